@@ -1,0 +1,106 @@
+package bus
+
+import (
+	"aviion/addr"
+	"aviion/event"
+)
+
+// Guard is a reason why accesses to a frame must come through the bus, or a
+// set of them. Execution engines reach unguarded RAM directly, which is why a
+// guard costs nothing on any other frame.
+type Guard uint8
+
+// The guards. All but Watched concern only writes to RAM.
+const (
+	Decoded    Guard = 1 << iota // the interpreter holds instructions from the frame
+	Translated                   // so does the translator
+	Saved                        // the frame is as a checkpoint has it
+	Watched                      // every access gives an event.Touch
+)
+
+type guards struct {
+	onRAM     []Guard
+	onDevices map[addr.Frame]Guard
+	hooks     []hook
+	observers []func(addr.Frame)
+}
+
+type hook struct {
+	guard Guard
+	call  func(a addr.Physical, n uint32)
+}
+
+// Guards returns the guards on a frame.
+func (b *Bus) Guards(f addr.Frame) Guard {
+	if int(f) < len(b.guards.onRAM) {
+		return b.guards.onRAM[f]
+	}
+	return b.guards.onDevices[f]
+}
+
+// Guard adds a guard to a frame.
+func (b *Bus) Guard(f addr.Frame, g Guard) {
+	old := b.Guards(f)
+	if old&g == g {
+		return
+	}
+	b.setGuards(f, old|g)
+	for _, observe := range b.guards.observers {
+		observe(f)
+	}
+}
+
+// Unguard takes a guard off a frame.
+func (b *Bus) Unguard(f addr.Frame, g Guard) { b.setGuards(f, b.Guards(f)&^g) }
+
+func (b *Bus) setGuards(f addr.Frame, g Guard) {
+	if int(f) < len(b.guards.onRAM) {
+		b.guards.onRAM[f] = g
+		return
+	}
+	if b.guards.onDevices == nil {
+		b.guards.onDevices = map[addr.Frame]Guard{}
+	}
+	b.guards.onDevices[f] = g
+}
+
+// OnGuard calls observe whenever a frame gains a guard, so that whoever has a
+// direct path to it can close that path.
+func (b *Bus) OnGuard(observe func(addr.Frame)) {
+	b.guards.observers = append(b.guards.observers, observe)
+}
+
+// BeforeWrite calls call before each write to a frame of RAM that has the
+// guard. The n bytes at a lie within that one frame.
+func (b *Bus) BeforeWrite(g Guard, call func(a addr.Physical, n uint32)) {
+	b.guards.hooks = append(b.guards.hooks, hook{g, call})
+}
+
+func (b *Bus) beforeWrite(a addr.Physical, n uint32) {
+	for n > 0 {
+		part := min(n, addr.PageSize-a.Offset())
+		if held := b.guards.onRAM[a.Frame()]; held != 0 {
+			for _, h := range b.guards.hooks {
+				if held&h.guard != 0 {
+					h.call(a, part)
+				}
+			}
+		}
+		a, n = a+addr.Physical(part), n-part
+	}
+}
+
+func (b *Bus) touched(by event.Master, a addr.Physical, n uint32, write bool) {
+	if b.events.Wants(event.KindTouch) {
+		b.reportTouch(by, a, n, write)
+	}
+}
+
+func (b *Bus) reportTouch(by event.Master, a addr.Physical, n uint32, write bool) {
+	for f := a.Frame(); n > 0 && f <= (a+addr.Physical(n-1)).Frame(); f++ {
+		if b.Guards(f)&Watched != 0 {
+			b.events.Emit(&event.Touch{By: by, Address: a, Length: n, Write: write})
+			return
+		}
+	}
+}
