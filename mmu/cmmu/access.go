@@ -1,0 +1,102 @@
+package cmmu
+
+import (
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/event"
+)
+
+// Translate translates an access for the processor. It may set U and M and
+// load the PATC; a fault goes to the PFSR and PFAR.
+func (c *CMMU) Translate(r Request) Translation {
+	if c.events.Wants(event.KindWalk) {
+		c.events.Emit(&event.Walk{Unit: c.unit, Address: r.Address, Space: r.Space, Write: r.Write, Steps: c.Lookup(r).Steps})
+	}
+	t := c.translate(r)
+	if t.Fault != event.NoFault {
+		c.fault(r, t.Fault, t.Physical)
+	} else {
+		c.openDirectPath(r, t)
+	}
+	return t
+}
+
+func (c *CMMU) translate(r Request) Translation {
+	if t, found := c.lookUp(r, nil); found {
+		return t
+	}
+	c.stats.Searches++
+	t, page, at := c.search(r, nil)
+	if t.Fault != event.NoFault {
+		return t
+	}
+
+	marks := Used
+	if r.Write {
+		marks |= Modified
+	}
+	if page&marks != marks {
+		if !c.bus.Store(event.ByCMMU, at, bus.Word, uint32(page|marks)) {
+			return Translation{Physical: at, Via: event.ViaSearch, Fault: event.BusError}
+		}
+		if c.events.Wants(event.KindMark) {
+			c.events.Emit(&event.Mark{
+				Unit: c.unit, Page: r.Address.Page(), Space: r.Space,
+				Descriptor: at, Old: uint32(page), New: uint32(page | marks),
+			})
+		}
+	}
+	t.Flags |= marks
+	c.fill(Entry{r.Address.Page(), r.Space, Descriptor(t.Physical.Page()) | t.Flags})
+	return t
+}
+
+func (c *CMMU) fault(r Request, code event.FaultCode, at addr.Physical) {
+	c.stats.Faults++
+	c.pfsr = code
+	if code != event.WriteViolation {
+		c.pfar = at
+	}
+	if c.events.Wants(event.KindFault) {
+		c.events.Emit(&event.Fault{Unit: c.unit, Address: r.Address, Space: r.Space, Write: r.Write, Code: code, PFAR: c.pfar})
+	}
+}
+
+// openDirectPath lets the engines repeat an access without asking, if asking
+// would change nothing and nobody needs to see it.
+func (c *CMMU) openDirectPath(r Request, t Translation) {
+	if !c.bus.InRAM(t.Physical, 1) || c.Watches(r.Address) {
+		return
+	}
+	guards := c.bus.Guards(t.Physical.Frame())
+	if guards&bus.Watched != 0 && c.unit == event.DataUnit {
+		return
+	}
+	paged := t.Via == event.ViaPATC || t.Via == event.ViaSearch
+	writable := guards == 0 && t.Flags&WriteProtect == 0 && (!paged || t.Flags&Modified != 0)
+	c.host[r.Space].Fill(r.Address.Page(), t.Physical.Page(), writable)
+}
+
+// Load reads what Translate allowed. A bus error goes to the PFSR and PFAR.
+func (c *CMMU) Load(r Request, t Translation, size bus.Size) (uint32, bool) {
+	var value uint32
+	var ok bool
+	if c.unit == event.CodeUnit && c.bus.InRAM(t.Physical, uint32(size)) {
+		value, ok = c.bus.Peek(t.Physical, size) // a fetch trips no watchpoint
+	} else {
+		value, ok = c.bus.Load(event.ByCPU, t.Physical, size)
+	}
+	if !ok {
+		c.fault(r, event.BusError, t.Physical)
+	}
+	return value, ok
+}
+
+// Store writes what Translate allowed. A bus error goes to the PFSR and PFAR.
+func (c *CMMU) Store(r Request, t Translation, size bus.Size, value uint32) bool {
+	ok := c.bus.Store(event.ByCPU, t.Physical, size, value)
+	if !ok {
+		c.fault(r, event.BusError, t.Physical)
+	}
+	return ok
+}

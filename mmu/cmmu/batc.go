@@ -1,0 +1,67 @@
+package cmmu
+
+import "aviion/addr"
+
+// BlockSize is how much a BATC entry maps.
+const BlockSize = 1 << 19
+
+// Block is a BATC entry:
+//
+//	31           19 18             6  5  4  3  2  1  0
+//	 logical block | physical block | S WT  G CI WP  V
+type Block uint32
+
+// The two hard-wired entries map the top megabyte to itself for the supervisor.
+const (
+	loadableBlocks       = 8
+	hardWiredLow   Block = 0xfff7ffb5
+	hardWiredHigh  Block = 0xfffffff5
+)
+
+// Logical returns the first address that b maps.
+func (b Block) Logical() addr.Logical { return addr.Logical(b) &^ (BlockSize - 1) }
+
+// Space returns the one space in which b hits.
+func (b Block) Space() addr.Space { return addr.Space(b >> 5 & 1) }
+
+// Descriptor returns b's physical block and flags in a descriptor's format.
+func (b Block) Descriptor() Descriptor {
+	d := Descriptor(b)
+	return d>>6<<19 | d<<5&WriteThrough | d<<4&(Global|CacheInhibit) | d<<1&WriteProtect | d&Valid
+}
+
+func (b Block) maps(a addr.Logical, space addr.Space) bool {
+	const tag = ^Block(BlockSize-1) | 1<<5 | 1
+	return b&tag == Block(a)&^(BlockSize-1)|Block(space)<<5|1
+}
+
+// page returns what b makes of a's page.
+func (b Block) page(a addr.Logical) Descriptor {
+	return b.Descriptor() | Descriptor(a.Page()%BlockSize)
+}
+
+type batc [loadableBlocks]Block
+
+// find looks among the hard-wired entries, which apply even with translation
+// off, and then among the others.
+func (t *batc) find(a addr.Logical, space addr.Space, translating bool) (slot int, entry Block, ok bool) {
+	switch {
+	case hardWiredLow.maps(a, space):
+		return loadableBlocks, hardWiredLow, true
+	case hardWiredHigh.maps(a, space):
+		return loadableBlocks + 1, hardWiredHigh, true
+	case !translating:
+		return 0, 0, false
+	}
+	for slot, entry := range t {
+		if entry.maps(a, space) {
+			return slot, entry, true
+		}
+	}
+	return 0, 0, false
+}
+
+// BATC returns the eight loadable entries and then the two hard-wired ones.
+func (c *CMMU) BATC() []Block {
+	return append(append([]Block(nil), c.batc[:]...), hardWiredLow, hardWiredHigh)
+}

@@ -1,0 +1,105 @@
+// Package cmmu is the MC88200 cache and memory management unit. A processor has
+// two: one for instructions and one for data.
+package cmmu
+
+import (
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/event"
+	"aviion/internal/hostcache"
+)
+
+// CMMU is one MC88200.
+type CMMU struct {
+	id          uint8
+	scr         uint32
+	ssr         uint32
+	sar         uint32
+	sctr        uint32
+	pfsr        event.FaultCode
+	pfar        addr.Physical
+	areaPointer [2]Descriptor // by space
+	batc        batc
+	patc        patc
+	cache       cache
+	stats       Stats
+
+	unit    event.Unit           `state:"-"`
+	bus     *bus.Bus             `state:"-"`
+	events  *event.Stream        `state:"-"`
+	window  *bus.Window          `state:"-"`
+	host    [2]*hostcache.Cache  `state:"-"` // by space
+	watched map[addr.Logical]int `state:"-"`
+}
+
+// Stats counts a CMMU's work. Hits are not counted, as the engines find most
+// of them without asking.
+type Stats struct {
+	Searches  uint64
+	Evictions uint64
+	Flushes   uint64
+	Faults    uint64
+}
+
+// New puts a CMMU, just reset, on the bus. Its registers are at Base(id).
+func New(b *bus.Bus, events *event.Stream, unit event.Unit, id uint8) *CMMU {
+	c := &CMMU{
+		id:          id,
+		areaPointer: [2]Descriptor{CacheInhibit, CacheInhibit},
+		unit:        unit,
+		bus:         b,
+		events:      events,
+		host:        [2]*hostcache.Cache{hostcache.New(), hostcache.New()},
+		watched:     map[addr.Logical]int{},
+	}
+	c.cache.reset()
+	c.window = b.Map(Base(id), addr.PageSize, registers{c})
+	b.OnGuard(func(f addr.Frame) {
+		for _, h := range c.host {
+			h.DropFrame(f.Address())
+		}
+	})
+	return c
+}
+
+// Base returns where the CMMU's registers are now.
+func (c *CMMU) Base() addr.Physical { return Base(c.id) }
+
+// Stats returns the counts since power-on.
+func (c *CMMU) Stats() Stats { return c.stats }
+
+// HostCache returns the engines' direct path into a space.
+func (c *CMMU) HostCache(space addr.Space) *hostcache.Cache { return c.host[space] }
+
+// Watch closes the direct path to a logical page, in both spaces, until as
+// many calls of Unwatch. The processor then reports each data access to it as
+// an event.WatchedAccess.
+func (c *CMMU) Watch(page addr.Logical) {
+	c.watched[page.Page()]++
+	for _, h := range c.host {
+		h.DropPage(page.Page())
+	}
+}
+
+// Unwatch undoes one Watch.
+func (c *CMMU) Unwatch(page addr.Logical) {
+	if c.watched[page.Page()]--; c.watched[page.Page()] <= 0 {
+		delete(c.watched, page.Page())
+	}
+}
+
+// Watches reports whether a's page is watched.
+func (c *CMMU) Watches(a addr.Logical) bool { return len(c.watched) > 0 && c.watched[a.Page()] > 0 }
+
+// Restored rebuilds what a snapshot leaves out.
+func (c *CMMU) Restored() {
+	c.window.Move(c.Base())
+	c.patc.reindex()
+	c.dropHostCaches()
+}
+
+func (c *CMMU) dropHostCaches() {
+	for _, h := range c.host {
+		h.DropAll()
+	}
+}

@@ -1,0 +1,119 @@
+package cmmu
+
+import (
+	"aviion/addr"
+	"aviion/event"
+)
+
+// PATCSize is the number of entries in the page address translation cache.
+const PATCSize = 56
+
+// Entry is one slot of the PATC.
+type Entry struct {
+	Page  addr.Logical
+	Space addr.Space
+	// Descriptor has the frame, and the flags gathered from every level of the
+	// search. Valid is clear in an empty slot.
+	Descriptor Descriptor
+}
+
+func (e *Entry) maps(page addr.Logical, space addr.Space) bool {
+	return e.Page == page && e.Space == space && e.Descriptor&Valid != 0
+}
+
+// patc is fully associative, and replaces first in, first out.
+type patc struct {
+	entries [PATCSize]Entry
+	oldest  int
+
+	// inUse counts the valid entries by their page number's low bits, which
+	// spares most misses a scan.
+	inUse [4096]uint8 `state:"-"`
+}
+
+func (t *patc) count(page addr.Logical) *uint8 {
+	return &t.inUse[int(page>>addr.PageShift)%len(t.inUse)]
+}
+
+func (t *patc) reindex() {
+	clear(t.inUse[:])
+	for _, e := range t.entries {
+		if e.Descriptor&Valid != 0 {
+			*t.count(e.Page)++
+		}
+	}
+}
+
+func (t *patc) find(page addr.Logical, space addr.Space) (slot int, ok bool) {
+	if *t.count(page) == 0 {
+		return 0, false
+	}
+	for slot := range t.entries {
+		if t.entries[slot].maps(page, space) {
+			return slot, true
+		}
+	}
+	return 0, false
+}
+
+// PATC returns the entries, and the slot that the next miss will take.
+func (c *CMMU) PATC() (entries [PATCSize]Entry, next int) { return c.patc.entries, c.patc.oldest }
+
+// fill enters the result of a search, over the page's old entry if it has one.
+func (c *CMMU) fill(e Entry) {
+	slot, refill := c.patc.find(e.Page, e.Space)
+	if !refill {
+		slot = c.patc.oldest
+		c.patc.oldest = (slot + 1) % PATCSize
+	}
+	old := c.patc.entries[slot]
+	evicted := c.drop(slot) && !refill
+	if evicted {
+		c.stats.Evictions++
+	}
+	c.patc.entries[slot] = e
+	*c.patc.count(e.Page)++
+
+	if c.events.Wants(event.KindFill) {
+		fill := &event.Fill{Unit: c.unit, Slot: slot, Page: e.Page, Space: e.Space, Entry: uint32(e.Descriptor)}
+		if evicted {
+			fill.Evicted, fill.EvictedPage, fill.EvictedSpace = true, old.Page, old.Space
+		}
+		c.events.Emit(fill)
+	}
+}
+
+// drop empties a slot, and reports whether it was in use.
+func (c *CMMU) drop(slot int) bool {
+	e := &c.patc.entries[slot]
+	if e.Descriptor&Valid == 0 {
+		return false
+	}
+	*c.patc.count(e.Page)--
+	c.host[e.Space].DropPage(e.Page)
+	*e = Entry{}
+	return true
+}
+
+// flush drops the entries of one space that lie in the scope around a. The
+// PATC has nothing as small as a line, so that scope drops the page.
+func (c *CMMU) flush(space addr.Space, scope event.Scope, a addr.Logical) {
+	mask := addr.Logical(scopeMask(max(scope, event.ScopePage)))
+	dropped := 0
+	if scope > event.ScopePage || *c.patc.count(a) > 0 {
+		for slot := range c.patc.entries {
+			if e := &c.patc.entries[slot]; e.Space == space && (e.Page^a)&mask == 0 && c.drop(slot) {
+				dropped++
+			}
+		}
+	}
+	c.stats.Flushes++
+	if c.events.Wants(event.KindFlush) {
+		c.events.Emit(&event.Flush{Unit: c.unit, Scope: scope, Address: a & mask, Space: space, Dropped: dropped})
+	}
+}
+
+// scopeMask returns the address bits that all within one scope share.
+func scopeMask(scope event.Scope) uint32 {
+	return ^[...]uint32{lineSize - 1, addr.PageSize - 1, SegmentSize - 1, 1<<32 - 1}[scope]
+}
