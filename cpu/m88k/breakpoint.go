@@ -1,0 +1,59 @@
+package m88k
+
+import (
+	"slices"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// breakpoints are logical addresses, and ops are kept by physical page. So each
+// time a fetch finds a page's frame, that page's breakpoints are marked in it,
+// and step checks the logical address when it meets a mark.
+type breakpoints struct {
+	set map[addr.Logical][]addr.Logical // by page; nil if there is none
+	// passing tells that the step which starts at instruction count passAt is exempt.
+	passing bool
+	passAt  uint64
+}
+
+// SetBreakpoints replaces the addresses at which Run returns StopBreakpoint, in
+// any space. An address need not be mapped: it stops the processor only when
+// its instruction can be fetched.
+func (c *CPU) SetBreakpoints(addresses []addr.Logical) {
+	c.breaks.set = nil
+	if len(addresses) > 0 {
+		c.breaks.set = map[addr.Logical][]addr.Logical{}
+	}
+	for _, a := range addresses {
+		c.breaks.set[a.Page()] = append(c.breaks.set[a.Page()], a&^3)
+	}
+	c.decoded.dropAll()
+}
+
+// PassBreakpoint lets the step at the present instruction count run, whether or
+// not it has a breakpoint.
+func (c *CPU) PassBreakpoint() { c.breaks.passing, c.breaks.passAt = true, c.clock.Instructions() }
+
+func (c *CPU) atBreakpoint() bool {
+	if !slices.Contains(c.breaks.set[c.PC().Page()], c.PC()) || c.fetchFaults&1 != 0 {
+		return false
+	}
+	passing := c.breaks.passing && c.breaks.passAt == c.clock.Instructions()
+	c.breaks.passing = false
+	return !passing && c.code.Lookup(cmmu.Request{Address: c.PC(), Space: c.psr.Space()}).Fault == event.NoFault
+}
+
+// markBreakpoints marks the breakpoints of the PC's page, which is in the frame
+// that holds at.
+func (c *CPU) markBreakpoints(at addr.Physical) {
+	if c.breaks.set == nil {
+		return
+	}
+	for _, a := range c.breaks.set[c.PC().Page()] {
+		if p := c.page(at.Frame()); p != nil {
+			p[a.Offset()/4].kind = opBreakpoint
+		}
+	}
+}

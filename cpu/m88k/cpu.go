@@ -1,0 +1,116 @@
+// Package m88k is the MC88100 processor.
+//
+// The interpreter has two halves. interpret runs decoded instructions for as
+// long as nothing unusual happens, and calls nothing. step takes the one
+// instruction that it stopped at: a miss in the host cache, an exception, a
+// control register, or anything at all while instructions are being listened to.
+package m88k
+
+import (
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/clock"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// CPU is one MC88100.
+type CPU struct {
+	r   [32]uint32
+	psr PSR
+
+	// The pipeline between two instructions: xip is the last one completed, nip
+	// runs next, and fip after it.
+	xip, nip, fip uint32
+	// squashed tells that xip was a taken branch with no delay slot.
+	squashed bool
+	// fetchFaults holds the E bits that rte brought: bit 0 for nip, 1 for fip.
+	fetchFaults uint8
+
+	cr        [controlRegisters]uint32 // the PSR's place is unused
+	fcr       [FPIT + 1]uint32
+	fpsr      uint32
+	fpcr      uint32
+	interrupt bool
+	vector    Vector // of the latest exception
+
+	bus     *bus.Bus      `state:"-"`
+	ram     []byte        `state:"-"`
+	clock   *clock.Clock  `state:"-"`
+	events  *event.Stream `state:"-"`
+	code    *cmmu.CMMU    `state:"-"`
+	data    *cmmu.CMMU    `state:"-"`
+	decoded decodeCache   `state:"-"`
+	breaks  breakpoints   `state:"-"`
+	report  report        `state:"-"`
+	hosted  bool          `state:"-"`
+	stop    Stop          `state:"-"`
+}
+
+// Wiring is what a processor is connected to.
+type Wiring struct {
+	Bus        *bus.Bus
+	Clock      *clock.Clock
+	Events     *event.Stream
+	Code, Data *cmmu.CMMU
+}
+
+// Wire makes the least that a processor needs: RAM on a new bus, a clock, and
+// two CMMUs with the IDs that an AViiON gives them.
+func Wire(ramSize uint32) Wiring {
+	w := Wiring{Clock: clock.New(), Events: &event.Stream{}}
+	w.Bus = bus.New(ramSize, w.Events)
+	w.Data = cmmu.New(w.Bus, w.Events, event.DataUnit, 0)
+	w.Code = cmmu.New(w.Bus, w.Events, event.CodeUnit, 1)
+	return w
+}
+
+// New returns a processor that has just been reset.
+func New(w Wiring) *CPU {
+	c := &CPU{bus: w.Bus, ram: w.Bus.RAM(), clock: w.Clock, events: w.Events, code: w.Code, data: w.Data}
+	c.decoded.attach(w.Bus)
+	c.Reset()
+	return c
+}
+
+// Reset pulls the reset pin: the next instruction is at address 0.
+func (c *CPU) Reset() {
+	c.psr, c.cr[VBR], c.fpsr, c.fpcr = ResetPSR, 0, 0, 0
+	c.Jump(0)
+}
+
+// Restored rebuilds what a snapshot leaves out.
+func (c *CPU) Restored() { c.decoded.dropAll() }
+
+// Register returns a general register.
+func (c *CPU) Register(n uint8) uint32 { return c.r[n%32] }
+
+// SetRegister sets a general register. r0 stays 0.
+func (c *CPU) SetRegister(n uint8, value uint32) {
+	c.r[n%32] = value
+	c.r[0] = 0
+}
+
+// PSR returns the processor status register.
+func (c *CPU) PSR() PSR { return c.psr }
+
+// PC returns the address of the instruction that runs next.
+func (c *CPU) PC() addr.Logical { return addr.Logical(c.nip) }
+
+// Pipeline returns the address of the last instruction completed, of the next,
+// and of the one after, which differs from next + 4 when next is a delay slot.
+func (c *CPU) Pipeline() (last, next, after addr.Logical) {
+	return addr.Logical(c.xip), addr.Logical(c.nip), addr.Logical(c.fip)
+}
+
+// Jump makes execution go on at an address.
+func (c *CPU) Jump(to addr.Logical) {
+	c.nip = uint32(to) &^ 3
+	c.fip, c.squashed, c.fetchFaults = c.nip+4, false, 0
+}
+
+// SetInterrupt drives the one level-sensitive interrupt pin.
+func (c *CPU) SetInterrupt(asserted bool) { c.interrupt = asserted }
+
+// Interrupt returns the level of the interrupt pin.
+func (c *CPU) Interrupt() bool { return c.interrupt }

@@ -1,0 +1,93 @@
+package m88k
+
+import (
+	"cmp"
+	"math"
+
+	"aviion/cpu/m88k/ieee"
+	"aviion/cpu/m88k/isa"
+)
+
+// hostFloat runs an ordinary floating-point op on the host's arithmetic. It
+// reports false, with nothing changed, unless that gives all that the chip would:
+// operands and result are normal or zero, rounding is to nearest, and inexactness
+// need not be found out, as its flag is set already and its trap is off.
+func (c *CPU) hostFloat(o op) bool {
+	const inexact, rounding = uint32(ieee.Inexact), 3 << 14
+	if c.psr&SFD1 != 0 || c.fpsr&inexact == 0 || c.fpcr&(rounding|inexact) != 0 {
+		return false
+	}
+	operation, variant := isa.Op(o.constant), isa.Variant(o.constant>>8)
+	if operation == isa.Flt {
+		return c.setFloat(o.d, variant, float64(int32(c.r[o.s2%32])))
+	}
+	b, ok := c.ordinary(o.s2, variant&isa.DoubleS2 != 0)
+	if !ok {
+		return false
+	}
+	if toInteger(operation) {
+		if math.Abs(b) >= 1<<30 {
+			return false
+		}
+		if operation != isa.Trnc {
+			b = math.RoundToEven(b)
+		}
+		c.r[o.d%32] = uint32(int32(b))
+		return true
+	}
+	a, ok := c.ordinary(o.s1, variant&isa.DoubleS1 != 0)
+	if !ok {
+		return false
+	}
+
+	var result float64
+	var exactlyZero bool
+	switch operation {
+	case isa.Fadd:
+		result, exactlyZero = a+b, a == -b
+	case isa.Fsub:
+		result, exactlyZero = a-b, a == b
+	case isa.Fmul:
+		result, exactlyZero = a*b, a == 0 || b == 0
+	case isa.Fdiv:
+		result, exactlyZero = a/b, a == 0
+	default:
+		c.r[o.d%32] = orderBits(cmp.Compare(a, b), cmp.Compare(a, 0), cmp.Compare(b, 0))
+		return true
+	}
+	return (result != 0 || exactlyZero) && c.setFloat(o.d, variant, result)
+}
+
+// ordinary reads an operand, and reports whether it is normal or zero.
+func (c *CPU) ordinary(n uint8, double bool) (float64, bool) {
+	high := c.r[n%32]
+	if double {
+		bits := uint64(high)<<32 | uint64(c.r[(n+1)%32])
+		return math.Float64frombits(bits), high>>20&0x7ff-1 < 0x7fe || bits<<1 == 0
+	}
+	return float64(math.Float32frombits(high)), high>>23&0xff-1 < 0xfe || high<<1 == 0
+}
+
+// setFloat writes a result that is zero or well inside the normal range. The
+// least exponent is left out, as the host may have rounded a denormal up to it.
+func (c *CPU) setFloat(d uint8, variant isa.Variant, value float64) bool {
+	bits := math.Float64bits(value)
+	exponent := bits >> 52 & 0x7ff
+	if variant&isa.DoubleD != 0 {
+		if exponent-2 >= 0x7fd && value != 0 {
+			return false
+		}
+		c.r[d%32], c.r[(d+1)%32], c.r[0] = uint32(bits>>32), uint32(bits), 0
+		return true
+	}
+	// Rounding twice goes wrong only from halfway between two singles.
+	const least, greatest, below, halfway = 1023 - 126, 1023 + 126, 1<<29 - 1, 1 << 28
+	if value != 0 && (exponent < least || exponent > greatest) {
+		return false
+	}
+	if bits&below == halfway && variant&(isa.DoubleS1|isa.DoubleS2) != 0 {
+		return false
+	}
+	c.r[d%32] = math.Float32bits(float32(value))
+	return true
+}
