@@ -1,0 +1,27 @@
+package machine
+
+// Reason is why a run stopped.
+type Reason uint8
+
+// After the first four a machine can run on; the others are final.
+const (
+	BudgetSpent Reason = iota
+	Paused             // an event listener paused the clock
+	Breakpoint
+	Interrupted // the host's user asked to stop
+	Exited      // the first program ended, or the board was halted
+	Killed      // a signal ended the first program
+	Halted      // the kernel called sc_panic, or nothing can ever run again
+)
+
+// Stop is the outcome of Run.
+type Stop struct {
+	Reason Reason
+	// Code is the exit status for Exited, and the signal for Killed.
+	Code int
+	// Message explains Halted.
+	Message string
+}
+
+// Final reports whether the machine will never run again.
+func (s Stop) Final() bool { return s.Reason >= Exited }
