@@ -14,7 +14,6 @@ type Guard uint8
 const (
 	Decoded    Guard = 1 << iota // the interpreter holds instructions from the frame
 	Translated                   // so does the translator
-	Saved                        // the frame is as a checkpoint has it
 	Watched                      // every access gives an event.Touch
 )
 
