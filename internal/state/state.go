@@ -1,0 +1,110 @@
+// Package state saves a graph of Go values and restores it. It works by
+// reflection, so a new field is saved without anyone having to remember it.
+// docs/architecture.md gives the rules that saved types follow.
+//
+// Fields are stored by name. A field that the image lacks keeps the value it was
+// built with, and a renamed field keeps its old name with a tag: `state:"old"`.
+package state
+
+import (
+	"fmt"
+	"reflect"
+	"time"
+)
+
+// Root is a part that exists before a restore, and is filled in place.
+type Root struct {
+	Name string
+	Part any // a pointer
+}
+
+// typeLister is a root whose interfaces hold concrete types that a restore must
+// be able to make. StateTypes returns one value of each.
+type typeLister interface{ StateTypes() []any }
+
+// restorer is a root with caches to rebuild.
+type restorer interface{ Restored() }
+
+// Each value in an image's tree starts with a tag.
+const (
+	tagNil       byte = iota
+	tagUint           // a bool, or the bits of a float, too
+	tagInt            // zigzag
+	tagBytes          // length, bytes; a string too
+	tagPages          // length; the bytes are the image's next pages
+	tagList           // length, values
+	tagMap            // length, keys and values in order of the keys
+	tagStruct         // shape, values. A new shape is followed by its field names
+	tagPointer        // object. Roots come first; the values follow in this order
+	tagInterface      // type name, value
+)
+
+// field is a struct field that is saved.
+type field struct {
+	name  string
+	index int
+}
+
+func savedFields(t reflect.Type) (fields []field) {
+	for i := range t.NumField() {
+		f := t.Field(i)
+		name, tagged := f.Tag.Lookup("state")
+		if !tagged {
+			name = f.Name
+		}
+		if name != "-" && name != "_" {
+			fields = append(fields, field{name, i})
+		}
+	}
+	return fields
+}
+
+func typeName(t reflect.Type) string {
+	if t.Kind() == reflect.Pointer {
+		return "*" + typeName(t.Elem())
+	}
+	if t.PkgPath() == "" {
+		return t.String()
+	}
+	return t.PkgPath() + "." + t.Name()
+}
+
+// concreteTypes returns what interfaces may hold, by name.
+func concreteTypes(roots []Root) map[string]reflect.Type {
+	types := map[string]reflect.Type{}
+	for _, root := range roots {
+		values := []any{root.Part}
+		if lister, ok := root.Part.(typeLister); ok {
+			values = append(values, lister.StateTypes()...)
+		}
+		for _, value := range values {
+			types[typeName(reflect.TypeOf(value))] = reflect.TypeOf(value)
+		}
+	}
+	return types
+}
+
+func isTime(t reflect.Type) bool { return t == reflect.TypeFor[time.Time]() }
+
+// open lifts the ban on using an addressable value that came from an unexported field.
+func open(v reflect.Value) reflect.Value {
+	if v.CanSet() {
+		return v
+	}
+	return reflect.NewAt(v.Type(), v.Addr().UnsafePointer()).Elem()
+}
+
+// failure unwinds a walk, which is too deeply recursive to return errors.
+type failure struct{ error }
+
+func fail(format string, args ...any) { panic(failure{fmt.Errorf(format, args...)}) }
+
+func catch(err *error) {
+	switch r := recover().(type) {
+	case nil:
+	case failure:
+		*err = r.error
+	default:
+		panic(r)
+	}
+}
