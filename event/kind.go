@@ -26,4 +26,5 @@ const (
 	KindPaging
 	KindWire
 	KindWarning
+	KindTransfer
 )

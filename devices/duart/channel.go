@@ -1,0 +1,270 @@
+package duart
+
+import (
+	"slices"
+
+	"aviion/clock"
+)
+
+// The bits of SR. A cable brings no parity or framing error.
+const (
+	srRxRDY = 1 << iota
+	srFFULL
+	srTxRDY
+	srTxEMT
+	srOverrun
+	srBreak = 0x80
+)
+
+// The low bits of CR, and the commands in its high half.
+const (
+	crEnableRx = 1 << iota
+	crDisableRx
+	crEnableTx
+	crDisableTx
+)
+const (
+	resetPointer = iota + 1
+	resetReceiver
+	resetTransmitter
+	resetErrors
+	resetBreakChange
+	startBreak
+	stopBreak
+	assertRTS
+	negateRTS
+)
+
+// The modes, in the top bits of MR2.
+const (
+	modeNormal = iota
+	modeEcho
+	modeLocalLoop
+	modeRemoteLoop
+)
+
+const (
+	mr1FullInterrupt = 0x40 // interrupt on FFULL, not on RxRDY
+	fifoDepth        = 3
+)
+
+// character is an entry of the receiver's FIFO.
+type character struct {
+	value    byte
+	isBreak  bool
+	fromPort bool
+}
+
+type channel struct {
+	chip  *DUART
+	index uint8
+
+	mr           [2]uint8
+	pointer, csr uint8
+
+	receiving, overrun     bool
+	breaking, breakChanged bool
+	fifo                   []character // and, after fifoDepth, the shift register
+	rhr                    byte        // what an empty FIFO reads as
+	// unread are characters from the port that a reset took out of the FIFO. They
+	// arrive again, so that input which was typed ahead survives a driver's start.
+	unread  []byte
+	arrival clock.Timer // runs while the cable is busy with a character
+
+	transmitting bool
+	sending      []byte // the shift register, then THR
+	sent         clock.Timer
+}
+
+func (c *channel) port() Port  { return [...]Port{c.chip.config.A, c.chip.config.B}[c.index] }
+func (c *channel) mode() uint8 { return c.mr[1] >> 6 }
+
+// echoes reports whether the receiver, and not the guest, feeds the transmitter.
+func (c *channel) echoes() bool { return c.mode() == modeEcho || c.mode() == modeRemoteLoop }
+
+func (c *channel) dataMask() byte { return 0xff >> (3 - c.mr[0]&3) }
+
+func (c *channel) status() uint8 {
+	ready := c.transmitting && !c.echoes()
+	return flag(len(c.fifo) > 0, srRxRDY) | flag(len(c.fifo) >= fifoDepth, srFFULL) |
+		flag(ready && len(c.sending) < 2, srTxRDY) | flag(ready && len(c.sending) == 0, srTxEMT) |
+		flag(c.overrun, srOverrun) | flag(len(c.fifo) > 0 && c.fifo[0].isBreak, srBreak)
+}
+
+func (c *channel) interrupts() uint8 {
+	sr, wanted := c.status(), uint8(srRxRDY)
+	if c.mr[0]&mr1FullInterrupt != 0 {
+		wanted = srFFULL
+	}
+	return flag(sr&srTxRDY != 0, isrTxRDY) | flag(sr&wanted != 0, isrRxRDY) | flag(c.breakChanged, isrBreak)
+}
+
+func (c *channel) register(n uint32) uint8 {
+	switch {
+	case n == regMR:
+		return c.mr[c.pointer]
+	case n == regSRCSR:
+		return c.status()
+	case n == regCR:
+		return 0xff
+	case len(c.fifo) > 0:
+		return c.fifo[0].value
+	default:
+		return c.rhr
+	}
+}
+
+func (c *channel) afterRead(n uint32) {
+	if n == regMR {
+		c.pointer = 1
+	} else if n == regRHRTHR && len(c.fifo) > 0 {
+		c.rhr, c.fifo = c.fifo[0].value, slices.Delete(c.fifo, 0, 1)
+		c.expect()
+	}
+}
+
+func (c *channel) write(n uint32, value uint8) {
+	switch n {
+	case regMR:
+		c.mr[c.pointer], c.pointer = value, 1
+		c.expect()
+	case regSRCSR:
+		c.csr = value
+	case regCR:
+		c.command(value >> 4)
+		c.receiving = (c.receiving || value&crEnableRx != 0) && value&crDisableRx == 0
+		c.transmitting = (c.transmitting || value&crEnableTx != 0) && value&crDisableTx == 0
+		c.expect()
+	default:
+		c.transmit(value & c.dataMask())
+	}
+}
+
+func (c *channel) command(code uint8) {
+	switch code {
+	case resetPointer:
+		c.pointer = 0
+	case resetReceiver:
+		c.resetReceiver()
+	case resetTransmitter:
+		c.resetTransmitter()
+	case resetErrors:
+		c.overrun = false
+	case resetBreakChange:
+		c.breakChanged = false
+	case startBreak, stopBreak:
+		c.setBreak(code == startBreak && c.transmitting)
+	case assertRTS:
+		c.chip.opr |= 1 << c.index
+	case negateRTS:
+		c.chip.opr &^= 1 << c.index
+	}
+}
+
+func (c *channel) resetReceiver() {
+	var unread []byte
+	for _, entry := range c.fifo {
+		if entry.fromPort {
+			unread = append(unread, entry.value)
+		}
+	}
+	c.unread = append(unread, c.unread...)
+	c.fifo, c.receiving, c.overrun = nil, false, false
+	c.arrival.Stop()
+}
+
+func (c *channel) resetTransmitter() {
+	c.sending, c.transmitting, c.breaking = nil, false, false
+	c.sent.Stop()
+}
+
+// setBreak starts or ends a break, which only the channel's own receiver can see.
+func (c *channel) setBreak(on bool) {
+	if on != c.breaking && c.mode() == modeLocalLoop {
+		c.breakChanged = true
+		if on {
+			c.push(character{isBreak: true})
+		}
+	}
+	c.breaking = on
+}
+
+// transmit hands a character to the port at once, so that a guest which stops
+// straight afterwards loses no output. Only the status bits wait for the cable.
+func (c *channel) transmit(value byte) {
+	if c.status()&srTxRDY == 0 {
+		return
+	}
+	if c.mode() == modeNormal && c.port() != nil {
+		c.port().Send(value)
+	}
+	c.sending = append(c.sending, value)
+	if c.chip.config.Instant {
+		c.finishSending()
+	} else if len(c.sending) == 1 {
+		c.sent.After(c.characterTime(c.csr))
+	}
+}
+
+func (c *channel) finishSending() {
+	if c.mode() == modeLocalLoop {
+		c.push(character{value: c.sending[0]})
+	}
+	if c.sending = slices.Delete(c.sending, 0, 1); len(c.sending) > 0 {
+		c.sent.After(c.characterTime(c.csr))
+	}
+}
+
+func (c *channel) push(entry character) {
+	if len(c.fifo) > fifoDepth {
+		c.fifo[fifoDepth], c.overrun = entry, true
+		return
+	}
+	c.fifo = append(c.fifo, entry)
+}
+
+// listening reports whether the receiver could take a character now.
+func (c *channel) listening() bool {
+	return c.receiving && c.port() != nil && c.mode() != modeLocalLoop &&
+		len(c.fifo) < fifoDepth && c.arrival.Due() == clock.Never
+}
+
+// expect asks the port for a character one character's time from now.
+func (c *channel) expect() {
+	if c.listening() {
+		c.arrival.After(c.characterTime(c.csr >> 4))
+	}
+}
+
+func (c *channel) receive() {
+	if !c.listening() {
+		return
+	}
+	value, ok := c.next()
+	if !ok {
+		return
+	}
+	value &= c.dataMask()
+	if c.echoes() {
+		c.port().Send(value)
+	}
+	if c.mode() != modeRemoteLoop {
+		c.push(character{value: value, fromPort: true})
+	}
+	c.expect()
+}
+
+func (c *channel) next() (value byte, ok bool) {
+	if len(c.unread) == 0 {
+		return c.port().Receive()
+	}
+	value, c.unread = c.unread[0], c.unread[1:]
+	return value, true
+}
+
+// characterTime is how long a start bit, the data, any parity and the stop bits
+// take at the rate that the low half of code selects.
+func (c *channel) characterTime(code uint8) clock.Ticks {
+	bits := 1 + 5 + c.mr[0]&3 + flag(c.mr[0]>>3&3 != 2, 1) + 1 + c.mr[1]>>3&1
+	return clock.Second * clock.Ticks(bits) / clock.Ticks(c.chip.baud(code))
+}

@@ -1,0 +1,46 @@
+package event
+
+import "aviion/addr"
+
+// Transfer tells that a device was told to start DMA. A DMA event follows when
+// the bytes move, unless the device refuses.
+type Transfer DMA
+
+// Kind returns KindTransfer.
+func (*Transfer) Kind() Kind { return KindTransfer }
+
+// Rule is a rule of the driver checker.
+type Rule uint8
+
+// The rules, each named for what breaks it.
+const (
+	UnwiredDMA Rule = iota
+	UnmarkedDMA
+	TransferOverrun
+	UnwiredAtInterrupt
+	UseAfterRelease
+	LeakedMemory
+	LeakedWire
+)
+
+func (r Rule) String() string {
+	return [...]string{
+		"unwired-dma", "unmarked-dma", "transfer-overrun", "unwired-at-interrupt",
+		"use-after-release", "leaked-memory", "leaked-wire",
+	}[r]
+}
+
+// Warning tells that the checker found a driver breaking a rule.
+type Warning struct {
+	Rule Rule
+	// Site is the driver's instruction, or 0 in a Go driver. Symbol names it.
+	Site   addr.Logical
+	Symbol string
+	// Address and Physical are the memory concerned, or 0 where one is unknown.
+	Address  addr.Logical
+	Physical addr.Physical
+	Message  string
+}
+
+// Kind returns KindWarning.
+func (*Warning) Kind() Kind { return KindWarning }
