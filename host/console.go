@@ -1,0 +1,208 @@
+package host
+
+import (
+	"bytes"
+	"io"
+	"math"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/term"
+)
+
+// Stream is somewhere to print.
+type Stream uint8
+
+// The streams.
+const (
+	Stdout Stream = iota + 1
+	Stderr
+	Screen // the terminal that standard input comes from, wherever output goes
+)
+
+// Forever is a timeout that never comes.
+const Forever time.Duration = math.MaxInt64
+
+// Terminal tells which standard streams are a terminal, and its size.
+type Terminal struct {
+	Stdin, Stdout, Stderr bool   `json:",omitzero"`
+	Rows, Columns         uint16 `json:",omitzero"`
+}
+
+// Terminal describes the standard streams as they are now.
+func (h *Host) Terminal() Terminal { return h.door.Call(Request{Op: OpTerminal}).Terminal }
+
+// SetRaw turns off, or back on, all that the host does to a terminal on
+// standard input: echo, line editing, signal keys and new-line conversion.
+func (h *Host) SetRaw(raw bool) {
+	h.raw = raw
+	h.door.Call(Request{Op: OpMode})
+}
+
+// Input returns up to limit bytes of standard input, without waiting. It takes
+// no more than that from the host. Once all has been returned, eof is true.
+func (h *Host) Input(limit int) (data []byte, eof bool) {
+	reply := h.door.Call(Request{Op: OpInput, Length: limit})
+	return reply.Data, reply.EOF
+}
+
+// Wait sleeps until Input has bytes or the end to report, until the timeout, or
+// until Interrupt. It does not move the machine's clock.
+func (h *Host) Wait(timeout time.Duration) (waited time.Duration, ready bool) {
+	reply := h.door.Call(Request{Op: OpWait, Timeout: timeout})
+	return reply.Waited, reply.Ready
+}
+
+// Sleep is a Wait that input does not end.
+func (h *Host) Sleep(timeout time.Duration) (waited time.Duration) {
+	return h.door.Call(Request{Op: OpSleep, Timeout: timeout}).Waited
+}
+
+// Print writes all of text.
+func (h *Host) Print(to Stream, text []byte) error {
+	return h.door.Call(Request{Op: OpPrint, Stream: to, Data: text}).Err.orNil()
+}
+
+// Interrupt ends the present Wait or Sleep, and any other until Interrupted is
+// called. Any goroutine may call it.
+func (h *Host) Interrupt() {
+	h.live.console.interrupted.Store(true)
+	h.live.console.input.wake()
+}
+
+// Interrupted reports whether Interrupt was called since it was last asked. The
+// answer is not journalled: it may stop a run, but must not change the machine.
+func (h *Host) Interrupted() bool {
+	flag := &h.live.console.interrupted
+	return flag.Load() && flag.Swap(false)
+}
+
+// ReleaseTerminal puts back the terminal's own modes until the guest next uses
+// the console. Any goroutine may call it.
+func (h *Host) ReleaseTerminal() { h.live.console.setMode(false) }
+
+// Diagnostics returns standard error for the emulator's own messages, which are
+// not journalled. Their lines end properly on a raw terminal too.
+func (h *Host) Diagnostics() io.Writer { return diagnostics{h.live.console} }
+
+type diagnostics struct{ *console }
+
+func (d diagnostics) Write(text []byte) (int, error) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	out, shown := d.streams[Stderr], text
+	if _, ok := terminalOf(out); ok && d.cooked != nil {
+		shown = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
+	}
+	if _, err := out.Write(shown); err != nil {
+		return 0, err
+	}
+	return len(text), nil
+}
+
+// console is the live side of the standard streams.
+type console struct {
+	host        *Host
+	input       source
+	streams     [Screen + 1]io.Writer
+	keyboard    *os.File // standard input, if it is a terminal
+	interrupted atomic.Bool
+
+	mutex  sync.Mutex
+	cooked *term.State // the modes to put back; nil unless raw
+}
+
+func newConsole(h *Host, config Config) *console {
+	c := &console{host: h, input: newSource(config.Stdin)}
+	c.streams = [...]io.Writer{Stdout: config.Stdout, Stderr: config.Stderr, Screen: config.Stdout}
+	if file, ok := config.Stdin.(*os.File); ok {
+		if _, ok := terminalOf(file); ok {
+			c.keyboard, c.streams[Screen] = file, file
+		}
+	}
+	// Standard input may be open for reading only, so another stream is better.
+	for _, out := range []io.Writer{config.Stderr, config.Stdout} {
+		if _, ok := terminalOf(out); ok {
+			c.streams[Screen] = out
+		}
+	}
+	for i, out := range c.streams {
+		if out == nil {
+			c.streams[i] = io.Discard
+		}
+	}
+	return c
+}
+
+func terminalOf(w io.Writer) (fd int, ok bool) {
+	file, ok := w.(*os.File)
+	if !ok {
+		return 0, false
+	}
+	return int(file.Fd()), term.IsTerminal(int(file.Fd()))
+}
+
+func (c *console) call(r Request) (reply Reply) {
+	c.setMode(c.host.raw)
+	switch r.Op {
+	case OpTerminal:
+		reply.Terminal = c.describe()
+	case OpInput:
+		reply.Data, reply.EOF = c.input.read(min(r.Length, maxInput))
+	case OpWait, OpSleep:
+		reply.Waited, reply.Ready = c.wait(r.Timeout, r.Op == OpWait)
+	case OpPrint:
+		_, err := c.streams[r.Stream].Write(r.Data)
+		reply.Err = portable(err)
+	}
+	return reply
+}
+
+func (c *console) describe() (t Terminal) {
+	t.Stdin = c.keyboard != nil
+	_, t.Stdout = terminalOf(c.streams[Stdout])
+	_, t.Stderr = terminalOf(c.streams[Stderr])
+	if fd, ok := terminalOf(c.streams[Screen]); ok {
+		if columns, rows, err := term.GetSize(fd); err == nil {
+			t.Rows, t.Columns = uint16(rows), uint16(columns)
+		}
+	}
+	return t
+}
+
+func (c *console) wait(timeout time.Duration, forInput bool) (waited time.Duration, ready bool) {
+	start := time.Now()
+	for !c.interrupted.Load() {
+		ready = c.input.wait(min(timeout-waited, time.Hour), forInput)
+		if waited = min(time.Since(start), timeout); ready || waited == timeout {
+			break
+		}
+	}
+	// When a script's input comes is an accident, which a trace should not hold.
+	if ready && c.keyboard == nil {
+		waited = 0
+	}
+	return waited, ready
+}
+
+func (c *console) setMode(raw bool) {
+	if c.keyboard == nil {
+		return
+	}
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	// A terminal that refuses has gone away, and its input will say so.
+	if raw && c.cooked == nil {
+		c.cooked, _ = term.MakeRaw(int(c.keyboard.Fd()))
+	} else if !raw && c.cooked != nil {
+		_ = term.Restore(int(c.keyboard.Fd()), c.cooked)
+		c.cooked = nil
+	}
+}
+
+func (c *console) close() {
+	c.setMode(false)
+	c.input.close()
+}

@@ -1,0 +1,76 @@
+package host
+
+import "time"
+
+// Door answers requests. The real one does the work; a recorder or a replayer
+// stands in front of it. A Door may keep a reply, but must copy a request's Data.
+type Door interface {
+	Call(Request) Reply
+}
+
+// Op is what a request asks for.
+type Op string
+
+// The operations. Each has a method of Host that tells what it does.
+const (
+	OpDate     Op = "date"
+	OpTerminal Op = "terminal"
+	OpMode     Op = "mode"
+	OpInput    Op = "input"
+	OpWait     Op = "wait"
+	OpSleep    Op = "sleep"
+	OpPrint    Op = "print"
+	OpStat     Op = "stat"
+	OpList     Op = "list"
+	OpOpen     Op = "open"
+	OpClose    Op = "close"
+	OpRead     Op = "read"
+	OpWrite    Op = "write"
+	OpTruncate Op = "truncate"
+	OpSync     Op = "sync"
+	OpMkdir    Op = "mkdir"
+	OpRemove   Op = "remove"
+	OpRename   Op = "rename"
+	OpLink     Op = "link"
+	OpSymlink  Op = "symlink"
+	OpReadlink Op = "readlink"
+	OpChmod    Op = "chmod"
+	OpSetTimes Op = "settimes"
+)
+
+// Request is one call on the host. Fields that its Op does not use are zero.
+type Request struct {
+	Op       Op
+	Stream   Stream
+	Handle   Handle
+	Path, To Path
+	Flags    Flags
+	Perm     uint16
+	Offset   int64 // also a new size
+	Length   int
+	Timeout  time.Duration
+	Times    Times
+	Data     []byte
+}
+
+// Reply is the host's answer. The commonest are the zero Reply: no input yet,
+// and any write that succeeded.
+type Reply struct {
+	Err      Error         `json:",omitzero"`
+	Data     []byte        `json:",omitzero"`
+	EOF      bool          `json:",omitzero"` // standard input has ended
+	Ready    bool          `json:",omitzero"` // a wait was ended by input
+	Created  bool          `json:",omitzero"`
+	Waited   time.Duration `json:",omitzero"`
+	Date     int64         `json:",omitzero"` // Unix microseconds
+	Terminal Terminal      `json:",omitzero"`
+	Info     Info          `json:",omitzero"`
+	Entries  []Entry       `json:",omitzero"`
+}
+
+// IsZero reports whether the reply holds nothing, so that a journal need only
+// count it.
+func (r Reply) IsZero() bool {
+	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Created && r.Waited == 0 &&
+		r.Date == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
+}

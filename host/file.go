@@ -1,0 +1,250 @@
+package host
+
+import (
+	"path"
+	"strings"
+)
+
+// Path names a file in one of the configured trees. Name is clean, relative and
+// has forward slashes; "." is the tree itself.
+type Path struct {
+	Tree int
+	Name string
+}
+
+// Join returns the path of a directory's entry.
+func (p Path) Join(name string) Path { return Path{p.Tree, path.Join(p.Name, name)} }
+
+// Handle is an open file. No number is used twice, and none is zero.
+type Handle uint32
+
+// Inode is a file's number, the same under all its names. Numbers are handed
+// out in order of first sight, whatever the host's are.
+type Inode uint32
+
+// Type is a sort of file.
+type Type uint8
+
+// The types. A host's devices, pipes and sockets are Special, and cannot be opened.
+const (
+	Regular Type = iota
+	Directory
+	Symlink
+	Special
+)
+
+// Times are a file's, in Unix microseconds.
+type Times struct {
+	Accessed, Modified, Changed int64
+}
+
+// Info describes a file. It has no owner and no set-ID bits: those are the guest's affair.
+type Info struct {
+	Inode Inode
+	Type  Type
+	Perm  uint16 // 0 to 0777
+	Links uint32
+	Size  int64
+	Times Times
+}
+
+// Entry is a name in a directory.
+type Entry struct {
+	Name  string
+	Inode Inode
+}
+
+// Flags say how to open a file.
+type Flags uint8
+
+// The flags.
+const (
+	Read Flags = 1 << iota
+	Write
+	Create    // if it does not exist
+	Exclusive // with Create: fail if it does
+	Lock      // fail with ErrLocked if another program has it locked and either writes
+)
+
+// opened is what it takes to open a handle again after a restore.
+type opened struct {
+	path  Path
+	flags Flags
+	inode Inode
+}
+
+// Stat describes a file. It does not follow a symbolic link at the end.
+func (h *Host) Stat(p Path) (Info, error) { return h.describe(Request{Op: OpStat, Path: p}) }
+
+// StatHandle describes an open file.
+func (h *Host) StatHandle(f Handle) (Info, error) {
+	reply := h.door.Call(Request{Op: OpStat, Handle: f})
+	return reply.Info, reply.Err.orNil()
+}
+
+// List returns a directory's entries in order of name, without "." and "..".
+func (h *Host) List(dir Path) ([]Entry, error) {
+	reply := h.door.Call(Request{Op: OpList, Path: dir})
+	for _, entry := range reply.Entries {
+		h.saw(dir.Join(entry.Name), entry.Inode)
+	}
+	return reply.Entries, reply.Err.orNil()
+}
+
+// Open opens a regular file. If it creates one, that has exactly the given permissions.
+func (h *Host) Open(p Path, flags Flags, perm uint16) (Handle, Info, error) {
+	f := h.lastHandle + 1
+	info, err := h.describe(Request{Op: OpOpen, Handle: f, Path: p, Flags: flags, Perm: perm})
+	if err != nil {
+		return 0, Info{}, err
+	}
+	h.lastHandle, h.handles[f] = f, opened{p, flags &^ (Create | Exclusive), info.Inode}
+	return f, info, nil
+}
+
+// CloseHandle closes a file.
+func (h *Host) CloseHandle(f Handle) error {
+	defer delete(h.handles, f)
+	return h.do(Request{Op: OpClose, Handle: f})
+}
+
+// ReadAt fills buffer from the given offset. It falls short only at the end of the file.
+func (h *Host) ReadAt(f Handle, buffer []byte, offset int64) (int, error) {
+	reply := h.door.Call(Request{Op: OpRead, Handle: f, Offset: offset, Length: len(buffer)})
+	return copy(buffer, reply.Data), reply.Err.orNil()
+}
+
+// WriteAt writes all of data. The host has it when WriteAt returns, so it
+// survives a kill of the emulator.
+func (h *Host) WriteAt(f Handle, data []byte, offset int64) error {
+	return h.modify(Request{Op: OpWrite, Handle: f, Offset: offset, Data: data})
+}
+
+// Truncate sets a file's size.
+func (h *Host) Truncate(f Handle, size int64) error {
+	return h.modify(Request{Op: OpTruncate, Handle: f, Offset: size})
+}
+
+// Sync waits until a file is on the host's disk.
+func (h *Host) Sync(f Handle) error { return h.do(Request{Op: OpSync, Handle: f}) }
+
+// Mkdir makes a directory with exactly the given permissions.
+func (h *Host) Mkdir(p Path, perm uint16) (Info, error) {
+	return h.describe(Request{Op: OpMkdir, Path: p, Perm: perm})
+}
+
+// Symlink makes a symbolic link. The host never follows one out of its tree.
+func (h *Host) Symlink(target string, p Path) (Info, error) {
+	return h.describe(Request{Op: OpSymlink, Path: p, Data: []byte(target)})
+}
+
+// Readlink returns a symbolic link's target.
+func (h *Host) Readlink(p Path) (string, error) {
+	reply := h.door.Call(Request{Op: OpReadlink, Path: p})
+	return string(reply.Data), reply.Err.orNil()
+}
+
+// Link gives a file another name.
+func (h *Host) Link(from, to Path) error {
+	err := h.do(Request{Op: OpLink, Path: from, To: to})
+	if err == nil {
+		h.touchParent(to)
+	}
+	return err
+}
+
+// Remove deletes a name, or an empty directory.
+func (h *Host) Remove(p Path) error {
+	err := h.do(Request{Op: OpRemove, Path: p})
+	if err == nil {
+		delete(h.inodes, p)
+		h.touchParent(p)
+	}
+	return err
+}
+
+// Rename moves a file or directory within its tree.
+func (h *Host) Rename(from, to Path) error {
+	reply := h.door.Call(Request{Op: OpRename, Path: from, To: to})
+	if reply.Err != "" {
+		return reply.Err
+	}
+	moved := func(p Path) (Path, bool) {
+		rest, below := strings.CutPrefix(p.Name+"/", from.Name+"/")
+		return to.Join(rest), below && p.Tree == from.Tree
+	}
+	for f, o := range h.handles {
+		if p, ok := moved(o.path); ok {
+			h.handles[f] = opened{p, o.flags, o.inode}
+		}
+	}
+	delete(h.inodes, from)
+	h.saw(to, reply.Info.Inode)
+	if reply.Info.Type == Directory && from != to {
+		for old, inode := range h.inodes {
+			if p, ok := moved(old); ok {
+				delete(h.inodes, old)
+				h.inodes[p] = inode
+			}
+		}
+	}
+	h.touchParent(from)
+	h.touchParent(to)
+	return nil
+}
+
+// Chmod sets the permissions of an open file, or if f is zero of a path.
+func (h *Host) Chmod(f Handle, p Path, perm uint16) error {
+	return h.do(Request{Op: OpChmod, Handle: f, Path: p, Perm: perm})
+}
+
+// SetTimes sets a file's times of access and modification, in Unix microseconds.
+func (h *Host) SetTimes(p Path, accessed, modified int64) error {
+	times := Times{accessed, modified, h.Now().UnixMicro()}
+	info, err := h.describe(Request{Op: OpSetTimes, Path: p, Times: times})
+	if err == nil {
+		h.times[info.Inode] = times
+	}
+	return err
+}
+
+// Touch makes now the time at which a file was last modified, as the guest sees it.
+func (h *Host) Touch(inode Inode) {
+	now := h.Now().UnixMicro()
+	h.times[inode] = Times{now, now, now}
+}
+
+func (h *Host) do(r Request) error { return h.door.Call(r).Err.orNil() }
+
+func (h *Host) modify(r Request) error {
+	h.Touch(h.handles[r.Handle].inode)
+	return h.do(r)
+}
+
+// describe makes a request whose reply tells of the file at its Path.
+func (h *Host) describe(r Request) (Info, error) {
+	reply := h.door.Call(r)
+	if reply.Err != "" {
+		return Info{}, reply.Err
+	}
+	info := reply.Info
+	h.saw(r.Path, info.Inode)
+	if reply.Created {
+		h.Touch(info.Inode)
+		h.touchParent(r.Path)
+		info.Times = h.times[info.Inode]
+	}
+	return info, nil
+}
+
+func (h *Host) saw(p Path, inode Inode) { h.inodes[p], h.lastInode = inode, max(h.lastInode, inode) }
+
+func (h *Host) touchParent(p Path) {
+	parent := Path{p.Tree, path.Dir(p.Name)}
+	if h.inodes[parent] == 0 {
+		if _, err := h.Stat(parent); err != nil {
+			return
+		}
+	}
+	h.Touch(h.inodes[parent])
+}

@@ -1,0 +1,119 @@
+// Package host is a machine's one door to the world outside it: the console,
+// the date and files.
+//
+// Each method of Host makes a Request and reads a Reply, both plain data, so a
+// run can be recorded and then replayed with no side effect. Host itself is
+// saved state, and is kept up to date from the replies alone.
+package host
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"aviion/clock"
+)
+
+// Config says what a machine may reach. The zero Config has empty input,
+// discards output and has no files.
+type Config struct {
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+	// Date is the date at power-on; zero means now. With a fixed date, no host
+	// file appears to be newer than it.
+	Date time.Time
+	// Trees are what a Path's Tree indexes. None is opened until it is used.
+	Trees []Tree
+	// Door, if not nil, is given the real door and returns the one to use.
+	Door func(live Door) Door
+}
+
+// Tree is a host folder that the guest cannot leave, or a single host file.
+type Tree struct {
+	Path     string
+	ReadOnly bool
+}
+
+// Check reports a tree that cannot be used.
+func (t Tree) Check() error {
+	if _, err := os.Stat(t.Path); err != nil {
+		return fmt.Errorf("%s: %w", t.Path, portable(err))
+	}
+	return nil
+}
+
+// Host is one machine's view of the host, and a root of its saved state.
+type Host struct {
+	clock *clock.Clock `state:"-"`
+	door  Door         `state:"-"`
+	live  *live        `state:"-"`
+
+	date  int64 // Unix microseconds at tick 0, once dated is set
+	dated bool
+	raw   bool
+
+	handles    map[Handle]opened
+	lastHandle Handle
+	inodes     map[Path]Inode // the number last seen under each name
+	lastInode  Inode
+	times      map[Inode]Times // of files that the guest changed
+}
+
+// New returns a Host whose time is that of the given clock.
+func New(config Config, c *clock.Clock) *Host {
+	h := &Host{clock: c, handles: map[Handle]opened{}, inodes: map[Path]Inode{}, times: map[Inode]Times{}}
+	h.live = newLive(h, config)
+	h.door = h.live
+	if config.Door != nil {
+		h.Interpose(config.Door)
+	}
+	return h
+}
+
+// Interpose puts another door in front of the present one.
+func (h *Host) Interpose(wrap func(Door) Door) { h.door = wrap(h.door) }
+
+// Now returns the guest's time: the date at power-on plus the clock's.
+func (h *Host) Now() time.Time {
+	if !h.dated {
+		h.date, h.dated = h.door.Call(Request{Op: OpDate}).Date, true
+	}
+	return time.UnixMicro(h.date).Add(h.clock.Now().Duration()).UTC()
+}
+
+// Close restores the terminal and closes every host file.
+func (h *Host) Close() error {
+	h.live.console.close()
+	return h.live.files.close()
+}
+
+// live is the door that does the work. It reads the Host's state, but never
+// writes it, as a replay would not.
+type live struct {
+	console *console
+	files   *files
+	date    time.Time
+}
+
+func newLive(h *Host, config Config) *live {
+	l := &live{newConsole(h, config), newFiles(h, config), config.Date}
+	if l.date.IsZero() {
+		l.date = time.Now()
+	}
+	return l
+}
+
+func (l *live) Call(r Request) Reply {
+	switch r.Op {
+	case OpDate:
+		return Reply{Date: l.date.UnixMicro()}
+	case OpTerminal, OpMode, OpInput, OpWait, OpSleep, OpPrint:
+		return l.console.call(r)
+	}
+	reply, err := l.files.call(r)
+	if err != nil {
+		return Reply{Err: portable(err)}
+	}
+	return reply
+}

@@ -1,0 +1,67 @@
+package host
+
+import (
+	"io/fs"
+	"os"
+)
+
+// identity is the host's own name for a file.
+type identity struct {
+	device, inode uint64
+	path          Path //nolint:unused // on Windows
+}
+
+// number returns a file's inode number. One that is new here, but was known by
+// this name before a restore, gets its old number back.
+func (f *files) number(p Path, info fs.FileInfo) Inode {
+	id, _ := identify(p, info)
+	n, known := f.numbers[id]
+	if known {
+		return n
+	}
+	if n = f.host.inodes[p]; n == 0 || f.taken[n] {
+		f.last = max(f.last, f.host.lastInode) + 1
+		n = f.last
+	}
+	f.numbers[id], f.taken[n] = n, true
+	return n
+}
+
+// unlink runs an action that deletes a name. If that was the file's last, its
+// number is forgotten, since whether the host reuses an identity is chance.
+func (f *files) unlink(root *os.Root, name string, p Path, action func() error) error {
+	info, absent := root.Lstat(name)
+	err := action()
+	if err == nil && absent == nil {
+		if id, links := identify(p, info); links == 1 || info.IsDir() {
+			delete(f.numbers, id)
+		}
+	}
+	return err
+}
+
+// describe leaves out whatever would vary from run to run or from host to host.
+func (f *files) describe(inode Inode, p Path, from fs.FileInfo, timeless bool) Info {
+	info := Info{Inode: inode, Perm: uint16(from.Mode().Perm()), Size: from.Size()}
+	_, info.Links = identify(p, from)
+	switch from.Mode().Type() {
+	case 0:
+	case fs.ModeDir:
+		// One link is how Unix says that the subdirectories are not counted.
+		info.Type, info.Size, info.Links = Directory, directorySize, 1
+	case fs.ModeSymlink:
+		info.Type, info.Perm = Symlink, 0o777
+	default:
+		info.Type, info.Size = Special, 0
+	}
+	if times, changed := f.host.times[inode]; changed || timeless {
+		info.Times = times
+		return info
+	}
+	t := from.ModTime().UnixMicro()
+	if !f.newest.IsZero() {
+		t = min(t, f.newest.UnixMicro())
+	}
+	info.Times = Times{t, t, t}
+	return info
+}

@@ -1,0 +1,93 @@
+//go:build unix
+
+package host
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// polled is a terminal, pipe or device. It leaves no read outstanding, so the
+// debugger and the user's shell get whatever the guest did not ask for.
+type polled struct {
+	in           *os.File
+	fd           int
+	alarm, waker *os.File // a pipe that ends a wait
+	alarmFd      int
+	rung         sync.Mutex // held while a byte is in that pipe
+}
+
+// poll returns nil if the file cannot be polled. It uses select, since poll
+// does not work on macOS's terminals.
+func poll(in *os.File) source {
+	alarm, waker, err := os.Pipe()
+	if err != nil {
+		return nil
+	}
+	p := &polled{in: in, fd: int(in.Fd()), alarm: alarm, waker: waker, alarmFd: int(alarm.Fd())}
+	if max(p.fd, p.alarmFd) >= unix.FD_SETSIZE {
+		p.close()
+		return nil
+	}
+	return p
+}
+
+func (p *polled) read(limit int) (data []byte, eof bool) {
+	if !p.wait(0, true) {
+		return nil, false
+	}
+	c := readChunk(p.in, limit)
+	return c.data, c.eof && len(c.data) == 0
+}
+
+func (p *polled) wait(timeout time.Duration, forInput bool) bool {
+	var set unix.FdSet
+	set.Set(p.alarmFd)
+	if forInput {
+		set.Set(p.fd)
+	}
+	limit := unix.NsecToTimeval(int64(timeout))
+	if _, err := unix.Select(max(p.fd, p.alarmFd)+1, &set, nil, nil, &limit); err != nil {
+		// Anything but a signal will make a read fail too, and end the input.
+		return forInput && !errors.Is(err, unix.EINTR)
+	}
+	if set.IsSet(p.alarmFd) {
+		_, _ = p.alarm.Read([]byte{0})
+		p.rung.Unlock()
+	}
+	return forInput && set.IsSet(p.fd)
+}
+
+func (p *polled) wake() {
+	if p.rung.TryLock() {
+		_, _ = p.waker.Write([]byte{0})
+	}
+}
+
+func (p *polled) close() {
+	p.alarm.Close()
+	p.waker.Close()
+}
+
+// identify returns what tells a file from all others, and its number of names.
+func identify(_ Path, info fs.FileInfo) (identity, uint32) {
+	stat := info.Sys().(*syscall.Stat_t)
+	return identity{device: uint64(stat.Dev), inode: stat.Ino}, uint32(stat.Nlink) //nolint:unconvert // the types vary by system
+}
+
+func lock(file *os.File, exclusive bool) error {
+	how := unix.LOCK_SH
+	if exclusive {
+		how = unix.LOCK_EX
+	}
+	if errors.Is(unix.Flock(int(file.Fd()), how|unix.LOCK_NB), unix.EWOULDBLOCK) {
+		return ErrLocked
+	}
+	return nil
+}

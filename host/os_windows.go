@@ -1,0 +1,27 @@
+package host
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+
+	"golang.org/x/sys/windows"
+)
+
+func poll(*os.File) source { return nil }
+
+// identify goes by name, since a Windows FileInfo holds no file number.
+func identify(path Path, _ fs.FileInfo) (identity, uint32) { return identity{path: path}, 1 }
+
+// lock takes a byte far past the end, as a Windows lock also bars reading.
+func lock(file *os.File, exclusive bool) error {
+	how := uint32(windows.LOCKFILE_FAIL_IMMEDIATELY)
+	if exclusive {
+		how |= windows.LOCKFILE_EXCLUSIVE_LOCK
+	}
+	err := windows.LockFileEx(windows.Handle(file.Fd()), how, 0, 1, 0, &windows.Overlapped{OffsetHigh: 1 << 30})
+	if errors.Is(err, windows.ERROR_LOCK_VIOLATION) {
+		return ErrLocked
+	}
+	return nil
+}

@@ -1,0 +1,281 @@
+package host
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+)
+
+// directorySize is given for every directory, since hosts disagree about it.
+const directorySize = 512
+
+// files is the live side of the file operations.
+type files struct {
+	host    *Host
+	trees   []Tree
+	newest  time.Time // if not zero, the latest time that a file may show
+	roots   map[string]*os.Root
+	single  map[int]bool // for the trees in use: whether each is one file
+	open    map[Handle]liveFile
+	numbers map[identity]Inode
+	taken   map[Inode]bool
+	last    Inode
+}
+
+type liveFile struct {
+	*os.File
+	inode Inode
+	flags Flags
+}
+
+func newFiles(h *Host, config Config) *files {
+	return &files{
+		host: h, trees: slices.Clone(config.Trees), newest: config.Date,
+		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
+		numbers: map[identity]Inode{}, taken: map[Inode]bool{},
+	}
+}
+
+func (f *files) close() (err error) {
+	for _, file := range f.open {
+		err = errors.Join(err, file.Close())
+	}
+	for _, root := range f.roots {
+		err = errors.Join(err, root.Close())
+	}
+	clear(f.open)
+	clear(f.roots)
+	return err
+}
+
+// locate returns the root that confines a path, and the name within it.
+func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
+	if p.Tree < 0 || p.Tree >= len(f.trees) {
+		return nil, "", ErrNotFound
+	}
+	tree := &f.trees[p.Tree]
+	if change && tree.ReadOnly {
+		return nil, "", ErrReadOnly
+	}
+	single, known := f.single[p.Tree]
+	if !known {
+		// The user's own links are followed, as they are not the guest's.
+		if target, err := filepath.EvalSymlinks(tree.Path); err == nil {
+			tree.Path = target
+		}
+		info, err := os.Stat(tree.Path)
+		single = err != nil || !info.IsDir()
+		f.single[p.Tree] = single
+	}
+	dir, name := tree.Path, filepath.FromSlash(p.Name)
+	if single && p.Name != "." {
+		return nil, "", ErrNotDir
+	} else if single {
+		dir, name = filepath.Dir(dir), filepath.Base(dir)
+	}
+	if f.roots[dir] == nil {
+		root, err := os.OpenRoot(dir)
+		if err != nil {
+			return nil, "", err
+		}
+		f.roots[dir] = root
+	}
+	return f.roots[dir], name, nil
+}
+
+func (f *files) call(r Request) (reply Reply, err error) {
+	if r.Handle != 0 && r.Op != OpOpen {
+		return f.onHandle(r)
+	}
+	looks := r.Op == OpStat || r.Op == OpList || r.Op == OpReadlink || r.Op == OpOpen && r.Flags&(Write|Create) == 0
+	root, name, err := f.locate(r.Path, !looks)
+	if err != nil {
+		return reply, err
+	}
+	perm := fs.FileMode(r.Perm) & fs.ModePerm
+	switch r.Op {
+	case OpStat:
+	case OpList:
+		reply.Entries, err = f.list(root, name, r.Path)
+		return reply, err
+	case OpOpen:
+		return f.openFile(root, name, r)
+	case OpReadlink:
+		target, err := root.Readlink(name)
+		return Reply{Data: []byte(filepath.ToSlash(target))}, err
+	case OpChmod:
+		return reply, root.Chmod(name, perm)
+	case OpRemove:
+		return reply, f.unlink(root, name, r.Path, func() error { return root.Remove(name) })
+	case OpLink, OpRename:
+		return f.move(root, name, r)
+	case OpMkdir:
+		if reply.Created, err = true, root.Mkdir(name, perm); err == nil {
+			err = root.Chmod(name, perm) // in spite of the host's umask
+		}
+	case OpSymlink:
+		reply.Created, err = true, root.Symlink(filepath.FromSlash(string(r.Data)), name)
+	case OpSetTimes:
+		err = root.Chtimes(name, time.UnixMicro(r.Times.Accessed), time.UnixMicro(r.Times.Modified))
+	default:
+		err = ErrInvalid
+	}
+	if err != nil {
+		return reply, err
+	}
+	info, err := root.Lstat(name)
+	if err == nil {
+		reply.Info = f.describe(f.number(r.Path, info), r.Path, info, reply.Created || r.Op == OpSetTimes)
+	}
+	return reply, err
+}
+
+func (f *files) onHandle(r Request) (reply Reply, err error) {
+	if r.Op == OpClose {
+		if file, ok := f.open[r.Handle]; ok {
+			delete(f.open, r.Handle)
+			err = file.Close()
+		}
+		return reply, err
+	}
+	file, err := f.reopen(r.Handle)
+	if err != nil {
+		return reply, err
+	}
+	path := f.host.handles[r.Handle].path
+	switch r.Op {
+	case OpRead:
+		data := make([]byte, r.Length)
+		n, err := file.ReadAt(data, r.Offset)
+		if errors.Is(err, io.EOF) {
+			return Reply{Data: append([]byte(nil), data[:n]...)}, nil
+		}
+		return Reply{Data: data}, err
+	case OpWrite:
+		_, err = file.WriteAt(r.Data, r.Offset)
+	case OpTruncate:
+		err = file.Truncate(r.Offset)
+	case OpSync:
+		err = file.Sync()
+	case OpChmod:
+		if _, _, err = f.locate(path, true); err == nil {
+			err = file.Chmod(fs.FileMode(r.Perm) & fs.ModePerm)
+		}
+	case OpStat:
+		var info fs.FileInfo
+		if info, err = file.Stat(); err == nil {
+			reply.Info = f.describe(file.inode, path, info, false)
+		}
+	default:
+		err = ErrInvalid
+	}
+	return reply, err
+}
+
+// reopen returns a handle's file. After a restore it may not be open here, or
+// its number may have been given to another.
+func (f *files) reopen(handle Handle) (liveFile, error) {
+	want, ok := f.host.handles[handle]
+	if !ok {
+		return liveFile{}, ErrInvalid
+	}
+	if file, ok := f.open[handle]; ok && file.inode == want.inode && file.flags == want.flags {
+		return file, nil
+	}
+	reply, err := f.call(Request{Op: OpOpen, Handle: handle, Path: want.path, Flags: want.flags})
+	if err == nil && reply.Info.Inode != want.inode {
+		f.open[handle] = liveFile{f.open[handle].File, want.inode, want.flags}
+	}
+	return f.open[handle], err
+}
+
+func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, err error) {
+	if stale, ok := f.open[r.Handle]; ok {
+		stale.Close()
+		delete(f.open, r.Handle)
+	}
+	how := os.O_RDONLY
+	if r.Flags&Write != 0 {
+		how = os.O_WRONLY
+		if r.Flags&Read != 0 {
+			how = os.O_RDWR
+		}
+	}
+	// Look first, since to open a pipe or a device could block or do harm.
+	switch info, err := root.Stat(name); {
+	case errors.Is(err, fs.ErrNotExist) && r.Flags&Create != 0:
+		how, reply.Created = how|os.O_CREATE|os.O_EXCL, true
+	case err != nil:
+		return reply, err
+	case r.Flags&Exclusive != 0:
+		return reply, ErrExists
+	case info.IsDir():
+		return reply, ErrIsDir
+	case !info.Mode().IsRegular():
+		return reply, ErrSpecial
+	}
+	perm := fs.FileMode(r.Perm) & fs.ModePerm
+	file, err := root.OpenFile(name, how, perm)
+	if err != nil {
+		return reply, err
+	}
+	if reply.Created {
+		_ = file.Chmod(perm) // in spite of the host's umask, where it has permissions at all
+	}
+	info, err := file.Stat()
+	if err == nil && r.Flags&Lock != 0 {
+		err = lock(file, r.Flags&Write != 0)
+	}
+	if err != nil {
+		file.Close()
+		return reply, err
+	}
+	reply.Info = f.describe(f.number(r.Path, info), r.Path, info, reply.Created)
+	f.open[r.Handle] = liveFile{file, reply.Info.Inode, r.Flags &^ (Create | Exclusive)}
+	return reply, nil
+}
+
+func (f *files) list(root *os.Root, name string, p Path) (entries []Entry, err error) {
+	dir, err := root.OpenRoot(name)
+	if err != nil {
+		return nil, err
+	}
+	defer dir.Close()
+	sorted, err := fs.ReadDir(dir.FS(), ".")
+	for _, entry := range sorted {
+		if info, err := dir.Lstat(entry.Name()); err == nil {
+			entries = append(entries, Entry{entry.Name(), f.number(p.Join(entry.Name()), info)})
+		}
+	}
+	return entries, err
+}
+
+func (f *files) move(root *os.Root, name string, r Request) (reply Reply, err error) {
+	if r.To.Tree != r.Path.Tree {
+		return reply, ErrCrossDevice
+	}
+	_, to, err := f.locate(r.To, true)
+	if err != nil {
+		return reply, err
+	}
+	if r.Op == OpLink {
+		return reply, root.Link(name, to)
+	}
+	info, err := root.Lstat(name)
+	if err != nil {
+		return reply, err
+	}
+	reply.Info = f.describe(f.number(r.Path, info), r.Path, info, true)
+	err = f.unlink(root, to, r.To, func() error { return root.Rename(name, to) })
+	if err == nil {
+		before, _ := identify(r.Path, info)
+		after, _ := identify(r.To, info)
+		delete(f.numbers, before)
+		f.numbers[after] = reply.Info.Inode
+	}
+	return reply, err
+}
