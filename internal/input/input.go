@@ -1,0 +1,189 @@
+// Package input reads files as people really have them: compressed whatever
+// their names, in any common text encoding, with numbers in any common spelling.
+// Every error names the file.
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+)
+
+const (
+	gzipMagic = "\x1f\x8b\x08"
+	zstdMagic = "\x28\xb5\x2f\xfd"
+
+	maxZstdWindow = 128 << 20 // as much as the zstd command accepts unasked
+)
+
+// Compressed reports whether data starts as a gzip or zstd file does.
+func Compressed(data []byte) bool {
+	return bytes.HasPrefix(data, []byte(gzipMagic)) || bytes.HasPrefix(data, []byte(zstdMagic))
+}
+
+// ReadFile returns a file's contents, decompressed. It refuses more than limit bytes.
+func ReadFile(path string, limit int) ([]byte, error) {
+	file, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return ReadAll(path, file, limit)
+}
+
+// Decompress returns data decompressed, or else data itself. It refuses more
+// than limit bytes.
+func Decompress(name string, data []byte, limit int) ([]byte, error) {
+	if !Compressed(data) {
+		if len(data) > limit {
+			return nil, tooLarge(name, limit)
+		}
+		return data, nil
+	}
+	r, err := NewReader(name, bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	return ReadAll(name, r, limit)
+}
+
+// ReadAll reads r to its end, but refuses more than limit bytes.
+func ReadAll(name string, r io.Reader, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(data) > limit {
+		return nil, tooLarge(name, limit)
+	}
+	return data, nil
+}
+
+func tooLarge(name string, limit int) error {
+	return fmt.Errorf("%s: larger than the limit of %s", name, Size(limit))
+}
+
+// Open opens a file as a stream of its decompressed contents.
+func Open(path string) (io.ReadCloser, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, Named(path, err)
+	}
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		file.Close()
+		return nil, fmt.Errorf("%s: is a directory", path)
+	}
+	s, err := newStream(path, file)
+	if err != nil {
+		file.Close()
+		return nil, err
+	}
+	s.closers = append(s.closers, file)
+	return s, nil
+}
+
+// NewReader returns r's decompressed contents. Closing the result leaves r open.
+func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
+	s, err := newStream(name, r)
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// Named returns a file operation's error as "name: cause".
+func Named(name string, err error) error {
+	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+		err = inner.Err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+type stream struct {
+	name    string
+	method  string // of compression, if any
+	reader  io.Reader
+	closers []io.Closer
+}
+
+func newStream(name string, r io.Reader) (*stream, error) {
+	buffered := bufio.NewReader(r)
+	s := &stream{name: name, reader: buffered}
+	head, err := buffered.Peek(len(zstdMagic))
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return nil, s.explain(err)
+	case bytes.HasPrefix(head, []byte(gzipMagic)):
+		s.method = "gzip"
+		members := &gzipMembers{source: buffered}
+		if err := members.next(); err != nil {
+			return nil, s.explain(err)
+		}
+		s.reader = members
+	case bytes.HasPrefix(head, []byte(zstdMagic)):
+		s.method = "zstd"
+		decoder, err := zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
+		if err != nil {
+			return nil, s.explain(err)
+		}
+		s.reader, s.closers = decoder, []io.Closer{decoder.IOReadCloser()}
+	}
+	return s, nil
+}
+
+func (s *stream) Read(p []byte) (int, error) {
+	n, err := s.reader.Read(p)
+	if err != nil && !errors.Is(err, io.EOF) {
+		err = s.explain(err)
+	}
+	return n, err
+}
+
+func (s *stream) explain(err error) error {
+	switch {
+	case s.method == "":
+		return Named(s.name, err)
+	case errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF):
+		return fmt.Errorf("%s: the %s data is truncated: %w", s.name, s.method, io.ErrUnexpectedEOF)
+	default:
+		return fmt.Errorf("%s: the %s data is damaged: %w", s.name, s.method, err)
+	}
+}
+
+func (s *stream) Close() (err error) {
+	for _, c := range s.closers {
+		err = errors.Join(err, c.Close())
+	}
+	return err
+}
+
+// gzipMembers reads one member after another and, as gzip itself does, passes
+// over the padding that tapes and transfers leave after the last.
+type gzipMembers struct {
+	source *bufio.Reader
+	member gzip.Reader
+}
+
+func (g *gzipMembers) next() error {
+	err := g.member.Reset(g.source)
+	g.member.Multistream(false)
+	return err
+}
+
+func (g *gzipMembers) Read(p []byte) (int, error) {
+	n, err := g.member.Read(p)
+	if errors.Is(err, io.EOF) {
+		if head, _ := g.source.Peek(len(gzipMagic)); string(head) == gzipMagic {
+			err = g.next()
+		}
+	}
+	return n, err
+}

@@ -1,0 +1,138 @@
+package object
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"unicode/utf8"
+
+	"aviion/addr"
+	"aviion/internal/elf32"
+	"aviion/internal/input"
+)
+
+// MaxFileSize is the size of the largest file, before or after decompression.
+const MaxFileSize = 256 << 20
+
+// Errors that callers tell apart, with errors.Is.
+var (
+	// ErrUnknownFormat is for binary data with no header that we know, and for
+	// nothing else. Such a file may be a raw image.
+	ErrUnknownFormat = errors.New("not an ELF, COFF, a.out or S-record file")
+	ErrDynamic       = errors.New("dynamically linked, and only statically linked programs can be loaded")
+	ErrRelocatable   = errors.New("a relocatable object, not an executable: link it with aviion asm")
+)
+
+// ReadFile loads the executable at a path on the host.
+func ReadFile(path string) (*Image, error) {
+	data, err := input.ReadFile(path, MaxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	im, err := Load(path, data)
+	if err == nil {
+		im.InPlace = false // the stored file may be compressed, and the host's files are not paged
+	}
+	return im, err
+}
+
+// Load reads an executable in any format but Raw, compressed or not. The image
+// shares data's memory. An error starts with the name.
+func Load(name string, data []byte) (*Image, error) {
+	return load(name, data, (*Image).read)
+}
+
+// LoadRaw takes data, once decompressed, as the contents of memory from an
+// address, which is also the entry. A raw image has no mark of its own, so call
+// this only if the user says that the file is one.
+func LoadRaw(name string, data []byte, at addr.Logical) (*Image, error) {
+	return load(name, data, func(im *Image, data []byte) error {
+		im.Format, im.Entry = Raw, at
+		im.add(uint32(at), uint32(len(data)), 0, data, Read|Write|Execute)
+		return nil
+	})
+}
+
+func load(name string, data []byte, read func(*Image, []byte) error) (*Image, error) {
+	im := &Image{Name: name, InPlace: !input.Compressed(data)}
+	data, err := input.Decompress(name, data, MaxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	if err = read(im, data); err == nil {
+		err = im.tidy()
+	}
+	if at, ok := errors.AsType[*lineError](err); ok {
+		return nil, fmt.Errorf("%s:%w", name, at)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return im, nil
+}
+
+func (im *Image) read(data []byte) error {
+	switch {
+	case len(data) == 0:
+		return errors.New("the file is empty")
+	case elf32.Is(data):
+		return im.readELF(data)
+	case isCOFF(data):
+		return im.readCOFF(data)
+	case isAOut(data):
+		return im.readAOut(data)
+	case isSRecords(data):
+		return im.readSRecords(data)
+	}
+	if what := foreign(data); what != "" {
+		return fmt.Errorf("%s, not an executable for the 88000", what)
+	}
+	return ErrUnknownFormat
+}
+
+// foreign says what a file is that is certainly not ours, or returns "".
+func foreign(data []byte) string {
+	for _, f := range [...]struct{ magic, what string }{
+		{"#!", "a script"}, {"!<arch>\n", "a library archive"}, {"PK\x03\x04", "a zip archive"},
+		{"\x1f\x9d", "a file packed by compress"}, {"BZh", "a file packed by bzip2"}, {"\xfd7zXZ", "a file packed by xz"},
+		{"MZ", "a DOS or Windows program"}, {"\xca\xfe\xba\xbe", "a universal Mach-O or Java class file"},
+		{"\xcf\xfa\xed\xfe\x07", "a Mach-O file for x86-64"}, {"\xcf\xfa\xed\xfe\x0c", "a Mach-O file for ARM64"},
+		{"\xce\xfa\xed\xfe", "a Mach-O file"}, {"\xfe\xed\xfa\xce", "a Mach-O file"},
+		{"\x4c\x01", "a COFF file for x86"}, {"\x01\x50", "a COFF file for the 68000"},
+		{"\x01\x60", "a COFF file for MIPS"}, {"\x62\x01", "a COFF file for MIPS"},
+		{"\x01\xdf", "a COFF file for POWER"}, {"\x83\x01", "a COFF file for Alpha"},
+		{"\x07\x01", "a little-endian a.out file, as for the VAX or x86"},
+		{"\x08\x01", "a little-endian a.out file, as for the VAX or x86"},
+		{"\x0b\x01", "a little-endian a.out file, as for the VAX or x86"},
+	} {
+		if bytes.HasPrefix(data, []byte(f.magic)) {
+			return f.what
+		}
+	}
+	if IsText(data) {
+		return "a text file"
+	}
+	return ""
+}
+
+// IsText reports whether a file starts like text, in any encoding that we read.
+func IsText(data []byte) bool {
+	plain, other := 0, 0
+	for _, line := range head(data).All() {
+		for _, r := range line {
+			switch {
+			case r >= utf8.RuneSelf:
+				other++
+			case r >= ' ' || r == '\t' || r == '\f':
+				plain++
+			default:
+				return false
+			}
+		}
+	}
+	return plain >= other
+}
+
+// head returns a file's first few lines.
+func head(data []byte) *input.Lines {
+	return input.NewLines("", bytes.NewReader(data[:min(len(data), 4096)]))
+}
