@@ -10,11 +10,10 @@ import (
 // guard costs nothing on any other frame.
 type Guard uint8
 
-// The guards. All but Watched concern only writes to RAM.
+// The guards. Decoded concerns only writes to RAM.
 const (
-	Decoded    Guard = 1 << iota // the interpreter holds instructions from the frame
-	Translated                   // so does the translator
-	Watched                      // every access gives an event.Touch
+	Decoded Guard = 1 << iota // the processor holds instructions from the frame
+	Watched                   // every access gives an event.Touch
 )
 
 type guards struct {

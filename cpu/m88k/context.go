@@ -24,13 +24,13 @@ func (c *CPU) Vector() Vector { return c.vector }
 
 // Save fills in the context that the latest exception interrupted.
 func (c *CPU) Save(x *Context) {
-	x.R, x.PSR, x.FPSR, x.FPCR = c.r, PSR(c.cr[EPSR]), c.fpsr, c.fpcr
+	x.R, x.PSR, x.FPSR, x.FPCR = *c.r.general(), PSR(c.cr[EPSR]), c.fpsr, c.fpcr
 	x.SXIP, x.SNIP, x.SFIP = IP(c.cr[SXIP]), IP(c.cr[SNIP]), IP(c.cr[SFIP])
 }
 
 // Resume loads a context and runs rte. It takes no time.
 func (c *CPU) Resume(x *Context) {
-	c.r, c.fpsr, c.fpcr = x.R, x.FPSR&fpsrBits, x.FPCR&fpcrBits
+	*c.r.general(), c.fpsr, c.fpcr = x.R, x.FPSR&fpsrBits, x.FPCR&fpcrBits
 	c.r[0] = 0
 	c.psr |= SFRZ
 	c.SetControl(EPSR, uint32(x.PSR))

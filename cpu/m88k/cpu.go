@@ -10,13 +10,14 @@ import (
 	"aviion/addr"
 	"aviion/bus"
 	"aviion/clock"
+	"aviion/cpu/m88k/internal/native"
 	"aviion/event"
 	"aviion/mmu/cmmu"
 )
 
 // CPU is one MC88100.
 type CPU struct {
-	r   [32]uint32
+	r   registers
 	psr PSR
 
 	// The pipeline between two instructions: xip is the last one completed, nip
@@ -35,7 +36,6 @@ type CPU struct {
 	vector    Vector // of the latest exception
 
 	bus     *bus.Bus      `state:"-"`
-	ram     []byte        `state:"-"`
 	clock   *clock.Clock  `state:"-"`
 	events  *event.Stream `state:"-"`
 	code    *cmmu.CMMU    `state:"-"`
@@ -45,7 +45,15 @@ type CPU struct {
 	report  report        `state:"-"`
 	hosted  bool          `state:"-"`
 	stop    Stop          `state:"-"`
+	flow    flow          `state:"-"`
+	fast    native.Frame  `state:"-"`
 }
+
+// registers are the 32 general registers, padded so that any byte is an index
+// and the interpreter needs neither a mask nor a bounds check.
+type registers [256]uint32
+
+func (r *registers) general() *[32]uint32 { return (*[32]uint32)(r[:]) }
 
 // Wiring is what a processor is connected to.
 type Wiring struct {
@@ -67,7 +75,9 @@ func Wire(ramSize uint32) Wiring {
 
 // New returns a processor that has just been reset.
 func New(w Wiring) *CPU {
-	c := &CPU{bus: w.Bus, ram: w.Bus.RAM(), clock: w.Clock, events: w.Events, code: w.Code, data: w.Data}
+	c := &CPU{bus: w.Bus, clock: w.Clock, events: w.Events, code: w.Code, data: w.Data}
+	c.code.UseHostCaches(&c.fast.Fetch)
+	c.data.UseHostCaches(&c.fast.Data)
 	c.decoded.attach(w.Bus)
 	c.Reset()
 	return c

@@ -119,7 +119,7 @@ func orderBits(order, signA, signB int) uint32 {
 
 // float runs a floating-point instruction as far as the chip would.
 func (c *CPU) float(in isa.Instruction) Vector {
-	a, b := floatSources(in, &c.r)
+	a, b := floatSources(in, c.r.general())
 	switch {
 	case c.psr&SFD1 != 0 || in.D() == 0:
 		return c.preciseTrap(in, FloatUnimplemented)
@@ -144,7 +144,7 @@ func (c *CPU) float(in isa.Instruction) Vector {
 	if flags&(ieee.Overflow|ieee.Underflow|ieee.Flags(c.fpcr)) != 0 {
 		return c.impreciseTrap(in, flags, result.exact.Negative, rounded)
 	}
-	writeResult(&c.r, in, result.bits)
+	writeResult(c.r.general(), in, result.bits)
 	return none
 }
 

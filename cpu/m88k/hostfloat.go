@@ -17,7 +17,7 @@ func (c *CPU) hostFloat(o op) bool {
 	if c.psr&SFD1 != 0 || c.fpsr&inexact == 0 || c.fpcr&(rounding|inexact) != 0 {
 		return false
 	}
-	operation, variant := isa.Op(o.constant), isa.Variant(o.constant>>8)
+	operation, variant := isa.Op(o.constant), isa.Variant(o.extra)
 	if operation == isa.Flt {
 		return c.setFloat(o.d, variant, float64(int32(c.r[o.s2%32])))
 	}

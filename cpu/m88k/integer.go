@@ -16,7 +16,7 @@ func second(in isa.Instruction, r *[32]uint32) uint32 {
 
 // addOrSubtract has every form, with carries and overflow.
 func (c *CPU) addOrSubtract(in isa.Instruction) Vector {
-	a, b, carry := c.r[in.S1()], second(in, &c.r), uint32(0)
+	a, b, carry := c.r[in.S1()], second(in, c.r.general()), uint32(0)
 	if in.Op == isa.Sub || in.Op == isa.Subu {
 		b, carry = ^b, 1
 	}

@@ -4,300 +4,242 @@ import (
 	"encoding/binary"
 	"math/bits"
 
-	"aviion/addr"
 	"aviion/cpu/m88k/isa"
+	"aviion/internal/hostcache"
 )
 
 // interpret runs up to n ops and returns how many it ran. It stops early, with
-// nothing changed, at one that needs step. If code is not nil it is the PC's page.
-func (c *CPU) interpret(code *page, n uint64) uint64 {
-	fetches, left := c.code.HostCache(c.psr.Space()), n
-	for left > 0 {
-		if code == nil {
-			at, hit := fetches.Read(c.nip, 4)
-			if !hit {
-				break
-			}
-			if code = c.decoded.pages[at/addr.PageSize]; code == nil {
-				break
-			}
-		}
-		page := c.nip / addr.PageSize
-		if left = c.runPage(code, left); left == 0 {
+// nothing changed, at one that needs step.
+func (c *CPU) interpret(n int) int {
+	fetches, left := c.hostCache(&c.fast.Fetch), n
+	for left > 0 && c.fip == c.nip+4 {
+		frame, hit := fetches.Frame(c.nip)
+		code := c.decoded.pages[frame]
+		if !hit || code == nil {
 			break
 		}
-		if c.nip/addr.PageSize != page {
-			code = nil
-		} else if o := code[c.nip/4%pageWords]; o.kind == opFloat && c.hostFloat(o) {
-			c.xip, c.nip, c.fip, c.squashed = c.nip, c.fip, c.fip+4, false
-			left--
-			if c.nip/addr.PageSize != page {
-				code = nil
-			}
-		} else {
+		from := c.PC().Page()
+		if left = c.runPage(code, left); left == 0 || c.PC().Page() != from {
+			continue
+		}
+		if o := code.get(c.nip); o.kind != opFloat || !c.hostFloat(o) {
 			break
 		}
+		c.retire()
+		left--
 	}
 	return n - left
 }
 
+// hostCache picks the present mode's cache. Naming its type here is also what
+// lets the compiler inline that package's methods.
+func (c *CPU) hostCache(bySpace *[2]hostcache.Cache) *hostcache.Cache { return &bySpace[c.psr.Space()] }
+
 // runPage runs ops until none is left, the PC leaves the page, or an op cannot
-// be run here. It returns how many are left.
+// be run here. It returns how many are left. The PC must not be a delay slot.
 //
-// It calls nothing that is not inlined, so its variables stay in host registers.
-func (c *CPU) runPage(code *page, left uint64) uint64 {
-	const squashed = 1 // in the low bit of last
-	be, r, data := binary.BigEndian, &c.r, c.data.HostCache(c.psr.Space())
-	c.decoded.base = c.nip &^ (addr.PageSize - 1)
-	// The three pointers count from the page's start.
-	pc, next, last := c.nip-c.decoded.base, c.fip-c.decoded.base, c.xip-c.decoded.base
-	if c.squashed {
-		last |= squashed
-	}
+// Its shape is for the host. It calls nothing that is not inlined, so variables
+// stay in registers. It finds a kind by comparisons, commonest first, and has no
+// switch large enough to become a jump table: cloud hosts turn off the prediction
+// of indirect jumps, and there one costs as much as three whole ops do here. And
+// the commonest sequences run on from one op into the next with no jump.
+func (c *CPU) runPage(code *page, left int) int {
+	be, r, data := binary.BigEndian, &c.r, c.hostCache(&c.fast.Data)
+	// Places count words from the page's start. The budget runs out at the place
+	// end, which moves with each jump, so that nothing need be counted.
+	pc := int(c.PC().Offset() / 4)
+	end := pc + left
+	f := &c.flow
+	f.base = uint32(c.PC().Page())
+	f.from, f.landed, f.squashed, f.inSlot = int((c.xip-f.base)/4), pc, c.squashed, false
 
 run:
-	for ; left > 0 && pc < addr.PageSize; left-- {
-		o := &code[pc/4]
-		a, b := r[o.s1%32], r[o.s2%32]+o.constant
-		var result uint32
-
-		switch o.kind {
-		case opLdScaled:
-			b *= 4
-			fallthrough
-		case opLd:
-			at, hit := data.Read(a+b, 4)
-			if !hit {
-				break run
+	for ; pc < end && uint(pc) < pageWords; pc++ {
+		if code.kind[pc] == opAddu {
+			r[code.d[pc]] = r[code.s1[pc]] + r[code.s2[pc]] + code.constant[pc]
+			if pc++; pc >= end || uint(pc) >= pageWords {
+				break
 			}
-			result = be.Uint32(c.ram[at : at+4])
-		case opLdDScaled:
-			b *= 8
-			fallthrough
-		case opLdD:
-			at, hit := data.Read(a+b, 8)
-			if !hit {
-				break run
-			}
-			pair := be.Uint64(c.ram[at : at+8])
-			result, r[(o.d+1)%32] = uint32(pair>>32), uint32(pair)
-		case opLdHScaled:
-			b *= 2
-			fallthrough
-		case opLdH:
-			at, hit := data.Read(a+b, 2)
-			if !hit {
-				break run
-			}
-			result = uint32(int16(be.Uint16(c.ram[at : at+2])))
-		case opLdHUScaled:
-			b *= 2
-			fallthrough
-		case opLdHU:
-			at, hit := data.Read(a+b, 2)
-			if !hit {
-				break run
-			}
-			result = uint32(be.Uint16(c.ram[at : at+2]))
-		case opLdB:
-			at, hit := data.Read(a+b, 1)
-			if !hit {
-				break run
-			}
-			result = uint32(int8(c.ram[at]))
-		case opLdBU:
-			at, hit := data.Read(a+b, 1)
-			if !hit {
-				break run
-			}
-			result = uint32(c.ram[at])
-
-		case opStScaled:
-			b *= 4
-			fallthrough
-		case opSt:
-			at, hit := data.Write(a+b, 4)
-			if !hit {
-				break run
-			}
-			be.PutUint32(c.ram[at:at+4], r[o.d%32])
-			goto sequential
-		case opStDScaled:
-			b *= 8
-			fallthrough
-		case opStD:
-			at, hit := data.Write(a+b, 8)
-			if !hit {
-				break run
-			}
-			be.PutUint64(c.ram[at:at+8], readSource(r, o.d, true))
-			goto sequential
-		case opStHScaled:
-			b *= 2
-			fallthrough
-		case opStH:
-			at, hit := data.Write(a+b, 2)
-			if !hit {
-				break run
-			}
-			be.PutUint16(c.ram[at:at+2], uint16(r[o.d%32]))
-			goto sequential
-		case opStB:
-			at, hit := data.Write(a+b, 1)
-			if !hit {
-				break run
-			}
-			c.ram[at] = byte(r[o.d%32])
-			goto sequential
-
-		case opNop:
-			goto sequential
-		case opLdaScaled:
-			result = a + r[o.s2%32]*o.constant
-		case opAnd:
-			result = a & b
-		case opAndC:
-			result = a &^ b
-		case opOr:
-			result = a | b
-		case opOrC:
-			result = a | ^b
-		case opXor:
-			result = a ^ b
-		case opXorC:
-			result = a ^ ^b
-		case opAdd:
-			if result = a + b; overflows(a, b, result) {
-				break run
-			}
-		case opSub:
-			if result = a - b; overflows(a, ^b, result) {
-				break run
-			}
-		case opAddu:
-			result = a + b
-		case opSubu:
-			result = a - b
-		case opAdduCarry:
-			c.addWithCarry(o, a, r[o.s2%32], 0)
-			goto sequential
-		case opSubuCarry:
-			c.addWithCarry(o, a, ^r[o.s2%32], 1)
-			goto sequential
-		case opMul:
-			if c.psr&SFD1 != 0 {
-				break run
-			}
-			r[o.d%32], r[0] = a*b, 0
-			goto sequential
-		case opDiv:
-			if int32(a|b) < 0 {
-				break run
-			}
-			fallthrough
-		case opDivu:
-			if b == 0 || c.psr&SFD1 != 0 {
-				break run
-			}
-			r[o.d%32], r[0] = a/b, 0
-			goto sequential
-		case opCmp:
-			result = compare(a, b)
-
-		case opClr:
-			result = a &^ (fieldOnes(b) << (b & 31))
-		case opSet:
-			result = a | fieldOnes(b)<<(b&31)
-		case opExt:
-			result = extract(a, b)
-		case opExtu:
-			result = a >> (b & 31) & fieldOnes(b)
-		case opMak:
-			result = a & fieldOnes(b) << (b & 31)
-		case opRot:
-			result = bits.RotateLeft32(a, -int(b&31))
-		case opFf0:
-			result = findOne(^b)
-		case opFf1:
-			result = findOne(b)
-
-		case opBsr:
-			r[1] = c.decoded.base + pc + 4
-			fallthrough
-		case opBr:
-			last, pc, next = pc|squashed, pc+b, pc+b+4
-			continue
-		case opBsrN:
-			r[1] = c.decoded.base + pc + 8
-			fallthrough
-		case opBrN:
-			last, pc, next = pc, next, pc+b
-			continue
-		case opBb0:
-			a = ^a
-			fallthrough
-		case opBb1:
-			if a>>(o.d%32)&1 == 0 {
-				goto sequential
-			}
-			last, pc, next = pc|squashed, pc+b, pc+b+4
-			continue
-		case opBb0N:
-			a = ^a
-			fallthrough
-		case opBb1N:
-			if a>>(o.d%32)&1 == 0 {
-				goto sequential
-			}
-			last, pc, next = pc, next, pc+b
-			continue
-		case opBcnd:
-			if !meets(a, o.d) {
-				goto sequential
-			}
-			last, pc, next = pc|squashed, pc+b, pc+b+4
-			continue
-		case opBcndN:
-			if !meets(a, o.d) {
-				goto sequential
-			}
-			last, pc, next = pc, next, pc+b
-			continue
-		case opJsr:
-			r[1] = c.decoded.base + pc + 4
-			fallthrough
-		case opJmp:
-			b = b&^3 - c.decoded.base
-			last, pc, next = pc|squashed, b, b+4
-			continue
-		case opJsrN:
-			r[1] = c.decoded.base + pc + 8
-			fallthrough
-		case opJmpN:
-			last, pc, next = pc, next, b&^3-c.decoded.base
-			continue
-
-		default:
-			break run
 		}
-		r[o.d%32] = result
-	sequential:
-		last, pc, next = pc, next, next+4
+		kind, a := code.kind[pc], r[code.s1[pc]]
+
+		if kind >= opAddu {
+			b := r[code.s2[pc]] + code.constant[pc]
+			switch {
+			case kind == opAddu:
+				r[code.d[pc]] = a + b
+			case kind == opField:
+				r[code.d[pc]] = bits.RotateLeft32(a, int(code.extra[pc])) & b
+			case kind == opXor:
+				r[code.d[pc]] = a ^ b
+			case kind == opOr:
+				r[code.d[pc]] = a | b
+			case kind == opSubu:
+				r[code.d[pc]] = a - b
+			case kind == opAnd:
+				r[code.d[pc]] = a & b
+			case kind <= opCarry:
+				switch extra := code.extra[pc]; {
+				case kind == opCarry:
+					carry := extra & subtracts
+					if b ^= -carry; isa.Variant(extra)&isa.CarryIn != 0 {
+						carry = c.psr.carry()
+					}
+					sum := uint64(a) + uint64(b) + uint64(carry)
+					if a = uint32(sum); isa.Variant(extra)&isa.CarryOut != 0 {
+						c.psr = c.psr.withCarry(uint32(sum >> 32))
+					}
+				case c.psr&SFD1 != 0:
+					break run
+				case kind == opMul:
+					a *= b
+				case b == 0 || (a|b)&extra != 0:
+					break run
+				default:
+					a /= b
+				}
+				r[code.d[pc]], r[0] = a, 0
+			case kind <= opXorC:
+				switch kind {
+				case opLda:
+					a += b * code.extra[pc]
+				case opAdd, opSub:
+					exact := int64(int32(a)) + int64(int32(b))*(1-2*int64(kind-opAdd))
+					if a = uint32(exact); int64(int32(a)) != exact {
+						break run
+					}
+				case opAndC:
+					a &^= b
+				case opOrC:
+					a |= ^b
+				default:
+					a ^= ^b
+				}
+				r[code.d[pc]] = a
+			default:
+				switch {
+				case kind == opExt:
+					a = extract(a, b)
+				case kind == opExtu:
+					a = a >> (b & 31) & fieldOnes(b)
+				case kind == opMak:
+					a = a & fieldOnes(b) << (b & 31)
+				case kind == opClr:
+					a &^= fieldOnes(b) << (b & 31)
+				case kind == opSet:
+					a |= fieldOnes(b) << (b & 31)
+				case kind == opRot:
+					a = bits.RotateLeft32(a, -int(b&31))
+				case kind == opFf0:
+					a = findOne(^b)
+				default:
+					a = findOne(b)
+				}
+				r[code.d[pc]] = a
+			}
+			continue
+		}
+
+		if kind < opIfClear {
+			a += r[code.s2[pc]]*code.extra[pc] + code.constant[pc]
+			switch line, d := data.Line(a), code.d[pc]; {
+			case kind == opLd && line.Reads(a, 4):
+				r[d] = be.Uint32(line.Page.At(a, 4))
+			case kind == opSt && line.Writes(a, 4):
+				be.PutUint32(line.Page.At(a, 4), r[d])
+			case kind == opLdBU && line.Reads(a, 1):
+				r[d] = uint32(line.Page.At(a, 1)[0])
+			case kind == opStB && line.Writes(a, 1):
+				line.Page.At(a, 1)[0] = byte(r[d])
+			case kind == opLdD && line.Reads(a, 8):
+				pair := be.Uint64(line.Page.At(a, 8))
+				r[d], r[d+1] = uint32(pair>>32), uint32(pair)
+			case kind == opStD && line.Writes(a, 8):
+				be.PutUint64(line.Page.At(a, 8), uint64(r[d])<<32|uint64(r[(d+1)%32]))
+			case kind == opLdB && line.Reads(a, 1):
+				r[d] = uint32(int8(line.Page.At(a, 1)[0]))
+			case kind == opLdH && line.Reads(a, 2):
+				r[d] = uint32(int16(be.Uint16(line.Page.At(a, 2))))
+			case kind == opLdHU && line.Reads(a, 2):
+				r[d] = uint32(be.Uint16(line.Page.At(a, 2)))
+			case kind == opStH && line.Writes(a, 2):
+				be.PutUint16(line.Page.At(a, 2), uint16(r[d]))
+			default:
+				break run
+			}
+			continue
+		}
+
+		if kind == opCmp {
+			r[code.d[pc]] = compare(a, r[code.s2[pc]]+code.constant[pc])
+			if pc+1 >= end || uint(pc+1) >= pageWords || code.kind[pc+1]-opIfClear > opIfSet-opIfClear {
+				continue
+			}
+			pc++
+			kind, a = code.kind[pc], r[code.s1[pc]]
+		}
+		target := pc + int(int32(code.constant[pc]))
+		switch {
+		case kind <= opIfSet:
+			if (a&code.extra[pc] != 0) != (kind == opIfSet) {
+				continue
+			}
+		case kind == opBcnd:
+			if !meets(a, uint8(code.extra[pc])) {
+				continue
+			}
+		case !f.inSlot:
+			if kind != opBsr {
+				target = int((a - f.base) / 4)
+			}
+			if kind != opJmp {
+				r[1] = f.base + 4*(uint32(pc)+1+uint32(code.d[pc]))
+			}
+		}
+
+		if f.inSlot {
+			break
+		}
+		if f.squashed = code.d[pc] == 0; !f.squashed {
+			if pc+1 >= end || uint(pc+1) >= pageWords || code.kind[pc+1] != opAddu {
+				f.inSlot, f.slot, f.target, f.end = true, pc+1, target, end
+				end = min(end, pc+2)
+				continue
+			}
+			pc++
+			r[code.d[pc]] = r[code.s1[pc]] + r[code.s2[pc]] + code.constant[pc]
+		}
+		f.from, f.landed = pc, target
+		end, pc = end+target-(pc+1), target-1
+	}
+	if f.inSlot {
+		if end = f.end; pc > f.slot {
+			f.inSlot, f.from, f.landed, f.squashed = false, f.slot, f.target, false
+			end, pc = end+f.target-pc, f.target
+			goto run
+		}
 	}
 
-	base := c.decoded.base
-	c.xip, c.nip, c.fip, c.squashed = base+last&^squashed, base+pc, base+next, last&squashed != 0
-	return left
+	if pc != f.landed {
+		f.from, f.squashed = pc-1, false
+	}
+	if !f.inSlot {
+		f.target = pc + 1
+	}
+	c.xip, c.nip, c.fip, c.squashed = f.address(f.from), f.address(pc), f.address(f.target), f.squashed
+	return end - pc
 }
 
-// addWithCarry runs addu and subu with .ci, .co or .cio.
-func (c *CPU) addWithCarry(o *op, a, b, carry uint32) {
-	if isa.Variant(o.constant)&isa.CarryIn != 0 {
-		carry = uint32(c.psr/C) & 1
-	}
-	sum := uint64(a) + uint64(b) + uint64(carry)
-	if isa.Variant(o.constant)&isa.CarryOut != 0 {
-		c.psr = c.psr&^C | PSR(sum>>32)*C
-	}
-	c.r[o.d%32], c.r[0] = uint32(sum), 0
+// flow is what runPage keeps of its jumps. It is in memory to leave the host's
+// registers to what every op needs.
+type flow struct {
+	base uint32 // the page's address
+	// The latest jump went from one place to another.
+	from, landed int
+	squashed     bool
+	// While a delay slot is due, these keep the jump and the true end.
+	inSlot            bool
+	slot, target, end int
 }
+
+func (f *flow) address(place int) uint32 { return f.base + 4*uint32(place) }

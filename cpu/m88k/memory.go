@@ -53,7 +53,7 @@ func EffectiveAddress(in isa.Instruction, r *[32]uint32) addr.Logical {
 
 // memory runs a load, store or exchange through the data CMMU.
 func (c *CPU) memory(in isa.Instruction) Vector {
-	r := cmmu.Request{Address: EffectiveAddress(in, &c.r), Space: c.psr.Space(), Write: in.Op != isa.Ld}
+	r := cmmu.Request{Address: EffectiveAddress(in, c.r.general()), Space: c.psr.Space(), Write: in.Op != isa.Ld}
 	if in.Is(isa.UserSpace) {
 		if r.Space == addr.User {
 			return PrivilegeViolation
@@ -77,7 +77,7 @@ func (c *CPU) memory(in isa.Instruction) Vector {
 		loaded, ok = c.load(r, t, in.Size)
 	}
 	if ok && r.Write {
-		ok = c.store(r, t, in.Size, readSource(&c.r, in.D(), in.Is(isa.DoubleD)))
+		ok = c.store(r, t, in.Size, readSource(c.r.general(), in.D(), in.Is(isa.DoubleD)))
 	}
 	if !ok {
 		c.leaveTransactions(in, r)
@@ -87,7 +87,7 @@ func (c *CPU) memory(in isa.Instruction) Vector {
 		if spare := 64 - 8*in.Size; in.Is(isa.Signed) {
 			loaded = uint64(int64(loaded<<spare) >> spare)
 		}
-		writeResult(&c.r, in, loaded)
+		writeResult(c.r.general(), in, loaded)
 	}
 	return none
 }

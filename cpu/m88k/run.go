@@ -24,6 +24,9 @@ const (
 // stepwise are the events that only step gives.
 const stepwise = event.KindInstruction | event.KindAccess | event.KindWalk
 
+// longestRun lets Go's scheduler in now and then while generated code runs.
+const longestRun = 1 << 22
+
 // Run takes up to budget steps, and fires the clock's timers as they fall due.
 // How a run is cut into budgets makes no difference to the machine.
 func (c *CPU) Run(budget uint64) Stop {
@@ -36,7 +39,7 @@ func (c *CPU) Run(budget uint64) Stop {
 			break
 		}
 		before := c.clock.Instructions()
-		c.advance(min(budget, uint64(c.clock.UntilDue())))
+		c.advance(min(budget, uint64(c.clock.UntilDue()), longestRun))
 		budget -= c.clock.Instructions() - before
 	}
 	return c.stop
@@ -51,7 +54,7 @@ func (c *CPU) advance(n uint64) {
 		return
 	}
 	if c.fetchFaults == 0 && c.psr&BO == 0 && !c.events.Wants(stepwise) {
-		done := c.interpret(nil, n)
+		done := uint64(c.interpret(int(n)))
 		c.clock.Advance(done)
 		if done == n {
 			return
@@ -92,8 +95,8 @@ func (c *CPU) fetch() (word uint32, t cmmu.Translation, ok bool) {
 	}
 	r := cmmu.Request{Address: c.PC(), Space: c.psr.Space()}
 	if !c.events.Wants(stepwise) {
-		if at, hit := c.code.HostCache(r.Space).Read(c.nip, 4); hit {
-			t.Physical = addr.Physical(at)
+		if frame, hit := c.fast.Fetch[r.Space].Frame(c.nip); hit {
+			t.Physical = frame.Address() + addr.Physical(r.Address.Offset())
 			word, ok = c.bus.Peek(t.Physical, bus.Word)
 			return word, t, ok
 		}
@@ -109,29 +112,74 @@ func (c *CPU) fetch() (word uint32, t cmmu.Translation, ok bool) {
 // execute runs an instruction and moves the pipeline on, or changes no register
 // and returns the exception that the instruction raises.
 func (c *CPU) execute(in isa.Instruction, o op) Vector {
-	if o.kind > opLastMemory {
-		c.decoded.lone[c.nip/4%pageWords] = o
-		if c.interpret(&c.decoded.lone, 1) == 1 {
-			c.shiftFetchFaults()
-			return none
-		}
-	}
-	if in.Op == isa.Rte && c.psr&MODE != 0 {
+	switch {
+	case in.Op >= isa.Br && in.Op <= isa.Jsr:
+		c.branch(in)
+		return none
+	case in.Op == isa.Rte && c.psr&MODE != 0:
 		c.xip = c.nip
 		c.rte()
 		return none
+	case o.kind >= opCmp && c.runAlone(o), o.kind == opFloat && c.hostFloat(o):
+	default:
+		if raised := c.executeRare(in); raised != none {
+			return raised
+		}
 	}
-	raised := c.executeRare(in)
-	if raised == none {
-		c.xip, c.nip, c.fip, c.squashed = c.nip, c.fip, c.fip+4, false
-		c.shiftFetchFaults()
-	}
-	return raised
+	c.retire()
+	return none
 }
 
-func (c *CPU) shiftFetchFaults() {
-	if c.fetchFaults >>= 1; c.squashed {
-		c.fetchFaults = 0
+// runAlone has runPage run one arithmetic op, and leaves the pipeline alone.
+func (c *CPU) runAlone(o op) bool {
+	xip, nip, fip, squashed := c.xip, c.nip, c.fip, c.squashed
+	c.decoded.lone.set(nip, o)
+	ran := c.runPage(&c.decoded.lone, 1) == 0
+	c.xip, c.nip, c.fip, c.squashed = xip, nip, fip, squashed
+	return ran
+}
+
+// retire moves the pipeline on by one instruction.
+func (c *CPU) retire() {
+	c.xip, c.nip, c.fip, c.squashed = c.nip, c.fip, c.fip+4, false
+	c.fetchFaults >>= 1
+}
+
+// branch moves the three pointers as the chip does, which also gives a meaning
+// to a branch in a delay slot.
+func (c *CPU) branch(in isa.Instruction) {
+	target, relative := in.Target(c.PC())
+	if !relative {
+		target = addr.Logical(c.r[in.S2()] &^ 3)
+	}
+	if in.Op == isa.Bsr || in.Op == isa.Jsr {
+		if c.r[1] = c.nip + 4; in.Is(isa.Delayed) {
+			c.r[1] += 4
+		}
+	}
+	switch c.retire(); {
+	case !c.holds(in):
+	case in.Is(isa.Delayed):
+		c.fip = uint32(target)
+	default:
+		c.Jump(target)
+		c.squashed = true
+	}
+}
+
+// holds tells whether a branch or a trap is taken.
+func (c *CPU) holds(in isa.Instruction) bool {
+	switch value := c.r[in.S1()]; in.Op {
+	case isa.Bb0, isa.Tb0:
+		return value>>in.D()&1 == 0
+	case isa.Bb1, isa.Tb1:
+		return value>>in.D()&1 == 1
+	case isa.Bcnd, isa.Tcnd:
+		return meets(value, in.D())
+	case isa.Tbnd:
+		return value > second(in, c.r.general())
+	default:
+		return true
 	}
 }
 
@@ -174,19 +222,13 @@ func (c *CPU) illegal(in isa.Instruction) Vector {
 func isTrap(o isa.Op) bool { return o >= isa.Tb0 && o <= isa.Tbnd }
 
 func (c *CPU) trap(in isa.Instruction) Vector {
-	value, v := c.r[in.S1()], Vector(isa.TrapVector.In(in.Word))
-	var taken bool
-	switch {
-	case in.Op == isa.Tbnd:
-		taken, v = value > second(in, &c.r), BoundsCheck
-	case v < FirstUserTrap && c.psr&MODE == 0:
+	v := Vector(isa.TrapVector.In(in.Word))
+	if in.Op == isa.Tbnd {
+		v = BoundsCheck
+	} else if v < FirstUserTrap && c.psr&MODE == 0 {
 		return PrivilegeViolation
-	case in.Op == isa.Tcnd:
-		taken = meets(value, in.D())
-	default:
-		taken = value>>in.D()&1 == uint32(in.Op-isa.Tb0)
 	}
-	if !taken {
+	if !c.holds(in) {
 		return none
 	}
 	return v

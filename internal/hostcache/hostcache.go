@@ -8,92 +8,103 @@ package hostcache
 
 import "aviion/addr"
 
-const (
-	// Lines is large so that arrays less than 16 MiB apart never collide.
-	Lines = 4096
+// Lines is large so that arrays less than 16 MiB apart never collide.
+const Lines = 4096
 
-	pageMask = ^uint32(addr.PageSize - 1)
-	// none has a bit that no masked address has, so it matches nothing.
-	none = 0x10
-)
+// Page is a frame of RAM.
+type Page [addr.PageSize]byte
 
-// Line holds one page.
+// At returns the page from a's offset on, rounded down to a multiple of size.
+// That lets the compiler drop every bounds check.
+func (p *Page) At(a, size uint32) []byte { return p[a&(addr.PageSize-size):] }
+
+// Line holds one page. A tag is the logical page if the access is allowed, and
+// otherwise some page that belongs to another line.
 type Line struct {
-	ReadTag  uint32 // the logical page, if it may be read
-	WriteTag uint32 // the logical page, if it may be written
-	Delta    uint32 // physical minus logical
-	listed   bool
+	ReadTag  uint32
+	WriteTag uint32
+	Page     *Page
 }
+
+// Reads reports whether size bytes at a may be read from the line's page.
+func (l *Line) Reads(a, size uint32) bool { return a&Mask(size) == l.ReadTag }
+
+// Writes is like Reads, for a write.
+func (l *Line) Writes(a, size uint32) bool { return a&Mask(size) == l.WriteTag }
 
 // Cache is direct-mapped, and serves one address space of one CMMU.
 type Cache struct {
-	Lines  [Lines]Line
-	listed []*Line // every line that may be in use
+	Lines [Lines]Line
+
+	frames [Lines]addr.Frame
+	listed [Lines]bool
+	list   []uint32 // every line that may be in use
 }
 
-// New returns an empty cache.
-func New() *Cache {
-	c := &Cache{}
-	for i := range c.Lines {
-		c.Lines[i] = Line{ReadTag: none, WriteTag: none}
+// Init makes c an empty cache.
+func (c *Cache) Init() {
+	for i := range uint32(Lines) {
+		c.empty(i)
 	}
-	return c
 }
 
-// Mask returns the bits of an address that must equal a tag. They include the
+// Index returns the number of the line that serves an address.
+func Index(a uint32) uint32 { return a / addr.PageSize % Lines }
+
+// Mask returns the bits in which an address must equal a tag. They include the
 // low bits, so that a misaligned access misses.
-func Mask(size uint32) uint32 { return pageMask | (size - 1) }
+func Mask(size uint32) uint32 { return ^uint32(addr.PageSize-1) | (size - 1) }
 
-func (c *Cache) line(a uint32) *Line { return &c.Lines[a>>addr.PageShift%Lines] }
+func noTag(i uint32) uint32 { return ^i * addr.PageSize }
 
-// Read returns where in RAM a read finds its bytes.
-func (c *Cache) Read(a, size uint32) (uint32, bool) {
-	l := c.line(a)
-	return a + l.Delta, a&Mask(size) == l.ReadTag
-}
+func (c *Cache) empty(i uint32) { c.Lines[i].ReadTag, c.Lines[i].WriteTag = noTag(i), noTag(i) }
 
-// Write returns where in RAM a write puts its bytes.
-func (c *Cache) Write(a, size uint32) (uint32, bool) {
-	l := c.line(a)
-	return a + l.Delta, a&Mask(size) == l.WriteTag
+// Line returns the line that serves an address.
+func (c *Cache) Line(a uint32) *Line { return &c.Lines[Index(a)] }
+
+// Frame returns the frame of a page that may be read.
+func (c *Cache) Frame(a uint32) (addr.Frame, bool) {
+	return c.frames[Index(a)], c.Line(a).Reads(a, 1)
 }
 
 // Fill enters a page.
-func (c *Cache) Fill(page addr.Logical, frame addr.Physical, writable bool) {
-	l := c.line(uint32(page))
-	if !l.listed {
-		c.listed = append(c.listed, l)
+func (c *Cache) Fill(page addr.Logical, frame addr.Frame, ram []byte, writable bool) {
+	i := Index(uint32(page))
+	if !c.listed[i] {
+		c.listed[i], c.list = true, append(c.list, i)
 	}
-	*l = Line{ReadTag: uint32(page), WriteTag: none, Delta: uint32(frame) - uint32(page), listed: true}
+	c.frames[i], c.Lines[i] = frame, Line{uint32(page), noTag(i), (*Page)(ram[frame.Address():])}
 	if writable {
-		l.WriteTag = uint32(page)
+		c.Lines[i].WriteTag = uint32(page)
 	}
 }
 
 // DropPage forgets a logical page.
 func (c *Cache) DropPage(page addr.Logical) {
-	if l := c.line(uint32(page)); l.ReadTag == uint32(page) {
-		l.ReadTag, l.WriteTag = none, none
+	if i := Index(uint32(page)); c.Lines[i].ReadTag == uint32(page) {
+		c.empty(i)
 	}
 }
 
 // DropFrame forgets every page that leads to a frame.
-func (c *Cache) DropFrame(frame addr.Physical) {
-	kept := c.listed[:0]
-	for _, l := range c.listed {
-		if l.ReadTag == none || l.ReadTag+l.Delta == uint32(frame) {
-			*l = Line{ReadTag: none, WriteTag: none}
+func (c *Cache) DropFrame(frame addr.Frame) {
+	kept := c.list[:0]
+	for _, i := range c.list {
+		if c.frames[i] == frame || c.Lines[i].ReadTag == noTag(i) {
+			c.empty(i)
+			c.listed[i] = false
 		} else {
-			kept = append(kept, l)
+			kept = append(kept, i)
 		}
 	}
-	c.listed = kept
+	c.list = kept
 }
 
 // DropAll forgets everything.
 func (c *Cache) DropAll() {
-	for _, l := range c.listed {
-		*l = Line{ReadTag: none, WriteTag: none}
+	for _, i := range c.list {
+		c.empty(i)
+		c.listed[i] = false
 	}
-	c.listed = c.listed[:0]
+	c.list = c.list[:0]
 }

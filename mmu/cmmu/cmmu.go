@@ -28,7 +28,7 @@ type CMMU struct {
 	bus     *bus.Bus             `state:"-"`
 	events  *event.Stream        `state:"-"`
 	window  *bus.Window          `state:"-"`
-	host    [2]*hostcache.Cache  `state:"-"` // by space
+	host    []hostcache.Cache    `state:"-"` // by space; nil until an engine brings them
 	watched map[addr.Logical]int `state:"-"`
 }
 
@@ -49,14 +49,13 @@ func New(b *bus.Bus, events *event.Stream, unit event.Unit, id uint8) *CMMU {
 		unit:        unit,
 		bus:         b,
 		events:      events,
-		host:        [2]*hostcache.Cache{hostcache.New(), hostcache.New()},
 		watched:     map[addr.Logical]int{},
 	}
 	c.cache.reset()
 	c.window = b.Map(Base(id), addr.PageSize, registers{c})
 	b.OnGuard(func(f addr.Frame) {
-		for _, h := range c.host {
-			h.DropFrame(f.Address())
+		for i := range c.host {
+			c.host[i].DropFrame(f)
 		}
 	})
 	return c
@@ -68,16 +67,22 @@ func (c *CMMU) Base() addr.Physical { return Base(c.id) }
 // Stats returns the counts since power-on.
 func (c *CMMU) Stats() Stats { return c.stats }
 
-// HostCache returns the engines' direct path into a space.
-func (c *CMMU) HostCache(space addr.Space) *hostcache.Cache { return c.host[space] }
+// UseHostCaches gives the CMMU the execution engines' direct paths to keep, one
+// for each space.
+func (c *CMMU) UseHostCaches(caches *[2]hostcache.Cache) {
+	c.host = caches[:]
+	for i := range c.host {
+		c.host[i].Init()
+	}
+}
 
 // Watch closes the direct path to a logical page, in both spaces, until as
 // many calls of Unwatch. The processor then reports each data access to it as
 // an event.WatchedAccess.
 func (c *CMMU) Watch(page addr.Logical) {
 	c.watched[page.Page()]++
-	for _, h := range c.host {
-		h.DropPage(page.Page())
+	for i := range c.host {
+		c.host[i].DropPage(page.Page())
 	}
 }
 
@@ -99,7 +104,7 @@ func (c *CMMU) Restored() {
 }
 
 func (c *CMMU) dropHostCaches() {
-	for _, h := range c.host {
-		h.DropAll()
+	for i := range c.host {
+		c.host[i].DropAll()
 	}
 }

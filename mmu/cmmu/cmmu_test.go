@@ -10,6 +10,7 @@ import (
 	"aviion/addr"
 	"aviion/bus"
 	"aviion/event"
+	"aviion/internal/hostcache"
 )
 
 // The rig's tables: both spaces share a segment table, and segment 1 has a page table.
@@ -269,6 +270,7 @@ func TestLookupAndTheHostCacheAreInvisible(t *testing.T) {
 	r, random := newRig(t), rand.New(rand.NewPCG(4, 88200))
 	pick := func() addr.Logical { return SegmentSize + addr.Logical(random.IntN(80))*addr.PageSize }
 	direct := 0
+	r.UseHostCaches(new([2]hostcache.Cache))
 	for range 20000 {
 		switch n := random.IntN(100); {
 		case n < 20:
@@ -285,9 +287,10 @@ func TestLookupAndTheHostCacheAreInvisible(t *testing.T) {
 		}
 
 		request := Request{pick(), addr.Space(random.IntN(2)), random.IntN(2) == 0}
-		at, hit := r.host[request.Space].Read(uint32(request.Address), 4)
+		line := *r.host[request.Space].Line(uint32(request.Address))
+		hit := line.Reads(uint32(request.Address), 4)
 		if request.Write {
-			at, hit = r.host[request.Space].Write(uint32(request.Address), 4)
+			hit = line.Writes(uint32(request.Address), 4)
 		}
 		patc, stats, pfsr, tables := r.patc, r.stats, r.pfsr, bytes.Clone(r.bus.RAM()[:pageTable+addr.PageSize])
 		walk := r.Lookup(request)
@@ -302,8 +305,8 @@ func TestLookupAndTheHostCacheAreInvisible(t *testing.T) {
 		if hit {
 			direct++
 			guarded := request.Write && r.bus.Guards(got.Physical.Frame()) != 0
-			if got.Physical != addr.Physical(at) || got.Via == event.ViaSearch || got.Fault != 0 || guarded {
-				t.Fatalf("the host cache sends %+v to %#x, but the CMMU says %+v", request, at, got)
+			if &r.bus.RAM()[got.Physical] != &line.Page[0] || got.Via == event.ViaSearch || got.Fault != 0 || guarded {
+				t.Fatalf("the host cache allows %+v, but the CMMU says %+v", request, got)
 			}
 		}
 	}

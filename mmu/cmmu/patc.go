@@ -90,7 +90,9 @@ func (c *CMMU) drop(slot int) bool {
 		return false
 	}
 	*c.patc.count(e.Page)--
-	c.host[e.Space].DropPage(e.Page)
+	if c.host != nil {
+		c.host[e.Space].DropPage(e.Page)
+	}
 	*e = Entry{}
 	return true
 }

@@ -130,7 +130,7 @@ func (c *CMMU) setAreaPointer(space addr.Space, value uint32) {
 	old := c.areaPointer[space]
 	c.areaPointer[space] = Descriptor(value) & (addressBits | caching | Valid)
 	if (old^c.areaPointer[space])&Valid != 0 {
-		c.host[space].DropAll()
+		c.dropHostCaches()
 	}
 }
 

@@ -1,0 +1,90 @@
+// Package native is the contract between the translator, its back ends and the
+// code that they generate. That code never calls Go: it returns the number of an
+// Exit, and Go serves it.
+package native
+
+import (
+	"aviion/addr"
+	"aviion/cpu/m88k/isa"
+	"aviion/internal/hostcache"
+)
+
+// Frame is all the memory that generated code uses, apart from RAM.
+type Frame struct {
+	R    [32]uint32
+	PSR  uint32
+	FPSR uint32
+	// HostFloat tells that the unit is on, rounds to nearest, and does not trap
+	// an inexact result.
+	HostFloat bool
+
+	// Target is the address of the next instruction on entry and after a Jump.
+	// Elsewhere it keeps the target of a jmp.n or jsr.n during its slot.
+	Target uint32
+	// Last is the last instruction completed before a Jump, with bit 0 set if it
+	// was a taken branch with no delay slot.
+	Last uint32
+	// Budget counts instructions down. Code stops soon after it falls to 0 or
+	// below: within Overrun instructions.
+	Budget int64
+	// Code is where to enter.
+	Code uintptr
+
+	// Scratch and Floats are the back end's.
+	Scratch [4]uint32
+	Floats  [16]float64
+	// FloatOrder is fcmp's result by five bits, from the top: S1 < S2, S1 > S2,
+	// S1 < 0, S1 > 0, S2 < 0.
+	FloatOrder [32]uint32
+
+	// The CMMUs keep these, by space. The interpreter uses them too.
+	Data, Fetch [2]hostcache.Cache
+
+	// Jumps lead from an address to the Head of an Entry that may be for it, by
+	// space. All links between regions pass here, so code is never patched.
+	Jumps [2][JumpSlots]uintptr
+}
+
+const (
+	// Overrun exceeds the longest path through a region with no backward branch.
+	Overrun = 512
+	// JumpSlots is the size of Jumps.
+	JumpSlots = 1 << 14
+)
+
+// JumpSlot returns an address's place in Jumps.
+func JumpSlot(pc uint32) uint32 { return pc / 4 % JumpSlots }
+
+// Entry is a place where translated code may be entered.
+type Entry struct {
+	PC addr.Logical
+	// Head first checks that Target is PC, that a fetch from there would hit in the
+	// same frame, and that there is budget left. If not, it leaves by Jump.
+	Head uintptr
+	// Body is past the checks.
+	Body uintptr
+}
+
+// Jump is the exit that has no record: execution goes on at Target, after Last.
+// Every other exit is numbered from 1.
+const Jump = 0
+
+// Exit tells of an instruction that the code did not run.
+type Exit struct {
+	isa.Instruction
+	// PC is its address, and Next that of its successor unless NextInTarget.
+	PC, Next     uint32
+	NextInTarget bool
+	// Ran is how many instructions have run that Budget does not show yet.
+	Ran uint16
+	// Retry is not 0 for an access that missed in the host cache. Entering there
+	// tries again.
+	Retry uintptr
+}
+
+// Code is a translated region.
+type Code struct {
+	Bytes   []byte
+	Entries []Entry
+	Exits   []Exit
+}
