@@ -1,26 +1,70 @@
 package machine
 
-import "aviion/cpu/m88k"
+import (
+	"fmt"
 
-// NewBare returns a processor, its CMMUs and RAM, with no device and no program.
-func NewBare(memory uint32) *Machine {
-	m := newMachine(memory)
-	m.system = &board{Machine: m}
-	return m
-}
+	"aviion/cpu/m88k"
+	"aviion/event"
+	"aviion/host"
+	"aviion/object"
+)
 
 // board is a system with no Go kernel: the guest handles its own exceptions.
 type board struct {
-	*Machine
+	machine *Machine `state:"-"`
+	end     Stop     // final once the board has stopped for good
+}
+
+func newBoard(m *Machine) *board {
+	b := &board{machine: m}
+	m.addRoot("board", b)
+	return b
 }
 
 func (b *board) run(budget uint64) Stop {
-	switch b.CPU.Run(budget) {
-	case m88k.StopPaused:
+	if b.end.Final() {
+		return b.end
+	}
+	switch stop := b.machine.CPU.Run(budget); {
+	case b.end.Final():
+		return b.end
+	case stop == m88k.StopPaused:
 		return Stop{Reason: Paused}
-	case m88k.StopBreakpoint:
+	case stop == m88k.StopBreakpoint:
 		return Stop{Reason: Breakpoint}
 	default:
 		return Stop{Reason: BudgetSpent}
 	}
+}
+
+// finish stops the board for good after the current instruction.
+func (b *board) finish(end Stop) {
+	b.end = end
+	b.machine.Clock.Pause()
+}
+
+// print sends a byte to the console.
+func (b *board) print(char byte) {
+	m, text := b.machine, []byte{char}
+	if m.Events.Wants(event.KindConsole) {
+		m.Events.Emit(&event.Console{Text: text})
+	}
+	if err := m.Host.Print(host.Stdout, text); err != nil {
+		b.finish(Stop{Reason: Halted, Message: "writing the console's output: " + err.Error()})
+	}
+}
+
+// load puts an image at its physical addresses, and zeroes what it leaves blank.
+func (b *board) load(image *object.Image) error {
+	if err := checkBootable(image); err != nil {
+		return err
+	}
+	bus := b.machine.Bus
+	for _, s := range image.Segments {
+		if !bus.Zero(event.ByKernel, s.Physical, s.Size) {
+			return fmt.Errorf("%s: its %d bytes at %v do not fit in %dK of memory (see --memory)", image.Name, s.Size, s.Physical, len(bus.RAM())>>10)
+		}
+		bus.Write(event.ByKernel, s.Physical, s.Data)
+	}
+	return nil
 }

@@ -3,41 +3,119 @@
 package machine
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/host"
+	"aviion/internal/state"
 )
 
-// Machine is one emulated computer. Only one goroutine may use it at a time.
-type Machine struct {
-	m88k.Wiring
-	CPU *m88k.CPU
+// The bounds of Config.Memory. Devices start above the greatest.
+const (
+	DefaultMemory = 32 << 20
+	MinMemory     = 1 << 20
+	MaxMemory     = 256 << 20
+)
 
-	system system
-	// roots are the fixed parts that hold state, in the order they were made.
-	roots []root
+// Config describes a machine.
+type Config struct {
+	Memory uint32 // in bytes; DefaultMemory if 0
+	Engine Engine
+	Host   host.Config
+	System System
 }
 
-// system is what surrounds the processor: the Go kernel, or a board.
+// System is what surrounds the processor: the Go kernel, or one of the boards.
+type System interface {
+	// trees returns the host folders and files that the system uses. They come
+	// first among the host's trees.
+	trees() []host.Tree
+	// assemble adds the system's parts to a machine that has none yet.
+	assemble(m *Machine) (system, error)
+}
+
+// system is a System that has been assembled.
 type system interface {
 	// run takes up to budget instructions. Once it has returned a final Stop it
 	// returns the same one every time.
 	run(budget uint64) Stop
 }
 
-// root is a pointer to a part that a snapshot fills in place.
-type root struct {
-	name string
-	part any
+// Machine is one emulated computer. Only one goroutine may use it at a time.
+type Machine struct {
+	m88k.Wiring
+	CPU  *m88k.CPU
+	Host *host.Host
+
+	config Config
+	system system
+	roots  []state.Root
 }
 
-func newMachine(memory uint32) *Machine {
-	m := &Machine{Wiring: m88k.Wire(memory)}
+// New assembles a machine that is about to run its first instruction. Close it
+// after use.
+func New(config Config) (*Machine, error) {
+	config.Memory = cmp.Or(config.Memory, DefaultMemory)
+	switch {
+	case config.System == nil:
+		return nil, errors.New("the machine's configuration has no System")
+	case config.Memory < MinMemory || config.Memory > MaxMemory || config.Memory%addr.PageSize != 0:
+		return nil, fmt.Errorf("memory must be a whole number of 4K pages from %dM to %dM, not %d bytes", MinMemory>>20, MaxMemory>>20, config.Memory)
+	}
+
+	m := &Machine{Wiring: m88k.Wire(config.Memory), config: config}
 	m.CPU = m88k.New(m.Wiring)
-	m.roots = []root{{"clock", m.Clock}, {"bus", m.Bus}, {"data-cmmu", m.Data}, {"code-cmmu", m.Code}, {"cpu", m.CPU}}
-	return m
+	if err := m.useEngine(config.Engine); err != nil {
+		return nil, err
+	}
+	config.Host.Trees = slices.Concat(config.System.trees(), config.Host.Trees)
+	m.Host = host.New(config.Host, m.Clock)
+	m.addRoot("clock", m.Clock)
+	m.addRoot("bus", m.Bus)
+	m.addRoot("data-cmmu", m.Data)
+	m.addRoot("code-cmmu", m.Code)
+	m.addRoot("cpu", m.CPU)
+	m.addRoot("host", m.Host)
+
+	var err error
+	if m.system, err = config.System.assemble(m); err != nil {
+		return nil, errors.Join(err, m.Host.Close())
+	}
+	return m, nil
+}
+
+// addRoot names a fixed part that holds state. The name is stored in snapshots.
+func (m *Machine) addRoot(name string, part any) {
+	m.roots = append(m.roots, state.Root{Name: name, Part: part})
 }
 
 // Run takes up to budget instructions, and tells why it stopped.
 func (m *Machine) Run(budget uint64) Stop {
+	// Between slices the host's user gets a say.
+	const slice = 1 << 22
 	m.Clock.Resume()
-	return m.system.run(budget)
+	for {
+		before := m.Clock.Instructions()
+		stop := m.system.run(min(budget, slice))
+		if budget -= m.Clock.Instructions() - before; stop.Reason != BudgetSpent || budget == 0 {
+			return stop
+		}
+		if m.Host.Interrupted() {
+			return Stop{Reason: Interrupted}
+		}
+	}
+}
+
+// Close gives back what the machine holds of the host. A system that still has
+// something to write to the host's files does so first.
+func (m *Machine) Close() error {
+	var err error
+	if s, ok := m.system.(interface{ close() error }); ok {
+		err = s.close()
+	}
+	return errors.Join(err, m.Host.Close())
 }

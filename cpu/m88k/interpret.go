@@ -117,20 +117,20 @@ run:
 				}
 				r[code.d[pc]] = a
 			default:
-				switch {
-				case kind == opExt:
+				switch kind {
+				case opExt:
 					a = extract(a, b)
-				case kind == opExtu:
+				case opExtu:
 					a = a >> (b & 31) & fieldOnes(b)
-				case kind == opMak:
+				case opMak:
 					a = a & fieldOnes(b) << (b & 31)
-				case kind == opClr:
+				case opClr:
 					a &^= fieldOnes(b) << (b & 31)
-				case kind == opSet:
+				case opSet:
 					a |= fieldOnes(b) << (b & 31)
-				case kind == opRot:
+				case opRot:
 					a = bits.RotateLeft32(a, -int(b&31))
-				case kind == opFf0:
+				case opFf0:
 					a = findOne(^b)
 				default:
 					a = findOne(b)

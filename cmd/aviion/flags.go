@@ -1,0 +1,50 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"aviion/internal/input"
+)
+
+// size is a flag for a number of bytes, with K, M or G in either case.
+type size uint64
+
+func (s *size) Set(text string) error {
+	shift := 0
+	if unit := strings.IndexAny("KMG", strings.ToUpper(text[max(len(text)-1, 0):])); unit >= 0 {
+		text, shift = text[:len(text)-1], 10*(unit+1)
+	}
+	n, err := input.Number(text, 64)
+	if err != nil || n > math.MaxUint64>>shift {
+		return errors.New("not a size such as 4096, 64K or 32M")
+	}
+	*s = size(n << shift)
+	return nil
+}
+
+func (s *size) String() string {
+	n, unit := uint64(*s), ""
+	for _, larger := range []string{"K", "M", "G"} {
+		if n != 0 && n%1024 == 0 {
+			n, unit = n/1024, larger
+		}
+	}
+	return fmt.Sprint(n, unit)
+}
+
+func (*size) Type() string { return "SIZE" }
+
+// number is a flag written as 4096, 0x1000 or $1000.
+type number uint64
+
+func (n *number) Set(text string) error {
+	value, err := input.Number(text, 64)
+	*n = number(value)
+	return err
+}
+
+func (n *number) String() string { return fmt.Sprint(uint64(*n)) }
+func (*number) Type() string     { return "N" }

@@ -1,0 +1,121 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"aviion/machine"
+)
+
+// session is the flags and the run loop that every command with a machine shares.
+type session struct {
+	memory          size
+	engine          string
+	maxInstructions number
+	stats           bool
+}
+
+// addFlags also makes flags end at the program's name.
+func (s *session) addFlags(cmd *cobra.Command) {
+	s.memory = machine.DefaultMemory
+	flags := cmd.Flags()
+	flags.SetInterspersed(false)
+	flags.Var(&s.memory, "memory", "the machine's RAM")
+	flags.StringVar(&s.engine, "engine", "", "`interpreter` or jit (default the fastest that this host has)")
+	flags.Var(&s.maxInstructions, "max-instructions", "stop with status 124 after this many instructions")
+	flags.BoolVar(&s.stats, "stats", false, "at the end, print counts of instructions and translations to standard error")
+}
+
+// config returns a machine's configuration, joined to the standard streams.
+func (s *session) config(system machine.System) (machine.Config, error) {
+	if s.memory < machine.MinMemory || s.memory > machine.MaxMemory {
+		return machine.Config{}, fmt.Errorf("--memory %v: must be from %dM to %dM", &s.memory, machine.MinMemory>>20, machine.MaxMemory>>20)
+	}
+	config := machine.Config{Memory: uint32(s.memory), Engine: machine.Engine(s.engine), System: system}
+	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = os.Stdin, os.Stdout, os.Stderr
+	return config, nil
+}
+
+// run assembles a machine, runs it to its end, and returns its exit status as an error.
+func (s *session) run(config machine.Config) error {
+	m, err := machine.New(config)
+	if err != nil {
+		return err
+	}
+	status := s.drive(m)
+	if err := m.Close(); err != nil {
+		return err
+	}
+	return status
+}
+
+func (s *session) drive(m *machine.Machine) error {
+	caught, release := catchSignals(m)
+	defer release()
+
+	started := time.Now()
+	stop := m.Run(cmp.Or(uint64(s.maxInstructions), math.MaxUint64))
+	log := m.Host.Diagnostics()
+	if s.stats {
+		printStats(log, m, time.Since(started))
+	}
+
+	switch stop.Reason {
+	case machine.Exited:
+		return exitStatus(stop.Code)
+	case machine.Killed:
+		return exitStatus(statusSignal + stop.Code)
+	case machine.Interrupted:
+		return exitStatus(statusSignal + caught())
+	case machine.Halted:
+		fmt.Fprintln(log, "aviion: system halt:", stop.Message)
+		return exitStatus(statusHalted)
+	case machine.BudgetSpent:
+		fmt.Fprintf(log, "aviion: stopped after %d instructions, at %v\n", m.Clock.Instructions(), m.CPU.PC())
+		return exitStatus(statusLimit)
+	default:
+		return errors.New("the machine stopped for a debugger, and there is none")
+	}
+}
+
+// catchSignals turns a signal that would kill the emulator into an orderly stop,
+// so that files are written and the terminal is restored. A second one kills it.
+func catchSignals(m *machine.Machine) (caught func() int, release func()) {
+	signals, first := make(chan os.Signal, 1), make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	go func() {
+		if s, ok := <-signals; ok {
+			signal.Stop(signals)
+			first <- s
+			m.Host.Interrupt()
+		}
+	}()
+	caught = func() int {
+		select {
+		case s := <-first:
+			return int(s.(syscall.Signal))
+		default:
+			return int(syscall.SIGINT)
+		}
+	}
+	return caught, func() { signal.Stop(signals); close(signals) }
+}
+
+func printStats(w io.Writer, m *machine.Machine, elapsed time.Duration) {
+	n, code, data := m.Clock.Instructions(), m.Code.Stats(), m.Data.Stats()
+	fmt.Fprintf(w, "instructions    %d in %.3f s, %.1f million a second\n", n, elapsed.Seconds(), float64(n)/1e6/elapsed.Seconds())
+	fmt.Fprintf(w, "emulated time   %.3f s\n", m.Clock.Now().Duration().Seconds())
+	fmt.Fprintf(w, "table searches  %d code, %d data\n", code.Searches, data.Searches)
+	fmt.Fprintf(w, "PATC evictions  %d code, %d data\n", code.Evictions, data.Evictions)
+	fmt.Fprintf(w, "PATC flushes    %d code, %d data\n", code.Flushes, data.Flushes)
+	fmt.Fprintf(w, "CMMU faults     %d code, %d data\n", code.Faults, data.Faults)
+}

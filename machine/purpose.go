@@ -1,0 +1,52 @@
+package machine
+
+import (
+	"encoding/binary"
+	"fmt"
+
+	"aviion/cpu/m88k"
+	"aviion/cpu/m88k/isa"
+	"aviion/object"
+)
+
+// No header tells a user program from a kernel, so these checks go by the
+// instructions. They refuse only what is plainly the other kind.
+
+func checkBootable(image *object.Image) error {
+	if c := takeCensus(image); c.systemCalls > 0 && c.privileged == 0 {
+		return fmt.Errorf("%s: a user program, which needs an operating system: try aviion run", image.Name)
+	}
+	return nil
+}
+
+// CheckUserProgram refuses an image that is meant for a bare board.
+func CheckUserProgram(image *object.Image) error {
+	c := takeCensus(image)
+	kernel, standalone := c.privileged >= 200, c.privileged > 0 && c.systemCalls == 0 && c.words >= 256
+	if kernel || standalone {
+		return fmt.Errorf("%s: a kernel or a stand-alone program, which needs a bare board: try aviion boot", image.Name)
+	}
+	return nil
+}
+
+type census struct{ words, systemCalls, privileged int }
+
+func takeCensus(image *object.Image) (c census) {
+	const trap = 0xf000d000 // tb0 0,r0,N
+	for _, s := range image.Segments {
+		for code := s.Data; len(code) >= 4 && s.Permissions&object.Execute != 0; code = code[4:] {
+			c.words++
+			switch word := binary.BigEndian.Uint32(code); {
+			case word == trap+450 || word == trap+128:
+				c.systemCalls++
+			case word>>26 == 0x20 && movesControlRegister(isa.Decode(word)):
+				c.privileged++
+			}
+		}
+	}
+	return c
+}
+
+func movesControlRegister(in isa.Instruction) bool {
+	return in.Op >= isa.Ldcr && in.Op <= isa.Xcr && in.Canonical() && isa.CR.In(in.Word) <= int32(m88k.SR3)
+}
