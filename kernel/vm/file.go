@@ -1,0 +1,199 @@
+package vm
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// File is the backing of an object. Whatever a read leaves out is taken as zeros.
+type File interface {
+	io.ReaderAt
+	io.WriterAt
+	io.Closer
+}
+
+// FileID tells one file from another, whatever their names.
+type FileID struct{ Device, Inode uint64 }
+
+// FileInfo describes a File.
+type FileInfo struct {
+	ID       FileID
+	Name     string
+	Size     int64
+	Writable bool
+}
+
+// OpenFile returns the one object for a file. It takes charge of closing file,
+// and the caller must Release the object.
+func (s *System) OpenFile(info FileInfo, file File) *Object {
+	o := s.files[info.ID]
+	if o == nil {
+		o = s.NewObject(info.Name, info.Size)
+		o.file, o.id, o.writable = file, info.ID, info.Writable
+		s.files[info.ID] = o
+		return o
+	}
+	o.Retain()
+	if info.Writable && !o.writable {
+		o.file, file, o.writable = file, o.file, true
+	}
+	_ = file.Close() // nothing was written through it
+	s.FileResized(info.ID, info.Size)
+	return o
+}
+
+// Executing reports whether a file is the text of a running program.
+func (s *System) Executing(id FileID) bool {
+	o := s.files[id]
+	return o != nil && o.Regions(Text) > 0
+}
+
+// FileRead corrects data that was just read from a file with what mappings have
+// stored since.
+func (s *System) FileRead(id FileID, offset int64, data []byte) {
+	if o := s.files[id]; o != nil {
+		o.exchange(data, offset, false)
+	}
+}
+
+// FileWritten shows to mappings the data that was just written to a file.
+func (s *System) FileWritten(id FileID, offset int64, data []byte) {
+	if o := s.files[id]; o != nil && len(data) > 0 {
+		s.FileResized(id, max(o.size, offset+int64(len(data))))
+		o.exchange(data, offset, true)
+	}
+}
+
+// FileResized shows a file's new length to mappings.
+func (s *System) FileResized(id FileID, size int64) {
+	if o := s.files[id]; o != nil {
+		_ = o.Resize(size) // a file's pages are all resident, so it cannot fail
+	}
+}
+
+// exchange copies to or from those pages that are cached.
+func (o *Object) exchange(data []byte, offset int64, write bool) {
+	eachPart(data, offset, func(index number, within addr.Physical, part []byte) bool {
+		if p := o.pages.get(index); p != nil {
+			o.system.move(p.frame.Address()+within, part, write)
+		}
+		return true
+	})
+}
+
+// SyncFile writes to a file what mappings have stored.
+func (s *System) SyncFile(id FileID) error {
+	if o := s.files[id]; o != nil {
+		return o.writeBack(everything())
+	}
+	return nil
+}
+
+// SyncFiles is SyncFile for every file. It goes on after an error.
+func (s *System) SyncFiles() (err error) {
+	for _, o := range s.objects {
+		err = cmp.Or(err, o.writeBack(everything()))
+	}
+	return err
+}
+
+func (p *page) offset() int64 { return int64(p.index) * addr.PageSize }
+
+// filed returns how many of a page's bytes are in its file.
+func (p *page) filed() int { return int(min(max(p.object.size-p.offset(), 0), addr.PageSize)) }
+
+func (s *System) readFile(p *page) bool {
+	n := 0
+	if wanted := p.filed(); wanted > 0 {
+		if s.fails(FileRead) {
+			return false
+		}
+		var err error
+		if n, err = p.object.file.ReadAt(s.buffer[:wanted], p.offset()); err != nil && !errors.Is(err, io.EOF) {
+			return false
+		}
+	}
+	clear(s.buffer[n:])
+	return s.move(p.frame.Address(), s.buffer[:], true)
+}
+
+// writeBack writes a file's page if it is modified. After an error it still is.
+func (s *System) writeBack(p *page) error {
+	if !s.modified(p) {
+		return nil
+	}
+	o, n := p.object, p.filed()
+	s.move(p.frame.Address(), s.buffer[:], false)
+	if p.extends && (n == 0 || len(bytes.TrimRight(s.buffer[n:], "\x00")) > 0) {
+		n = addr.PageSize
+	}
+	if n > 0 {
+		if s.fails(FileWrite) || !wrote(o.file, s.buffer[:n], p.offset()) {
+			s.tell(event.WriteFailed, p)
+			return IOError
+		}
+		o.size = max(o.size, p.offset()+int64(n))
+	}
+	s.unmark(p, cmmu.Modified)
+	s.tell(event.WriteBack, p)
+	return nil
+}
+
+func wrote(file File, data []byte, offset int64) bool {
+	n, err := file.WriteAt(data, offset)
+	return err == nil && n == len(data)
+}
+
+// Selector chooses the regions that an operation concerns. Nil chooses all.
+type Selector func(Region) bool
+
+func (choose Selector) has(r *Region) bool { return choose == nil || choose(*r) }
+
+// Sync writes the modified pages of shared files in a range. It goes on after an
+// IOError, and fails at once with Unmapped.
+func (s *Space) Sync(a addr.Logical, bytes uint32, choose Selector) (err error) {
+	pages := spanOf(a, bytes)
+	if !s.covers(pages) {
+		return Unmapped
+	}
+	for r, part := range s.pieces(pages) {
+		if r.Shared && choose.has(r) {
+			err = cmp.Or(err, r.Object.writeBack(span{r.index(part.first), r.index(part.end)}))
+		}
+	}
+	return err
+}
+
+// Purge pages out all that a range shows, to its file or to swap. If any of it
+// is wired or locked, by anyone, it fails with Held and changes nothing.
+func (s *Space) Purge(a addr.Logical, bytes uint32, choose Selector) (err error) {
+	pages := spanOf(a, bytes)
+	if !s.covers(pages) {
+		return Unmapped
+	}
+	var resident []*page
+	for r, part := range s.pieces(pages) {
+		if !choose.has(r) {
+			continue
+		}
+		for n := part.first; n < part.end; n++ {
+			if p := s.pageAt(n, r); p != nil && p.held() {
+				return Held
+			} else if p != nil && p.resident() {
+				resident = append(resident, p)
+			}
+		}
+	}
+	for _, p := range resident {
+		if p.resident() { // it may be in the range twice
+			err = cmp.Or(err, s.system.evict(p))
+		}
+	}
+	return err
+}

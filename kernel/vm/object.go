@@ -1,0 +1,189 @@
+package vm
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// Object is something that regions can share: the cached pages of a file, or
+// anonymous memory. It lasts while a region or a Retain refers to it.
+type Object struct {
+	system *System
+	name   string
+	size   int64
+	pages  pageMap[*page]
+
+	references int
+	regions    [UnwiredHeap + 1]int // by kind
+
+	file     File // nil if anonymous
+	id       FileID
+	writable bool
+}
+
+// maxObject is the part of an object that can be mapped.
+const maxObject = 1 << 32
+
+// NewObject returns anonymous memory, full of zeros. The caller must Release it.
+func (s *System) NewObject(name string, size int64) *Object {
+	o := &Object{system: s, name: name, size: size, references: 1}
+	s.objects = append(s.objects, o)
+	return o
+}
+
+// Size returns the object's length in bytes.
+func (o *Object) Size() int64 { return o.size }
+
+// IsFile reports whether the object came from OpenFile.
+func (o *Object) IsFile() bool { return o.file != nil }
+
+// Regions returns how many regions of a kind show the object, in all spaces.
+func (o *Object) Regions(kind Kind) int { return o.regions[kind] }
+
+func (o *Object) count(kind Kind, regions int) { o.regions[kind] += regions }
+
+// Retain adds a reference.
+func (o *Object) Retain() { o.references++ }
+
+// Release drops a reference. With the last, the pages go and the file is closed.
+func (o *Object) Release() {
+	if o.references--; o.references > 0 {
+		return
+	}
+	s := o.system
+	// Nobody is left to tell of an error but the File and the event stream.
+	_ = o.writeBack(everything())
+	o.discard(everything())
+	if o.file != nil {
+		delete(s.files, o.id)
+		_ = o.file.Close()
+	}
+	s.objects = slices.DeleteFunc(s.objects, func(other *Object) bool { return other == o })
+}
+
+// page returns the page at an index. A new one is not the object's until keep.
+func (o *Object) page(index number) *page {
+	if p := o.pages.get(index); p != nil {
+		return p
+	}
+	return &page{object: o, index: index}
+}
+
+func (o *Object) keep(p *page) { *o.pages.at(p.index) = p }
+
+// discard takes pages from the object and from all who map them.
+func (o *Object) discard(pages span) {
+	for _, p := range o.pages.in(pages) {
+		for len((*p).mappings) > 0 {
+			m := (*p).mappings[0]
+			m.space.empty(span{m.page, m.page + 1})
+		}
+		o.system.discard(*p)
+		*p = nil
+	}
+	o.pages.prune(pages)
+}
+
+// Resize changes the length of the object, but not of its file. What is cut off
+// is gone, and what is added reads as zeros.
+func (o *Object) Resize(size int64) error {
+	if end := min(size, o.size); end < maxObject && size != o.size {
+		// Stores past the old end of a file that is to be extended are still wanted.
+		p := o.pages.get(number(end / addr.PageSize))
+		if tail := uint32(-end & (addr.PageSize - 1)); p != nil && tail > 0 && (size < o.size || !p.extends) {
+			if err := o.use(p, o.file == nil); err != nil {
+				return err
+			}
+			o.system.bus.Zero(event.ByKernel, p.frame.Address()+addr.Physical(addr.PageSize-tail), tail)
+		}
+		if size < o.size {
+			o.discard(span{pagesIn(uint64(size)), spacePages})
+		}
+	}
+	o.size = size
+	return nil
+}
+
+// use makes one of the object's pages resident for the kernel.
+func (o *Object) use(p *page, write bool) error {
+	if !p.resident() {
+		action, err := o.system.fill(p)
+		if err == nil || errors.Is(err, IOError) {
+			o.system.tell(action, p)
+		}
+		if err != nil {
+			return err
+		}
+		o.keep(p)
+	}
+	if p.marks |= cmmu.Used; write {
+		p.marks |= cmmu.Modified
+	}
+	return nil
+}
+
+// ReadAt reads through the object's pages. At the end it returns fewer bytes
+// and no error.
+func (o *Object) ReadAt(data []byte, offset int64) (int, error) {
+	return o.transfer(data[:max(0, min(int64(len(data)), o.size-offset))], offset, false)
+}
+
+// WriteAt writes through the pages of an anonymous object, which grows to fit.
+func (o *Object) WriteAt(data []byte, offset int64) (int, error) {
+	if end := offset + int64(len(data)); len(data) > 0 && end > o.size && end <= maxObject {
+		if err := o.Resize(end); err != nil {
+			return 0, err
+		}
+	}
+	return o.transfer(data, offset, true)
+}
+
+func (o *Object) transfer(data []byte, offset int64, write bool) (done int, err error) {
+	if offset < 0 || offset+int64(len(data)) > maxObject {
+		return 0, Invalid
+	}
+	eachPart(data, offset, func(index number, within addr.Physical, part []byte) bool {
+		p := o.page(index)
+		if err = o.use(p, write); err == nil {
+			o.system.move(p.frame.Address()+within, part, write)
+			done += len(part)
+		}
+		return err == nil
+	})
+	return done, err
+}
+
+func (s *System) move(at addr.Physical, data []byte, write bool) bool {
+	if write {
+		return s.bus.Write(event.ByKernel, at, data)
+	}
+	return s.bus.Read(event.ByKernel, at, data)
+}
+
+// eachPart cuts data, which belongs at offset in an object, at page boundaries.
+func eachPart(data []byte, offset int64, visit func(index number, within addr.Physical, part []byte) bool) {
+	for len(data) > 0 && offset < maxObject {
+		within := int(offset % addr.PageSize)
+		n := min(len(data), addr.PageSize-within)
+		if !visit(number(offset/addr.PageSize), addr.Physical(within), data[:n]) {
+			return
+		}
+		data, offset = data[n:], offset+int64(n)
+	}
+}
+
+// writeBack writes the modified pages among those given to the file, if there
+// is one. It goes on after an error.
+func (o *Object) writeBack(pages span) (err error) {
+	if o.file != nil {
+		for _, p := range o.pages.in(pages) {
+			err = cmp.Or(err, o.system.writeBack(*p))
+		}
+	}
+	return err
+}

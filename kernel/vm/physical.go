@@ -1,0 +1,176 @@
+package vm
+
+import (
+	"aviion/addr"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// InvalidPhysicalAddress is the answer for an address that has no frame.
+const InvalidPhysicalAddress addr.Physical = 0xffffffff
+
+// controlSpace is mapped to itself for the supervisor by every CMMU.
+const controlSpace addr.Logical = 0xfff00000
+
+// GetPhysicalByteAddress is vm_get_physical_byte_address. It brings nothing in,
+// and the answer stays true only while the page is wired.
+func (c Caller) GetPhysicalByteAddress(a addr.Logical, isUser bool) addr.Physical {
+	in := c.begin("vm_get_physical_byte_address", uint32(a), truth(isUser))
+	result := InvalidPhysicalAddress
+	if space := c.space(isUser); !isUser && a >= controlSpace {
+		result = addr.Physical(a)
+	} else if space != nil {
+		if physical, ok := space.Translate(a); ok {
+			result = physical
+		}
+	}
+	in.end(uint32(result), false)
+	return result
+}
+
+// Sharing is the type of a physical mapping.
+type Sharing uint32
+
+// The values are those of MAP_SHARED and MAP_PRIVATE, which is not supported.
+const (
+	MapShared  Sharing = 1
+	MapPrivate Sharing = 2
+)
+
+// ControlFlags modify a physical mapping. With none it is in the calling
+// process's space, and is not cached.
+type ControlFlags uint32
+
+// The flags.
+const (
+	KernelAddressSpace ControlFlags = 1 << iota
+	WriteThrough
+)
+
+// MapPhysicalMemory is vm_map_physical_memory. It makes whole pages of a
+// process's data area, or of one unwired kernel allocation, lead to physical
+// addresses, and discards what they held. Any status but OK has changed nothing.
+func (c Caller) MapPhysicalMemory(a addr.Logical, physical addr.Physical, bytes uint32, access Protection, sharing Sharing, flags ControlFlags) Status {
+	in := c.begin("vm_map_physical_memory", uint32(a), uint32(physical), bytes, uint32(access), uint32(sharing), uint32(flags))
+	space, pages := c.space(flags&KernelAddressSpace == 0), spanOf(a, bytes)
+	switch {
+	case sharing != MapShared:
+		return in.status(MmapUnsupported)
+	case bytes == 0 || bytes%addr.PageSize != 0:
+		return in.status(MmapBytesNotMultiple)
+	case a.Offset() != 0 || physical.Offset() != 0:
+		return in.status(MmapBadAddrBoundary)
+	case pages.end > spacePages || uint64(physical)+uint64(bytes) > 1<<32:
+		return in.status(MmapBadRegion)
+	case space == nil:
+		return in.status(ProcessHasNoVM)
+	}
+	if status := space.mappable(pages); status != OK {
+		return in.status(status)
+	}
+
+	caching := cmmu.CacheInhibit
+	if flags&WriteThrough != 0 {
+		caching = cmmu.WriteThrough
+	}
+	space.empty(pages)
+	for n := pages.first; n < pages.end; n++ {
+		slot := space.slots.at(n)
+		slot.physical = validDescriptor(physical.Frame()+addr.Frame(n-pages.first)) | caching
+		slot.protection = access & AnyAccess
+		// If there is no frame for a page table now, the first touch tries again.
+		_ = space.enter(n, slot, nil)
+	}
+	space.tell(event.MapPhysical, space.physicalRegion(pages))
+	return in.status(OK)
+}
+
+// isData reports whether a region is "of the data variety".
+func (r *Region) isData() bool {
+	return r.Kind == Data || r.Kind == Device || r.Kind == UnwiredHeap || r.Kind == Mapped && r.Object == nil
+}
+
+func (s *Space) allData(pages span) bool {
+	for n := pages.first; n < pages.end; n = pageOf(s.region(n).End) {
+		if r := s.region(n); r == nil || !r.isData() {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Space) mappable(pages span) Status {
+	switch r := s.region(pages.first); {
+	case r == nil:
+		return MmapSpaceUnallocated
+	case !r.isData():
+		return MmapAddressNotData
+	case !s.allData(pages):
+		return MmapBadRegion
+	case s == s.system.kernel && (pages.end > pageOf(r.End) || s.system.heap.blocks.get(pages.first).shared):
+		return MmapBadRegion
+	}
+	status := OK
+	for _, slot := range s.slots.in(pages) {
+		if slot.physical != 0 {
+			return MmapAlreadyMapped
+		}
+		if slot.wires > 0 {
+			status = MmapBadRegion
+		}
+	}
+	return status
+}
+
+// UnmapPhysicalMemory is vm_unmap_physical_memory. It undoes all or part of
+// MapPhysicalMemory: the pages stay valid, and are zero-filled when next
+// touched. Any status but OK has changed nothing.
+func (c Caller) UnmapPhysicalMemory(a addr.Logical, bytes uint32, flags ControlFlags) Status {
+	in := c.begin("vm_unmap_physical_memory", uint32(a), bytes, uint32(flags))
+	space, pages := c.space(flags&KernelAddressSpace == 0), spanOf(a, bytes)
+	switch {
+	case bytes == 0 || bytes%addr.PageSize != 0:
+		return in.status(MunmapBytesNotMultiple)
+	case a.Offset() != 0:
+		return in.status(MunmapBadAddrBoundary)
+	case space == nil:
+		return in.status(ProcessHasNoVM)
+	case !space.allData(pages):
+		return in.status(MunmapBadRegion)
+	}
+	for n := pages.first; n < pages.end; n++ {
+		if space.slots.get(n).physical == 0 {
+			return in.status(MunmapDataNotMapped)
+		}
+	}
+	space.tell(event.UnmapPhysical, space.physicalRegion(pages))
+	space.empty(pages)
+	return in.status(OK)
+}
+
+// physicalRegion describes pages as the physical mapping in the first of them.
+func (s *Space) physicalRegion(pages span) Region {
+	slot := s.slots.get(pages.first)
+	return Region{
+		Start: pages.first.address(), End: pages.end.address(), Kind: Device,
+		Protection: slot.protection, Shared: true, Offset: uint32(slot.physical.Address()),
+	}
+}
+
+// PhysicalMappings returns the parts of the regions that lead to physical
+// addresses, each with that address as its Offset.
+func (s *Space) PhysicalMappings() (regions []Region) {
+	for n, slot := range s.slots.in(everything()) {
+		if slot.physical == 0 {
+			continue
+		}
+		r := s.physicalRegion(span{n, n + 1})
+		if i := len(regions) - 1; i >= 0 && regions[i].End == r.Start &&
+			regions[i].Offset+regions[i].Size() == r.Offset && regions[i].Protection == r.Protection {
+			regions[i].End = r.End
+		} else {
+			regions = append(regions, r)
+		}
+	}
+	return regions
+}
