@@ -1,0 +1,123 @@
+// Package asm assembles and links 88100 programs, in GNU's syntax or Motorola's,
+// and lists them again. docs/assembler.md describes the language.
+//
+// An error has one line for each fault, as "file:line: cause".
+package asm
+
+import (
+	"encoding/binary"
+	"errors"
+	"io/fs"
+
+	"aviion/addr"
+	"aviion/internal/elf32"
+	"aviion/internal/input"
+	"aviion/internal/link"
+	"aviion/object"
+)
+
+// Source is assembly language or a relocatable ELF object, compressed or not.
+// Each source has its own local symbols and macros.
+type Source struct {
+	Name string
+	Data []byte
+}
+
+// Text returns a source that holds text.
+func Text(name, text string) Source { return Source{name, []byte(text)} }
+
+// Options adjust an assembly. The zero value gives a program for aviion run or for testm88k.
+type Options struct {
+	Files       fs.FS    // holds included files; with nil, nothing can be included
+	IncludeDirs []string // are searched after the including file's own folder
+	Defines     []string // each is NAME=EXPRESSION, or NAME for 1
+
+	// Text is 0x10200 if nil, and then Data is beyond the next 4 MiB boundary.
+	// Otherwise a nil Data is the page after text, or in a raw image directly after it.
+	Text, Data *addr.Logical
+
+	Entry string            // a symbol or an address; by default _start, or else the start of text
+	Warn  func(line string) // may be nil
+}
+
+// Executable returns an ELF executable.
+func Executable(o Options, sources ...Source) ([]byte, error) {
+	program, err := o.link(sources, false)
+	if err != nil {
+		return nil, err
+	}
+	return program.ELF(), nil
+}
+
+// Image returns what object.Load makes of the Executable.
+func Image(o Options, sources ...Source) (*object.Image, error) {
+	file, err := Executable(o, sources...)
+	if err != nil {
+		return nil, err
+	}
+	return object.Load(sources[0].Name, file)
+}
+
+// Object returns a relocatable ELF object.
+func Object(o Options, sources ...Source) ([]byte, error) {
+	units, err := o.units(sources)
+	if err != nil {
+		return nil, err
+	}
+	return link.WriteObject(units)
+}
+
+// Raw returns the bytes of memory from the start of text to the end of data.
+func Raw(o Options, sources ...Source) ([]byte, error) {
+	program, err := o.link(sources, true)
+	if err != nil {
+		return nil, err
+	}
+	return program.Raw()
+}
+
+// Words returns the Raw image of a few lines that start at an address.
+func Words(at addr.Logical, text string) ([]uint32, error) {
+	image, err := Raw(Options{Text: &at}, Text("text", text))
+	image = append(image, 0, 0, 0)
+	words := make([]uint32, len(image)/4)
+	for i := range words {
+		words[i] = binary.BigEndian.Uint32(image[4*i:])
+	}
+	return words, err
+}
+
+func (o *Options) link(sources []Source, packed bool) (*link.Program, error) {
+	units, err := o.units(sources)
+	if err != nil {
+		return nil, err
+	}
+	if o.Text != nil && *o.Text%4 != 0 {
+		return nil, errors.New("the address of text must be a multiple of 4")
+	}
+	return link.Link(sources[0].Name, units, link.Layout{Text: o.Text, Data: o.Data, Packed: packed, Entry: o.Entry})
+}
+
+func (o *Options) units(sources []Source) ([]*link.Unit, error) {
+	if len(sources) == 0 {
+		return nil, errors.New("there is nothing to assemble")
+	}
+	var units []*link.Unit
+	var errs []error
+	for _, s := range sources {
+		unit, err := o.unit(s)
+		units, errs = append(units, unit), append(errs, err)
+	}
+	return units, errors.Join(errs...)
+}
+
+func (o *Options) unit(s Source) (*link.Unit, error) {
+	data, err := input.Decompress(s.Name, s.Data, object.MaxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	if elf32.Is(data) {
+		return link.ReadObject(s.Name, data)
+	}
+	return newAssembler(o).assemble(s.Name, data)
+}

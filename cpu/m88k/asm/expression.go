@@ -1,0 +1,221 @@
+package asm
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"aviion/internal/link"
+)
+
+// The operators that are written as calls. Their right operand is not used.
+const (
+	opHigh = "hi16"
+	opLow  = "lo16"
+)
+
+// maxDefinitionDepth bounds the operators and symbols between an expression and its numbers.
+const maxDefinitionDepth = 10000
+
+// expression is a number, a symbol, or an operator and its operands.
+type expression struct {
+	op          string
+	left, right *expression
+	symbol      *symbol
+	n           int64
+}
+
+func number(n int64) *expression { return &expression{n: n} }
+
+func (e *expression) isNumber() bool { return e.op == "" && e.symbol == nil }
+
+// combine applies an operator at once if it can.
+func combine(op string, left, right *expression) (*expression, error) {
+	if left.isNumber() && right.isNumber() {
+		n, err := arithmetic(op, left.n, right.n)
+		return number(n), err
+	}
+	return &expression{op: op, left: left, right: right}, nil
+}
+
+func negate(op byte, e *expression) (*expression, error) {
+	switch op {
+	case '-':
+		return combine("-", number(0), e)
+	case '~':
+		return combine("^", e, number(-1))
+	case '!':
+		zero, _ := combine("==", e, number(0))
+		return combine("-", number(0), zero)
+	}
+	return e, nil
+}
+
+// arithmetic follows GNU: a true comparison is -1, but && and || give 1.
+func arithmetic(op string, x, y int64) (int64, error) {
+	truth := func(holds bool) int64 {
+		if holds {
+			return -1
+		}
+		return 0
+	}
+	switch op {
+	case opHigh:
+		return x >> 16 & 0xffff, nil
+	case opLow:
+		return x & 0xffff, nil
+	case "+":
+		return x + y, nil
+	case "-":
+		return x - y, nil
+	case "*":
+		return x * y, nil
+	case "/", "%":
+		if y == 0 {
+			return 0, errors.New("division by zero")
+		} else if op == "%" {
+			return x % y, nil
+		}
+		return x / y, nil
+	case "<<":
+		return x << uint64(y), nil
+	case ">>":
+		if x < 0 && x >= math.MinInt32 {
+			x = int64(uint32(x))
+		}
+		return int64(uint64(x) >> uint64(y)), nil
+	case "&":
+		return x & y, nil
+	case "|":
+		return x | y, nil
+	case "^":
+		return x ^ y, nil
+	case "&&":
+		return -truth(x != 0 && y != 0), nil
+	case "||":
+		return -truth(x != 0 || y != 0), nil
+	case "==":
+		return truth(x == y), nil
+	case "<":
+		return truth(x < y), nil
+	case "<=":
+		return truth(x <= y), nil
+	case ">":
+		return truth(x > y), nil
+	case ">=":
+		return truth(x >= y), nil
+	}
+	return truth(x != y), nil
+}
+
+// value is a number, an offset in a section, or an offset from a symbol that is not defined.
+type value struct {
+	n       int64
+	section *section
+	symbol  *symbol // the one that it came from, if any
+}
+
+func (v value) isNumber() bool { return v.section == nil && v.symbol == nil }
+
+// errNeedsAddresses is for an expression that has no value until the link.
+var errNeedsAddresses = errors.New("the value depends on addresses that are not known yet")
+
+// evaluator works out expressions before the link, or during it if address is set.
+type evaluator struct {
+	*assembler
+	address func(*link.Symbol) uint32
+}
+
+func (ev evaluator) evaluate(e *expression, depth int) (value, error) {
+	if depth > maxDefinitionDepth {
+		return value{}, limitError{"a symbol is defined by itself, or an expression is deeper", fmt.Sprint(maxDefinitionDepth)}
+	}
+	if e.op == "" {
+		return ev.leaf(e, depth)
+	}
+	x, err := ev.evaluate(e.left, depth+1)
+	if err != nil {
+		return x, err
+	}
+	y, err := ev.evaluate(e.right, depth+1)
+	if err != nil {
+		return y, err
+	}
+	together := x.section == y.section && (x.section != nil || x.symbol == y.symbol)
+	switch {
+	case x.isNumber() && y.isNumber(), together && (e.op == "-" || precedence(e.op) == precedence("==")):
+		x.section, x.symbol = nil, nil
+	case y.isNumber() && (e.op == "+" || e.op == "-"):
+	case x.isNumber() && e.op == "+":
+		x, y = y, x
+	default:
+		return x, errNeedsAddresses
+	}
+	x.n, err = arithmetic(e.op, x.n, y.n)
+	return x, err
+}
+
+func (ev evaluator) leaf(e *expression, depth int) (value, error) {
+	s := e.symbol
+	switch {
+	case s == nil:
+		return value{n: e.n}, nil
+	case s.state == deferred:
+		if err := ev.spend(1, s.cost); err != nil {
+			return value{}, err
+		}
+		return ev.evaluate(s.expression, depth+1)
+	case s.state == registerAlias:
+		return value{}, fmt.Errorf("%s is a register, not a value", s.Name)
+	case s.isConstant():
+		return value{n: s.n}, nil
+	case s.state == undefined && s.temporary && ev.finishing:
+		return value{}, fmt.Errorf("undefined label %s", s.Name)
+	}
+	v := value{s.n, s.section, s}
+	if ev.address != nil {
+		base, offset := v.base()
+		return value{n: int64(ev.address(base)) + offset}, nil
+	}
+	return v, nil
+}
+
+// base returns the value as the linker has it.
+func (v value) base() (*link.Symbol, int64) {
+	switch {
+	case v.isNumber():
+		return nil, v.n
+	case v.section == nil || v.symbol.exported:
+		return &v.symbol.Symbol, v.n - v.symbol.n
+	}
+	return &v.section.symbol, v.n
+}
+
+func (a *assembler) evaluate(e *expression) (value, error) { return evaluator{a, nil}.evaluate(e, 0) }
+
+func (a *assembler) parse(text string) (*expression, error) {
+	p := parser{text: text, lookup: a.refer}
+	return p.whole()
+}
+
+// constant returns a number that must be known at this point of the source.
+func (a *assembler) constant(text string) (int64, error) {
+	e, err := a.parse(text)
+	if err != nil {
+		return 0, err
+	}
+	v, err := a.evaluate(e)
+	if errors.Is(err, errNeedsAddresses) || err == nil && !v.isNumber() {
+		return 0, fmt.Errorf("%.40s must be a number that is known at this point", text)
+	}
+	return v.n, err
+}
+
+// bounded is constant, from 0 to most.
+func (a *assembler) bounded(what, text string, most int64) (int64, error) {
+	n, err := a.constant(text)
+	if err == nil && (n < 0 || n > most) {
+		return 0, fmt.Errorf("the %s, %d, is not from 0 to %d", what, n, most)
+	}
+	return n, err
+}

@@ -1,0 +1,298 @@
+package asm
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"aviion/internal/input"
+	"aviion/internal/link"
+)
+
+// Limits on what macros, repeats and included files may add to one source.
+const (
+	maxNesting            = 100
+	maxExpandedStatements = 2_000_000
+	maxExpandedBytes      = 64 << 20
+	maxParameters         = 100
+)
+
+type parameter struct {
+	name, fallback     string
+	required, variadic bool
+}
+
+type macro struct {
+	name       string
+	parameters []parameter
+	body       []statement
+}
+
+// recording is a body that is being read, up to its .endm or .endr.
+type recording struct {
+	place  link.Place
+	end    string
+	open   int // bodies within it
+	body   []statement
+	finish func(body []statement) error
+}
+
+type expander struct {
+	macros     map[string]*macro
+	recording  *recording
+	conditions []condition
+	calls      int  // so far; \@ counts them
+	exiting    bool // .exitm has been met
+
+	nesting, statementsSpent, bytesSpent int
+}
+
+// spend accounts for work that is out of proportion to the source's length.
+func (x *expander) spend(statements, bytes int) error {
+	if x.statementsSpent += statements; x.statementsSpent > maxExpandedStatements {
+		return limitError{"the source expands to more statements", fmt.Sprint(maxExpandedStatements)}
+	}
+	if x.bytesSpent += bytes; x.bytesSpent > maxExpandedBytes {
+		return limitError{"the source expands to more", input.Size(maxExpandedBytes).String()}
+	}
+	return nil
+}
+
+func (x *expander) nest(do func() error) error {
+	if x.nesting == maxNesting {
+		return limitError{"macros, repeats and included files are nested more deeply", fmt.Sprint(maxNesting)}
+	}
+	x.nesting++
+	defer func() { x.nesting-- }()
+	return do()
+}
+
+func (a *assembler) beginBody(end string, finish func([]statement) error) {
+	a.recording = &recording{place: a.place, end: end, finish: finish}
+}
+
+// discard finishes a body whose first line was wrong.
+func discard([]statement) error { return nil }
+
+func (a *assembler) record(s statement, labels []string, name string) error {
+	r := a.recording
+	switch strings.TrimPrefix(name, ".") {
+	case "macro", "rept", "irp", "irpc":
+		r.open++
+	case "endm", "endr":
+		if r.open--; r.open >= 0 {
+			break
+		}
+		if a.recording = nil; !strings.HasSuffix(name, r.end) {
+			return fmt.Errorf("expected .%s for line %d, not %s", r.end, r.place.Line, name)
+		}
+		for _, label := range labels {
+			r.body = append(r.body, statement{s.place, label + ":"})
+		}
+		err := r.finish(r.body)
+		a.place = r.place
+		return err
+	}
+	r.body = append(r.body, s)
+	return nil
+}
+
+func (a *assembler) finishBlocks() {
+	if r := a.recording; r != nil {
+		a.errs.Add(r.place, fmt.Errorf("the .%s for this line is missing", r.end))
+	}
+	if n := len(a.conditions); n > 0 && !a.stopped {
+		a.errs.Add(a.conditions[n-1].place, errors.New("the .endif for this line is missing"))
+	}
+}
+
+func (a *assembler) beginMacro(operands string) error {
+	a.beginBody("endm", discard)
+	name, rest := cutName(operands)
+	if !isName(name) {
+		return errors.New("expected the macro's name")
+	}
+	m := &macro{name: strings.ToLower(name)}
+	if a.macros[m.name] != nil {
+		return fmt.Errorf("the macro %s is already defined", name)
+	}
+	for _, text := range arguments(strings.TrimPrefix(rest, ",")) {
+		text, fallback, _ := strings.Cut(text, "=")
+		name, kind, _ := strings.Cut(text, ":")
+		kind = strings.ToLower(trim(kind))
+		if name = trim(name); name == "" || span(name, isWordByte) < len(name) || len(m.parameters) == maxParameters {
+			return fmt.Errorf("expected the names of up to %d parameters, not %.20q", maxParameters, text)
+		}
+		m.parameters = append(m.parameters, parameter{name, unquoted(trim(fallback)), kind == "req", kind == "vararg"})
+	}
+	a.recording.finish = func(body []statement) error {
+		m.body, a.macros[m.name] = body, m
+		return nil
+	}
+	return nil
+}
+
+// arguments parts text at commas, and at spaces that are not beside an operator.
+func arguments(text string) (list []string) {
+	for _, part := range split(trim(text)) {
+		start := 0
+		for i, depth := range outside(part) {
+			if depth == 0 && i > 0 && isSpace(part[i]) && !isSpace(part[i-1]) {
+				next := trim(part[i:])
+				ends := isNameByte(part[i-1]) || strings.Contains(`)"'`, part[i-1:i])
+				begins := isNameByte(next[0]) || strings.Contains(`"'\`, next[:1]) || next[0] == '%' && len(next) > 1 && isWordByte(next[1])
+				if ends && begins {
+					list, start = append(list, trim(part[start:i])), i
+				}
+			}
+		}
+		list = append(list, trim(part[start:]))
+	}
+	return list
+}
+
+// unquoted drops the quotes that keep an argument together.
+func unquoted(text string) string {
+	if len(text) >= 2 && text[0] == '"' && quoted(text) == len(text) {
+		return text[1 : len(text)-1]
+	}
+	return text
+}
+
+func (m *macro) bind(operands string) (map[string]string, error) {
+	values := map[string]string{}
+	given, position := arguments(operands), 0
+	for i, text := range given {
+		name, rest := cutName(text)
+		if value, ok := strings.CutPrefix(rest, "="); ok && slices.ContainsFunc(m.parameters, func(p parameter) bool { return p.name == name }) {
+			values[name] = unquoted(trim(value))
+			continue
+		}
+		if position == len(m.parameters) {
+			return nil, fmt.Errorf("too many arguments: the macro %s takes %d", m.name, len(m.parameters))
+		}
+		p := m.parameters[position]
+		if position++; p.variadic {
+			values[p.name] = strings.Join(given[i:], ",")
+			break
+		}
+		values[p.name] = unquoted(text)
+	}
+	for _, p := range m.parameters {
+		if values[p.name] = cmp.Or(values[p.name], p.fallback); p.required && values[p.name] == "" {
+			return nil, fmt.Errorf("the macro %s needs its argument %s", m.name, p.name)
+		}
+	}
+	return values, nil
+}
+
+func (a *assembler) call(m *macro, operands string) error {
+	values, err := m.bind(operands)
+	if err = cmp.Or(err, a.spend(len(m.parameters)/4, 0)); err != nil {
+		return err
+	}
+	values["@"] = strconv.Itoa(a.calls)
+	a.calls++
+	caller, conditions := a.caller, len(a.conditions)
+	a.caller = a.blame()
+	err = a.expand(m.body, values)
+	if a.caller = caller; a.exiting {
+		a.exiting, a.conditions = false, a.conditions[:min(conditions, len(a.conditions))]
+	}
+	return err
+}
+
+func (a *assembler) exitMacro(string) error {
+	if a.exiting = a.caller.Line != 0; !a.exiting {
+		return errors.New(".exitm is not in a macro")
+	}
+	return nil
+}
+
+func (a *assembler) expand(body []statement, values map[string]string) error {
+	return cmp.Or(a.spend(1, 0), a.nest(func() error {
+		for _, s := range body {
+			if a.stopped || a.exiting {
+				break
+			}
+			text, err := substitute(s.text, values)
+			if err = cmp.Or(err, a.spend(1, max(len(text), len(s.text)))); err != nil {
+				return err
+			}
+			a.execute(statement{s.place, text})
+		}
+		return nil
+	}))
+}
+
+// substitute replaces each \name that has a value, and the \() that parts it from what follows.
+func substitute(text string, values map[string]string) (string, error) {
+	if values == nil || !strings.Contains(text, `\`) {
+		return text, nil
+	}
+	var result strings.Builder
+	for {
+		before, after, found := strings.Cut(text, `\`)
+		if result.WriteString(before); result.Len() > input.MaxLine {
+			return "", limitError{"the line expands to more", input.Size(input.MaxLine).String()}
+		} else if !found {
+			return result.String(), nil
+		}
+		name := after[:span(after, isWordByte)]
+		if name == "" {
+			name = after[:min(1, len(after))]
+		}
+		value, known := values[name]
+		if text = after[len(name):]; known {
+			text = strings.TrimPrefix(text, `\()`)
+		} else {
+			value = `\` + name
+		}
+		result.WriteString(value)
+	}
+}
+
+func (a *assembler) beginRepeat(operand string) error {
+	count, err := a.bounded("count", operand, math.MaxUint32)
+	a.beginBody("endr", func(body []statement) error {
+		if count*int64(1+len(body)) > maxExpandedStatements {
+			return a.spend(maxExpandedStatements+1, 0)
+		}
+		for i := int64(0); i < count && !a.stopped && !a.exiting; i++ {
+			if err := a.expand(body, nil); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	return err
+}
+
+// beginEach obeys .irp, or with characters set .irpc.
+func (a *assembler) beginEach(operands string, characters bool) error {
+	name, rest := cutName(operands)
+	rest = trim(strings.TrimPrefix(rest, ","))
+	list := arguments(rest)
+	if characters {
+		list = strings.Split(unquoted(rest), "")
+	}
+	if len(list) == 0 {
+		list = []string{""}
+	}
+	a.beginBody("endr", func(body []statement) error {
+		for _, value := range list {
+			if err := a.expand(body, map[string]string{name: unquoted(value)}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if !isName(name) {
+		return errors.New("expected a parameter's name, and then its values")
+	}
+	return nil
+}
