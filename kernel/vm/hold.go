@@ -130,7 +130,10 @@ func (s *Space) clearLocks(pages span, choose Selector) {
 
 // mayHold reports whether the limits allow a resident page to be held.
 func (s *System) mayHold(p *page) bool {
-	return p.held() || s.counts.held < s.limits.held && (!p.inFile() || s.spareReserve())
+	p.busy = true
+	may := p.held() || s.counts.held < s.limits.held && (!p.inFile() || s.spareReserve())
+	p.busy = false
+	return may
 }
 
 // tally adds a page's holds to the counts, or with -1 takes them away.

@@ -1,8 +1,6 @@
 package vm
 
 import (
-	"errors"
-
 	"aviion/addr"
 	"aviion/event"
 	"aviion/mmu/cmmu"
@@ -91,28 +89,26 @@ func (s *System) vacate(p *page) {
 }
 
 // reclaim frees a frame by the clock algorithm: the hand clears U as it goes
-// round, and takes the first page that it finds with U clear.
-func (s *System) reclaim(anonymousOnly bool) bool {
+// round, and takes the pages that it finds with U clear. It stops at the first,
+// or if asked at the first anonymous one.
+func (s *System) reclaim(anonymous bool) bool {
 	// If a run of file pages cannot be written, paging through the few frames
 	// that are left would never complete an instruction.
 	unwritable := 0
 	for range 2 * len(s.frames) {
 		s.hand = (s.hand + 1) % len(s.frames)
-		switch f := &s.frames[s.hand]; {
-		case anonymousOnly && f.use != AnonymousPage:
-		case f.use == PageTable && f.pages == 0 && f.space != s.kernel:
+		switch f := s.frames[s.hand]; {
+		case f.use == PageTable && f.pages == 0 && f.space != s.kernel && !anonymous:
 			f.space.dropTable(f.segment)
 			return true
 		case f.page == nil || f.page.held() || f.page.busy || s.unmark(f.page, cmmu.Used):
-		default:
-			err := s.evict(f.page)
-			if err == nil {
+		case s.evict(f.page) == nil:
+			if !anonymous || f.use == AnonymousPage {
 				return true
 			}
-			if errors.Is(err, IOError) && f.use == FilePage {
-				if unwritable++; unwritable > s.limits.reserve {
-					return false
-				}
+		case f.use == FilePage:
+			if unwritable++; unwritable > s.limits.reserve && !anonymous {
+				return false
 			}
 		}
 	}

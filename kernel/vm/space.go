@@ -252,6 +252,7 @@ func (s *Space) pass(to *Space, r Region) error {
 			if err != nil {
 				return err
 			}
+			copied.marks |= cmmu.Modified // a device may have written what nobody has marked yet
 			to.slots.at(n).page = copied
 			to.told(event.CopyOnWrite, n, copied)
 		default:
