@@ -28,6 +28,7 @@ const Forever time.Duration = math.MaxInt64
 // Terminal tells which standard streams are a terminal, and its size.
 type Terminal struct {
 	Stdin, Stdout, Stderr bool   `json:",omitzero"`
+	Background            bool   `json:",omitzero"` // the emulator is a background job there
 	Rows, Columns         uint16 `json:",omitzero"`
 }
 
@@ -162,6 +163,7 @@ func (c *console) call(r Request) (reply Reply) {
 
 func (c *console) describe() (t Terminal) {
 	t.Stdin = c.keyboard != nil
+	t.Background = t.Stdin && inBackground(c.keyboard)
 	_, t.Stdout = terminalOf(c.streams[Stdout])
 	_, t.Stderr = terminalOf(c.streams[Stderr])
 	if fd, ok := terminalOf(c.streams[Screen]); ok {

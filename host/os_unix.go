@@ -91,3 +91,8 @@ func lock(file *os.File, exclusive bool) error {
 	}
 	return nil
 }
+
+func inBackground(terminal *os.File) bool {
+	group, err := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
+	return err == nil && group != syscall.Getpgrp()
+}

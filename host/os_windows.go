@@ -25,3 +25,5 @@ func lock(file *os.File, exclusive bool) error {
 	}
 	return nil
 }
+
+func inBackground(*os.File) bool { return false }

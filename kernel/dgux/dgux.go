@@ -1,0 +1,83 @@
+// Package dgux is the system calls of Data General's DG/UX, on trap 128. Its C
+// library makes the commonest calls through the BCS's trap instead.
+package dgux
+
+import "aviion/kernel"
+
+// System returns DG/UX's calls.
+func System() kernel.System {
+	return kernel.System{Name: "dgux", Title: "DG/UX", Calls: unixCalls()}
+}
+
+func unixCalls() []kernel.Syscall {
+	const (
+		noNetwork     = "There is no network."
+		noStreams     = "There are no STREAMS."
+		useMount      = "Use --mount."
+		unknownLayout = "The layout of its structure is not known."
+	)
+	return []kernel.Syscall{
+		{Number: 2, Name: "acct", Gaps: "There is no accounting."},
+		kernel.Common(11, "dup"),
+		kernel.Common(12, "dup2"),
+		kernel.Common(19, "fcntl"),
+		kernel.Common(29, "ioctl"),
+		{Number: 35, Name: "mount", Gaps: useMount},
+		kernel.Common(41, "open"),
+		kernel.Common(42, "pause"),
+		kernel.Common(53, "setpgrp"),
+		kernel.Common(59, "signal"),
+		kernel.Common(62, "stime"),
+		kernel.Common(69, "uname"),
+		kernel.Common(74, "vfork"),
+		{Number: 88, Name: "bind", Gaps: noNetwork},
+		{Number: 89, Name: "connect", Gaps: noNetwork},
+		kernel.Common(91, "gethostname"),
+		{Number: 93, Name: "getsockname", Gaps: noNetwork},
+		{Number: 97, Name: "recvfrom", Gaps: noNetwork},
+		kernel.Common(99, "select"),
+		{Number: 102, Name: "sendto", Gaps: noNetwork},
+		{Number: 107, Name: "socket", Gaps: noNetwork},
+		kernel.Common(113, "sigblock"),
+		kernel.Common(115, "sigsetmask"),
+		kernel.Common(121, "setgroups"),
+		kernel.Common(122, "getpagesize"),
+		kernel.Common(126, "gettimeofday"),
+		kernel.Common(127, "settimeofday"),
+		kernel.Common(130, "getrlimit"),
+		kernel.Common(131, "setrlimit"),
+		kernel.Common(134, "fchmod"),
+		kernel.Common(135, "fchown"),
+		kernel.Common(136, "fsync"),
+		kernel.Common(138, "truncate"),
+		kernel.Common(139, "readv"),
+		kernel.Common(140, "writev"),
+		{Number: 145, Name: "dg_process_info", Gaps: unknownLayout},
+		{Number: 147, Name: "dg_mstat", Gaps: unknownLayout},
+		{Number: 149, Name: "umount", Gaps: useMount},
+		kernel.Common(150, "getdomainname"),
+		kernel.Common(160, "sighold"),
+		kernel.Common(161, "sigrelse"),
+		kernel.Common(162, "sigignore"),
+		kernel.Common(163, "sigpause"),
+		kernel.Common(182, "getpgid"),
+		kernel.Common(204, "fchdir"),
+		kernel.Common(206, "statvfs"),
+		kernel.Common(207, "fstatvfs"),
+		kernel.Common(208, "getsid"),
+		kernel.Common(212, "sigsendset"),
+		kernel.Common(213, "waitid"),
+		{Number: 214, Name: "getcontext", Gaps: unknownLayout},
+		{Number: 215, Name: "setcontext", Gaps: unknownLayout},
+		kernel.Common(217, "sigaltstack"),
+		kernel.Common(222, "sysinfo"),
+		{Number: 233, Name: "getpmsg", Gaps: noStreams},
+		{Number: 234, Name: "putpmsg", Gaps: noStreams},
+		kernel.Common(235, "sigaction"),
+		{
+			Number: 306, Name: "dg_register_signal_prehandler", Args: "address:x",
+			Gaps: "The routine is never called: the kernel saves the registers itself.",
+			Do:   func(*kernel.Call) (uint32, error) { return 0, nil },
+		},
+	}
+}

@@ -1,0 +1,272 @@
+package kernel
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"aviion/clock"
+	"aviion/cpu/m88k"
+	"aviion/event"
+	"aviion/host"
+)
+
+// Reason is why Run returned.
+type Reason uint8
+
+// The reasons. Those from Exited on are final.
+const (
+	BudgetSpent Reason = iota
+	Paused
+	Breakpoint
+	Interrupted
+	Exited
+	Killed
+	Halted
+)
+
+// Stop is the outcome of Run.
+type Stop struct {
+	Reason  Reason
+	Code    int    // the exit status, or the signal
+	Message string // for Halted
+}
+
+const (
+	timeSlice = uint64(clock.Second / 100)
+	// pollInterval is how often a busy machine looks for input.
+	pollInterval = clock.Second / 10
+	// shortestSleep is the least wait that is worth asking of the host.
+	shortestSleep = clock.Second / 1000
+)
+
+// supervisor runs drivers' code, ahead of any program's.
+type supervisor interface {
+	Ready() bool
+	// Run may change the registers and the active space. An error halts the system.
+	Run(budget uint64) (m88k.Stop, error)
+}
+
+// Run takes up to budget instructions. When the budget is spent, the kernel has
+// done all that it can without running one, and the processor holds the program
+// that is next, if any can run.
+func (k *Kernel) Run(budget uint64) Stop {
+	for start := k.clock.Instructions(); ; {
+		left := budget - (k.clock.Instructions() - start)
+		k.clock.Fire()
+		stop := m88k.StopException
+		switch {
+		case k.host.Interrupted() && !k.ended():
+			return Stop{Reason: Interrupted}
+		case k.stop.Reason != Halted && k.supervisor != nil && k.supervisor.Ready():
+			stop = k.runSupervisor(left)
+		case k.ended():
+			return k.stop
+		case k.expireTimers(), k.schedule():
+			// The kernel did something, which may have changed what comes next.
+		case k.clock.Paused():
+			stop = m88k.StopPaused
+		case left == 0:
+			stop = m88k.StopBudget
+		case k.loaded:
+			stop = k.runProgram(left)
+		default:
+			k.idle()
+		}
+		switch {
+		case stop == m88k.StopPaused:
+			return Stop{Reason: Paused}
+		case stop == m88k.StopBreakpoint:
+			return Stop{Reason: Breakpoint}
+		case stop == m88k.StopBudget && left == 0:
+			return Stop{Reason: BudgetSpent}
+		}
+	}
+}
+
+func (k *Kernel) runSupervisor(budget uint64) m88k.Stop {
+	k.unload()
+	stop, err := k.supervisor.Run(budget)
+	if err != nil {
+		k.halt(err.Error())
+		return m88k.StopException
+	}
+	return stop
+}
+
+func (k *Kernel) runProgram(budget uint64) m88k.Stop {
+	p, before := k.current, k.clock.Instructions()
+	stop := k.cpu.Run(min(budget, k.sliceLeft, uint64(k.due-k.clock.Now()), p.untilTimer()))
+	used := k.clock.Instructions() - before
+	k.sliceLeft -= used
+	if stop == m88k.StopException {
+		k.cpu.Save(&p.context)
+		k.loaded = false
+	}
+	k.charge(p, clock.Ticks(used))
+	if stop == m88k.StopException {
+		k.exception(p)
+	}
+	return stop
+}
+
+// schedule takes one step towards having a program in the processor. It
+// returns false if one is there, or if none can run.
+func (k *Kernel) schedule() bool {
+	p := k.current
+	if p == nil || k.sliceLeft == 0 || !p.runnable() {
+		if p = k.nextRunnable(); p == nil {
+			return false
+		}
+		k.sliceLeft = timeSlice
+		if p != k.current {
+			k.unload()
+			k.current = p
+			k.announce(p, event.Switched, "", 0)
+		}
+	}
+	switch {
+	case k.loaded:
+		return false
+	case p.call.active:
+		k.attempt(p.call)
+	case p.signals.deliverable() != 0:
+		k.deliver(p)
+	default:
+		k.vm.Activate(p.space)
+		k.cpu.Resume(&p.context)
+		k.loaded = true
+		return false
+	}
+	return true
+}
+
+// nextRunnable goes round the processes, starting after the current one.
+func (k *Kernel) nextRunnable() *process {
+	after := slices.Index(k.processes, k.current) + 1
+	for i := range k.processes {
+		if p := k.processes[(after+i)%len(k.processes)]; p.runnable() {
+			return p
+		}
+	}
+	return nil
+}
+
+// unload takes the current program out of the processor, as an interrupt would.
+func (k *Kernel) unload() {
+	if k.loaded {
+		k.current.context, k.loaded = k.liveContext(), false
+	}
+}
+
+func (k *Kernel) liveContext() m88k.Context {
+	last, next, after := k.cpu.Pipeline()
+	x := m88k.Context{
+		PSR: k.cpu.PSR(), FPSR: k.cpu.FloatControl(m88k.FPSR), FPCR: k.cpu.FloatControl(m88k.FPCR),
+		SXIP: m88k.IP(last) | m88k.V, SNIP: m88k.IP(next) | m88k.V, SFIP: m88k.IP(after) | m88k.V,
+	}
+	for n := range x.R {
+		x.R[n] = k.cpu.Register(uint8(n))
+	}
+	return x
+}
+
+// waits is a set of things that a blocked call is waiting for. Any signal that
+// the process does not block or ignore wakes it too.
+type waits uint16
+
+const (
+	waitSignal waits = 1 << iota
+	waitChild
+	waitPipe
+	waitInput
+	waitOutput
+	waitLock
+	waitIPC
+	waitDriver
+)
+
+// wake lets each call that waits for one of these things look again.
+func (k *Kernel) wake(what waits) {
+	for _, p := range k.processes {
+		if p.waits&what != 0 {
+			p.waits = 0
+		}
+	}
+}
+
+// wantsInput reports whether a byte from the host could change anything.
+func (k *Kernel) wantsInput() bool {
+	return !k.console.ended &&
+		(k.console.taken || slices.ContainsFunc(k.processes, func(p *process) bool { return p.waits&waitInput != 0 }))
+}
+
+// idle lets time pass until something can happen. For a person at a terminal it
+// passes in step with the host's, and otherwise at once.
+func (k *Kernel) idle() {
+	next := min(k.nextWakeUp(), k.clock.Next())
+	span, timeout := next-k.clock.Now(), host.Forever
+	if next != clock.Never {
+		timeout = span.Duration()
+	}
+	switch {
+	case span < shortestSleep:
+	case k.wantsInput():
+		waited, ready := k.host.Wait(timeout)
+		k.clock.Skip(min(span, clock.TicksIn(waited)))
+		if ready {
+			k.lookForInput()
+		}
+		return
+	case next == clock.Never:
+		k.halt(k.deadlock())
+		return
+	case k.terminal().Stdin:
+		span = min(span, clock.TicksIn(k.host.Sleep(timeout)))
+	}
+	k.clock.Skip(span)
+}
+
+func (k *Kernel) deadlock() string {
+	const mostNamed = 4
+	var stuck []string
+	for _, p := range k.processes {
+		if !p.zombie {
+			stuck = append(stuck, fmt.Sprintf("%v is %s", p, k.stateOf(p)))
+		}
+	}
+	if len(stuck) > mostNamed {
+		stuck = append(stuck[:mostNamed], fmt.Sprintf("and %d more", len(stuck)-mostNamed))
+	}
+	return strings.TrimSuffix("deadlock: nothing can ever run again: "+strings.Join(stuck, ", "), ": ")
+}
+
+func (k *Kernel) ended() bool { return k.stop.Reason >= Exited }
+
+// end stops the run for good, and ends whatever processes remain.
+func (k *Kernel) end(stop Stop) {
+	if k.ended() {
+		return
+	}
+	k.unload()
+	k.stop = stop
+	for _, p := range k.processes {
+		if !p.zombie {
+			k.release(p)
+		}
+	}
+	k.syncFiles()
+}
+
+// halt stops the run and leaves the processes as they are, to be looked at.
+func (k *Kernel) halt(why string) {
+	k.stop = Stop{Reason: Halted, Message: why}
+	k.syncFiles()
+}
+
+// Close writes back shared stores, for a run that has not come to its end.
+func (k *Kernel) Close() error { return k.vm.SyncFiles() }
+
+// syncFiles writes back what programs have stored in shared mappings. A write
+// that fails has given its own warning.
+func (k *Kernel) syncFiles() { _ = k.vm.SyncFiles() }

@@ -1,0 +1,172 @@
+package kernel
+
+import (
+	"aviion/addr"
+	"aviion/event"
+	"aviion/kernel/internal/abi"
+)
+
+// The handlers that are not addresses.
+const (
+	sigDefault addr.Logical = 0
+	sigIgnore  addr.Logical = 1
+)
+
+// The flags of sigaction. The BCS has the first; the others are SVR4's.
+const (
+	actionNoChildStop = 0x1
+	actionOnStack     = 0x10000
+	actionReset       = 0x20000
+	actionRestart     = 0x40000
+	actionNoDefer     = 0x100000
+	actionNoChildWait = 0x200000
+)
+
+const (
+	uncatchable abi.SignalSet = 1<<(64-abi.SIGKILL) | 1<<(64-abi.SIGSTOP)
+	stopping    abi.SignalSet = 1<<(64-abi.SIGSTOP) | 1<<(64-abi.SIGTSTP) | 1<<(64-abi.SIGTTIN) | 1<<(64-abi.SIGTTOU)
+	harmless    abi.SignalSet = 1<<(64-abi.SIGCLD) | 1<<(64-abi.SIGPWR) | 1<<(64-abi.SIGWINCH) |
+		1<<(64-abi.SIGCONT) | 1<<(64-abi.SIGURG) | 1<<(64-abi.SIGIO)
+)
+
+type action struct {
+	handler addr.Logical
+	mask    abi.SignalSet
+	flags   uint32
+	// function tells that the handler is a C function, not the BCS library's
+	// trampoline, so the kernel must save the registers.
+	function bool
+}
+
+// signals is one process's part in signalling. No ignored signal is pending
+// unless it is blocked.
+type signals struct {
+	pending, blocked abi.SignalSet
+	actions          [abi.MaxSignal + 1]action
+	// While sigsuspend waits, previous is the mask to go back to.
+	suspended bool
+	previous  abi.SignalSet
+	stack     signalStack
+}
+
+// signalStack is the one that sigaltstack sets; its size is 0 if there is none.
+type signalStack struct{ base, size uint32 }
+
+func (s signalStack) holds(sp uint32) bool { return sp-s.base < s.size }
+
+func (s *signals) deliverable() abi.SignalSet { return s.pending &^ s.blocked }
+
+func (s *signals) catches(signal abi.Signal) bool { return s.actions[signal].handler > sigIgnore }
+
+func (s *signals) ignores(signal abi.Signal) bool {
+	handler := s.actions[signal].handler
+	return handler == sigIgnore || handler == sigDefault && harmless.Has(signal)
+}
+
+// heeds reports whether a signal sent now would have any effect.
+func (s *signals) heeds(signal abi.Signal) bool { return !s.ignores(signal) && !s.blocked.Has(signal) }
+
+func (s *signals) disownsChildren() bool {
+	a := s.actions[abi.SIGCLD]
+	return a.handler == sigIgnore || a.flags&actionNoChildWait != 0
+}
+
+func (s *signals) setMask(blocked abi.SignalSet) {
+	s.blocked = blocked &^ uncatchable
+	for rest := s.deliverable(); rest != 0; rest &^= rest.First().Set() {
+		if s.ignores(rest.First()) {
+			s.pending &^= rest.First().Set()
+		}
+	}
+}
+
+// forgetHandlers is what exec does.
+func (s *signals) forgetHandlers() {
+	for i, a := range s.actions {
+		if a.handler != sigIgnore {
+			s.actions[i] = action{}
+		}
+	}
+	s.stack = signalStack{}
+	s.setMask(s.blocked)
+}
+
+// post sends a signal.
+func (k *Kernel) post(p *process, signal abi.Signal) {
+	s := &p.signals
+	if p.zombie {
+		return
+	}
+	if stopping.Has(signal) {
+		s.pending &^= abi.SIGCONT.Set()
+	}
+	if signal == abi.SIGCONT || signal == abi.SIGKILL {
+		if s.pending &^= stopping; p.stopped {
+			p.stopped, p.unreported = false, false
+			k.announce(p, event.Continued, "", 0)
+		}
+	}
+	if s.ignores(signal) && !s.blocked.Has(signal) {
+		return
+	}
+	k.announce(p, event.Signalled, signal.String(), int(signal))
+	if s.pending |= signal.Set(); !s.blocked.Has(signal) {
+		p.waits = 0
+		if p == k.current {
+			k.unload()
+		}
+	}
+}
+
+func (k *Kernel) postGroup(group int, signal abi.Signal) {
+	for _, p := range k.processes {
+		if p.group == group {
+			k.post(p, signal)
+		}
+	}
+}
+
+// deliver acts on the first signal that is pending and not blocked.
+func (k *Kernel) deliver(p *process) {
+	signal := p.signals.deliverable().First()
+	p.signals.pending &^= signal.Set()
+	switch {
+	case p.signals.catches(signal):
+		if err := k.catch(p, fault{signal: signal}); err != nil {
+			k.raise(p, fault{signal: abi.SIGSEGV, cause: "no stack for the handler of " + signal.String() + ": " + err.Error()})
+		}
+	case !stopping.Has(signal):
+		k.terminate(p, waitStatus(signal))
+	case signal == abi.SIGSTOP || !k.orphaned(p.group):
+		p.stopped, p.status, p.unreported = true, waitStatus(signal)<<8|statusStopped, true
+		k.announce(p, event.Stopped, signal.String(), int(signal))
+		if parent := k.process(p.parent); parent != nil && parent.signals.actions[abi.SIGCLD].flags&actionNoChildStop == 0 {
+			k.post(parent, abi.SIGCLD)
+		}
+		k.wake(waitChild)
+	}
+}
+
+// interrupted reports whether a signal ends a call that has just blocked. One
+// that only stops the process does not: the call goes on when the process does.
+func (c *Call) interrupted() bool {
+	s := &c.p.signals
+	if s.deliverable() == 0 || c.uninterruptible {
+		return false
+	}
+	c.p.waits = 0
+	if signal := s.deliverable().First(); stopping.Has(signal) && !s.catches(signal) {
+		c.k.deliver(c.p)
+		return false
+	}
+	return true
+}
+
+// restarts reports whether an interrupted call is to be made again.
+func (c *Call) restarts() bool {
+	s := &c.p.signals
+	if s.deliverable() == 0 || s.suspended || c.timed {
+		return false
+	}
+	return s.actions[s.deliverable().First()].flags&actionRestart != 0
+}

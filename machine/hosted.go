@@ -1,0 +1,108 @@
+package machine
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"github.com/sirupsen/logrus"
+
+	"aviion/event"
+	"aviion/host"
+	"aviion/kernel"
+	"aviion/kernel/dgux"
+	"aviion/kernel/vm"
+)
+
+// Hosted is a machine whose operating system is the Go kernel.
+type Hosted struct {
+	kernel.Config
+	// OS chooses the calls of trap 128, by a name from Systems. The default is "dgux".
+	OS string
+	// VM is the swap and the limits on locking; nil means vm.DefaultConfig.
+	VM *vm.Config
+	// Strace prints system calls, signals and exits on the host's standard error.
+	Strace bool
+}
+
+// Systems returns the operating systems that Hosted can be.
+func Systems() []kernel.System {
+	return []kernel.System{
+		dgux.System(),
+	}
+}
+
+func (h Hosted) trees() []host.Tree { return h.Trees() }
+
+func (h Hosted) system() (kernel.System, error) {
+	var names []string
+	for _, s := range Systems() {
+		if s.Name == cmp.Or(h.OS, "dgux") {
+			return s, nil
+		}
+		names = append(names, s.Name)
+	}
+	return kernel.System{}, fmt.Errorf("no operating system is called %q: choose from %s", h.OS, strings.Join(names, ", "))
+}
+
+func (h Hosted) assemble(m *Machine) (system, error) {
+	calls, err := h.system()
+	if err != nil {
+		return nil, err
+	}
+	limits := vm.DefaultConfig(m.config.Memory)
+	if h.VM != nil {
+		limits = *h.VM
+	}
+	log := &logrus.Logger{Out: m.Host.Diagnostics(), Formatter: plainLines{}, Level: logrus.InfoLevel}
+	s := hosted{memory: vm.New(m.Bus, m.Events, m.Data, m.Code, limits)}
+	s.kernel = kernel.New(kernel.Parts{Wiring: m.Wiring, CPU: m.CPU, VM: s.memory, Host: m.Host, System: calls, Log: log}, h.Config)
+	m.addRoot("vm", s.memory)
+	m.addRoot("kernel", s.kernel)
+	if h.Strace {
+		m.Events.Listen(event.KindSyscall|event.KindProcess, func(e event.Event) {
+			if p, ok := e.(*event.Process); !ok || p.Change >= event.Exited {
+				fmt.Fprintln(log.Out, e)
+			}
+		})
+	}
+	return s, s.kernel.Start(CheckUserProgram)
+}
+
+// plainLines formats diagnostics as the command's other messages are.
+type plainLines struct{}
+
+func (plainLines) Format(e *logrus.Entry) ([]byte, error) {
+	if e.Level == logrus.WarnLevel {
+		return fmt.Appendf(nil, "aviion: warning: %s\n", e.Message), nil
+	}
+	return fmt.Appendf(nil, "aviion: %s\n", e.Message), nil
+}
+
+type hosted struct {
+	kernel *kernel.Kernel
+	memory *vm.System
+}
+
+func (s hosted) run(budget uint64) Stop {
+	stop := s.kernel.Run(budget)
+	reasons := [...]Reason{
+		kernel.BudgetSpent: BudgetSpent, kernel.Paused: Paused, kernel.Breakpoint: Breakpoint,
+		kernel.Interrupted: Interrupted, kernel.Exited: Exited, kernel.Killed: Killed, kernel.Halted: Halted,
+	}
+	return Stop{reasons[stop.Reason], stop.Code, stop.Message}
+}
+
+func (s hosted) close() error { return s.kernel.Close() }
+
+// Kernel returns the Go kernel, or nil on a board.
+func (m *Machine) Kernel() *kernel.Kernel {
+	s, _ := m.system.(hosted)
+	return s.kernel
+}
+
+// VM returns the Go kernel's memory, or nil on a board.
+func (m *Machine) VM() *vm.System {
+	s, _ := m.system.(hosted)
+	return s.memory
+}
