@@ -1,0 +1,289 @@
+package driver
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/kernel/vm"
+	"aviion/mmu/cmmu"
+)
+
+// maxRepeats is how often one instruction is warned of for one rule.
+const maxRepeats = 10
+
+// checker hears the machine's events, and warns of what a real kernel would
+// pass over. Short of a strict halt it changes nothing.
+type checker struct {
+	// starts is, by device, the instruction that started the transfer under way.
+	starts map[string]start
+	// unmarked are the wired frames that DMA has written since they were last marked.
+	unmarked map[addr.Frame]bool
+	// unwired are those of them that the routine in progress has unwired.
+	unwired []event.Wire
+	// suspect are the pages where released memory lies beside live memory.
+	suspect map[addr.Logical]bool
+	// kept is the memory, and the wired pages, that drivers hold from their init.
+	kept   map[holding]bool
+	warned map[offence][]uint32 // about what
+
+	m          *Manager       `state:"-"`
+	watching   []addr.Logical `state:"-"`
+	stopAccess func()         `state:"-"`
+}
+
+type start struct {
+	site   addr.Logical
+	warned bool
+}
+
+type offence struct {
+	rule event.Rule
+	site addr.Logical
+}
+
+func (k *checker) on() bool { return k.m.config.Checking != Unchecked }
+
+func (k *checker) attach(m *Manager) {
+	*k = checker{
+		m: m, starts: map[string]start{}, unmarked: map[addr.Frame]bool{}, suspect: map[addr.Logical]bool{},
+		kept: map[holding]bool{}, warned: map[offence][]uint32{},
+	}
+	if k.on() {
+		m.config.Events.Listen(event.KindTransfer|event.KindDMA|event.KindWire|event.KindVMCall|event.KindWatchedAccess, k.hear)
+	}
+}
+
+func (k *checker) hear(e event.Event) {
+	switch e := e.(type) {
+	case *event.Transfer:
+		k.transferStarts(e)
+	case *event.DMA:
+		k.bytesMove(e)
+	case *event.Wire:
+		k.wiresChange(e)
+	case *event.VMCall:
+		k.routineReturns(e)
+	case *event.WatchedAccess:
+		k.touched(cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write})
+	case *event.Access:
+		k.touched(cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write})
+	}
+}
+
+// follow listens to every access while a handler runs, and only then.
+func (k *checker) follow() {
+	switch wanted := k.on() && k.atInterruptLevel(); {
+	case wanted && k.stopAccess == nil:
+		k.stopAccess = k.m.config.Events.Listen(event.KindAccess, k.hear)
+	case !wanted && k.stopAccess != nil:
+		k.stopAccess()
+		k.stopAccess = nil
+	}
+}
+
+func (k *checker) atInterruptLevel() bool {
+	return k.m.current != nil && k.m.current.entry == entryInterrupt
+}
+
+// resume listens and watches as the restored state requires.
+func (k *checker) resume() {
+	for _, page := range k.watching {
+		k.m.config.Data.Unwatch(page)
+	}
+	k.watching = nil
+	for page := range k.suspect {
+		k.m.config.Data.Watch(page)
+		k.watching = append(k.watching, page)
+	}
+	k.follow()
+}
+
+// site returns the driver's instruction that is at work, or 0.
+func (k *checker) site() addr.Logical {
+	switch c := k.m.current; {
+	case c == nil:
+		return 0
+	case c.site != 0:
+		return c.site
+	default:
+		return k.m.config.CPU.PC()
+	}
+}
+
+// warn reports w, unless it has been said of the same subject, or too often.
+func (k *checker) warn(w event.Warning, subject uint32, format string, args ...any) {
+	m, key := k.m, offence{w.Rule, w.Site}
+	earlier := k.warned[key]
+	if len(earlier) == maxRepeats || slices.Contains(earlier, subject) || m.halted != "" {
+		return
+	}
+	k.warned[key] = append(earlier, subject)
+	w.Symbol, w.Message = m.symbol(w.Site), fmt.Sprintf(format, args...)
+	text := fmt.Sprintf("%s: %s [%v]", m.place(w.Site), w.Message, w.Rule)
+	if m.config.Checking == Strict {
+		m.halt(errors.New(text))
+	} else if len(earlier) == maxRepeats-1 {
+		m.config.Log.Warn(text + " (the last of these that will be shown)")
+	} else {
+		m.config.Log.Warn(text)
+	}
+	if w.Site < firstCodeSite {
+		w.Site = 0
+	}
+	m.config.Events.Emit(&w)
+}
+
+func held(f vm.FrameInfo) bool { return f.Use == vm.NotRAM || f.Wires+f.Locks > 0 }
+
+func describePage(p vm.Place) string {
+	if p.Owner == event.KernelOwner {
+		return fmt.Sprintf("kernel page %v", p.Page)
+	}
+	return fmt.Sprintf("page %v of process %d", p.Page, p.Owner)
+}
+
+func describeDMA(e *event.DMA) string {
+	direction := "from"
+	if e.Write {
+		direction = "to"
+	}
+	return fmt.Sprintf("DMA of %d bytes %s physical address %v", e.Length, direction, e.Address)
+}
+
+func (k *checker) transferStarts(t *event.Transfer) {
+	e, s := (*event.DMA)(t), start{site: k.site()}
+	w := event.Warning{Site: s.site, Physical: e.Address}
+	frame := k.m.config.VM.Frame(e.Address.Frame())
+	what := "is free, or holds the kernel's tables"
+	if (frame.Use == vm.AnonymousPage || frame.Use == vm.FilePage) && len(frame.Mappings) > 0 {
+		w.Address, what = frame.Mappings[0].Page+addr.Logical(e.Address.Offset()), "holds "+describePage(frame.Mappings[0])
+	}
+	switch room := addr.PageSize - e.Address.Offset(); {
+	case e.Length == 0:
+	case !held(frame):
+		w.Rule, s.warned = event.UnwiredDMA, true
+		k.warn(w, uint32(e.Address.Page()), "%s, an unwired frame that %s", describeDMA(e), what)
+	case e.Length > room:
+		w.Rule = event.TransferOverrun
+		k.warn(w, uint32(e.Address.Page()), "%s runs past its wired page by %d bytes; each page needs a transfer of its own", describeDMA(e), e.Length-room)
+	case w.Address != 0 && frame.Mappings[0].Owner == event.KernelOwner:
+		k.checkReleased(w, describeDMA(e))
+	}
+	k.starts[e.Device] = s
+}
+
+func (k *checker) bytesMove(e *event.DMA) {
+	switch frame, s := k.m.config.VM.Frame(e.Address.Frame()), k.starts[e.Device]; {
+	case !held(frame) && !s.warned:
+		k.warn(event.Warning{Rule: event.UnwiredDMA, Site: s.site, Physical: e.Address}, uint32(e.Address.Page()),
+			"%s, a frame that was unwired while the transfer was under way", describeDMA(e))
+	case e.Write && frame.Wires > 0:
+		k.unmarked[e.Address.Frame()] = true
+	}
+}
+
+func (k *checker) wiresChange(e *event.Wire) {
+	switch {
+	case e.Action == event.Unwired && k.unmarked[e.Frame]:
+		k.unwired = append(k.unwired, *e)
+	case e.Action == event.Abandoned && e.Caller != 0:
+		k.abandoned(e)
+	}
+	if e.Wires == 0 {
+		delete(k.unmarked, e.Frame)
+	}
+}
+
+func (k *checker) routineReturns(e *event.VMCall) {
+	switch {
+	case e.Halted || e.Caller == 0:
+	case strings.HasPrefix(e.Name, "vm_release_"):
+		k.released(addr.Logical(e.Arguments[0]).Page())
+	case strings.HasSuffix(e.Name, "_wire_memory") && e.Arguments[1] == 0:
+		k.checkReleased(event.Warning{Site: e.Caller, Address: addr.Logical(e.Arguments[0])}, e.Name+" of "+addr.Logical(e.Arguments[0]).String())
+	case e.Name == "vm_mark_mod_and_ref_and_unwire_memory",
+		e.Name == "vm_mark_and_unwire_memory" && vm.Access(e.Arguments[3])&vm.WriteAccess != 0:
+		for _, page := range k.unwired {
+			delete(k.unmarked, page.Frame)
+		}
+	default:
+		k.checkMarks(e)
+	}
+	k.unwired = nil
+}
+
+// checkMarks looks at what a routine that does not set M has unwired for good.
+// The driver may know that a kernel page is modified already. That a program's
+// page is, is luck.
+func (k *checker) checkMarks(e *event.VMCall) {
+	pages := slices.DeleteFunc(k.unwired, func(w event.Wire) bool {
+		return w.Wires > 0 || w.Modified && w.Owner == event.KernelOwner
+	})
+	if len(pages) == 0 {
+		return
+	}
+	first, subject, outcome := pages[0], " was", "the pager will drop the data"
+	if len(pages) > 1 {
+		subject = fmt.Sprintf(" and %d more were", len(pages)-1)
+	}
+	if !slices.ContainsFunc(pages, func(w event.Wire) bool { return !w.Modified }) {
+		outcome = "the data is safe only because the program had written there too"
+	}
+	k.warn(event.Warning{Rule: event.UnmarkedDMA, Site: e.Caller, Address: first.Page, Physical: first.Frame.Address()}, uint32(first.Page),
+		"%s%s written by DMA and unwired, but not marked modified: %s. Use vm_mark_and_unwire_memory with SC_WRITE_ACCESS",
+		describePage(vm.Place{Owner: first.Owner, Page: first.Page}), subject, outcome)
+}
+
+// released watches a page that a release has left mapped. An access to one that
+// it has unmapped faults, and comes to touched that way.
+func (k *checker) released(page addr.Logical) {
+	switch _, mapped := k.m.config.VM.Kernel().PageState(page); {
+	case mapped && !k.suspect[page]:
+		k.suspect[page], k.watching = true, append(k.watching, page)
+		k.m.config.Data.Watch(page)
+	case !mapped && k.suspect[page]:
+		delete(k.suspect, page)
+		k.watching = slices.DeleteFunc(k.watching, func(other addr.Logical) bool { return other == page })
+		k.m.config.Data.Unwatch(page)
+	}
+}
+
+// touched checks an access by a driver, or by a routine on its behalf.
+func (k *checker) touched(r cmmu.Request) {
+	if !k.on() || k.m.current == nil {
+		return
+	}
+	w, space := event.Warning{Site: k.site(), Address: r.Address}, k.m.config.VM.Active()
+	if r.Space == addr.Supervisor {
+		if _, live := k.m.config.VM.AllocationAt(r.Address); !live && k.checkReleased(w, describeAccess(r)) {
+			return
+		}
+		space = k.m.config.VM.Kernel()
+	}
+	if !k.atInterruptLevel() || space == nil {
+		return
+	}
+	state, mapped := space.PageState(r.Address)
+	if !mapped || state.Holds() > 0 {
+		return
+	}
+	physical, resident := space.Translate(r.Address)
+	if !resident || !held(k.m.config.VM.Frame(physical.Frame())) {
+		w.Rule, w.Physical = event.UnwiredAtInterrupt, physical
+		k.warn(w, uint32(r.Address.Page()), "unwired memory touched at interrupt level, by %s", describeAccess(r))
+	}
+}
+
+func (k *checker) checkReleased(w event.Warning, use string) bool {
+	a, released := k.m.releasedAt(w.Address)
+	if released {
+		w.Rule = event.UseAfterRelease
+		k.warn(w, uint32(a.Address), "use after release: %s, in the %d bytes from %s at %s that were released at %s",
+			use, a.Bytes, a.Routine, k.m.where(a.GotAt), k.m.where(a.ReleasedAt))
+	}
+	return released
+}

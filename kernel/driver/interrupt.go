@@ -1,0 +1,93 @@
+package driver
+
+import (
+	"fmt"
+	"math/bits"
+
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/devices/irq"
+	"aviion/event"
+)
+
+// maxUncleared is how many times in a row a handler may return with its source
+// still asserted. Past it the system halts, where a real one would hang.
+const maxUncleared = 100_000
+
+// handler is what serves one source. The zero handler is none.
+type handler struct {
+	module    *module
+	start     addr.Logical // in 88100 code
+	handle    uint32
+	uncleared int
+}
+
+// AttachInterrupt enables a source, and has the driver's ServiceInterrupt called
+// while it is asserted. A source can have one handler: a second gets EBUSY.
+func (c *Call) AttachInterrupt(source irq.Source, handle uint32) error {
+	return c.attach(uint32(source), 0, handle)
+}
+
+func (c *Call) attach(source uint32, start addr.Logical, handle uint32) error {
+	m := c.manager
+	if source >= uint32(len(m.handlers)) || !m.newCall(c.module, entryInterrupt, start).exists() {
+		return EINVAL
+	}
+	if m.handlers[source].module != nil {
+		return EBUSY
+	}
+	if start != 0 && m.interruptStack == 0 {
+		if m.interruptStack = m.takeStack(); m.interruptStack == 0 {
+			return ENOMEM
+		}
+	}
+	m.handlers[source] = handler{module: c.module, start: start, handle: handle}
+	c.module.resident = true
+	m.enable(m.config.Interrupts.Enabled() | 1<<source)
+	return nil
+}
+
+// DetachInterrupt undoes the driver's AttachInterrupt.
+func (c *Call) DetachInterrupt(source irq.Source) error { return c.detach(uint32(source)) }
+
+func (c *Call) detach(source uint32) error {
+	m := c.manager
+	if source >= uint32(len(m.handlers)) || m.handlers[source].module != c.module {
+		return EINVAL
+	}
+	m.handlers[source] = handler{}
+	m.enable(m.config.Interrupts.Enabled() &^ (1 << source))
+	return nil
+}
+
+func (m *Manager) enable(sources uint32) {
+	m.config.Bus.Store(event.ByKernel, irq.Base+irq.IEN0, bus.Word, sources)
+}
+
+func (m *Manager) pending() uint32 {
+	return m.config.Interrupts.Status() & m.config.Interrupts.Enabled()
+}
+
+// takeInterrupt starts the handler of the highest source that is pending. That
+// takes a step, so that a budget bounds even handlers written in Go.
+func (m *Manager) takeInterrupt() {
+	m.config.Clock.Advance(1)
+	m.serving = irq.Source(bits.Len32(m.pending()) - 1)
+	h := m.handlers[m.serving]
+	if h.module == nil {
+		m.halt(fmt.Errorf("interrupt source %d is enabled, but has no handler", m.serving))
+		return
+	}
+	c := m.newCall(h.module, entryInterrupt, h.start)
+	c.Handle = h.handle
+	m.enter(c)
+}
+
+func (m *Manager) served(c *Call) {
+	h := &m.handlers[m.serving]
+	if m.pending()&m.serving.Bit() == 0 {
+		h.uncleared = 0
+	} else if h.uncleared++; h.uncleared == maxUncleared {
+		m.haltAt(c.origin(), fmt.Errorf("interrupt source %d is still asserted after %d calls of its handler", m.serving, maxUncleared))
+	}
+}
