@@ -185,6 +185,7 @@ func (k *Kernel) execProgram(p *process, l launch, prog *program, h *hostFile) e
 	context.Jump(prog.entry)
 	prog.contents = nil
 	p.space, p.context, p.program, p.name, p.executed = space, context, prog, path.Base(l.name), true
+	p.plocks = 0
 	p.assume(l.status)
 	p.signals.forgetHandlers()
 	for fd, d := range p.descriptors {

@@ -122,11 +122,11 @@ func (h *hostFile) resize(c *Call, size int64) error {
 }
 
 func (c *Call) ftruncate(f *file) (uint32, error) {
-	h, regular := f.node.(*hostFile)
+	n, regular := f.node.(interface{ resize(*Call, int64) error })
 	if !regular || !f.flags.Writes() {
 		return 0, abi.EINVAL
 	}
-	return 0, h.resize(c, int64(c.signed(1)))
+	return 0, n.resize(c, int64(c.signed(1)))
 }
 
 func (c *Call) truncate(at place) (uint32, error) {

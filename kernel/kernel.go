@@ -33,6 +33,9 @@ type Config struct {
 	Cwd string
 	// UID is the first program's user and group, and the owner of the host's files.
 	UID uint32
+	// AccPlock gives every process CX/UX's ACC_PLOCK: it may lock memory without
+	// being the superuser.
+	AccPlock bool
 	// EscapeKey, typed on the terminal, interrupts the run whatever the guest's
 	// modes are. The default is Ctrl-].
 	EscapeKey byte
@@ -86,6 +89,7 @@ type Kernel struct {
 	sliceLeft uint64      // instructions until the next process gets a turn
 	due       clock.Ticks // no time-out comes before this
 	nextPoll  clock.Ticks // when next to look for input while busy
+	nextSync  clock.Ticks // when next to write back shared stores
 	timeShift int64       // microseconds by which the guest has set its date
 	stop      Stop        // final, once the run has ended
 
@@ -100,6 +104,9 @@ type Kernel struct {
 
 	queues     ipcTable[messageQueue]
 	semaphores ipcTable[semaphoreSet]
+	segments   ipcTable[sharedSegment]
+
+	sharedObjects map[string]*sharedObject
 }
 
 // New returns a kernel with no process. It takes over the processor's exceptions.
@@ -125,7 +132,7 @@ func New(parts Parts, config Config) *Kernel {
 // StateTypes lists what the kernel's interfaces may hold, for snapshots.
 func (*Kernel) StateTypes() []any {
 	return []any{
-		&hostFile{}, &directory{}, &pipeEnd{}, &consoleFile{}, &nullDevice{}, &zeroDevice{},
+		&hostFile{}, &directory{}, &pipeEnd{}, &consoleFile{}, &nullDevice{}, &zeroDevice{}, &sharedFile{},
 	}
 }
 

@@ -29,6 +29,7 @@ type process struct {
 
 	context m88k.Context
 	space   *vm.Space
+	plocks  plocks
 	program *program
 	call    *Call // never nil, and reused
 

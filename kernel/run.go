@@ -36,6 +36,8 @@ const (
 	timeSlice = uint64(clock.Second / 100)
 	// pollInterval is how often a busy machine looks for input.
 	pollInterval = clock.Second / 10
+	// syncInterval is how old a store to a shared mapping may grow before it is written.
+	syncInterval = 30 * clock.Second
 	// shortestSleep is the least wait that is worth asking of the host.
 	shortestSleep = clock.Second / 1000
 )

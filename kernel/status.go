@@ -79,6 +79,8 @@ func (k *Kernel) placeOf(f *file) (place, error) {
 		if now, err := k.look(n.path); err == nil && now.exists {
 			at = now
 		}
+	case *sharedFile:
+		at.size = n.shared.object.Size()
 	case *pipeEnd:
 		at.size = int64(len(n.pipe.data))
 	}

@@ -115,9 +115,10 @@ type Call struct {
 	step       int         // the iovec that readv or writev has reached
 	seen       int         // how many keys a terminal read has found
 	semaphore  semaphoreWait
-	lockHolder int   // the process whose record lock it waits for
-	timed      bool  // it is poll or select, which a signal never restarts
-	opening    *file // a FIFO that awaits its other end
+	lockHolder int          // the process whose record lock it waits for
+	timed      bool         // it is poll or select, which a signal never restarts
+	opening    *file        // a FIFO that awaits its other end
+	window     addr.Logical // what mmap has placed for a driver
 	// uninterruptible holds off signals until the call ends.
 	uninterruptible bool
 }

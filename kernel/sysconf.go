@@ -29,7 +29,7 @@ func (c *Call) sysconf() (uint32, error) {
 		27: uint32(memory.Frames) * kilobytesInPage, 28: uint32(memory.FreeFrames) * kilobytesInPage,
 		29: 1,                         // nice
 		30: addr.PageSize,             // the unit of memctl
-		31: 4 << 20,                   // SHMLBA
+		31: SHMLBA,                    // SHMLBA
 		32: 0,                         // STREAMS
 		33: c.k.cpu.Control(m88k.PID), // the processor's ID
 		34: 0, 35: 0,                  // sockets, and pseudo-terminals

@@ -73,6 +73,10 @@ func (k *Kernel) expireTimers() bool {
 			k.lookForInput()
 		}
 	}
+	if now >= k.nextSync {
+		k.nextSync = now + syncInterval
+		k.syncFiles()
+	}
 	k.due = k.nextPoll
 	for _, p := range k.processes {
 		alarm := &p.timers[timerReal]

@@ -10,7 +10,9 @@ import (
 	"aviion/event"
 	"aviion/host"
 	"aviion/kernel"
+	"aviion/kernel/cxux"
 	"aviion/kernel/dgux"
+	"aviion/kernel/domainos"
 	"aviion/kernel/vm"
 )
 
@@ -28,7 +30,7 @@ type Hosted struct {
 // Systems returns the operating systems that Hosted can be.
 func Systems() []kernel.System {
 	return []kernel.System{
-		dgux.System(),
+		dgux.System(), cxux.System(), domainos.System(),
 	}
 }
 

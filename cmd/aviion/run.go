@@ -30,6 +30,7 @@ type runFlags struct {
 	swap, lockLimit size
 	date            date
 	strace          bool
+	accPlock        bool
 }
 
 func (r *runFlags) addFlags(cmd *cobra.Command) {
@@ -42,6 +43,7 @@ func (r *runFlags) addFlags(cmd *cobra.Command) {
 	r.set.Uint16Var(&r.uid, "uid", 0, "run as user and group `N`, who owns the host's files (default 0, the superuser)")
 	r.set.Var(&r.swap, "swap", "the swap area")
 	r.set.Var(&r.lockLimit, "lock-limit", "the most memory that programs may lock (default half of --memory)")
+	r.set.BoolVar(&r.accPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
 	r.set.Var(&r.date, "date", "the guest's date at the start, as 1992-03-01, 1992-03-01T12:00:00Z or Unix seconds (default now)")
 	r.set.BoolVar(&r.strace, "strace", false, "print system calls and signals to standard error")
 }
@@ -73,9 +75,10 @@ func (r *runFlags) config(s *session, args []string) (config machine.Config, err
 	limits := vm.DefaultConfig(uint32(s.memory))
 	if limits.Swap = uint64(r.swap); r.set.Changed("lock-limit") {
 		limits.LockLimit = uint64(r.lockLimit)
+		limits.WiredLimit = max(limits.WiredLimit, limits.LockLimit)
 	}
 	h := machine.Hosted{OS: r.os, VM: &limits, Strace: r.strace}
-	h.Cwd, h.UID = r.cwd, uint32(r.uid)
+	h.Cwd, h.UID, h.AccPlock = r.cwd, uint32(r.uid), r.accPlock
 	if h.Mounts, err = r.tree(); err != nil {
 		return config, err
 	}

@@ -2,11 +2,18 @@
 // library makes the commonest calls through the BCS's trap instead.
 package dgux
 
-import "aviion/kernel"
+import (
+	"cmp"
+	"slices"
+
+	"aviion/kernel"
+)
 
 // System returns DG/UX's calls.
 func System() kernel.System {
-	return kernel.System{Name: "dgux", Title: "DG/UX", Calls: unixCalls()}
+	calls := append(unixCalls(), memoryCalls()...)
+	slices.SortFunc(calls, func(a, b kernel.Syscall) int { return cmp.Compare(a.Number, b.Number) })
+	return kernel.System{Name: "dgux", Title: "DG/UX", Calls: calls}
 }
 
 func unixCalls() []kernel.Syscall {

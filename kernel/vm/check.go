@@ -14,7 +14,7 @@ import (
 // slots and references. It compares the tables in RAM with the slots, and the
 // PATCs with the tables. It changes nothing, and returns what is wrong.
 func (s *System) Check() error {
-	c := &checker{System: s, pages: map[*page]*uses{}, regions: map[*Object]int{}, owned: fixedFrames}
+	c := &checker{System: s, pages: map[*page]*uses{}, regions: map[*Object]int{}, texts: map[*Object]int{}, owned: fixedFrames}
 	for _, space := range s.spaces {
 		c.checkRegions(space)
 		c.checkSlots(space)
@@ -32,6 +32,7 @@ type checker struct {
 	pages   map[*page]*uses
 	order   []*page
 	regions map[*Object]int
+	texts   map[*Object]int
 	owned   int // frames that something leads to
 	errors  []error
 }
@@ -60,7 +61,9 @@ func (c *checker) checkRegions(space *Space) {
 			c.fail("owner %d has the bad region %+v", space.owner, r)
 		}
 		end = r.End
-		c.regions[r.Object]++
+		if c.regions[r.Object]++; r.Kind == Text {
+			c.texts[r.Object]++
+		}
 	}
 }
 
@@ -137,12 +140,8 @@ func (c *checker) validIn(table addr.Frame) (valid int) {
 
 func (c *checker) checkObjects() {
 	for _, o := range c.objects {
-		regions := 0
-		for _, n := range o.regions {
-			regions += n
-		}
-		if regions != c.regions[o] || o.references < max(regions, 1) || o.file != nil && c.files[o.id] != o {
-			c.fail("object %q has %d references and counts %d of its %d regions", o.name, o.references, regions, c.regions[o])
+		if o.references < max(c.regions[o], 1) || o.texts != c.texts[o] || o.file != nil && c.files[o.id] != o {
+			c.fail("object %q has %d references and %d regions", o.name, o.references, c.regions[o])
 		}
 		for index, p := range o.pages.in(everything()) {
 			if c.meet(*p); (*p).object != o || (*p).index != index || o.file != nil && !(*p).resident() {

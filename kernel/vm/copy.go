@@ -165,5 +165,5 @@ func (s *Space) peek(a addr.Logical) (byte, bool) {
 	if p := s.pageAt(pageOf(a), r); p != nil && p.stored != nil {
 		return p.stored[a.Offset()], true
 	}
-	return 0, r.Object == nil || !r.Object.IsFile()
+	return 0, r.Object == nil || r.Object.file == nil
 }

@@ -51,7 +51,7 @@ func (s *System) OpenFile(info FileInfo, file File) *Object {
 // Executing reports whether a file is the text of a running program.
 func (s *System) Executing(id FileID) bool {
 	o := s.files[id]
-	return o != nil && o.Regions(Text) > 0
+	return o != nil && o.texts > 0
 }
 
 // FileRead corrects data that was just read from a file with what mappings have
@@ -101,6 +101,15 @@ func (s *System) SyncFiles() (err error) {
 		err = cmp.Or(err, o.writeBack(everything()))
 	}
 	return err
+}
+
+// Probe is for a system that reads a file as it maps it. It moves no page, but
+// counts as a FileRead and so may fail with IOError.
+func (o *Object) Probe() error {
+	if o.file != nil && o.system.fails(FileRead) {
+		return IOError
+	}
+	return nil
 }
 
 func (p *page) offset() int64 { return int64(p.index) * addr.PageSize }

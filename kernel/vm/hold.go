@@ -49,7 +49,7 @@ func (s *Space) UnlockFuture() { s.future = 0 }
 func (s *Space) lock(pages span, style LockStyle, choose Selector) error {
 	var locked []number
 	for r, part := range s.pieces(pages) {
-		if !choose.has(r) || style == FlatLocks && r.Shared && r.Object.IsFile() {
+		if !choose.has(r) || r.Kind == Device || style == FlatLocks && r.Shared && r.Object.file != nil {
 			continue
 		}
 		for n := part.first; n < part.end; n++ {

@@ -19,7 +19,7 @@ type Object struct {
 	pages  pageMap[*page]
 
 	references int
-	regions    [UnwiredHeap + 1]int // by kind
+	texts      int // how many of those are regions of Text
 
 	file     File // nil if anonymous
 	id       FileID
@@ -39,13 +39,21 @@ func (s *System) NewObject(name string, size int64) *Object {
 // Size returns the object's length in bytes.
 func (o *Object) Size() int64 { return o.size }
 
-// IsFile reports whether the object came from OpenFile.
-func (o *Object) IsFile() bool { return o.file != nil }
+// File returns what backs the object, or nil if it is anonymous.
+func (o *Object) File() File { return o.file }
 
-// Regions returns how many regions of a kind show the object, in all spaces.
-func (o *Object) Regions(kind Kind) int { return o.regions[kind] }
-
-func (o *Object) count(kind Kind, regions int) { o.regions[kind] += regions }
+// Attachments returns how many mappings of the object there are, in all spaces.
+func (o *Object) Attachments() (count int) {
+	for _, space := range o.system.spaces {
+		var last uint64
+		for _, r := range space.regions {
+			if r.Object == o && r.mapping != last {
+				count, last = count+1, r.mapping
+			}
+		}
+	}
+	return count
+}
 
 // Retain adds a reference.
 func (o *Object) Retain() { o.references++ }

@@ -103,13 +103,17 @@ func (r Region) part(s span) Region {
 func (r *Region) retain() {
 	if o := r.Object; o != nil {
 		o.Retain()
-		o.count(r.Kind, 1)
+		if r.Kind == Text {
+			o.texts++
+		}
 	}
 }
 
 func (r *Region) release() {
 	if o := r.Object; o != nil {
-		o.count(r.Kind, -1)
+		if r.Kind == Text {
+			o.texts--
+		}
 		o.Release()
 	}
 }

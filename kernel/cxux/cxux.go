@@ -1,0 +1,89 @@
+// Package cxux is the POSIX.4 memory calls of Harris's CX/UX, on trap 128. What
+// they do is from its manual; their numbers are our own.
+package cxux
+
+import (
+	"errors"
+
+	"aviion/addr"
+	"aviion/kernel"
+	"aviion/kernel/internal/abi"
+	"aviion/kernel/vm"
+)
+
+// System returns CX/UX's calls.
+func System() kernel.System {
+	const noPage = "Follows POSIX, for want of its manual page."
+	return kernel.System{Name: "cxux", Title: "CX/UX", Calls: []kernel.Syscall{
+		kernel.Common(999, "page_state"),
+		kernel.Common(1000, "shm_open"),
+		kernel.Common(1001, "shm_unlink"),
+		kernel.Common(1002, "ftruncate"),
+		{Number: 1003, Name: "mmap", Args: "address:x length:u protection:x flags:x fd offset:u", Gaps: noPage, Do: mmap},
+		{Number: 1004, Name: "munmap", Args: "address:x length:u", Do: munmap},
+		{Number: 1005, Name: "mlock", Args: "address:x length:u", Do: locking(mlock)},
+		{Number: 1006, Name: "munlock", Args: "address:x length:u", Do: locking(munlock)},
+		{Number: 1007, Name: "mlockall", Args: "flags:x", Gaps: noPage, Do: locking(mlockall)},
+		{Number: 1008, Name: "munlockall", Gaps: noPage, Do: locking(munlockall)},
+	}}
+}
+
+func mmap(c *kernel.Call) (uint32, error) { return c.Mmap(kernel.SHMLBA) }
+
+// munmap removes the whole object that is attached at an address, whatever the length.
+func munmap(c *kernel.Call) (uint32, error) {
+	at := addr.Logical(c.Args[0])
+	r, ok := c.Space().Mapping(at)
+	if !ok || at%kernel.SHMLBA != 0 || r.Start != at || r.Kind != vm.Mapped && r.Kind != vm.Device {
+		return 0, abi.EINVAL
+	}
+	return 0, kernel.MappingError(c.Space().Unmap(r.Start, r.Size()))
+}
+
+// locking gives a call the privilege and the errors that all four have.
+func locking(do func(space *vm.Space, first, second uint32) error) func(*kernel.Call) (uint32, error) {
+	return func(c *kernel.Call) (uint32, error) {
+		if !c.MayLock() {
+			return 0, abi.EPERM
+		}
+		err := do(c.Space(), c.Args[0], c.Args[1])
+		if errors.Is(err, vm.IOError) {
+			return 0, abi.EAGAIN
+		}
+		return 0, kernel.MappingError(err)
+	}
+}
+
+func mlock(space *vm.Space, at, length uint32) error {
+	if at%addr.PageSize != 0 {
+		return abi.EINVAL
+	}
+	return space.Lock(addr.Logical(at), length, vm.NestedLocks, nil)
+}
+
+func munlock(space *vm.Space, at, length uint32) error {
+	if at%addr.PageSize != 0 {
+		return abi.EINVAL
+	}
+	return space.Unlock(addr.Logical(at), length, vm.NestedLocks, nil)
+}
+
+func mlockall(space *vm.Space, flags, _ uint32) (err error) {
+	const current, future = 1, 2
+	if flags == 0 || flags&^(current|future) != 0 {
+		return abi.EINVAL
+	}
+	if flags&current != 0 {
+		err = space.LockAll(vm.NestedLocks, nil)
+	}
+	if flags&future != 0 && err == nil {
+		space.LockFuture(vm.NestedLocks)
+	}
+	return err
+}
+
+func munlockall(space *vm.Space, _, _ uint32) error {
+	space.UnlockAll(nil)
+	space.UnlockFuture()
+	return nil
+}
