@@ -2,6 +2,7 @@ package object
 
 import (
 	"fmt"
+	"slices"
 
 	"aviion/addr"
 	"aviion/internal/input"
@@ -56,4 +57,25 @@ func (r *Relocatable) Place(at addr.Logical, resolve func(name string) (addr.Log
 		im.InPlace = false
 	}
 	return im, err
+}
+
+// Preview returns the object as if it were at address 0, for reading rather than
+// running. Each undefined symbol is a function of one word, beyond the end.
+func (r *Relocatable) Preview() (*Image, error) {
+	outside, next := map[string]bool{}, addr.Logical(r.size).Page()+addr.PageSize
+	im, err := r.Place(0, func(name string) (addr.Logical, bool) {
+		outside[name], next = true, next+4
+		return next - 4, true
+	})
+	if err != nil {
+		return nil, err
+	}
+	list := im.readSymbols()
+	for i := range list {
+		if s := &list[i]; s.Global && outside[s.Name] {
+			s.Kind, s.Size = Function, 4
+		}
+	}
+	im.readSymbols = func() []Symbol { return slices.Clone(list) }
+	return im, nil
 }

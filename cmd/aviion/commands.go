@@ -5,6 +5,8 @@ import "github.com/spf13/cobra"
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		runCommand(),
+		asmCommand(),
 		bootCommand(),
+		disasmCommand(),
 	}
 }

@@ -64,6 +64,7 @@ func (p *Program) arrange(sections []*Section, layout Layout) error {
 			if end := p.place(uint64(s.Address), own).end; usual || end > next {
 				next, usual = end, false
 			}
+			p.joinTail()
 			continue
 		case s.ZeroFilled:
 			g = bss
@@ -128,6 +129,15 @@ func (p *Program) place(at uint64, groups ...*group) *segment {
 		p.segments = append(p.segments, seg)
 	}
 	return seg
+}
+
+// joinTail joins the last segment to the one before, if it only continues it with zeros.
+func (p *Program) joinTail() {
+	if n := len(p.segments) - 1; n > 0 {
+		if before, last := p.segments[n-1], p.segments[n]; before.end == last.start && last.filled == last.start && before.flags() == last.flags() {
+			before.end, before.groups, p.segments = last.end, append(before.groups, last.groups...), p.segments[:n]
+		}
+	}
 }
 
 func (p *Program) checkSegments() error {

@@ -241,6 +241,9 @@ func (a *assembler) setField(offset uint32, f field, text string, names []string
 		if n, s := indexOfName(names, name), a.symbols[name]; n >= 0 && (s == nil || !s.isConstant()) {
 			return number(int64(n % 32)), nil
 		}
+		if name == "." {
+			return a.at(offset), nil
+		}
 		return a.refer(name)
 	}}
 	e, err := p.whole()

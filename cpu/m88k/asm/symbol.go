@@ -75,12 +75,17 @@ func (a *assembler) numberedLabel(digits string, ahead int) *symbol {
 	return s
 }
 
+// at returns a place in the current section.
+func (a *assembler) at(offset uint32) *expression {
+	return &expression{symbol: &symbol{state: known, section: a.current, n: int64(offset)}}
+}
+
 // refer gives the parser the meaning of a name.
 func (a *assembler) refer(name string) (*expression, error) {
 	var s *symbol
 	switch {
 	case name == ".":
-		s = &symbol{state: known, section: a.current, n: int64(a.current.Size)}
+		return a.at(a.current.Size), nil
 	case isDigit(name[0]) && name[len(name)-1]|0x20 == 'f':
 		s = a.numberedLabel(name[:len(name)-1], 1)
 	case isDigit(name[0]):

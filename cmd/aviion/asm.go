@@ -1,0 +1,131 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"aviion/addr"
+	"aviion/cpu/m88k/asm"
+	"aviion/internal/input"
+	"aviion/object"
+)
+
+// optionalAddress is a flag for an address, which is nil unless it is given.
+type optionalAddress struct{ address **addr.Logical }
+
+func (o optionalAddress) Set(text string) error {
+	n, err := input.Number(text, 32)
+	*o.address = new(addr.Logical(n))
+	return err
+}
+
+func (optionalAddress) String() string { return "" }
+func (optionalAddress) Type() string   { return "ADDRESS" }
+
+type asmFlags struct {
+	asm.Options
+	output           string
+	relocatable, raw bool
+}
+
+func asmCommand() *cobra.Command {
+	var f asmFlags
+	cmd := &cobra.Command{
+		Use:   "asm [flags] -o OUT SOURCE...",
+		Short: "Assemble and link sources and objects, in GNU's syntax or Motorola's",
+		Example: "  aviion asm -o hello hello.s\n  aviion asm -c -o driver.o driver.s\n" +
+			"  aviion asm --raw --text 0xffc00000 -o prom.bin prom.s",
+		RunE: f.run,
+	}
+	flags := cmd.Flags()
+	flags.StringVarP(&f.output, "output", "o", "", "write the result to `OUT`")
+	flags.BoolVarP(&f.relocatable, "relocatable", "c", false, "make a relocatable object, such as a driver")
+	flags.BoolVar(&f.raw, "raw", false, "make a raw image, with no header")
+	flags.StringArrayVarP(&f.IncludeDirs, "include-dir", "I", nil, "look for included files in `DIR` too")
+	flags.StringArrayVarP(&f.Defines, "define", "D", nil, "define a symbol as `NAME=VALUE`, or NAME as 1")
+	flags.Var(optionalAddress{&f.Text}, "text", "put text at ADDRESS (default 0x10200)")
+	flags.Var(optionalAddress{&f.Data}, "data", "put data at ADDRESS (default after text)")
+	flags.StringVarP(&f.Entry, "entry", "e", "", "start at a `SYMBOL` or an address (default _start)")
+	return cmd
+}
+
+func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
+	build, mode := asm.Executable, fs.FileMode(0o777)
+	switch {
+	case f.output == "" || len(paths) == 0:
+		return errors.New("asm needs an output and a source, as in: aviion asm -o hello hello.s")
+	case f.relocatable && (f.raw || f.Text != nil || f.Data != nil || f.Entry != ""):
+		return errors.New("-c makes an object that has no address yet, so it cannot go with --raw, --text, --data or --entry")
+	case f.relocatable:
+		build, mode = asm.Object, 0o666
+	case f.raw:
+		build, mode = asm.Raw, 0o666
+	}
+	files := hostFiles{f.output}
+	var sources []asm.Source
+	for _, path := range paths {
+		if err := files.spare(path); err != nil {
+			return input.Named(path, err)
+		}
+		data, err := input.ReadFile(path, object.MaxFileSize)
+		if err != nil {
+			return err
+		}
+		sources = append(sources, asm.Source{Name: path, Data: data})
+	}
+	// Editors look for "file:line:" at the very start of a line.
+	f.Files, f.Warn = files, func(line string) { cmd.PrintErrln(line) }
+	result, err := build(f.Options, sources...)
+	if err != nil {
+		cmd.PrintErrln(err)
+		return exitStatus(statusRefused)
+	}
+	if err := replaceFile(f.output, result, mode); err != nil {
+		return input.Named(f.output, err)
+	}
+	return nil
+}
+
+// hostFiles opens any path as a shell would, ".." and absolute ones included.
+type hostFiles struct{ output string }
+
+func (h hostFiles) Open(name string) (fs.File, error) { return os.Open(name) }
+
+// Stat never waits, as opening a pipe might.
+func (h hostFiles) Stat(name string) (fs.FileInfo, error) {
+	if err := h.spare(name); err != nil {
+		return nil, err
+	}
+	return os.Stat(name)
+}
+
+// spare refuses an input that the output would replace.
+func (h hostFiles) spare(name string) error {
+	in, inErr := os.Stat(name)
+	out, outErr := os.Stat(h.output)
+	if inErr == nil && outErr == nil && in.Mode().IsRegular() && os.SameFile(in, out) {
+		return errors.New("it is both an input and the output")
+	}
+	return nil
+}
+
+// replaceFile leaves path with either all its new contents or all its old.
+func replaceFile(path string, data []byte, mode fs.FileMode) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, data, mode)
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	temporary := filepath.Join(filepath.Dir(path), fmt.Sprintf(".aviion-%d", os.Getpid()))
+	defer os.Remove(temporary)
+	if err := os.WriteFile(temporary, data, mode); err != nil {
+		return err
+	}
+	return os.Rename(temporary, path)
+}
