@@ -89,7 +89,7 @@ func (im *Image) readAOut(data []byte) error {
 	if err != nil {
 		return err
 	}
-	textAddress := aoutTextAddress(entry, textSize)
+	textAddress := aoutTextAddress(magic, entry, textSize)
 	dataAddress, permissions := uint64(textAddress)+uint64(textSize), Read|Write|Execute
 	if magic != aoutOMagic {
 		dataAddress, permissions = (dataAddress+addr.PageSize-1)&^(addr.PageSize-1), Read|Execute
@@ -104,13 +104,17 @@ func (im *Image) readAOut(data []byte) error {
 	return nil
 }
 
-// aoutTextAddress has only the entry to go by. A program's text is at the second
-// page. A kernel or boot loader is linked elsewhere, and enters at the start of its text.
-func aoutTextAddress(entry, textSize uint32) uint32 {
-	if entry%addr.PageSize > aoutHeaderSize && entry-addr.PageSize < textSize {
+// aoutTextAddress has only the entry to go by. Nearly every file enters at its
+// first instruction. One that does not is a program, whose text is at the second page.
+func aoutTextAddress(magic uint16, entry, textSize uint32) uint32 {
+	offset := entry % addr.PageSize
+	switch {
+	case offset != 0 && offset != aoutHeaderSize && entry-addr.PageSize < textSize:
 		return addr.PageSize
+	case magic == aoutZMagic:
+		return entry - offset
 	}
-	return entry &^ (addr.PageSize - 1)
+	return entry
 }
 
 func aoutSymbols(data []byte, size uint32) (list []Symbol) {

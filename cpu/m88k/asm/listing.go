@@ -112,7 +112,7 @@ type lister struct {
 
 func (l *lister) write(it *item) {
 	if len(it.labels) > 0 {
-		l.out.WriteByte('\n')
+		fmt.Fprintln(l.out)
 		clear(l.upper[:])
 	}
 	for _, label := range it.labels {
