@@ -157,7 +157,7 @@ func (k *Kernel) pageFault(p *process, unit *cmmu.CMMU, r cmmu.Request) {
 func (k *Kernel) killLargest(needy *process) bool {
 	largest := needy
 	for _, p := range k.processes {
-		if !p.zombie && p.pid != firstPID && !p.call.uninterruptible && p.space.Footprint() > largest.space.Footprint() {
+		if !p.zombie && p.pid != firstPID && !p.call.inDriver() && p.space.Footprint() > largest.space.Footprint() {
 			largest = p
 		}
 	}

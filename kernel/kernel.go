@@ -13,8 +13,10 @@ import (
 
 	"aviion/clock"
 	"aviion/cpu/m88k"
+	"aviion/devices/irq"
 	"aviion/event"
 	"aviion/host"
+	"aviion/kernel/driver"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
 )
@@ -62,6 +64,9 @@ type Parts struct {
 	VM     *vm.System
 	Host   *host.Host
 	System System
+	// Interrupts is on the bus, for the drivers. Checking is how they are checked.
+	Interrupts *irq.Controller
+	Checking   driver.Checking
 	// Log takes warnings and reports of faults. It may be nil.
 	Log logrus.FieldLogger
 }
@@ -79,7 +84,7 @@ type Kernel struct {
 	system     System                  `state:"-"`
 	syscalls   map[callNumber]*Syscall `state:"-"`
 	mounts     []mount                 `state:"-"`
-	supervisor supervisor              `state:"-"` // nil unless there are drivers
+	drivers    *driver.Manager         `state:"-"`
 	warned     map[string]bool         `state:"-"`
 
 	processes []*process // oldest first, zombies included
@@ -92,6 +97,7 @@ type Kernel struct {
 	nextSync  clock.Ticks // when next to write back shared stores
 	timeShift int64       // microseconds by which the guest has set its date
 	stop      Stop        // final, once the run has ended
+	endedAt   clock.Ticks
 
 	console   console
 	devices   map[string]deviceEntry // by path
@@ -122,6 +128,9 @@ func New(parts Parts, config Config) *Kernel {
 	if k.log == nil {
 		k.log = &logrus.Logger{Out: io.Discard}
 	}
+	k.drivers = driver.New(driver.Config{
+		Wiring: parts.Wiring, CPU: k.cpu, Interrupts: parts.Interrupts, VM: k.vm, Kernel: driverServices{k}, Log: k.log, Checking: parts.Checking,
+	})
 	k.addDevice("null", &nullDevice{})
 	k.addDevice("zero", &zeroDevice{})
 	k.addDevice("tty", &consoleFile{stream: host.Screen})
@@ -133,6 +142,7 @@ func New(parts Parts, config Config) *Kernel {
 func (*Kernel) StateTypes() []any {
 	return []any{
 		&hostFile{}, &directory{}, &pipeEnd{}, &consoleFile{}, &nullDevice{}, &zeroDevice{}, &sharedFile{},
+		&driverFile{},
 	}
 }
 

@@ -42,13 +42,6 @@ const (
 	shortestSleep = clock.Second / 1000
 )
 
-// supervisor runs drivers' code, ahead of any program's.
-type supervisor interface {
-	Ready() bool
-	// Run may change the registers and the active space. An error halts the system.
-	Run(budget uint64) (m88k.Stop, error)
-}
-
 // Run takes up to budget instructions. When the budget is spent, the kernel has
 // done all that it can without running one, and the processor holds the program
 // that is next, if any can run.
@@ -58,12 +51,18 @@ func (k *Kernel) Run(budget uint64) Stop {
 		k.clock.Fire()
 		stop := m88k.StopException
 		switch {
-		case k.host.Interrupted() && !k.ended():
-			return Stop{Reason: Interrupted}
-		case k.stop.Reason != Halted && k.supervisor != nil && k.supervisor.Ready():
-			stop = k.runSupervisor(left)
-		case k.ended():
+		case k.drivers.Halted() != "" && k.stop.Reason != Halted:
+			k.halt(k.drivers.Halted())
+		case k.stop.Reason == Halted || k.ended() && k.drivers.Stopped():
 			return k.stop
+		case k.host.Interrupted():
+			return Stop{Reason: Interrupted}
+		case k.drivers.Ready():
+			stop = k.runDrivers(left)
+		case k.ended():
+			k.windDown()
+		case !k.drivers.Serving():
+			k.awaitDrivers()
 		case k.expireTimers(), k.schedule():
 			// The kernel did something, which may have changed what comes next.
 		case k.clock.Paused():
@@ -73,9 +72,10 @@ func (k *Kernel) Run(budget uint64) Stop {
 		case k.loaded:
 			stop = k.runProgram(left)
 		default:
-			k.idle()
+			k.idleUntil(min(k.nextWakeUp(), k.clock.Next()))
 		}
 		switch {
+		case k.drivers.Halted() != "":
 		case stop == m88k.StopPaused:
 			return Stop{Reason: Paused}
 		case stop == m88k.StopBreakpoint:
@@ -84,16 +84,6 @@ func (k *Kernel) Run(budget uint64) Stop {
 			return Stop{Reason: BudgetSpent}
 		}
 	}
-}
-
-func (k *Kernel) runSupervisor(budget uint64) m88k.Stop {
-	k.unload()
-	stop, err := k.supervisor.Run(budget)
-	if err != nil {
-		k.halt(err.Error())
-		return m88k.StopException
-	}
-	return stop
 }
 
 func (k *Kernel) runProgram(budget uint64) m88k.Stop {
@@ -203,10 +193,9 @@ func (k *Kernel) wantsInput() bool {
 		(k.console.taken || slices.ContainsFunc(k.processes, func(p *process) bool { return p.waits&waitInput != 0 }))
 }
 
-// idle lets time pass until something can happen. For a person at a terminal it
-// passes in step with the host's, and otherwise at once.
-func (k *Kernel) idle() {
-	next := min(k.nextWakeUp(), k.clock.Next())
+// idleUntil lets time pass until something can happen. For a person at a terminal
+// it passes in step with the host's, and otherwise at once.
+func (k *Kernel) idleUntil(next clock.Ticks) {
 	span, timeout := next-k.clock.Now(), host.Forever
 	if next != clock.Never {
 		timeout = span.Duration()
@@ -240,6 +229,9 @@ func (k *Kernel) deadlock() string {
 	if len(stuck) > mostNamed {
 		stuck = append(stuck[:mostNamed], fmt.Sprintf("and %d more", len(stuck)-mostNamed))
 	}
+	for _, place := range slices.Compact(k.drivers.Sleepers()) {
+		stuck = append(stuck, "a driver sleeps at "+place)
+	}
 	return strings.TrimSuffix("deadlock: nothing can ever run again: "+strings.Join(stuck, ", "), ": ")
 }
 
@@ -251,12 +243,8 @@ func (k *Kernel) end(stop Stop) {
 		return
 	}
 	k.unload()
-	k.stop = stop
-	for _, p := range k.processes {
-		if !p.zombie {
-			k.release(p)
-		}
-	}
+	k.stop, k.endedAt = stop, k.clock.Now()
+	k.releaseProcesses()
 	k.syncFiles()
 }
 

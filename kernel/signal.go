@@ -151,7 +151,7 @@ func (k *Kernel) deliver(p *process) {
 // that only stops the process does not: the call goes on when the process does.
 func (c *Call) interrupted() bool {
 	s := &c.p.signals
-	if s.deliverable() == 0 || c.uninterruptible {
+	if s.deliverable() == 0 || c.inDriver() {
 		return false
 	}
 	c.p.waits = 0

@@ -11,6 +11,7 @@ import (
 	"aviion/cpu/m88k"
 	"aviion/event"
 	"aviion/host"
+	"aviion/kernel/driver"
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/vm"
 )
@@ -119,8 +120,7 @@ type Call struct {
 	timed      bool         // it is poll or select, which a signal never restarts
 	opening    *file        // a FIFO that awaits its other end
 	window     addr.Logical // what mmap has placed for a driver
-	// uninterruptible holds off signals until the call ends.
-	uninterruptible bool
+	driverCall *driver.Call // the entry that is serving it
 }
 
 // What a call may return instead of a result.
@@ -213,6 +213,8 @@ func (k *Kernel) attempt(c *Call) {
 
 func (k *Kernel) dispatch(c *Call) (uint32, error) {
 	switch row := k.syscalls[c.number]; {
+	case c.inDriver():
+		return 0, c.blockOnDriver()
 	case row == nil:
 		k.warnOnce(fmt.Sprintf("unknown system call (%v) fails with ENOSYS", c.number))
 	case row.Do == nil:

@@ -100,7 +100,7 @@ func (k *Kernel) expireTimers() bool {
 func (k *Kernel) nextWakeUp() clock.Ticks {
 	next := clock.Never
 	for _, p := range k.processes {
-		if p.stopped || p.call.uninterruptible && p.call.deadline == 0 {
+		if p.stopped || p.call.inDriver() && p.signals.deliverable() != 0 {
 			continue
 		}
 		if due := p.timers[timerReal].due; due != 0 && p.signals.heeds(abi.SIGALRM) {

@@ -7,12 +7,14 @@ import (
 
 	"github.com/sirupsen/logrus"
 
+	"aviion/devices/framebuffer"
 	"aviion/event"
 	"aviion/host"
 	"aviion/kernel"
 	"aviion/kernel/cxux"
 	"aviion/kernel/dgux"
 	"aviion/kernel/domainos"
+	"aviion/kernel/driver"
 	"aviion/kernel/vm"
 )
 
@@ -25,6 +27,11 @@ type Hosted struct {
 	VM *vm.Config
 	// Strace prints system calls, signals and exits on the host's standard error.
 	Strace bool
+	// Drivers start in order, before the program, and Checking is how they are checked.
+	Drivers  []Driver
+	Checking driver.Checking
+	// Failures are hard errors for the pager's I/O to meet.
+	Failures []vm.Failure
 }
 
 // Systems returns the operating systems that Hosted can be.
@@ -58,9 +65,21 @@ func (h Hosted) assemble(m *Machine) (system, error) {
 	}
 	log := &logrus.Logger{Out: m.Host.Diagnostics(), Formatter: plainLines{}, Level: logrus.InfoLevel}
 	s := hosted{memory: vm.New(m.Bus, m.Events, m.Data, m.Code, limits)}
-	s.kernel = kernel.New(kernel.Parts{Wiring: m.Wiring, CPU: m.CPU, VM: s.memory, Host: m.Host, System: calls, Log: log}, h.Config)
+	interrupts := m.addInterruptController()
+	s.kernel = kernel.New(kernel.Parts{
+		Wiring: m.Wiring, CPU: m.CPU, VM: s.memory, Host: m.Host, System: calls, Log: log,
+		Interrupts: interrupts, Checking: h.checking(),
+	}, h.Config)
 	m.addRoot("vm", s.memory)
 	m.addRoot("kernel", s.kernel)
+	m.addRoot("drivers", s.kernel.Drivers())
+	s.display = m.addDevices(s.kernel, interrupts)
+	if err := m.addDrivers(s.kernel.Drivers(), h.Drivers); err != nil {
+		return nil, err
+	}
+	for _, f := range h.Failures {
+		s.memory.Inject(f)
+	}
 	if h.Strace {
 		m.Events.Listen(event.KindSyscall|event.KindProcess, func(e event.Event) {
 			if p, ok := e.(*event.Process); !ok || p.Change >= event.Exited {
@@ -82,8 +101,9 @@ func (plainLines) Format(e *logrus.Entry) ([]byte, error) {
 }
 
 type hosted struct {
-	kernel *kernel.Kernel
-	memory *vm.System
+	kernel  *kernel.Kernel
+	memory  *vm.System
+	display *framebuffer.Display
 }
 
 func (s hosted) run(budget uint64) Stop {

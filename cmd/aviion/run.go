@@ -31,6 +31,7 @@ type runFlags struct {
 	date            date
 	strace          bool
 	accPlock        bool
+	driverFlags
 }
 
 func (r *runFlags) addFlags(cmd *cobra.Command) {
@@ -46,6 +47,7 @@ func (r *runFlags) addFlags(cmd *cobra.Command) {
 	r.set.BoolVar(&r.accPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
 	r.set.Var(&r.date, "date", "the guest's date at the start, as 1992-03-01, 1992-03-01T12:00:00Z or Unix seconds (default now)")
 	r.set.BoolVar(&r.strace, "strace", false, "print system calls and signals to standard error")
+	r.driverFlags.addFlags(r.set)
 }
 
 func runCommand() *cobra.Command {
@@ -69,8 +71,8 @@ func runCommand() *cobra.Command {
 
 // config describes the machine that runs a command line.
 func (r *runFlags) config(s *session, args []string) (config machine.Config, err error) {
-	if len(args) == 0 {
-		return config, errors.New("run needs a program")
+	if len(args) == 0 && len(r.drivers) == 0 {
+		return config, errors.New("run needs a program, or a --driver")
 	}
 	limits := vm.DefaultConfig(uint32(s.memory))
 	if limits.Swap = uint64(r.swap); r.set.Changed("lock-limit") {
@@ -83,6 +85,9 @@ func (r *runFlags) config(s *session, args []string) (config machine.Config, err
 		return config, err
 	}
 	if h.Env, err = r.environment(); err != nil {
+		return config, err
+	}
+	if err := r.apply(&h, s); err != nil {
 		return config, err
 	}
 	if len(args) > 0 {

@@ -22,6 +22,8 @@ type session struct {
 	engine          string
 	maxInstructions number
 	stats           bool
+	// atStop is what flags ask to have done with a machine that has stopped.
+	atStop []func(*machine.Machine) error
 }
 
 // addFlags also makes flags end at the program's name.
@@ -52,7 +54,10 @@ func (s *session) run(config machine.Config) error {
 		return err
 	}
 	status := s.drive(m)
-	if err := m.Close(); err != nil {
+	for _, do := range s.atStop {
+		err = errors.Join(err, do(m))
+	}
+	if err := errors.Join(err, m.Close()); err != nil {
 		return err
 	}
 	return status

@@ -1,7 +1,6 @@
 package driver
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -125,7 +124,7 @@ func (k *checker) warn(w event.Warning, subject uint32, format string, args ...a
 	w.Symbol, w.Message = m.symbol(w.Site), fmt.Sprintf(format, args...)
 	text := fmt.Sprintf("%s: %s [%v]", m.place(w.Site), w.Message, w.Rule)
 	if m.config.Checking == Strict {
-		m.halt(errors.New(text))
+		m.Halt(text)
 	} else if len(earlier) == maxRepeats-1 {
 		m.config.Log.Warn(text + " (the last of these that will be shown)")
 	} else {

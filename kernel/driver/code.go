@@ -49,7 +49,7 @@ func (m *Manager) giveStack(block addr.Logical) {
 	}
 	kernel := m.config.VM.Caller(nil, 0)
 	if err := errors.Join(kernel.UnwireMemory(block+addr.PageSize, false, stackSize), kernel.ReleaseUnwiredMemory(block, stackBlock)); err != nil {
-		m.halt(errors.New("a driver has unwired or released its own stack"))
+		m.Halt("a driver has unwired or released its own stack")
 	}
 }
 

@@ -75,7 +75,7 @@ func (m *Manager) takeInterrupt() {
 	m.serving = irq.Source(bits.Len32(m.pending()) - 1)
 	h := m.handlers[m.serving]
 	if h.module == nil {
-		m.halt(fmt.Errorf("interrupt source %d is enabled, but has no handler", m.serving))
+		m.Halt(fmt.Sprintf("interrupt source %d is enabled, but has no handler", m.serving))
 		return
 	}
 	c := m.newCall(h.module, entryInterrupt, h.start)

@@ -2,7 +2,6 @@ package driver
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/sirupsen/logrus"
@@ -202,7 +201,7 @@ func (m *Manager) settle(c *Call, err error) (status uint32, goOn bool) {
 	case errors.Is(err, errAsleep):
 		m.current, m.asleep = nil, append(m.asleep, c)
 	case namesItsSite:
-		m.halt(fmt.Errorf("%s: %w", c.module.name, err))
+		m.Halt(c.module.name + ": " + err.Error())
 	default:
 		m.haltAt(c.site, err)
 	}
@@ -233,15 +232,14 @@ func (m *Manager) finish(c *Call) {
 	c.process = Process{}
 }
 
-// halt keeps the first reason. The pause stops the processor if a device's
-// timer is what brought us here.
-func (m *Manager) halt(why error) {
+// Halt halts the system after the present instruction. The first reason stands.
+func (m *Manager) Halt(why string) {
 	if m.halted == "" {
-		m.halted, m.phase = why.Error(), stopped
+		m.halted, m.phase = why, stopped
 		m.config.Clock.Pause()
 	}
 }
 
 func (m *Manager) haltAt(site addr.Logical, why error) {
-	m.halt(fmt.Errorf("%s: %w", m.place(site), why))
+	m.Halt(m.place(site) + ": " + why.Error())
 }
