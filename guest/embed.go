@@ -5,6 +5,7 @@ package guest
 import (
 	"embed"
 	"io/fs"
+	"strings"
 )
 
 //go:embed include
@@ -12,3 +13,28 @@ var files embed.FS
 
 // Files returns the folder's contents, such as "include/device_driver.inc".
 func Files() fs.FS { return files }
+
+const prefix = "<aviion>/"
+
+// IncludeDir is where the result of With has the includes.
+const IncludeDir = prefix + "include"
+
+// With returns the given files and, under a name that no folder of theirs has,
+// Files. It lets an assembler find the includes with no checkout.
+func With(own fs.FS) fs.FS { return union{own} }
+
+type union struct{ own fs.FS }
+
+func (u union) choose(name string) (fs.FS, string) {
+	if rest, shipped := strings.CutPrefix(name, prefix); shipped {
+		return files, rest
+	}
+	return u.own, name
+}
+
+func (u union) Open(name string) (fs.File, error) {
+	from, name := u.choose(name)
+	return from.Open(name)
+}
+
+func (u union) Stat(name string) (fs.FileInfo, error) { return fs.Stat(u.choose(name)) }

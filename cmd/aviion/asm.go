@@ -11,6 +11,7 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k/asm"
+	"aviion/guest"
 	"aviion/internal/input"
 	"aviion/object"
 )
@@ -79,7 +80,8 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 		sources = append(sources, asm.Source{Name: path, Data: data})
 	}
 	// Editors look for "file:line:" at the very start of a line.
-	f.Files, f.Warn = files, func(line string) { cmd.PrintErrln(line) }
+	f.Warn = func(line string) { cmd.PrintErrln(line) }
+	f.Files, f.IncludeDirs = guest.With(files), append(f.IncludeDirs, ".", guest.IncludeDir)
 	result, err := build(f.Options, sources...)
 	if err != nil {
 		cmd.PrintErrln(err)
