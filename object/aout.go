@@ -76,7 +76,7 @@ func (im *Image) readAOut(data []byte) error {
 	}
 	magic, textSize, dataSize, bssSize, entry := half(data, 2), word(data, 4), word(data, 8), word(data, 12), word(data, 20)
 	if word(data, 0)&aoutDynamic != 0 {
-		return ErrDynamic
+		im.dynamic = ErrDynamic
 	}
 	if word(data, 24) != 0 || word(data, 28) != 0 {
 		return errors.New("an a.out object that has not been linked, not an executable")

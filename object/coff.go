@@ -82,10 +82,11 @@ func (im *Image) addCOFFSection(data, header []byte) (err error) {
 	}
 	if libraries {
 		// An entry is its length and the offset of its path, both in words, then the path.
+		im.dynamic = ErrDynamic
 		if len(contents) > 8 && uint64(word(contents, 4))*4 < uint64(len(contents)) {
-			return needsLibrary(contents[word(contents, 4)*4:])
+			im.dynamic = needsLibrary(contents[word(contents, 4)*4:])
 		}
-		return ErrDynamic
+		return nil
 	}
 	permissions := Read | Write
 	if flags&coffText != 0 {

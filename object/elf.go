@@ -19,7 +19,7 @@ func (im *Image) readELF(data []byte) error {
 	case elf.ET_REL:
 		return ErrRelocatable
 	case elf.ET_DYN:
-		return fmt.Errorf("%w (it is a shared object)", ErrDynamic)
+		im.dynamic = fmt.Errorf("%w (it is a shared object)", ErrDynamic)
 	default:
 		return fmt.Errorf("an ELF file of type %v, not an executable", kind)
 	}
@@ -29,10 +29,11 @@ func (im *Image) readELF(data []byte) error {
 	}
 	// System V's linkers leave every physical address zero.
 	physical := slices.ContainsFunc(programs, func(p elf.Prog32) bool { return p.Paddr != 0 })
-	dynamic := false
 	for _, p := range programs {
 		kind := elf.ProgType(p.Type)
-		dynamic = dynamic || kind == elf.PT_DYNAMIC
+		if kind == elf.PT_DYNAMIC && im.dynamic == nil {
+			im.dynamic = ErrDynamic
+		}
 		if kind != elf.PT_LOAD && kind != elf.PT_INTERP {
 			continue
 		}
@@ -41,15 +42,13 @@ func (im *Image) readELF(data []byte) error {
 			return err
 		}
 		if kind == elf.PT_INTERP {
-			return needsLibrary(contents)
+			im.dynamic = needsLibrary(contents)
+			continue
 		}
 		im.add(p.Vaddr, p.Memsz, p.Off, contents, Permissions(p.Flags&7))
 		if physical {
 			im.Segments[len(im.Segments)-1].Physical = addr.Physical(p.Paddr)
 		}
-	}
-	if dynamic {
-		return ErrDynamic
 	}
 	im.Format, im.Entry = ELF, addr.Logical(f.Entry)
 	im.readSymbols = func() []Symbol { return elfSymbols(f) }
@@ -57,7 +56,7 @@ func (im *Image) readELF(data []byte) error {
 }
 
 func needsLibrary(path []byte) error {
-	return fmt.Errorf("%w (it needs %.100q)", ErrDynamic, elf32.String(string(path), 0))
+	return fmt.Errorf("%w (it needs %q)", ErrDynamic, elf32.String(string(path[:min(len(path), 100)]), 0))
 }
 
 func elfSymbols(f *elf32.File) (list []Symbol) {

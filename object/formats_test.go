@@ -269,6 +269,10 @@ func TestRefusals(t *testing.T) {
 		} else if strings.Contains(c.want, "dynamically") != errors.Is(err, object.ErrDynamic) {
 			t.Errorf("%v: wrong kind of error", err)
 		}
+		readable := errors.Is(err, object.ErrDynamic) || errors.Is(err, object.ErrRelocatable)
+		if _, err := object.Inspect("file", c.data); (err == nil) != readable {
+			t.Errorf("inspecting %q: %v", c.want, err)
+		}
 	}
 }
 

@@ -71,6 +71,7 @@ type Image struct {
 	InPlace bool
 
 	readSymbols func() []Symbol
+	dynamic     error // wraps ErrDynamic, if the program needs libraries
 }
 
 // Symbols reads the image's symbols, anew at each call. An image that is

@@ -2,6 +2,7 @@ package object
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"unicode/utf8"
@@ -12,7 +13,7 @@ import (
 )
 
 // MaxFileSize is the size of the largest file, before or after decompression.
-const MaxFileSize = 256 << 20
+const MaxFileSize = 128 << 20
 
 // Errors that callers tell apart, with errors.Is.
 var (
@@ -39,7 +40,25 @@ func ReadFile(path string) (*Image, error) {
 // Load reads an executable in any format but Raw, compressed or not. The image
 // shares data's memory. An error starts with the name.
 func Load(name string, data []byte) (*Image, error) {
-	return load(name, data, (*Image).read)
+	return load(name, data, func(im *Image, data []byte) error {
+		err := im.read(data)
+		return cmp.Or(im.dynamic, err)
+	})
+}
+
+// Inspect is Load for a file that is to be read rather than run. It also takes a
+// dynamically linked program, without its libraries, and a relocatable object,
+// as if at address 0.
+func Inspect(name string, data []byte) (*Image, error) {
+	im, err := load(name, data, (*Image).read)
+	if !errors.Is(err, ErrRelocatable) {
+		return im, err
+	}
+	r, err := LoadRelocatable(name, data)
+	if err != nil {
+		return nil, err
+	}
+	return r.preview()
 }
 
 // LoadRaw takes data, once decompressed, as the contents of memory from an
@@ -108,14 +127,14 @@ func foreign(data []byte) string {
 			return f.what
 		}
 	}
-	if IsText(data) {
+	if isText(data) {
 		return "a text file"
 	}
 	return ""
 }
 
-// IsText reports whether a file starts like text, in any encoding that we read.
-func IsText(data []byte) bool {
+// isText reports whether a file starts like text, in any encoding that we read.
+func isText(data []byte) bool {
 	plain, other := 0, 0
 	for _, line := range head(data).All() {
 		for _, r := range line {
@@ -129,7 +148,7 @@ func IsText(data []byte) bool {
 			}
 		}
 	}
-	return plain >= other
+	return plain > other || other == 0
 }
 
 // head returns a file's first few lines.

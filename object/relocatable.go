@@ -59,9 +59,8 @@ func (r *Relocatable) Place(at addr.Logical, resolve func(name string) (addr.Log
 	return im, err
 }
 
-// Preview returns the object as if it were at address 0, for reading rather than
-// running. Each undefined symbol is a function of one word, beyond the end.
-func (r *Relocatable) Preview() (*Image, error) {
+// preview places the object at 0, with each undefined symbol as a function of one word beyond the end.
+func (r *Relocatable) preview() (*Image, error) {
 	outside, next := map[string]bool{}, addr.Logical(r.size).Page()+addr.PageSize
 	im, err := r.Place(0, func(name string) (addr.Logical, bool) {
 		outside[name], next = true, next+4

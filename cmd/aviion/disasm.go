@@ -60,16 +60,13 @@ func (f *disasmFlags) read(path string) (*object.Image, error) {
 	if f.loadAddress != nil {
 		return object.LoadRaw(path, data, *f.loadAddress)
 	}
-	image, err := object.Load(path, data)
-	switch {
-	case errors.Is(err, object.ErrUnknownFormat):
+	load := object.Inspect
+	if f.source {
+		load = object.Load // a source would lose what ties the file to others
+	}
+	image, err := load(path, data)
+	if errors.Is(err, object.ErrUnknownFormat) {
 		return nil, fmt.Errorf("%w; if it is a raw image, give --load-address", err)
-	case errors.Is(err, object.ErrRelocatable) && !f.source:
-		relocatable, err := object.LoadRelocatable(path, data)
-		if err != nil {
-			return nil, err
-		}
-		return relocatable.Preview()
 	}
 	return image, err
 }

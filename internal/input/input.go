@@ -30,6 +30,9 @@ func Compressed(data []byte) bool {
 
 // ReadFile returns a file's contents, decompressed. It refuses more than limit bytes.
 func ReadFile(path string, limit int) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > int64(limit) {
+		return nil, tooLarge(path, limit)
+	}
 	file, err := Open(path)
 	if err != nil {
 		return nil, err
@@ -181,7 +184,7 @@ func (g *gzipMembers) next() error {
 func (g *gzipMembers) Read(p []byte) (int, error) {
 	n, err := g.member.Read(p)
 	if errors.Is(err, io.EOF) {
-		if head, _ := g.source.Peek(len(gzipMagic)); string(head) == gzipMagic {
+		if head, _ := g.source.Peek(1); len(head) > 0 && head[0] != 0 && head[0] != '\x1a' {
 			err = g.next()
 		}
 	}

@@ -12,9 +12,11 @@ import (
 
 // Limits.
 const (
-	MaxAlign    = 4 << 20   // one CMMU segment
-	MaxContents = 128 << 20 // of a program, apart from what is only zero-filled
-	MaxErrors   = 25        // reported at once
+	MaxAlign    = 4 << 20  // one CMMU segment
+	MaxContents = 64 << 20 // of a program, apart from what is only zero-filled
+
+	maxErrors  = 25    // reported at once
+	maxRepeats = 10000 // of errors that have been reported already
 )
 
 // Unit is one source or object. Linking does not change it.
@@ -68,15 +70,16 @@ type Place struct {
 
 func (p Place) String() string {
 	if p.Line == 0 {
-		return p.File
+		return input.Printable(p.File)
 	}
-	return fmt.Sprintf("%s:%d", p.File, p.Line)
+	return fmt.Sprintf("%s:%d", input.Printable(p.File), p.Line)
 }
 
-// Errors collects a line for each of the first MaxErrors different faults.
+// Errors collects a line for each of the first maxErrors different faults.
 type Errors struct {
 	list []error
 	seen map[string]bool
+	met  int // with repeats
 }
 
 // Add notes a fault.
@@ -84,20 +87,21 @@ func (e *Errors) Add(at Place, cause error) {
 	if e.Full() {
 		return
 	}
-	line := fmt.Sprintf("%v: %.300s", at, input.Printable(cause.Error()))
+	e.met++
+	line := fmt.Sprintf("%s: %.300s", at, input.Printable(cause.Error()))
 	if e.seen == nil {
 		e.seen = map[string]bool{}
 	}
 	if !e.seen[line] {
 		e.seen[line], e.list = true, append(e.list, errors.New(line))
 	}
-	if len(e.list) == MaxErrors {
+	if len(e.list) == maxErrors {
 		e.list = append(e.list, fmt.Errorf("%s: too many errors", at.File))
 	}
 }
 
 // Full reports whether it is time to give up.
-func (e *Errors) Full() bool { return len(e.list) >= MaxErrors }
+func (e *Errors) Full() bool { return len(e.list) >= maxErrors || e.met >= maxRepeats }
 
 // Err returns the faults, one a line, or nil.
 func (e *Errors) Err() error { return errors.Join(e.list...) }
