@@ -19,6 +19,7 @@ const (
 	OpInput    Op = "input"
 	OpWait     Op = "wait"
 	OpSleep    Op = "sleep"
+	OpIdle     Op = "idle"
 	OpPrint    Op = "print"
 	OpStat     Op = "stat"
 	OpList     Op = "list"

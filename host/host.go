@@ -25,6 +25,8 @@ type Config struct {
 	Date time.Time
 	// Trees are what a Path's Tree indexes. None is opened until it is used.
 	Trees []Tree
+	// Line, if not nil, makes the standard streams the far end of a board's console.
+	Line *Line
 	// Door, if not nil, is given the real door and returns the one to use.
 	Door func(live Door) Door
 }
@@ -48,6 +50,7 @@ type Host struct {
 	clock *clock.Clock `state:"-"`
 	door  Door         `state:"-"`
 	live  *live        `state:"-"`
+	line  *line        `state:"-"`
 
 	date  int64 // Unix microseconds at tick 0, once dated is set
 	dated bool
@@ -65,6 +68,10 @@ func New(config Config, c *clock.Clock) *Host {
 	h := &Host{clock: c, handles: map[Handle]opened{}, inodes: map[Path]Inode{}, times: map[Inode]Times{}}
 	h.live = newLive(h, config)
 	h.door = h.live
+	if config.Line != nil {
+		h.line = newLine(h, *config.Line)
+		h.door = h.line
+	}
 	if config.Door != nil {
 		h.Interpose(config.Door)
 	}
@@ -108,7 +115,7 @@ func (l *live) Call(r Request) Reply {
 	switch r.Op {
 	case OpDate:
 		return Reply{Date: l.date.UnixMicro()}
-	case OpTerminal, OpMode, OpInput, OpWait, OpSleep, OpPrint:
+	case OpTerminal, OpMode, OpInput, OpWait, OpSleep, OpIdle, OpPrint:
 		return l.console.call(r)
 	}
 	reply, err := l.files.call(r)

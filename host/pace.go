@@ -1,0 +1,50 @@
+package host
+
+import "time"
+
+// Pace is how a board's time relates to the host's. The guest cannot tell.
+type Pace uint8
+
+// The paces.
+const (
+	// PaceAuto is PaceIdle while a person is at the console, and otherwise PaceNone.
+	PaceAuto Pace = iota
+	// PaceNone runs flat out, and idle time takes none of the host's.
+	PaceNone
+	// PaceIdle makes idle time real, and runs a busy guest flat out.
+	PaceIdle
+	// PaceReal holds a busy guest to the real machine's speed too.
+	PaceReal
+)
+
+const (
+	// pipeSilence is how much idle time passes flat out before an open pipe with
+	// nothing in it counts as a person.
+	pipeSilence = 30 * time.Second
+	// shortestSleep saves the host from waking for each of the guest's timers.
+	shortestSleep = 10 * time.Millisecond
+	// longestLag is the most that the guest makes up, after the host was busy or
+	// the machine was stopped.
+	longestLag = 100 * time.Millisecond
+)
+
+// pacer keeps a running account, so that the errors of its sleeps do not add up.
+type pacer struct {
+	now   func() time.Time
+	sleep func(time.Duration)
+
+	guest time.Duration
+	due   time.Time // when the guest's clock should show that
+}
+
+// reach sleeps until the guest's clock is due to show a time, but at most for limit.
+func (p *pacer) reach(guest, limit time.Duration) {
+	now := p.now()
+	ahead := time.Duration(0)
+	if !p.due.IsZero() {
+		ahead = max(min(p.due.Add(guest-p.guest).Sub(now), limit), -longestLag)
+	}
+	if p.guest, p.due = guest, now.Add(ahead); ahead >= shortestSleep {
+		p.sleep(ahead)
+	}
+}
