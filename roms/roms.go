@@ -1,0 +1,19 @@
+// Package roms holds our own firmware, whose source is beside it.
+package roms
+
+import (
+	_ "embed"
+
+	"aviion/addr"
+)
+
+//go:generate go run ../cmd/aviion asm --raw --text 0xffc00000 -o av4300.bin av4300/scm.s
+
+//go:embed av4300.bin
+var av4300 string
+
+// Base is where the board has its PROM.
+const Base addr.Physical = 0xffc00000
+
+// AV4300 returns the System Control Monitor for the AViiON 4300.
+func AV4300() []byte { return []byte(av4300) }
