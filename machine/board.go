@@ -59,12 +59,15 @@ func (b *board) load(image *object.Image) error {
 	if err := checkBootable(image); err != nil {
 		return err
 	}
-	bus := b.machine.Bus
 	for _, s := range image.Segments {
-		if !bus.Zero(event.ByKernel, s.Physical, s.Size) {
-			return fmt.Errorf("%s: its %d bytes at %v do not fit in %dK of memory (see --memory)", image.Name, s.Size, s.Physical, len(bus.RAM())>>10)
+		if !b.place(s) {
+			return fmt.Errorf("%s: its %d bytes at %v do not fit in %dK of memory (see --memory)", image.Name, s.Size, s.Physical, len(b.machine.Bus.RAM())>>10)
 		}
-		bus.Write(event.ByKernel, s.Physical, s.Data)
 	}
 	return nil
+}
+
+func (b *board) place(s object.Segment) bool {
+	bus := b.machine.Bus
+	return bus.Zero(event.ByKernel, s.Physical, s.Size) && bus.Write(event.ByKernel, s.Physical, s.Data)
 }

@@ -19,7 +19,7 @@ type Stop struct {
 	Reason Reason
 	// Code is the exit status for Exited, and the signal for Killed.
 	Code int
-	// Message explains Halted.
+	// Message explains Halted, and an Exited that the guest did not ask for.
 	Message string
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -18,12 +19,16 @@ import (
 type bootFlags struct {
 	machine     string
 	loadAddress string
+	av4300      av4300Flags
+	console     consoleFlags
 }
 
 func (b *bootFlags) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&b.machine, "machine", "testm88k", "the `BOARD`: testm88k")
+	flags.StringVar(&b.machine, "machine", "av4300", "the `BOARD`: av4300 or testm88k")
 	flags.StringVar(&b.loadAddress, "load-address", "", "take IMAGE as a raw image that is loaded and entered at `ADDRESS` (default 0 for a file with no header)")
+	b.av4300.addFlags(flags)
+	b.console.addFlags(flags)
 }
 
 func bootCommand() *cobra.Command {
@@ -34,33 +39,49 @@ func bootCommand() *cobra.Command {
 		Short: "Start a bare board, with IMAGE loaded if given",
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			system, err := b.system(args)
+			config, console, err := b.config(&s, args)
 			if err != nil {
 				return err
 			}
-			config, err := s.config(system)
-			if err != nil {
-				return err
-			}
+			defer console.Close()
 			return s.run(config)
 		},
 	}
 	s.addFlags(cmd)
 	b.addFlags(cmd)
+	cmd.Flags().SetInterspersed(true) // an image takes no arguments of its own
 	return cmd
 }
 
-func (b *bootFlags) system(args []string) (_ machine.System, err error) {
+// config returns the board's configuration, and its console to close afterwards.
+func (b *bootFlags) config(s *session, args []string) (config machine.Config, console io.Closer, err error) {
+	system, err := b.system(args, s.maxInstructions != 0)
+	if err == nil {
+		config, err = s.config(system)
+	}
+	if err == nil {
+		console, err = b.console.connect(&config.Host)
+	}
+	return config, console, err
+}
+
+func (b *bootFlags) system(args []string, limited bool) (_ machine.System, err error) {
 	var image *object.Image
 	if len(args) > 0 {
 		if image, err = b.readImage(args[0]); err != nil {
 			return nil, err
 		}
 	}
-	if b.machine != "testm88k" {
-		return nil, fmt.Errorf("--machine %s: the only board is testm88k", b.machine)
+	switch {
+	case b.machine == "av4300":
+		return b.av4300.system(image, limited)
+	case b.machine != "testm88k":
+		return nil, fmt.Errorf("--machine %s: the boards are av4300 and testm88k", b.machine)
+	case b.av4300.given() != "":
+		return nil, fmt.Errorf("--%s is for av4300, not for testm88k", b.av4300.given())
+	default:
+		return machine.TestM88K{Image: image}, nil
 	}
-	return machine.TestM88K{Image: image}, nil
 }
 
 func (b *bootFlags) readImage(path string) (*object.Image, error) {

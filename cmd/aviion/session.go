@@ -24,6 +24,9 @@ type session struct {
 	stats           bool
 	// atStop is what flags ask to have done with a machine that has stopped.
 	atStop []func(*machine.Machine) error
+	// onEscape, if not nil, is called for the console's escape key, which otherwise
+	// quits. It has the machine and the terminal, and returns whether to run on.
+	onEscape func(*machine.Machine) bool
 }
 
 // addFlags also makes flags end at the program's name.
@@ -68,7 +71,7 @@ func (s *session) drive(m *machine.Machine) error {
 	defer release()
 
 	started := time.Now()
-	stop := m.Run(cmp.Or(uint64(s.maxInstructions), math.MaxUint64))
+	stop := s.runWithConsole(m, cmp.Or(uint64(s.maxInstructions), math.MaxUint64))
 	log := m.Host.Diagnostics()
 	if s.stats {
 		printStats(log, m, time.Since(started))

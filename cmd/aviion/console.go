@@ -1,0 +1,112 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"aviion/host"
+	"aviion/host/tcpport"
+	"aviion/machine"
+)
+
+// consoleFlags say where a board's console is, and what is typed on it.
+type consoleFlags struct {
+	line  host.Line
+	where string
+}
+
+func (c *consoleFlags) addFlags(flags *pflag.FlagSet) {
+	c.line.Escape = ']' & 0x1f
+	flags.StringVar(&c.where, "console", "stdio", "`WHERE` the console is: stdio, tcp:PORT (on loopback) or tcp:HOST:PORT")
+	flags.Func("expect", "wait for the guest to print `TEXT`; if no --send follows the last one, quit then", c.expect)
+	flags.Func("send", "type `TEXT` and a newline; pairs of --expect and --send are taken in order", c.send)
+	flags.Func("escape", "the `KEY` that leaves the console on a terminal, or none (default ^])", c.setEscape)
+	flags.Func("pace", "keep to the wall clock: `auto`, none, idle (only while the guest is) or real (25 MHz)", func(text string) error {
+		i := slices.Index([]string{host.PaceAuto: "auto", host.PaceNone: "none", host.PaceIdle: "idle", host.PaceReal: "real"}, text)
+		if c.line.Pace = host.Pace(i); i < 0 {
+			return errors.New("not auto, none, idle or real")
+		}
+		return nil
+	})
+}
+
+func (c *consoleFlags) expect(text string) error {
+	if text == "" {
+		return errors.New("there is no text to wait for")
+	}
+	c.line.Script = append(c.line.Script, host.Cue{Expect: text})
+	return nil
+}
+
+func (c *consoleFlags) send(text string) error {
+	if len(c.line.Script) == 0 {
+		c.line.Script = []host.Cue{{}}
+	}
+	c.line.Script[len(c.line.Script)-1].Send += text + "\n"
+	return nil
+}
+
+func (c *consoleFlags) setEscape(text string) error {
+	switch key := strings.ToUpper(text); {
+	case text == "none":
+		c.line.Escape = 0
+	case len(key) == 2 && key[0] == '^' && key[1] > '@' && key[1] <= '_':
+		c.line.Escape = key[1] & 0x1f
+	default:
+		return errors.New("not a control key such as ^] or ^A, nor none")
+	}
+	return nil
+}
+
+// connect joins a machine's host to the console. If that is a TCP port, it waits
+// for the first client. Close the result after the machine.
+func (c *consoleFlags) connect(config *host.Config) (io.Closer, error) {
+	if n := len(c.line.Script); n > 0 && c.line.Script[n-1].Send == "" {
+		c.line.Script[n-1].Quit = true
+	}
+	config.Line = &c.line
+	address, tcp := strings.CutPrefix(c.where, "tcp:")
+	if c.where == "stdio" {
+		return io.NopCloser(nil), nil
+	} else if !tcp {
+		return nil, fmt.Errorf("--console %s: not stdio, tcp:PORT or tcp:HOST:PORT", c.where)
+	}
+	port, err := tcpport.Listen(address)
+	if err != nil {
+		return nil, fmt.Errorf("--console %s: %w", c.where, err)
+	}
+	config.Stdin, config.Stdout, c.line.Remote = port, port, true
+	fmt.Fprintln(os.Stderr, "aviion: waiting for a connection to", port.Address())
+	<-port.Connected()
+	return port, nil
+}
+
+// runWithConsole runs a machine, and acts on what its console asks for.
+func (s *session) runWithConsole(m *machine.Machine, budget uint64) machine.Stop {
+	for {
+		before := m.Clock.Instructions()
+		stop := m.Run(budget)
+		budget -= m.Clock.Instructions() - before
+		why, unmet := m.Host.Escaped(), m.Host.Expecting()
+		if why == host.EscapeKey && !stop.Final() && s.onEscape != nil {
+			if m.Host.ReleaseTerminal(); s.onEscape(m) {
+				continue
+			}
+		}
+		switch {
+		case why == host.ScriptQuit || why == host.EscapeKey && !stop.Final():
+			return machine.Stop{Reason: machine.Exited}
+		case stop.Reason == machine.Exited && unmet != "":
+			return machine.Stop{Reason: machine.Halted, Message: fmt.Sprintf("the guest never printed %q", unmet)}
+		case stop.Reason == machine.Exited && stop.Message != "":
+			fmt.Fprintln(m.Host.Diagnostics(), "aviion:", stop.Message)
+		}
+		return stop
+	}
+}
