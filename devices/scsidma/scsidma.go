@@ -11,7 +11,7 @@ import (
 // Base and Size give the channel's window.
 const (
 	Base addr.Physical = 0xfff8b000
-	Size               = 0x1c
+	Size uint32        = 0x1c
 )
 
 // The registers.

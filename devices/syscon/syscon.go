@@ -12,7 +12,7 @@ import (
 // Base and Size give the window. Only the registers in it answer.
 const (
 	Base addr.Physical = 0xfff85000
-	Size               = 0x4000
+	Size uint32        = 0x4000
 )
 
 // The registers' offsets.
