@@ -104,7 +104,10 @@ func (h *Host) Open(p Path, flags Flags, perm uint16) (Handle, Info, error) {
 
 // CloseHandle closes a file.
 func (h *Host) CloseHandle(f Handle) error {
-	defer delete(h.handles, f)
+	inode := h.handles[f].inode
+	if delete(h.handles, f); h.unlinked[inode] != nil && !h.isOpen(inode) {
+		delete(h.unlinked, inode)
+	}
 	return h.do(Request{Op: OpClose, Handle: f})
 }
 
@@ -155,7 +158,7 @@ func (h *Host) Link(from, to Path) error {
 
 // Remove deletes a name, or an empty directory.
 func (h *Host) Remove(p Path) error {
-	err := h.do(Request{Op: OpRemove, Path: p})
+	err := h.unlink(p, Request{Op: OpRemove, Path: p}).Err.orNil()
 	if err == nil {
 		delete(h.inodes, p)
 		h.touchParent(p)
@@ -165,7 +168,7 @@ func (h *Host) Remove(p Path) error {
 
 // Rename moves a file or directory within its tree.
 func (h *Host) Rename(from, to Path) error {
-	reply := h.door.Call(Request{Op: OpRename, Path: from, To: to})
+	reply := h.unlink(to, Request{Op: OpRename, Path: from, To: to})
 	if reply.Err != "" {
 		return reply.Err
 	}
@@ -217,8 +220,13 @@ func (h *Host) Touch(inode Inode) {
 func (h *Host) do(r Request) error { return h.door.Call(r).Err.orNil() }
 
 func (h *Host) modify(r Request) error {
-	h.Touch(h.handles[r.Handle].inode)
-	return h.do(r)
+	inode := h.handles[r.Handle].inode
+	h.Touch(inode)
+	err := h.do(r)
+	if err == nil {
+		h.follow(inode, r)
+	}
+	return err
 }
 
 // describe makes a request whose reply tells of the file at its Path.

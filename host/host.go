@@ -61,11 +61,15 @@ type Host struct {
 	inodes     map[Path]Inode // the number last seen under each name
 	lastInode  Inode
 	times      map[Inode]Times // of files that the guest changed
+	unlinked   map[Inode]*unlinked
 }
 
 // New returns a Host whose time is that of the given clock.
 func New(config Config, c *clock.Clock) *Host {
-	h := &Host{clock: c, handles: map[Handle]opened{}, inodes: map[Path]Inode{}, times: map[Inode]Times{}}
+	h := &Host{
+		clock: c, handles: map[Handle]opened{}, inodes: map[Path]Inode{},
+		times: map[Inode]Times{}, unlinked: map[Inode]*unlinked{},
+	}
 	h.live = newLive(h, config)
 	h.door = h.live
 	if config.Line != nil {

@@ -24,6 +24,7 @@ type files struct {
 	numbers map[identity]Inode
 	taken   map[Inode]bool
 	last    Inode
+	revived map[Inode]string // the temporary files of revive
 }
 
 type liveFile struct {
@@ -36,7 +37,7 @@ func newFiles(h *Host, config Config) *files {
 	return &files{
 		host: h, trees: slices.Clone(config.Trees), newest: config.Date,
 		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
-		numbers: map[identity]Inode{}, taken: map[Inode]bool{},
+		numbers: map[identity]Inode{}, taken: map[Inode]bool{}, revived: map[Inode]string{},
 	}
 }
 
@@ -47,6 +48,10 @@ func (f *files) close() (err error) {
 	for _, root := range f.roots {
 		err = errors.Join(err, root.Close())
 	}
+	for _, name := range f.revived {
+		err = errors.Join(err, os.Remove(name))
+	}
+	clear(f.revived)
 	clear(f.open)
 	clear(f.roots)
 	return err
@@ -136,11 +141,7 @@ func (f *files) call(r Request) (reply Reply, err error) {
 
 func (f *files) onHandle(r Request) (reply Reply, err error) {
 	if r.Op == OpClose {
-		if file, ok := f.open[r.Handle]; ok {
-			delete(f.open, r.Handle)
-			err = file.Close()
-		}
-		return reply, err
+		return reply, f.forget(r.Handle)
 	}
 	file, err := f.reopen(r.Handle)
 	if err != nil {
@@ -170,10 +171,23 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 		if info, err = file.Stat(); err == nil {
 			reply.Info = f.describe(file.inode, path, info, false)
 		}
+		if u := f.host.unlinked[file.inode]; u != nil {
+			reply.Info.Links, reply.Info.Perm = 0, u.perm
+		}
 	default:
 		err = ErrInvalid
 	}
 	return reply, err
+}
+
+// forget closes what is open here under a handle, if anything is.
+func (f *files) forget(handle Handle) error {
+	file, ok := f.open[handle]
+	if !ok {
+		return nil
+	}
+	delete(f.open, handle)
+	return file.Close()
 }
 
 // reopen returns a handle's file. After a restore it may not be open here, or
@@ -186,6 +200,14 @@ func (f *files) reopen(handle Handle) (liveFile, error) {
 	if file, ok := f.open[handle]; ok && file.inode == want.inode && file.flags == want.flags {
 		return file, nil
 	}
+	if u := f.host.unlinked[want.inode]; u != nil {
+		file, err := f.revive(want.inode, u)
+		if err == nil {
+			_ = f.forget(handle)
+			f.open[handle] = liveFile{file, want.inode, want.flags}
+		}
+		return f.open[handle], err
+	}
 	reply, err := f.call(Request{Op: OpOpen, Handle: handle, Path: want.path, Flags: want.flags})
 	if err == nil && reply.Info.Inode != want.inode {
 		f.open[handle] = liveFile{f.open[handle].File, want.inode, want.flags}
@@ -194,10 +216,7 @@ func (f *files) reopen(handle Handle) (liveFile, error) {
 }
 
 func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, err error) {
-	if stale, ok := f.open[r.Handle]; ok {
-		stale.Close()
-		delete(f.open, r.Handle)
-	}
+	_ = f.forget(r.Handle)
 	how := os.O_RDONLY
 	if r.Flags&Write != 0 {
 		how = os.O_WRONLY

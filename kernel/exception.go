@@ -189,10 +189,18 @@ func refusal(w cmmu.Walk) string {
 	return fmt.Sprintf("%v: %s", w.Fault, text)
 }
 
-// raise sends a fault's signal. It cannot be blocked or ignored, as the program
-// would only fault again.
+// raise tells of a fault. Acting on it is a later step, so that a debugger that
+// pauses at the event finds the process as it was.
 func (k *Kernel) raise(p *process, f fault) {
+	p.fault = f
 	k.announce(p, event.Signalled, f.signal.String(), int(f.signal))
+}
+
+// deliverFault sends a fault's signal. It cannot be blocked or ignored, as the
+// program would only fault again.
+func (k *Kernel) deliverFault(p *process) {
+	f := p.fault
+	p.fault = fault{}
 	if p.signals.catches(f.signal) && !p.signals.blocked.Has(f.signal) && k.catch(p, f) == nil {
 		return
 	}

@@ -34,6 +34,7 @@ type process struct {
 	call    *Call // never nil, and reused
 
 	waits   waits // not zero while the call is blocked
+	fault   fault // raised, and not yet acted on, if it has a signal
 	stopped bool
 	zombie  bool
 	// status is for waitpid, if unreported says that it has not seen it.

@@ -106,6 +106,13 @@ func (k *Kernel) runProgram(budget uint64) m88k.Stop {
 // returns false if one is there, or if none can run.
 func (k *Kernel) schedule() bool {
 	p := k.current
+	if p != nil && p.fault.signal != 0 && !p.zombie {
+		if k.clock.Paused() {
+			return false
+		}
+		k.deliverFault(p)
+		return true
+	}
 	if p == nil || k.sliceLeft == 0 || !p.runnable() {
 		if p = k.nextRunnable(); p == nil {
 			return false

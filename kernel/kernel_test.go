@@ -1,0 +1,288 @@
+package kernel_test
+
+import (
+	"flag"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/rogpeppe/go-internal/txtar"
+
+	"aviion/event"
+	"aviion/internal/testenv"
+	"aviion/kernel"
+	"aviion/kernel/dgux"
+	"aviion/machine"
+)
+
+var update = flag.Bool("update", false, "rewrite docs/system-calls.md")
+
+func scripts(t testing.TB) (all []txtar.File) {
+	names, err := filepath.Glob("testdata/*.txtar")
+	check(t, err)
+	for _, name := range names {
+		archive, err := txtar.ParseFile(name)
+		check(t, err)
+		all = append(all, archive.Files...)
+	}
+	return all
+}
+
+// TestScripts runs each script twice: straight through, and cut into budgets
+// with a move to a new machine after each. The two must give the same events.
+func TestScripts(t *testing.T) {
+	for _, script := range scripts(t) {
+		t.Run(script.Name, func(t *testing.T) {
+			whole := newRig(t, string(script.Data))
+			if whole.succeed(); t.Failed() {
+				return
+			}
+			const cuts = 8
+			cut, random := newRig(t, string(script.Data)), rand.New(rand.NewPCG(1, 2))
+			for range cuts {
+				cut.Run(random.Uint64N(2 * whole.Clock.Instructions() / cuts))
+				cut.migrate()
+			}
+			cut.succeed()
+			if diff := cmp.Diff(whole.events, cut.events); diff != "" {
+				t.Errorf("snapshots changed the run:\n%s", diff)
+			}
+		})
+	}
+}
+
+func TestEveryCallIsInAScript(t *testing.T) {
+	var all []byte
+	for _, script := range scripts(t) {
+		all = append(all, script.Data...)
+	}
+	all = append(all, terminalScripts...)
+	// These have tests of their own, beside their manual pages.
+	memory := strings.Fields("memctl plock shmsys mmap munmap mprotect memcntl stkprotect page_state")
+	for _, row := range kernel.Rows(dgux.System()) {
+		name := row.Name
+		if row.Trap == 128 {
+			name = "dg." + name
+		}
+		used := regexp.MustCompile(`(?m)(^|\s)` + regexp.QuoteMeta(name) + `(\s|$)`).Match(all)
+		if !used && row.Do != nil && !slices.Contains(memory, row.Name) {
+			t.Errorf("no script calls %s", name)
+		}
+	}
+}
+
+func TestReferenceIsInStep(t *testing.T) {
+	const marker = "<!-- The rest is made from the tables, by: go test ./kernel -run Reference -update -->\n"
+	name := filepath.Join(testenv.Root(t), "docs", "system-calls.md")
+	page, err := os.ReadFile(name)
+	check(t, err)
+	head, _, _ := strings.Cut(string(page), marker)
+	want := head + marker + kernel.Reference(machine.Systems()...)
+	if *update {
+		check(t, os.WriteFile(name, []byte(want), 0o644))
+	} else if diff := cmp.Diff(want, string(page)); diff != "" {
+		t.Errorf("run go test ./kernel -run Reference -update:\n%s", diff)
+	}
+}
+
+func TestAFatalFaultIsExplained(t *testing.T) {
+	for script, want := range map[string]string{
+		"x = *0x70000004": `SIGSEGV at 0x\w+ <\w+\+0x\w+>: ld r2,r2,0: load from 0x70000004: nothing is mapped there; ` +
+			`segment fault: the segment descriptor at 0x\w+700 is 0x00000000 \(not valid\)`,
+		"put 0x10200 1":  `store to 0x00010200: .*write violation: the page descriptor at 0x\w+040 is 0x\w+ \(U WP V\)`,
+		"asm jmp r0":     `SIGSEGV at 0x00000000: fetch from 0x00000000: nothing is mapped there; page fault: the page descriptor`,
+		"x = *0x10202":   `SIGBUS .* misaligned access to 0x00010202`,
+		"asm tb0 0,r0,7": `SIGILL .* privilege violation`,
+	} {
+		r := newRig(t, script)
+		if stop := r.Run(100); stop.Reason != kernel.Killed || !regexp.MustCompile(want).Match(r.log.Bytes()) {
+			t.Errorf("%s: stopped with %+v and said %s", script, stop, &r.log)
+		}
+	}
+}
+
+func TestAPauseAtAFaultFindsTheProcessWhole(t *testing.T) {
+	r := newRig(t, "x = *0x70000000")
+	r.Events.Listen(event.KindProcess, func(e event.Event) {
+		if e.(*event.Process).Change == event.Signalled {
+			r.Clock.Pause()
+		}
+	})
+	stop := r.Run(100)
+	if p, _ := r.Current(); stop.Reason != kernel.Paused || p.Space == nil || p.Context.R[2] != 0x70000000 {
+		t.Fatalf("stopped with %+v in %+v", stop, p)
+	}
+	r.Clock.Resume()
+	r.finish(kernel.Stop{Reason: kernel.Killed, Code: 11})
+}
+
+func TestACallWeLackWarnsOnce(t *testing.T) {
+	r := newRig(t, "ptrace -> ENOSYS\nptrace -> ENOSYS\ndg.socket -> ENOSYS")
+	r.succeed()
+	if log := r.log.String(); strings.Count(log, "ptrace") != 1 || strings.Count(log, "socket") != 1 {
+		t.Error(log)
+	}
+}
+
+func TestADeadlockHalts(t *testing.T) {
+	// The alarm goes off for ever, but cannot help.
+	r := newRig(t, "dg.sigignore SIGALRM\nsetitimer 0 [1 0 1 0] 0\nfrom to = pipe\nchild = fork {\ndg.pause\n}\nread from buf 1")
+	r.finish(kernel.Stop{
+		Reason:  kernel.Halted,
+		Message: `deadlock: nothing can ever run again: process 2 ("self") is waiting in read, process 3 ("self") is waiting in pause`,
+	})
+}
+
+func TestAForkBombMeetsTheLimit(t *testing.T) {
+	r := newRig(t, `
+		bomb = fork {
+			setsid
+			asm again: or r9,r0,11
+			asm tb0 0,r0,450
+			asm br full
+			asm br again
+			asm full:
+			dg.pause
+		}
+		poll 0 0 10000
+		fork -> EAGAIN
+		kill -1 SIGKILL
+		waitpid bomb 0 0 -> bomb SIGKILL
+		child = fork {
+		}
+		waitpid child 0 0 -> child 0`, func(r *rig) { r.memory = 16 << 20 })
+	r.succeed()
+}
+
+func TestAGreedyChildHarmsOnlyItself(t *testing.T) {
+	r := newRig(t, `
+		child = fork {
+			brk 0x70000000
+			at = buf
+			until 0 {
+				put at 1
+				at = at+4096
+			}
+		}
+		waitpid child 0 0 -> child SIGKILL
+		brk 0x90000000 -> ENOMEM`, func(r *rig) { r.limits.Swap = 1 << 20 })
+	r.succeed()
+	if !strings.Contains(r.log.String(), "memory and swap are full") {
+		t.Error(&r.log)
+	}
+}
+
+func TestSetIDBitsNeverReachTheHost(t *testing.T) {
+	r := newRig(t, "open \"a\" 0x101 06755\nchmod \"self\" 07755\nstat \"self\" buf\nis *buf+8 0107755")
+	r.succeed()
+	for _, name := range []string{"a", "self"} {
+		info, err := os.Stat(filepath.Join(r.config.Mounts[0].Host, name))
+		if check(t, err); info.Mode() != 0o755 {
+			t.Errorf("%s has mode %v on the host", name, info.Mode())
+		}
+	}
+}
+
+func TestAHugeFileHasTheLargestSize(t *testing.T) {
+	newRig(t, `
+		fd = open "huge" 2
+		fstat fd buf
+		is *buf+28 0x7fffffff
+		lseek fd -2 2 -> 0x7ffffffd
+		read fd buf 10 -> 2
+		write fd buf 10 -> EFBIG`, func(r *rig) {
+		name := filepath.Join(r.config.Mounts[0].Host, "huge")
+		check(t, os.WriteFile(name, nil, 0o644))
+		check(t, os.Truncate(name, 5<<30))
+	}).succeed()
+}
+
+func TestSlowInputLetsOthersRun(t *testing.T) {
+	in, feed := io.Pipe()
+	r := newRig(t, `
+		child = fork {
+			read 0 buf 1 -> 1
+			write 1 buf 1
+			read 0 buf 1 -> 0
+		}
+		poll 0 0 1
+		write 1 "first " 6
+		waitpid child 0 0 -> child 0`, func(r *rig) { r.host.Stdin = in })
+	r.Events.Listen(event.KindConsole, func(event.Event) {
+		time.AfterFunc(time.Millisecond, func() { fmt.Fprint(feed, "x"); feed.Close() })
+	})
+	if r.succeed(); r.output.String() != "first x" {
+		t.Errorf("printed %q", &r.output)
+	}
+}
+
+// FuzzSystemCalls makes calls with arguments that are likely to get past the
+// first checks. Each takes seven bytes: the call, and then its arguments.
+func FuzzSystemCalls(f *testing.F) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 16 {
+		seed := make([]byte, 7*60)
+		for i := range seed {
+			seed[i] = byte(random.Uint32())
+		}
+		f.Add(seed)
+	}
+	rows := slices.DeleteFunc(kernel.Rows(dgux.System()), func(row kernel.Row) bool { return row.Do == nil })
+	values := strings.Fields(`0 0 0 1 1 2 2 3 3 4 5 6 7 8 9 11 14 23 25 64 0x102 0777 01666 4096 9000 -1 -2 0x7fffffff 0x80000000 0xeffffffc
+		buf buf buf buf+4095 buf+131070 0x10200 0x802474c1 0x4004667f "a" "b" "a/b" "." ".." "/" "self" "/dev/zero" "/dev/tty" "/mnt/ro/file"`)
+	values = append(values, "[0 1000 0 1000]", "[buf 9000 buf 1]", "[3 0x50000 4 0x50000]", "[0x20000 1 1]", "[0x10200 0 0 0]", `["a" 0]`)
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var script strings.Builder
+		script.WriteString("pipe\nopen \"b\" 0x102 0777\nsetitimer 0 [1 0 1 0] 0\nh = handler {\n}\ndg.sigaction SIGALRM [h 0 0 0] 0\n")
+		for call := range slices.Chunk(data[:min(len(data), 7*100)], 7) {
+			row := rows[int(call[0])%len(rows)]
+			if row.Trap == 128 {
+				script.WriteString("dg.")
+			}
+			script.WriteString(row.Name)
+			for _, b := range call[1:] {
+				script.WriteString(" " + values[int(b)%len(values)])
+			}
+			script.WriteString("\n")
+		}
+		r := newRig(t, script.String(), func(r *rig) { r.quiet, r.limits.Swap = true, 4<<20 })
+		r.Events.Listen(event.KindSyscall, func(event.Event) {})
+		r.Run(20_000)
+		check(t, r.VM.Check())
+		// Leave what the test's clean-up can remove, whatever modes were set.
+		_ = filepath.WalkDir(r.config.Mounts[0].Host, func(name string, e os.DirEntry, err error) error {
+			if err == nil && e.IsDir() {
+				err = os.Chmod(name, 0o700)
+			}
+			return err
+		})
+	})
+}
+
+func benchmarkLoop(b *testing.B, setUp, body string) {
+	r := newRig(b, fmt.Sprintf("%s\nn = %d\ndone = 0\nuntil done {\n%s\nn = n+1\nasm bcnd ne0,r2,.+8\nasm br out\n}\nasm out:", setUp, -b.N, body),
+		func(r *rig) { r.quiet, r.memory = true, 32<<20 })
+	b.ReportAllocs()
+	b.ResetTimer()
+	if stop := r.Run(1 << 62); stop != (kernel.Stop{Reason: kernel.Exited}) || r.log.Len() > 0 {
+		b.Fatalf("%+v %s", stop, &r.log)
+	}
+}
+
+func BenchmarkSystemCall(b *testing.B) { benchmarkLoop(b, "", "getpid") }
+
+func BenchmarkPipeRoundTrip(b *testing.B) {
+	benchmarkLoop(b, "a b = pipe\nc d = pipe\nchild = fork {\nuntil 0 {\nread a buf 1\nwrite d buf 1\n}\n}", "write b buf 1\nread c buf 1 -> 1")
+}
+
+func BenchmarkForkExecExit(b *testing.B) {
+	benchmarkLoop(b, "until argc {\nexit 7\n}", "child = fork {\nexecve \"/self\" 0 0\n}\nwaitpid child 0 0 -> child 0x700")
+}

@@ -1,0 +1,33 @@
+package kernel
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Reference returns a Markdown section for each table of calls: the BCS's, and
+// then those of the given systems.
+func Reference(systems ...System) string {
+	var page strings.Builder
+	for _, t := range tables(systems...) {
+		fmt.Fprintf(&page, "\n## %s\n\nTrap %d", t.title, t.trap)
+		if t.trap == trapLocal {
+			fmt.Fprintf(&page, ", with %d in r8", t.vendor)
+		}
+		page.WriteString(".\n\n| r9 | Call | Gaps |\n|---|---|---|\n")
+		for _, row := range slices.SortedFunc(slices.Values(t.calls), func(a, b Syscall) int { return cmp.Compare(a.Number, b.Number) }) {
+			args := strings.Fields(row.Args)
+			for i := range args {
+				args[i], _, _ = strings.Cut(args[i], ":")
+			}
+			call, gaps := row.Name+"("+strings.Join(args, ", ")+")", row.Gaps
+			if row.Do == nil {
+				call, gaps = row.Name, strings.TrimSpace("**ENOSYS.** "+gaps)
+			}
+			fmt.Fprintf(&page, "| %d | `%s` | %s |\n", row.Number, call, gaps)
+		}
+	}
+	return page.String()
+}
