@@ -4,11 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"path"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -61,6 +63,8 @@ func runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			// A closed pipe is then the guest's SIGPIPE, and the run ends in good order.
+			signal.Ignore(syscall.SIGPIPE)
 			return s.run(config)
 		},
 	}

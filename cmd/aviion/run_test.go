@@ -1,0 +1,92 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+
+	"aviion/cpu/m88k/asm"
+	"aviion/internal/testenv"
+)
+
+// echoCommand runs a guest that copies its input, a line at a time, and then exits.
+func echoCommand(t *testing.T) *exec.Cmd {
+	t.Helper()
+	program, err := asm.Executable(asm.Options{}, asm.Text("echo.s", `
+		_start:	or r2,r0,0
+			subu r3,r31,64
+			or r4,r0,64
+			or r9,r0,40
+			tb0 0,r0,450
+			br done
+			bcnd eq0,r2,done
+			or r4,r0,r2
+			or r2,r0,1
+			or r9,r0,68
+			tb0 0,r0,450
+			br done
+			br _start
+		done:	or r9,r0,9
+			tb0 0,r0,450`))
+	name := filepath.Join(t.TempDir(), "echo")
+	if err == nil {
+		err = os.WriteFile(name, program, 0o600)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return exec.Command("aviion", "run", name)
+}
+
+// startOnTerminal starts a command with a pseudo-terminal for all three streams.
+func startOnTerminal(t *testing.T, cmd *exec.Cmd) *testenv.Terminal {
+	t.Helper()
+	user := testenv.NewTerminal(t)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = user.TTY, user.TTY, user.TTY
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = cmd.Process.Kill() })
+	return user
+}
+
+func TestRunRestoresTheTerminalHoweverItEnds(t *testing.T) {
+	for ending, want := range map[string]int{"\x04": 0, "\x03": 128 + 2, "\x1c": 128 + 3, "\x1d": 128 + 2, "SIGTERM": 128 + 15} {
+		cmd := echoCommand(t)
+		user := startOnTerminal(t, cmd)
+		// The copy of a line shows that the guest has the terminal.
+		user.Type("one\n")
+		user.Sees("one")
+		user.Sees("one")
+		if ending == "SIGTERM" {
+			_ = cmd.Process.Signal(syscall.SIGTERM)
+		} else {
+			user.Type(ending)
+		}
+		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != want {
+			t.Errorf("%q: %v, want status %d", ending, cmd.ProcessState, want)
+		}
+		user.CheckModes()
+	}
+}
+
+func TestAClosedPipeIsTheGuestsSIGPIPE(t *testing.T) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer w.Close()
+	r.Close()
+	cmd := echoCommand(t)
+	if cmd.Stdin, err = os.Open(testenv.Guest(t, "README.md")); err != nil {
+		t.Fatal(err)
+	}
+	cmd.Stdout = w
+	if _ = cmd.Run(); cmd.ProcessState.ExitCode() != 128+13 {
+		t.Error(cmd.ProcessState)
+	}
+}
