@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-//go:embed include
+//go:embed include lib
 var files embed.FS
 
 // Files returns the folder's contents, such as "include/device_driver.inc".
