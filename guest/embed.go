@@ -16,8 +16,11 @@ func Files() fs.FS { return files }
 
 const prefix = "<aviion>/"
 
-// IncludeDir is where the result of With has the includes.
-const IncludeDir = prefix + "include"
+// Where the result of With has the includes, and the library's sources.
+const (
+	IncludeDir = prefix + "include"
+	LibraryDir = prefix + "lib"
+)
 
 // With returns the given files and, under a name that no folder of theirs has,
 // Files. It lets an assembler find the includes with no checkout.

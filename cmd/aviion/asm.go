@@ -81,7 +81,7 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	// Editors look for "file:line:" at the very start of a line.
 	f.Warn = func(line string) { cmd.PrintErrln(line) }
-	f.Files, f.IncludeDirs = guest.With(files), append(f.IncludeDirs, ".", guest.IncludeDir)
+	f.Files, f.IncludeDirs = guest.With(files), append(f.IncludeDirs, ".", guest.IncludeDir, guest.LibraryDir)
 	result, err := build(f.Options, sources...)
 	if err != nil {
 		cmd.PrintErrln(err)

@@ -1,5 +1,8 @@
 ; bcs.h for the assembler. See docs/three-systems.md.
 
+	.ifndef	BCS_INC
+BCS_INC=1
+
 EPERM = 1
 ENOENT = 2
 EIO = 5
@@ -64,3 +67,5 @@ PAGE_MODIFIED = 4
 	br	\on_failure
 	jmp	r1
 	.endm
+
+	.endif

@@ -1,5 +1,8 @@
 ; cxux.h for the assembler. See docs/three-systems.md.
 
+	.ifndef	CXUX_INC
+CXUX_INC=1
+
 	.include "bcs.inc"
 
 PROT_NONE = 0
@@ -13,3 +16,5 @@ MAP_FIXED = 0x10
 
 MCL_CURRENT = 1
 MCL_FUTURE = 2
+
+	.endif

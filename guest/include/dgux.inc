@@ -1,5 +1,8 @@
 ; dgux.h for the assembler. See docs/three-systems.md.
 
+	.ifndef	DGUX_INC
+DGUX_INC=1
+
 	.include "bcs.inc"
 
 PROT_NONE = 0
@@ -28,3 +31,5 @@ SHARED = 0x10
 PRIVATE = 0x20
 PROC_TEXT = 5
 PROC_DATA = 7
+
+	.endif

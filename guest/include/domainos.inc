@@ -1,5 +1,8 @@
 ; domainos.h for the assembler. See docs/three-systems.md.
 
+	.ifndef	DOMAINOS_INC
+DOMAINOS_INC=1
+
 	.include "bcs.inc"
 
 PROT_EXEC = 1
@@ -17,3 +20,5 @@ MAP_HASSEMAPHORE = 0x80
 MAP_NOEXTEND = 0x100
 
 SEGMENT = 524288
+
+	.endif

@@ -1,6 +1,7 @@
-; CX/UX's memory calls. Link with bcs.s, and run with --os cxux.
+; CX/UX's memory calls, and all of bcs.s. Run with --os cxux.
 
 	.include "cxux.inc"
+	.include "bcs.s"
 
 	.text
 	syscall	shm_open, 128, 1000

@@ -1,6 +1,7 @@
-; DG/UX's memory calls. Link with bcs.s.
+; DG/UX's memory calls, and all of bcs.s.
 
 	.include "dgux.inc"
+	.include "bcs.s"
 
 	.text
 	syscall	getpagesize, 128, 122

@@ -1,6 +1,7 @@
-; Domain/OS's memory calls. Link with bcs.s, and run with --os domainos.
+; Domain/OS's memory calls, and all of bcs.s. Run with --os domainos.
 
 	.include "domainos.inc"
+	.include "bcs.s"
 
 	.text
 	syscall	mmap, 128, 1100, return_null

@@ -95,12 +95,9 @@ func build(t testing.TB, system, functions, body string) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sources := []asm.Source{asm.Text("test.s", fmt.Sprintf(header, system, vm.SwapRead, vm.SwapWrite, vm.FileRead, vm.FileWrite)+source)}
-	for _, name := range []string{"lib/bcs.s", "lib/" + system + ".s"} {
-		data, _ := fs.ReadFile(guest.Files(), name)
-		sources = append(sources, asm.Source{Name: name, Data: data})
-	}
-	program, err := asm.Executable(asm.Options{Files: guest.Files(), IncludeDirs: []string{"include"}}, sources...)
+	program, err := asm.Executable(asm.Options{Files: guest.Files(), IncludeDirs: []string{"include", "lib"}},
+		asm.Text("test.s", fmt.Sprintf(header, system, vm.SwapRead, vm.SwapWrite, vm.FileRead, vm.FileWrite)+source),
+		asm.Text("library.s", fmt.Sprintf(".include %q", system+".s")))
 	if err != nil {
 		t.Fatal(err)
 	}

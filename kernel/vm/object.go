@@ -16,6 +16,7 @@ type Object struct {
 	system *System
 	name   string
 	size   int64
+	place  int // in System.objects
 	pages  pageMap[*page]
 
 	references int
@@ -26,12 +27,16 @@ type Object struct {
 	writable bool
 }
 
-// maxObject is the part of an object that can be mapped.
-const maxObject = 1 << 32
+const (
+	// maxObject is the part of an object that can be mapped.
+	maxObject = 1 << 32
+	// maxObjects bounds the anonymous ones that Map will make, in all spaces.
+	maxObjects = 1 << 16
+)
 
 // NewObject returns anonymous memory, full of zeros. The caller must Release it.
 func (s *System) NewObject(name string, size int64) *Object {
-	o := &Object{system: s, name: name, size: size, references: 1}
+	o := &Object{system: s, name: name, size: size, place: len(s.objects), references: 1}
 	s.objects = append(s.objects, o)
 	return o
 }
@@ -71,7 +76,9 @@ func (o *Object) Release() {
 		delete(s.files, o.id)
 		_ = o.file.Close()
 	}
-	s.objects = slices.DeleteFunc(s.objects, func(other *Object) bool { return other == o })
+	last := len(s.objects) - 1
+	s.objects[o.place], s.objects[last].place = s.objects[last], o.place
+	s.objects = slices.Delete(s.objects, last, last+1)
 }
 
 // page returns the page at an index. A new one is not the object's until keep.

@@ -39,7 +39,8 @@ func (s span) within(other span) span { return span{max(s.first, other.first), m
 // pageMap holds a value for every page number, and costs memory only near those
 // that are not zero.
 type pageMap[T comparable] struct {
-	branches [spacePages / branchPages]*[branchPages / leafPages]*[leafPages]T
+	branches  [spacePages / branchPages]*[branchPages / leafPages]*[leafPages]T
+	leafCount int
 }
 
 const (
@@ -67,6 +68,7 @@ func (m *pageMap[T]) at(n number) *T {
 	leaf := &(*branch)[n%branchPages/leafPages]
 	if *leaf == nil {
 		*leaf = new([leafPages]T)
+		m.leafCount++
 	}
 	return &(*leaf)[n%leafPages]
 }
@@ -104,6 +106,7 @@ func (m *pageMap[T]) prune(s span) {
 	for _, leaf := range m.leaves(s) {
 		if **leaf == [leafPages]T{} {
 			*leaf = nil
+			m.leafCount--
 		}
 	}
 }

@@ -63,6 +63,9 @@ func (s *Space) Replace(r Region) error {
 		return Invalid
 	}
 	if r.Shared && r.Object == nil {
+		if len(s.system.objects) >= maxObjects {
+			return NoRoom
+		}
 		r.Object, r.Offset = s.system.NewObject("", int64(r.Size())), 0
 		defer r.Object.Release()
 	}
@@ -209,10 +212,21 @@ func (s *Space) Destroy() {
 	sys.spaces = slices.DeleteFunc(sys.spaces, func(other *Space) bool { return other == s })
 }
 
+// maxLeaves keeps forks of sparse spaces from multiplying the host's memory. It
+// allows slots for 32 GiB of dense memory, at a cost of 192 MiB.
+const maxLeaves = 1 << 18
+
 // Fork returns a copy of a user space, without its locks and wires. The two
 // share each private page until one stores to it. Only held pages are copied
 // at once, since the parent's must not move.
 func (s *Space) Fork(owner int) (*Space, error) {
+	leaves := s.slots.leafCount
+	for _, other := range s.system.spaces {
+		leaves += other.slots.leafCount
+	}
+	if leaves > maxLeaves {
+		return nil, NoMemory
+	}
 	child := s.system.NewSpace(owner)
 	child.layout = s.layout
 	child.regions = make([]Region, 0, len(s.regions))

@@ -174,6 +174,21 @@ func TestManyProcessesFitInASmallMachine(t *testing.T) {
 	}
 }
 
+func TestRegionsAndObjectsHaveLimits(t *testing.T) {
+	const limit = 1 << 16
+	r := newRig(t, 1<<20)
+	s, other := r.NewSpace(1), r.NewSpace(2)
+	wide := r.mmap(s, 3, vm.Region{Shared: true})
+	for range limit - 1 {
+		r.mmap(s, 1, vm.Region{Shared: true})
+	}
+	r.refused(s.Map(vm.Region{End: page}), vm.NoRoom)
+	r.refused(s.Unmap(wide+page, page), vm.NoRoom)
+	r.refused(other.Map(vm.Region{End: page, Shared: true}), vm.NoRoom)
+	s.Destroy()
+	r.must(other.Map(vm.Region{End: page, Shared: true}))
+}
+
 func TestFindRoomAlignsAndReuses(t *testing.T) {
 	r := newRig(t, 1<<20)
 	s := r.process(1)
