@@ -163,6 +163,9 @@ func (k *checker) transferStarts(t *event.Transfer) {
 	}
 	switch room := addr.PageSize - e.Address.Offset(); {
 	case e.Length == 0:
+	case e.Address == vm.InvalidPhysicalAddress:
+		w.Rule = event.UnwiredDMA
+		k.warn(w, uint32(e.Address), "%s, which is VM_INVALID_PHYSICAL_ADDRESS: the page is unwired, and has no frame", describeDMA(e))
 	case !held(frame):
 		w.Rule, s.warned = event.UnwiredDMA, true
 		k.warn(w, uint32(e.Address.Page()), "%s, an unwired frame that %s", describeDMA(e), what)

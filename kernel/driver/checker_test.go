@@ -35,8 +35,9 @@ func checkerCases() map[string]struct {
 		rule        event.Rule
 		text, words string
 	}{
-		"DMA to an unwired frame":   {event.UnwiredDMA, "st r0,r14,0\nculprit: dma TRANSFER_TO_HOST,{r14|r15},8", "8 bytes to physical"},
-		"DMA from an unwired frame": {event.UnwiredDMA, "st r0,r14,0\nculprit: dma TRANSFER_TO_BOARD,{r14|r15},8", "8 bytes from physical"},
+		"DMA to an unwired frame":     {event.UnwiredDMA, "st r0,r14,0\nculprit: dma TRANSFER_TO_HOST,{r14|r15},8", "8 bytes to physical"},
+		"DMA from an unwired frame":   {event.UnwiredDMA, "st r0,r14,0\nculprit: dma TRANSFER_TO_BOARD,{r14|r15},8", "8 bytes from physical"},
+		"DMA to a page with no frame": {event.UnwiredDMA, "culprit: dma TRANSFER_TO_HOST,{r14|r15},8", "unwired, and has no frame"},
 		"an unwire during DMA": {event.UnwiredDMA,
 			wire + "culprit: start TRANSFER_TO_HOST,r14,PAGE\n{|await}\n" + markAndUnwire + "await", "under way"},
 		"no mark": {event.UnmarkedDMA,
