@@ -36,6 +36,11 @@ func (b *Bus) Guards(f addr.Frame) Guard {
 	return b.guards.onDevices[f]
 }
 
+// Plain reports whether a is in RAM with no guard on it.
+func (b *Bus) Plain(a addr.Physical) bool {
+	return int(a.Frame()) < len(b.guards.onRAM) && b.guards.onRAM[a.Frame()] == 0
+}
+
 // Guard adds a guard to a frame.
 func (b *Bus) Guard(f addr.Frame, g Guard) {
 	old := b.Guards(f)

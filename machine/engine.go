@@ -1,18 +1,29 @@
 package machine
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"os"
+)
 
 // Engine is a way to execute instructions. No guest can tell them apart.
 type Engine string
 
-// The engines. The empty Engine is the fastest that the host has.
+// The engines. The empty Engine is the one that the environment variable
+// AVIION_ENGINE names, or else JIT.
 const (
 	Interpreter Engine = "interpreter"
+	// JIT translates hot code to the host's. Where it cannot, it interprets.
+	JIT Engine = "jit"
 )
 
 func (m *Machine) useEngine(e Engine) error {
-	if e != "" && e != Interpreter {
-		return fmt.Errorf("there is no engine %q", e)
+	switch e = cmp.Or(e, Engine(os.Getenv("AVIION_ENGINE")), JIT); e {
+	case JIT:
+		m.CPU.UseTranslator()
+	case Interpreter:
+	default:
+		return fmt.Errorf("there is no engine %q: choose %s or %s", e, Interpreter, JIT)
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"aviion/addr"
 	"aviion/bus"
 	"aviion/clock"
+	"aviion/cpu/m88k/internal/jit"
 	"aviion/cpu/m88k/internal/native"
 	"aviion/event"
 	"aviion/mmu/cmmu"
@@ -46,7 +47,10 @@ type CPU struct {
 	hosted  bool          `state:"-"`
 	stop    Stop          `state:"-"`
 	flow    flow          `state:"-"`
-	fast    native.Frame  `state:"-"`
+
+	translator  *jit.Translator `state:"-"` // nil for none
+	untilSample int             `state:"-"`
+	fast        native.Frame    `state:"-"`
 }
 
 // registers are the 32 general registers, padded so that any byte is an index

@@ -34,6 +34,8 @@ type decodeCache struct {
 	spare []*page
 	lone  page // holds the one op that step hands to interpret
 	bus   *bus.Bus
+	// dropped, if not nil, is told of each page that goes.
+	dropped func(addr.Frame)
 }
 
 func (d *decodeCache) attach(b *bus.Bus) {
@@ -53,6 +55,9 @@ func (d *decodeCache) drop(f addr.Frame) {
 		clear(p.kind[:])
 		d.pages[f], d.spare = nil, append(d.spare, p)
 		d.bus.Unguard(f, bus.Decoded)
+		if d.dropped != nil {
+			d.dropped(f)
+		}
 	}
 }
 
@@ -87,7 +92,7 @@ func (c *CPU) decode(in isa.Instruction, at addr.Physical) op {
 		return lower(in)
 	}
 	switch o := p.get(uint32(at)); o.kind {
-	case opBreakpoint:
+	case opBreakpoint, opEntry:
 		return lower(in)
 	case opUndecoded:
 		o = lower(in)

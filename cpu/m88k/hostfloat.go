@@ -13,8 +13,7 @@ import (
 // operands and result are normal or zero, rounding is to nearest, and inexactness
 // need not be found out, as its flag is set already and its trap is off.
 func (c *CPU) hostFloat(o op) bool {
-	const inexact, rounding = uint32(ieee.Inexact), 3 << 14
-	if c.psr&SFD1 != 0 || c.fpsr&inexact == 0 || c.fpcr&(rounding|inexact) != 0 {
+	if !c.plainFloat() || ieee.Flags(c.fpsr)&ieee.Inexact == 0 {
 		return false
 	}
 	operation, variant := isa.Op(o.constant), isa.Variant(o.extra)
@@ -56,6 +55,12 @@ func (c *CPU) hostFloat(o op) bool {
 		return true
 	}
 	return (result != 0 || exactlyZero) && c.setFloat(o.d, variant, result)
+}
+
+// plainFloat reports whether the unit is on, rounds to nearest, and lets an
+// inexact result pass.
+func (c *CPU) plainFloat() bool {
+	return c.psr&SFD1 == 0 && roundingMode(c.fpcr) == ieee.ToNearest && ieee.Flags(c.fpcr)&ieee.Inexact == 0
 }
 
 // ordinary reads an operand, and reports whether it is normal or zero.

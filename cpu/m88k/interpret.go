@@ -4,32 +4,52 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"aviion/addr"
 	"aviion/cpu/m88k/isa"
 	"aviion/internal/hostcache"
+	"aviion/mmu/cmmu"
 )
 
 // interpret runs up to n ops and returns how many it ran. It stops early, with
 // nothing changed, at one that needs step.
 func (c *CPU) interpret(n int) int {
-	fetches, left := c.hostCache(&c.fast.Fetch), n
+	left := n
 	for left > 0 && c.fip == c.nip+4 {
-		frame, hit := fetches.Frame(c.nip)
-		code := c.decoded.pages[frame]
-		if !hit || code == nil {
+		code, from := c.pageAtPC(), c.PC().Page()
+		if code == nil {
 			break
 		}
-		from := c.PC().Page()
 		if left = c.runPage(code, left); left == 0 || c.PC().Page() != from {
 			continue
 		}
-		if o := code.get(c.nip); o.kind != opFloat || !c.hostFloat(o) {
-			break
+		switch o := code.get(c.nip); {
+		case o.kind >= opLd && o.kind <= opStH && c.refill(o):
+		case o.kind == opFloat && c.hostFloat(o):
+			c.retire()
+			left--
+		default:
+			return n - left
 		}
-		c.retire()
-		left--
 	}
 	return n - left
 }
+
+// pageAtPC returns the ops of the PC's page, if a fetch would hit and there are any.
+func (c *CPU) pageAtPC() *page {
+	if frame, hit := c.hostCache(&c.fast.Fetch).Frame(c.nip); hit {
+		return c.decoded.pages[frame]
+	}
+	return nil
+}
+
+// refill tries to put a memory op's page in the host cache. A misaligned
+// address must not be translated.
+func (c *CPU) refill(o op) bool {
+	a := addr.Logical(c.r[o.s1] + c.r[o.s2]*o.extra + o.constant)
+	return a&alignment[o.kind] == 0 && c.data.Refill(cmmu.Request{Address: a, Space: c.psr.Space(), Write: o.kind >= opSt})
+}
+
+var alignment = [...]addr.Logical{opLd: 3, opLdD: 7, opLdH: 1, opLdHU: 1, opSt: 3, opStD: 7, opStH: 1}
 
 // hostCache picks the present mode's cache. Naming its type here is also what
 // lets the compiler inline that package's methods.

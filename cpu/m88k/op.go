@@ -22,6 +22,7 @@ const (
 	opUndecoded  opKind = iota
 	opRare              // for step
 	opBreakpoint        // for step, and never replaced
+	opEntry             // of translated code; likewise
 	opFloat             // constant is the isa.Op, extra the isa.Variant
 
 	// Memory: extra is the scale of the index.
@@ -87,7 +88,7 @@ func lower(in isa.Instruction) op {
 		o.kind = memoryKind(in)
 	case in.Op.Float() && o.d != 0:
 		o.kind, o.constant, o.extra = opFloat, uint32(in.Op), uint32(in.Variant)
-	case in.Op >= isa.Br && in.Op <= isa.Jsr:
+	case in.Op.Branch():
 		return lowerBranch(in)
 	case in.Op >= isa.Lda && in.Op <= isa.Ff1:
 		return simplify(lowerArithmetic(in, o), in.Is(isa.Immediate))

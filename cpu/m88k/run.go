@@ -54,7 +54,11 @@ func (c *CPU) advance(n uint64) {
 		return
 	}
 	if c.fetchFaults == 0 && c.psr&BO == 0 && !c.events.Wants(stepwise) {
-		done := uint64(c.interpret(int(n)))
+		run := c.interpret
+		if c.translator != nil {
+			run = c.runMixed
+		}
+		done := uint64(run(int(n)))
 		c.clock.Advance(done)
 		if done == n {
 			return
@@ -113,7 +117,7 @@ func (c *CPU) fetch() (word uint32, t cmmu.Translation, ok bool) {
 // and returns the exception that the instruction raises.
 func (c *CPU) execute(in isa.Instruction, o op) Vector {
 	switch {
-	case in.Op >= isa.Br && in.Op <= isa.Jsr:
+	case in.Op.Branch():
 		c.branch(in)
 		return none
 	case in.Op == isa.Rte && c.psr&MODE != 0:

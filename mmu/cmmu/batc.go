@@ -40,12 +40,30 @@ func (b Block) page(a addr.Logical) Descriptor {
 	return b.Descriptor() | Descriptor(a.Page()%BlockSize)
 }
 
-type batc [loadableBlocks]Block
+type batc struct {
+	entries [loadableBlocks]Block
+	// inUse has a bit for each space that has a valid entry, to spare a scan.
+	inUse uint8
+}
+
+func (t *batc) set(slot uint32, entry Block) {
+	t.entries[slot], t.inUse = entry, 0
+	for _, e := range t.entries {
+		t.inUse |= uint8(e&1) << e.Space()
+	}
+}
+
+// mayHit is false for most accesses that miss.
+func (t *batc) mayHit(a addr.Logical, space addr.Space) bool {
+	return t.inUse>>(space&1)&1 != 0 || a >= hardWiredLow.Logical()
+}
 
 // find looks among the hard-wired entries, which apply even with translation
 // off, and then among the others.
 func (t *batc) find(a addr.Logical, space addr.Space, translating bool) (slot int, entry Block, ok bool) {
 	switch {
+	case !t.mayHit(a, space):
+		return 0, 0, false
 	case hardWiredLow.maps(a, space):
 		return loadableBlocks, hardWiredLow, true
 	case hardWiredHigh.maps(a, space):
@@ -53,7 +71,7 @@ func (t *batc) find(a addr.Logical, space addr.Space, translating bool) (slot in
 	case !translating:
 		return 0, 0, false
 	}
-	for slot, entry := range t {
+	for slot, entry := range t.entries {
 		if entry.maps(a, space) {
 			return slot, entry, true
 		}
@@ -63,5 +81,5 @@ func (t *batc) find(a addr.Logical, space addr.Space, translating bool) (slot in
 
 // BATC returns the eight loadable entries and then the two hard-wired ones.
 func (c *CMMU) BATC() []Block {
-	return append(append([]Block(nil), c.batc[:]...), hardWiredLow, hardWiredHigh)
+	return append(append([]Block(nil), c.batc.entries[:]...), hardWiredLow, hardWiredHigh)
 }

@@ -59,20 +59,35 @@ func (t *patc) find(page addr.Logical, space addr.Space) (slot int, ok bool) {
 // PATC returns the entries, and the slot that the next miss will take.
 func (c *CMMU) PATC() (entries [PATCSize]Entry, next int) { return c.patc.entries, c.patc.oldest }
 
-// fill enters the result of a search, over the page's old entry if it has one.
-func (c *CMMU) fill(e Entry) {
-	slot, refill := c.patc.find(e.Page, e.Space)
-	if !refill {
-		slot = c.patc.oldest
-		c.patc.oldest = (slot + 1) % PATCSize
+// take returns the slot for a new entry, free or not.
+func (t *patc) take() int {
+	slot := t.oldest
+	if t.oldest++; t.oldest == PATCSize {
+		t.oldest = 0
 	}
-	old := c.patc.entries[slot]
-	evicted := c.drop(slot) && !refill
-	if evicted {
+	return slot
+}
+
+// load puts an entry in a slot, and reports whether that evicted another.
+func (c *CMMU) load(slot int, e Entry) (evicted bool) {
+	if evicted = c.drop(slot); evicted {
 		c.stats.Evictions++
 	}
 	c.patc.entries[slot] = e
 	*c.patc.count(e.Page)++
+	return evicted
+}
+
+// fill enters the result of a search, over the page's old entry if it has one.
+func (c *CMMU) fill(e Entry) {
+	slot, again := c.patc.find(e.Page, e.Space)
+	if again {
+		c.drop(slot)
+	} else {
+		slot = c.patc.take()
+	}
+	old := c.patc.entries[slot]
+	evicted := c.load(slot, e)
 
 	if c.events.Wants(event.KindFill) {
 		fill := &event.Fill{Unit: c.unit, Slot: slot, Page: e.Page, Space: e.Space, Entry: uint32(e.Descriptor)}

@@ -135,8 +135,8 @@ func (c *CMMU) setAreaPointer(space addr.Space, value uint32) {
 }
 
 func (c *CMMU) setBlock(slot uint32, entry Block) {
-	if c.batc[slot] != entry {
-		c.batc[slot] = entry
+	if c.batc.entries[slot] != entry {
+		c.batc.set(slot, entry)
 		c.dropHostCaches()
 	}
 }

@@ -94,9 +94,13 @@ func (c *CMMU) search(r Request, s *steps) (t Translation, page Descriptor, at a
 	if fault != event.NoFault {
 		return Translation{Physical: at, Via: event.ViaSearch, Fault: fault}, page, at
 	}
+	return verdict(r, gather(area, segment, page), event.ViaSearch), page, at
+}
 
+// gather returns a page's frame with the flags of all three levels.
+func gather(area, segment, page Descriptor) Descriptor {
 	const own = addressBits | caching | protection | Modified | Used | Valid
-	return verdict(r, page&own|segment&(caching|protection)|area&caching, event.ViaSearch), page, at
+	return page&own | segment&(caching|protection) | area&caching
 }
 
 // descriptor reads one level of the tables and checks V, then SP.

@@ -69,6 +69,9 @@ const (
 	Trnc
 )
 
+// Branch reports whether o is a branch, a jump or a call.
+func (o Op) Branch() bool { return o >= Br && o <= Jsr }
+
 // Float reports whether o is floating-point arithmetic, comparison or conversion.
 func (o Op) Float() bool { return o >= Fadd }
 

@@ -1,0 +1,6 @@
+package amd64
+
+import "aviion/cpu/m88k/internal/native"
+
+//go:noescape
+func enter(f *native.Frame, code uintptr) uint32

@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package amd64
+
+import "aviion/cpu/m88k/internal/native"
+
+func enter(*native.Frame, uintptr) uint32 { panic("amd64 code cannot run on this host") }

@@ -1,0 +1,236 @@
+package amd64
+
+import "aviion/cpu/m88k/isa"
+
+// Floating point is done in doubles, under the same conditions as the
+// interpreter's hostFloat. Any other case exits before it has changed anything.
+
+const (
+	xmm0      register = 0
+	xmm1      register = 1
+	firstHeld register = 2
+	lastHeld  register = 14
+)
+
+// heldFloats remembers which xmm registers hold, as a double, a guest value that
+// is known to be normal or zero. The guest's registers are always written too.
+type heldFloats struct {
+	of   [lastHeld + 1]guestFloat
+	used [lastHeld + 1]uint16 // when
+	time uint16
+}
+
+type guestFloat struct {
+	first uint8
+	words uint8 // 1 or 2; 0 for none
+}
+
+func (h *heldFloats) forget(n uint8) {
+	for x, f := range h.of {
+		if n-f.first < f.words {
+			h.of[x], h.used[x] = guestFloat{}, 0
+		}
+	}
+}
+
+// hold returns the register for a value, and whether it has the value already.
+func (h *heldFloats) hold(f guestFloat) (x register, found bool) {
+	x = firstHeld
+	for other := firstHeld; other <= lastHeld && !found; other++ {
+		if found = h.of[other] == f; found || h.used[other] < h.used[x] {
+			x = other
+		}
+	}
+	h.time++
+	h.of[x], h.used[x] = f, h.time
+	return x, found
+}
+
+func (c *compiler) operandOf(n uint8, double isa.Variant) guestFloat {
+	if c.in.Is(double) {
+		return guestFloat{n, 2}
+	}
+	return guestFloat{n, 1}
+}
+
+// exponent returns the shift and the bias of a value's exponent, once the sign
+// is shifted out of its first word.
+func (f guestFloat) exponent() (shift, bias uint32) {
+	if f.words == 2 {
+		return 21, 1023
+	}
+	return 24, 127
+}
+
+func (c *compiler) float() {
+	in, refuse := c.in, c.exit()
+	if !c.floatChecked {
+		c.checkHostFloat(refuse)
+	}
+	second := c.operandOf(in.S2(), isa.DoubleS2)
+	switch in.Op {
+	case isa.Flt:
+		c.op(xorps, xmm0, reg(xmm0))
+		c.op(cvtsi2sd, xmm0, place(in.S2()))
+		c.floatResult()
+	case isa.Int, isa.Nint, isa.Trnc:
+		c.toInteger(second, refuse)
+	case isa.Fcmp:
+		c.floatCompare(c.floatSource(c.operandOf(in.S1(), isa.DoubleS1), refuse), c.floatSource(second, refuse))
+		return
+	default:
+		c.floatArithmetic(c.floatSource(c.operandOf(in.S1(), isa.DoubleS1), refuse), c.floatSource(second, refuse), refuse)
+	}
+	c.whileExact(func() { c.call(c.at(c.inexact)) })
+}
+
+func (c *compiler) checkHostFloat(refuse label) {
+	c.testByte(field(offsetHostFloat), 1)
+	c.jumpIf(equal, refuse)
+	c.whileExact(c.forgetInexact)
+	c.floatChecked = true
+}
+
+// whileExact emits code that runs only while the FPSR's inexact flag is clear,
+// which in most programs is not for long.
+func (c *compiler) whileExact(emit func()) {
+	c.testByte(field(offsetFPSR), 1)
+	c.detour(equal, emit)
+}
+
+// detour emits code out of line that runs on a condition, and then comes back.
+func (c *compiler) detour(when condition, emit func()) {
+	back := c.newLabel()
+	c.jumpIf(when, c.afterwards(func() {
+		emit()
+		c.jump(back)
+	}))
+	c.bind(back)
+}
+
+// outside sets the flags to aboveOrEqual if the exponent in a value's first word
+// is not from least to greatest. It uses rcx.
+func (c *compiler) outside(word register, shift, least, greatest uint32) {
+	c.op(lea, rcx, indexed(word, word, 0, int32(-(least<<shift))))
+	c.arithmetic(cmp, reg(rcx), imm((greatest-least+1)<<shift))
+}
+
+// floatSource returns an xmm register with an operand, or refuses a reserved one.
+func (c *compiler) floatSource(f guestFloat, refuse label) register {
+	x, found := c.floats.hold(f)
+	if found {
+		return x
+	}
+	if f == (guestFloat{0, 1}) {
+		c.op(xorps, x, reg(x))
+		return x
+	}
+	first := c.inRegister(place(f.first), rax)
+	shift, bias := f.exponent()
+	c.outside(first, shift, 1, 2*bias)
+	c.detour(aboveOrEqual, func() {
+		c.op(lea, rcx, indexed(first, first, 0, 0))
+		c.arithmetic(or, reg(rcx), reg(rcx))
+		if f.words == 2 {
+			c.arithmetic(or, reg(rcx), place(f.first+1))
+		}
+		c.jumpIf(notEqual, refuse)
+	})
+	if f.words == 2 {
+		c.op(movdIn, x, place(f.first+1))
+		c.op(movdIn, xmm1, reg(first))
+		c.op(punpckldq, x, reg(xmm1))
+	} else {
+		c.op(movdIn, x, reg(first))
+		c.op(cvtss2sd, x, reg(x))
+	}
+	return x
+}
+
+func (c *compiler) floatArithmetic(a, b register, refuse label) {
+	o := c.in.Op
+	c.op(movaps, xmm0, reg(a))
+	c.op([...]opcode{isa.Fadd: addsd, isa.Fsub: subsd, isa.Fmul: mulsd, isa.Fdiv: divsd}[o], xmm0, reg(b))
+
+	c.op(wide|movdOut, xmm0, reg(rax))
+	least, greatest := uint32(2), uint32(2046)
+	if !c.in.Is(isa.DoubleD) {
+		least, greatest = 1023-126, 1023+126
+		if c.in.Is(isa.DoubleS1 | isa.DoubleS2) {
+			// Rounding twice goes wrong only from halfway between two singles.
+			c.op(lea, rcx, mem(rax, 1<<28))
+			c.test(reg(rcx), 1<<29-1)
+			c.jumpIf(equal, refuse)
+		}
+	}
+	c.highHalf(rax)
+	c.outside(rax, 21, least, greatest)
+	c.detour(aboveOrEqual, func() {
+		// Zero will do, unless it is a product or quotient that underflowed.
+		c.isZero(xmm0)
+		c.jumpIf(notEqual, refuse)
+		if o == isa.Fmul || o == isa.Fdiv {
+			exact := c.newLabel()
+			c.isZero(a)
+			c.jumpIf(equal, exact)
+			c.isZero(b)
+			c.jumpIf(notEqual, refuse)
+			c.bind(exact)
+		}
+	})
+	c.commitFloat()
+}
+
+// isZero sets the flags to equal if a double is a zero. It uses rcx.
+func (c *compiler) isZero(x register) {
+	c.op(wide|movdOut, x, reg(rcx))
+	c.sized(add, wide, reg(rcx), reg(rcx))
+}
+
+func (c *compiler) floatResult() {
+	c.op(wide|movdOut, xmm0, reg(rax))
+	c.highHalf(rax)
+	c.commitFloat()
+}
+
+// commitFloat writes the double in xmm0, whose first word is in eax, to rD.
+func (c *compiler) commitFloat() {
+	d := c.operandOf(c.in.D(), isa.DoubleD)
+	if d.words == 2 {
+		c.write(d.first, reg(rax))
+	} else {
+		c.op(cvtsd2ss, xmm0, reg(xmm0))
+	}
+	last := d.first + d.words - 1
+	c.op(movdOut, xmm0, place(last))
+	c.changed(last)
+
+	x, _ := c.floats.hold(d)
+	if c.op(movaps, x, reg(xmm0)); d.words == 1 {
+		c.op(cvtss2sd, x, reg(x))
+	}
+}
+
+func (c *compiler) toInteger(f guestFloat, refuse label) {
+	x := c.floatSource(f, refuse)
+	shift, bias := f.exponent()
+	c.outside(c.inRegister(place(f.first), rax), shift, 0, bias+29)
+	c.jumpIf(aboveOrEqual, refuse)
+	if c.in.Op == isa.Trnc {
+		c.op(cvttsd2si, rax, reg(x))
+	} else {
+		c.op(cvtsd2si, rax, reg(x))
+	}
+	c.write(c.in.D(), reg(rax))
+}
+
+func (c *compiler) floatCompare(a, b register) {
+	const zero = xmm0
+	c.op(xorps, zero, reg(zero))
+	c.arithmetic(xor, reg(rax), reg(rax))
+	for _, less := range [][2]register{{a, b}, {b, a}, {a, zero}, {zero, a}, {b, zero}} {
+		c.op(ucomisd, less[0], reg(less[1]))
+		c.arithmetic(adc, reg(rax), reg(rax))
+	}
+	c.write(c.in.D(), indexed(frame, rax, 2, offsetFloatOrder))
+}

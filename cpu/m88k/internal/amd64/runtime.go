@@ -1,0 +1,123 @@
+// Package amd64 is the translator's back end for x86-64. It uses nothing newer
+// than SSE2.
+//
+// Eleven guest registers live in host registers throughout, and the others in
+// the frame. rbp points to the frame, r15 is the budget, and rax, rcx, xmm0 and
+// xmm1 are scratch. Between regions eax holds the guest's PC.
+package amd64
+
+import (
+	"unsafe"
+
+	"aviion/cpu/m88k/internal/native"
+	"aviion/internal/hostcache"
+)
+
+const (
+	frame  = rbp
+	budget = r15
+)
+
+// homes are the host registers of the guest registers that compiled code uses
+// most. rax stands for none.
+var homes = [32]register{2: rbx, 3: rsi, 4: rdi, 8: rdx, 9: r8, 10: r9, 11: r10, 12: r11, 13: r12, 25: r13, 31: r14}
+
+// Where the frame's fields are.
+const (
+	offsetPSR        = int32(unsafe.Offsetof(native.Frame{}.PSR))
+	offsetFPSR       = int32(unsafe.Offsetof(native.Frame{}.FPSR))
+	offsetHostFloat  = int32(unsafe.Offsetof(native.Frame{}.HostFloat))
+	offsetTarget     = int32(unsafe.Offsetof(native.Frame{}.Target))
+	offsetLast       = int32(unsafe.Offsetof(native.Frame{}.Last))
+	offsetBudget     = int32(unsafe.Offsetof(native.Frame{}.Budget))
+	offsetCode       = int32(unsafe.Offsetof(native.Frame{}.Code))
+	offsetScratch    = int32(unsafe.Offsetof(native.Frame{}.Scratch))
+	offsetFloats     = int32(unsafe.Offsetof(native.Frame{}.Floats))
+	offsetFloatOrder = int32(unsafe.Offsetof(native.Frame{}.FloatOrder))
+	offsetData       = int32(unsafe.Offsetof(native.Frame{}.Data))
+	offsetFetch      = int32(unsafe.Offsetof(native.Frame{}.Fetch))
+	offsetJumps      = int32(unsafe.Offsetof(native.Frame{}.Jumps))
+	offsetRegisters  = int32(unsafe.Offsetof(native.Frame{}.R))
+
+	cacheSize      = int32(unsafe.Sizeof(hostcache.Cache{}))
+	offsetLines    = int32(unsafe.Offsetof(hostcache.Cache{}.Lines))
+	offsetReadTag  = offsetLines + int32(unsafe.Offsetof(hostcache.Line{}.ReadTag))
+	offsetWriteTag = offsetLines + int32(unsafe.Offsetof(hostcache.Line{}.WriteTag))
+	offsetPage     = offsetLines + int32(unsafe.Offsetof(hostcache.Line{}.Page))
+	lineShift      = 4 // a line is 16 bytes
+)
+
+func field(offset int32) operand { return mem(frame, offset) }
+
+// slot returns a guest register's place in the frame. r0's always holds zero.
+func slot(n uint8) operand { return field(offsetRegisters + 4*int32(n)) }
+
+// Backend knows where the routines are that all regions share.
+type Backend struct {
+	enter      uintptr
+	leave      uintptr // with the exit's number in eax
+	miss       uintptr // leaves by native.Jump, with the target in eax
+	saveFloats uintptr
+	loadFloats uintptr
+	inexact    uintptr // copies the host's inexact flag to the FPSR
+}
+
+// New returns a back end, and the shared routines, which must be put at origin.
+func New(origin uintptr) (*Backend, []byte) {
+	a, b := &assembler{origin: origin}, &Backend{}
+	eachHome := func(move func(n uint8, home register)) {
+		for n, home := range homes {
+			if home != rax {
+				move(uint8(n), home)
+			}
+		}
+	}
+
+	b.enter = a.address(a.here())
+	eachHome(func(n uint8, home register) { a.mov(reg(home), slot(n)) })
+	a.op(wide|movLoad, budget, field(offsetBudget))
+	a.mov(reg(rax), field(offsetTarget))
+	a.unary(jmpTo, field(offsetCode))
+
+	b.miss = a.address(a.here())
+	a.mov(field(offsetTarget), reg(rax))
+	a.mov(reg(rax), imm(native.Jump))
+	b.leave = a.address(a.here())
+	eachHome(func(n uint8, home register) { a.mov(slot(n), reg(home)) })
+	a.op(wide|movStore, budget, field(offsetBudget))
+	a.ret()
+
+	moveFloats := func(move opcode) {
+		for x := firstHeld; x <= lastHeld; x++ {
+			a.op(move, x, field(offsetFloats+8*int32(x)))
+		}
+	}
+	b.saveFloats = a.address(a.here())
+	moveFloats(movsdStore)
+	a.ret()
+	b.loadFloats = a.address(a.here())
+	moveFloats(movsdLoad)
+	a.forgetInexact()
+	a.ret()
+
+	b.inexact = a.address(a.here())
+	a.unary(stmxcsr, field(offsetScratch))
+	a.mov(reg(rax), field(offsetScratch))
+	a.shift(shr, reg(rax), 5)
+	a.arithmetic(and, reg(rax), imm(1))
+	a.arithmetic(or, field(offsetFPSR), reg(rax))
+	a.ret()
+	return b, a.finish()
+}
+
+// forgetInexact clears the host's flags, and leaves its modes as Go has them.
+func (a *assembler) forgetInexact() {
+	a.mov(field(offsetScratch), imm(0x1f80))
+	a.unary(ldmxcsr, field(offsetScratch))
+}
+
+// Miss returns what an empty slot of the frame's Jumps must hold.
+func (b *Backend) Miss() uintptr { return b.miss }
+
+// Enter runs the code at f.Code, and returns the number of its exit.
+func (b *Backend) Enter(f *native.Frame) uint32 { return enter(f, b.enter) }

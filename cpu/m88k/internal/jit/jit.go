@@ -1,0 +1,217 @@
+// Package jit decides what to translate, keeps the translations, and runs them.
+package jit
+
+import (
+	"runtime"
+
+	"aviion/addr"
+	"aviion/cpu/m88k/internal/amd64"
+	"aviion/cpu/m88k/internal/native"
+	"aviion/cpu/m88k/internal/region"
+)
+
+// backend makes and enters one host's code.
+type backend interface {
+	Compile(r *region.Region, origin uintptr, firstExit uint32) native.Code
+	Enter(f *native.Frame) (exit uint32)
+	Miss() uintptr
+}
+
+// Processor is what the translator needs of the interpreter's side.
+type Processor interface {
+	// Avoid returns the addresses in a page that only the interpreter may reach.
+	Avoid(page addr.Logical) []addr.Logical
+	// Translated tells of a new region. The processor must call Drop if any of its
+	// words is overwritten, and Run when it comes to one of its entries.
+	Translated(r *region.Region, frame addr.Frame)
+	// Refill tries to put in the host cache the access that an exit missed.
+	Refill(x *native.Exit) bool
+}
+
+// Translator serves one processor.
+type Translator struct {
+	frame     *native.Frame
+	processor Processor
+	options   Options
+
+	memory  *codeMemory // nil until something is hot
+	backend backend
+	broken  bool // the host refused executable memory
+	exits   []native.Exit
+	pages   map[addr.Frame]map[view]entries
+	heat    [4096]heat
+}
+
+// Options are for tests.
+type Options struct {
+	Eager     bool // translate whatever is reached, hot or not
+	CacheSize int  // in bytes
+}
+
+// view is one of the ways in which a frame is mapped. Code has its addresses built in.
+type view struct {
+	page  addr.Logical
+	space addr.Space
+}
+
+type entries = map[addr.Logical]native.Entry
+
+// Available tells whether this host has a back end.
+const Available = runtime.GOARCH == "amd64" && haveCodeMemory
+
+// New returns a translator. It takes no memory for code until some is hot.
+func New(f *native.Frame, p Processor, options Options) *Translator {
+	if options.CacheSize == 0 {
+		options.CacheSize = 32 << 20
+	}
+	return &Translator{frame: f, processor: p, options: options, pages: map[addr.Frame]map[view]entries{}}
+}
+
+// Run runs translated code from the frame's Target, and returns the exit that it
+// took, or nil for a Jump. If there is no code for Target that is a Jump too.
+func (t *Translator) Run(space addr.Space) *native.Exit {
+	f := t.frame
+	if t.backend == nil {
+		return nil
+	}
+	for f.Code = f.Jumps[space][native.JumpSlot(f.Target)]; ; {
+		exit := t.backend.Enter(f)
+		if exit == native.Jump {
+			if f.Budget <= 0 || !t.link(addr.Logical(f.Target), space, exitHeat) {
+				return nil
+			}
+			f.Code = f.Jumps[space][native.JumpSlot(f.Target)]
+		} else if x := &t.exits[exit]; x.Retry != 0 && t.processor.Refill(x) {
+			f.Code = x.Retry
+		} else {
+			return x
+		}
+	}
+}
+
+// Code is hot once it has gathered this much heat, which is about when the time
+// spent interpreting it would have paid for translating it.
+const (
+	hot        = 128
+	sampleHeat = 16
+	exitHeat   = 1
+
+	// sampleEvery is how many interpreted instructions one Sample stands for. It is
+	// prime, so that samples do not keep step with a loop.
+	sampleEvery = 1009
+)
+
+type heat struct {
+	at    addr.Physical
+	value uint32
+}
+
+// Sample tells that the interpreter has just branched to pc. It returns how many
+// instructions to interpret before the next sample.
+func (t *Translator) Sample(pc addr.Logical, space addr.Space) int {
+	if t.link(pc, space, sampleHeat); t.options.Eager {
+		return 1
+	}
+	return sampleEvery
+}
+
+// link points pc's jump slot at its translation, which it makes if pc is hot.
+func (t *Translator) link(pc addr.Logical, space addr.Space, warmth uint32) bool {
+	frame, hit := t.frame.Fetch[space].Frame(uint32(pc))
+	if !hit || t.broken {
+		return false
+	}
+	v := view{pc.Page(), space}
+	entry, ok := t.pages[frame][v][pc]
+	if !ok && t.warm(frame.Address()+addr.Physical(pc.Offset()), warmth) {
+		t.translate(pc, v, frame)
+		entry, ok = t.pages[frame][v][pc]
+	}
+	if ok {
+		t.frame.Jumps[space][native.JumpSlot(uint32(pc))] = entry.Head
+	}
+	return ok
+}
+
+func (t *Translator) warm(at addr.Physical, warmth uint32) (isHot bool) {
+	h := &t.heat[(at/4^at>>14)%addr.Physical(len(t.heat))]
+	if h.at != at {
+		*h = heat{at: at}
+	}
+	if h.value += warmth; h.value < hot {
+		return t.options.Eager
+	}
+	h.value = 0
+	return true
+}
+
+func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
+	if t.memory == nil || t.memory.free() < largestRegion {
+		if t.broken = t.restart() != nil; t.broken {
+			return
+		}
+	}
+	r := region.Build(region.Source{
+		Page: v.page, Space: v.space, Bytes: t.frame.Fetch[v.space].Line(uint32(pc)).Page,
+		Translated: t.pages[frame][v], Avoid: t.processor.Avoid(v.page),
+	}, pc)
+	if r == nil {
+		return
+	}
+	code := t.backend.Compile(r, t.memory.next(), uint32(len(t.exits)))
+	if t.memory.add(code.Bytes) != nil {
+		t.broken, t.backend = true, nil
+		return
+	}
+	t.exits = append(t.exits, code.Exits...)
+
+	if t.pages[frame] == nil {
+		t.pages[frame] = map[view]entries{}
+	}
+	if t.pages[frame][v] == nil {
+		t.pages[frame][v] = entries{}
+	}
+	for _, e := range code.Entries {
+		t.pages[frame][v][e.PC] = e
+		t.frame.Jumps[v.space][native.JumpSlot(uint32(e.PC))] = e.Head
+	}
+	t.processor.Translated(r, frame)
+}
+
+// largestRegion is more code than any region makes.
+const largestRegion = 256 << 10
+
+// restart throws every translation away. That is how the cache is bounded.
+func (t *Translator) restart() (err error) {
+	t.backend = nil
+	if t.memory == nil {
+		if t.memory, err = newCodeMemory(t.options.CacheSize); err != nil {
+			return err
+		}
+	}
+	t.memory.used, t.exits = 0, append(t.exits[:0], native.Exit{})
+	clear(t.pages)
+	b, shared := amd64.New(t.memory.next())
+	if err := t.memory.add(shared); err != nil {
+		return err
+	}
+	t.backend = b
+	for space := range t.frame.Jumps {
+		for i := range t.frame.Jumps[space] {
+			t.frame.Jumps[space][i] = b.Miss()
+		}
+	}
+	return nil
+}
+
+// Drop forgets the translations of a frame. Only they jump straight to each other.
+func (t *Translator) Drop(frame addr.Frame) {
+	for v, page := range t.pages[frame] {
+		for _, e := range page {
+			if slot := &t.frame.Jumps[v.space][native.JumpSlot(uint32(e.PC))]; *slot == e.Head && t.backend != nil {
+				*slot = t.backend.Miss()
+			}
+		}
+	}
+	delete(t.pages, frame)
+}

@@ -1,0 +1,109 @@
+package m88k
+
+import (
+	"aviion/addr"
+	"aviion/cpu/m88k/internal/jit"
+	"aviion/cpu/m88k/internal/native"
+	"aviion/cpu/m88k/internal/region"
+	"aviion/cpu/m88k/isa"
+	"aviion/mmu/cmmu"
+)
+
+// UseTranslator makes the processor translate hot code to the host's, which
+// changes nothing but its speed. On a host that has no translator, or that
+// refuses executable memory, the interpreter carries on.
+func (c *CPU) UseTranslator() { c.useTranslator(jit.Options{}) }
+
+func (c *CPU) useTranslator(options jit.Options) {
+	if !jit.Available {
+		return
+	}
+	c.translator = jit.New(&c.fast, translatorSide{c}, options)
+	c.decoded.dropped = c.translator.Drop
+	for i := range c.fast.FloatOrder {
+		bit := func(n int) int { return i >> n & 1 }
+		c.fast.FloatOrder[i] = orderBits(bit(3)-bit(4), bit(1)-bit(2), -bit(0))
+	}
+}
+
+// runMixed is interpret for a processor with a translator. It stops as early as
+// that does, but runs translated code where it can, and looks for more to translate.
+func (c *CPU) runMixed(n int) int {
+	left := n
+	for left > 0 {
+		// A sample waits for a branch, as a region is best begun at a target.
+		if c.untilSample <= 0 && c.nip != c.xip+4 && c.fip == c.nip+4 {
+			c.untilSample = c.translator.Sample(c.PC(), c.psr.Space())
+		}
+		asked := min(left, max(c.untilSample, 1))
+		done := c.interpret(asked)
+		left, c.untilSample = left-done, c.untilSample-done
+		if done < asked {
+			if done = c.runNative(left); done == 0 {
+				break
+			}
+			left -= done
+		}
+	}
+	return n - left
+}
+
+// runNative runs translated code if the PC is at an entry, and returns how many
+// instructions that ran. It is always fewer than n, and xip is left unknown only
+// if the next instruction has no breakpoint. So that one is sure to run, and to
+// set xip, before anything can look.
+func (c *CPU) runNative(n int) int {
+	if n <= native.Overrun || c.fip != c.nip+4 {
+		return 0
+	}
+	if code := c.pageAtPC(); code == nil || code.get(c.nip).kind != opEntry {
+		return 0
+	}
+	f := &c.fast
+	f.R, f.PSR, f.FPSR, f.HostFloat = *c.r.general(), uint32(c.psr), c.fpsr, c.plainFloat()
+	f.Target, f.Last, f.Budget = c.nip, c.xip, int64(n-native.Overrun)
+	if c.squashed {
+		f.Last |= 1
+	}
+
+	x := c.translator.Run(c.psr.Space())
+	*c.r.general(), c.psr, c.fpsr = f.R, PSR(f.PSR), f.FPSR
+	done := n - native.Overrun - int(f.Budget)
+	if x == nil {
+		c.xip, c.nip, c.fip, c.squashed = f.Last&^1, f.Target, f.Target+4, f.Last&1 != 0
+		return done
+	}
+	if c.nip, c.fip = x.PC, x.Next; x.NextInTarget {
+		c.fip = f.Target
+	}
+	return done + int(x.Ran)
+}
+
+// translatorSide is the processor as the translator sees it.
+type translatorSide struct{ *CPU }
+
+func (c translatorSide) Avoid(page addr.Logical) []addr.Logical { return c.breaks.set[page] }
+
+// Translated marks every word of the region as decoded, so that a write over any
+// of them drops the page and its translations together.
+func (c translatorSide) Translated(r *region.Region, frame addr.Frame) {
+	code := c.page(frame)
+	for _, s := range r.Steps {
+		at := frame.Address() + addr.Physical(s.PC.Offset())
+		if c.decode(s.Instruction, at); s.Slot.Row != nil {
+			c.decode(s.Slot, at+4)
+		}
+		if kind := &code.kind[at.Offset()/4]; s.Entry && *kind != opBreakpoint {
+			*kind = opEntry
+		}
+	}
+}
+
+func (c translatorSide) Refill(x *native.Exit) bool {
+	space := c.psr.Space()
+	if x.Is(isa.UserSpace) {
+		space = addr.User
+	}
+	a := EffectiveAddress(x.Instruction, &c.fast.R)
+	return a&addr.Logical(x.Size-1) == 0 && c.data.Refill(cmmu.Request{Address: a, Space: space, Write: x.Op == isa.St})
+}

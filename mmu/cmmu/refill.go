@@ -1,0 +1,56 @@
+package cmmu
+
+import (
+	"encoding/binary"
+
+	"aviion/addr"
+	"aviion/event"
+)
+
+// Refill is the engines' short way round a miss in the host cache, for programs
+// that outgrow the PATC. It makes the commonest table search, of a page that is
+// marked already, exactly as Translate would. It reports whether the host cache
+// now has the page; if not, the access must go to Translate.
+func (c *CMMU) Refill(r Request) bool {
+	page, area := r.Address.Page(), c.areaPointer[r.Space]
+	if area&Valid == 0 || c.events.Wants(event.KindFill) || c.Watches(page) {
+		return false
+	}
+	if c.batc.mayHit(page, r.Space) {
+		if _, _, hit := c.batc.find(page, r.Space, true); hit {
+			return false
+		}
+	}
+	if _, hit := c.patc.find(page, r.Space); hit {
+		return false
+	}
+
+	needed, refused := Valid|Used, Descriptor(0)
+	if r.Write {
+		needed, refused = needed|Modified, WriteProtect
+	}
+	if r.Space == addr.User {
+		refused |= SupervisorOnly
+	}
+	segment := c.plainDescriptor(SegmentSlot(area.Address(), page))
+	if segment&Valid == 0 {
+		return false
+	}
+	entry := gather(area, segment, c.plainDescriptor(PageSlot(segment.Address(), page)))
+	if entry&(needed|refused) != needed || !c.bus.Plain(entry.Address()) {
+		return false
+	}
+
+	c.stats.Searches++
+	c.load(c.patc.take(), Entry{page, r.Space, entry})
+	c.host[r.Space].Fill(page, entry.Address().Frame(), c.bus.RAM(), entry&(Modified|WriteProtect) == Modified)
+	return true
+}
+
+// plainDescriptor reads a descriptor, or gives an invalid one if it is not in plain RAM.
+func (c *CMMU) plainDescriptor(at addr.Physical) Descriptor {
+	if !c.bus.Plain(at) {
+		return 0
+	}
+	return Descriptor(binary.BigEndian.Uint32(c.bus.RAM()[at:]))
+}
