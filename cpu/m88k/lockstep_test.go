@@ -1,0 +1,247 @@
+package m88k
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"aviion/addr"
+	"aviion/clock"
+	"aviion/cpu/m88k/isa"
+	"aviion/event"
+	"aviion/internal/state"
+	"aviion/mmu/cmmu"
+)
+
+// The random program has two pages of code, and more pages of data than the PATC holds.
+const (
+	codeWords = 2 * pageWords
+	dataPages = 96
+
+	// It leaves these registers alone, so that most addresses are good ones.
+	firstPointer = 26
+	codePointer  = 30
+	indexMask    = 25 // written only by mask, with a multiple of 8
+)
+
+// chaos runs a random program under a Go kernel that does random things to it.
+// Two with the same seed must go through the same states.
+type chaos struct {
+	rig
+	random *rand.Rand
+	log    []string
+}
+
+func newChaos(t testing.TB, e engine, seed uint64, words []byte) *chaos {
+	c := &chaos{rig: newRig(t, e), random: rand.New(rand.NewPCG(seed, 88100))}
+	// Each program has its own mix, so that some are dense in what others lack.
+	var rows []isa.Row
+	for len(rows) < 200 {
+		o := isa.Op(c.random.IntN(int(isa.Trnc) + 1))
+		if o < isa.Tb0 || o.Float() || c.random.IntN(4) == 0 {
+			rows = append(rows, slices.DeleteFunc(slices.Clone(isa.Rows()), func(r isa.Row) bool { return r.Op != o || c.random.IntN(4) == 0 && r.Size > 0 })...)
+		}
+	}
+	for at := addr.Physical(origin); at < origin+4*codeWords; {
+		for _, word := range c.instruction(rows) {
+			c.poke(at, word)
+			at += 4
+		}
+	}
+	c.bus.Write(event.ByKernel, origin+0xf00, words[:min(len(words), 0x200)])
+	for at := addr.Physical(dataPage); at < dataPage+dataPages*addr.PageSize; at += 256 {
+		c.poke(at, c.value(), c.value(), c.value(), c.value())
+	}
+
+	var timer clock.Timer
+	timer = c.clock.NewTimer(func() {
+		c.SetInterrupt(true)
+		timer.After(clock.Ticks(c.random.IntN(2500)))
+	})
+	timer.After(1)
+	c.start(origin, user, nil)
+	return c
+}
+
+func (c *chaos) instruction(rows []isa.Row) []uint32 {
+	row := rows[c.random.IntN(len(rows))]
+	if c.random.IntN(3) == 0 {
+		row = c.row(func(r isa.Row) bool {
+			return r.Op == isa.Cmp || r.Op >= isa.Bb0 && r.Op <= isa.Bcnd || r.Op == isa.Addu
+		})
+	}
+	operands := make([]int32, len(row.Operands))
+	for i, o := range row.Operands {
+		operands[i] = c.operand(row, o)
+	}
+	words := []uint32{row.Encode(operands...)}
+	switch {
+	case row.Size > 0 && !row.Is(isa.Immediate):
+		mask := c.row(func(r isa.Row) bool { return r.Name == "mask" })
+		words = slices.Insert(words, 0, mask.Encode(indexMask, c.random.Int32N(25), 0x7f00))
+	case row.Op == isa.Cmp || row.Op == isa.Fcmp:
+		branch := c.row(func(r isa.Row) bool { return r.Op == isa.Bb0 || r.Op == isa.Bb1 })
+		words = append(words, c.instruction(rows)[:c.random.IntN(2)]...)
+		words = append(words, branch.Encode(c.random.Int32N(13), operands[0], c.operand(branch, isa.Disp16)))
+	}
+	return words
+}
+
+func (c *chaos) row(wanted func(isa.Row) bool) isa.Row {
+	for {
+		if r := isa.Rows()[c.random.IntN(len(isa.Rows()))]; wanted(r) {
+			return r
+		}
+	}
+}
+
+func (c *chaos) operand(row isa.Row, o isa.Operand) int32 {
+	_, greatest := o.Range()
+	switch n := c.random.Int32N; {
+	case o.Relative():
+		return 4 * (n(24) - 6)
+	case row.Op == isa.Jmp || row.Op == isa.Jsr:
+		return [...]int32{1, 1, codePointer}[n(3)]
+	case row.Size > 0 && o == isa.S1:
+		return firstPointer + n(4) + n(40)/39
+	case row.Size > 0 && o == isa.Imm16:
+		return n(256)<<8 | n(2)*8 | n(50)/49*n(8)
+	case row.Size > 0 && o != isa.D:
+		return indexMask
+	case row.Op.Float() && n(8) > 0:
+		return 2 * n(7)
+	case o == isa.D || o == isa.S1 || o == isa.S2:
+		return [...]int32{n(6), n(14), n(24), 31}[n(31)/10]
+	case o == isa.CR:
+		return [...]int32{int32(CRPSR), int32(SXIP), int32(SR0)}[n(3)]
+	case o == isa.FCR:
+		return 62 + n(2)
+	default:
+		return n(greatest+1) >> (n(2) * n(12))
+	}
+}
+
+func (c *chaos) value() uint32 {
+	switch n := c.random.IntN(16); {
+	case n < 2:
+		return edges[c.random.IntN(len(edges))]
+	case n < 4:
+		return 0
+	case n < 6:
+		return c.random.Uint32() >> c.random.IntN(32)
+	case n < 7:
+		return [...]uint32{0x00100000, 0x00200000, 0x7fe00000, 0x7ff00000, 0x00800000, 0x7f000000, 0x38100000, 0x41d00000}[c.random.IntN(8)]
+	default:
+		return math.Float32bits(float32(c.random.IntN(2000)-1000) / 8)
+	}
+}
+
+func (c *chaos) codeAddress() addr.Logical { return origin + 4*addr.Logical(c.random.IntN(codeWords)) }
+
+// run serves exceptions until the instruction count reaches end.
+func (c *chaos) run(end uint64) {
+	for c.clock.Instructions() < end {
+		switch c.Run(end - c.clock.Instructions()) {
+		case StopException:
+			c.serve()
+		case StopBreakpoint:
+			c.log = append(c.log, fmt.Sprint("breakpoint ", c.clock.Instructions(), c.xip, c.nip, c.squashed))
+			c.PassBreakpoint()
+		}
+	}
+}
+
+func (c *chaos) serve() {
+	var x Context
+	c.Save(&x)
+	hash := uint32(0)
+	for _, value := range x.R {
+		hash = hash*31 + value
+	}
+	c.log = append(c.log, fmt.Sprintf("%d: %v at %x, registers %x, PSR %x, FPSR %x", c.clock.Instructions(), c.Vector(), x.shadows(), hash, x.PSR, x.FPSR))
+
+	x.PSR = x.PSR&(MODE|C) | [16]PSR{SFD1, MXM}[c.random.IntN(16)]
+	if v := c.Vector(); v == Interrupt || v == InstructionAccess || v == Error || c.random.IntN(20) == 0 {
+		c.SetInterrupt(false)
+		c.meddle()
+		for n := range indexMask {
+			x.R[n] = c.value()
+		}
+		for n := firstPointer; n < codePointer; n++ {
+			x.R[n] = dataPage + c.random.Uint32N(dataPages/2)*addr.PageSize
+		}
+		x.R[1], x.R[codePointer] = uint32(c.codeAddress()), uint32(c.codeAddress())
+		x.PSR, x.FPSR, x.FPCR = PSR(c.random.Uint32())&(MODE|C), c.random.Uint32N(2), [16]uint32{1, 1 << 14, 2 << 14}[c.random.IntN(16)]
+		x.Jump(c.codeAddress())
+	}
+	c.Resume(&x)
+}
+
+// meddle changes the mappings, with or without a flush, or the code.
+func (c *chaos) meddle() {
+	page := dataPage + addr.Logical(c.random.IntN(dataPages))*addr.PageSize
+	d := cmmu.Descriptor(page) | cmmu.Valid | [8]cmmu.Descriptor{cmmu.WriteProtect, cmmu.SupervisorOnly}[c.random.IntN(8)]
+	switch c.random.IntN(40) {
+	case 0, 1, 2, 3:
+		c.mapPage(page, d)
+	case 4, 5, 6, 7:
+		c.poke(cmmu.PageSlot(pageTable, page), uint32(d)-c.random.Uint32N(2))
+	case 8:
+		c.mapPage(page, origin|cmmu.Valid)
+	case 9:
+		c.mapPage(c.codeAddress().Page(), cmmu.Descriptor(c.codeAddress().Page())|cmmu.Valid)
+	case 10:
+		c.bus.DMAWrite("test", addr.Physical(c.codeAddress()), binary.BigEndian.AppendUint32(nil, c.instruction(isa.Rows())[0]))
+	case 11:
+		c.SetBreakpoints([]addr.Logical{c.codeAddress(), c.codeAddress(), c.codeAddress()})
+	case 12, 13:
+		c.poke(c.data.Base()+cmmu.SCR, cmmu.FlushCommand(addr.Space(c.random.IntN(2)), event.ScopeAll))
+	}
+}
+
+func (c *chaos) state() *state.Image {
+	im, err := state.Save([]state.Root{
+		{Name: "cpu", Part: c.CPU}, {Name: "bus", Part: c.bus}, {Name: "clock", Part: c.clock},
+		{Name: "code", Part: c.code}, {Name: "data", Part: c.data},
+	}, nil)
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	return im
+}
+
+// lockStep holds the two fast engines to what step does alone.
+func lockStep(t *testing.T, seed uint64, words []byte) {
+	want := newChaos(t, stepping, seed, words)
+	others := []*chaos{newChaos(t, interpreted, seed, words), newChaos(t, translated, seed, words)}
+	for end := uint64(30_000); end <= 90_000; end += 30_000 {
+		want.run(end)
+		wantState := want.state()
+		for i, got := range others {
+			got.run(end)
+			for j := range min(len(got.log), len(want.log)) {
+				if got.log[j] != want.log[j] {
+					t.Fatalf("seed %d, %s:\nafter %s\ngot   %s\nwant  %s", seed, engines[i+1], want.log[max(j-1, 0)], got.log[j], want.log[j])
+				}
+			}
+			if !got.state().Equal(wantState) {
+				t.Fatalf("seed %d, %s: the state differs after %d instructions", seed, engines[i+1], end)
+			}
+		}
+	}
+}
+
+func TestEnginesInLockStep(t *testing.T) {
+	for seed := range uint64(30) {
+		lockStep(t, seed, nil)
+	}
+}
+
+// FuzzEnginesInLockStep also puts arbitrary words among the code, in both modes.
+func FuzzEnginesInLockStep(f *testing.F) {
+	f.Add(uint64(100), []byte{0xf4, 0x00, 0xfc, 0x00, 0xff, 0xff, 0xff, 0xff})
+	f.Fuzz(lockStep)
+}
