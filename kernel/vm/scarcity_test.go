@@ -1,0 +1,98 @@
+package vm_test
+
+import (
+	"errors"
+	"math/rand/v2"
+	"testing"
+
+	"aviion/addr"
+	"aviion/kernel/vm"
+	"aviion/mmu/cmmu"
+)
+
+// The model has room for all that it asks. Here memory, swap and I/O keep
+// failing, and whatever is refused, the books must balance.
+func TestTheBooksBalanceWhenEverythingFails(t *testing.T) {
+	for seed := range uint64(6) {
+		r, random := newRig(t, vm.MinMemory, swap(seed%6*4)), rand.New(rand.NewPCG(seed, 1))
+		objects := []*vm.Object{nil, nil, r.open(lettered(6 * page)), r.NewObject("object", 6*page)}
+		spaces := []*vm.Space{r.process(1), r.process(1), r.process(1)}
+		for range 4000 {
+			err := r.flail(random, spaces, objects)
+			_, refusal := errors.AsType[vm.Refusal](err)
+			if _, halt := errors.AsType[*vm.Halt](err); !refusal && !halt {
+				r.must(err)
+			}
+			r.must(r.Check())
+		}
+		for _, s := range spaces {
+			s.Destroy()
+		}
+		objects[2].Release()
+		objects[3].Release()
+		equal(r, r.Stats().UsedFrames+r.Stats().UsedSwapSlots, 0)
+	}
+}
+
+func (r *rig) flail(random *rand.Rand, spaces []*vm.Space, objects []*vm.Object) error {
+	coin, which := func() bool { return random.IntN(2) == 0 }, random.IntN(len(spaces))
+	s, c := spaces[which], r.Caller(spaces[which], 0)
+	a, bytes := vm.MapBase+addr.Logical(random.Uint32N(6)*cmmu.SegmentSize+random.Uint32N(8)*page-4*page), page*(1+random.Uint32N(6))
+	protection, style := [...]vm.Protection{0, vm.Read, readWrite, readWrite}[random.IntN(4)], vm.FlatLocks+vm.LockStyle(random.IntN(2))
+	replace := func(with *vm.Space) {
+		s.Destroy()
+		spaces[which] = with
+	}
+
+	switch random.IntN(24) {
+	case 0, 1, 2, 3:
+		return s.Replace(vm.Region{
+			Start: a, End: a + addr.Logical(bytes), Protection: protection, Object: objects[random.IntN(len(objects))],
+			Offset: random.Uint32N(4) * page, Shared: coin(), Extend: coin(), Inherit: coin(),
+		})
+	case 4:
+		return s.Protect(a, bytes, protection)
+	case 5:
+		return s.Lock(a, bytes, style, nil)
+	case 6:
+		return s.Unlock(a, bytes, style, nil)
+	case 7:
+		if s.UnlockFuture(); random.IntN(4) == 0 {
+			s.LockFuture(style)
+		}
+	case 8:
+		c.WireMemory(a, true, bytes)
+	case 9:
+		return c.MarkAndUnwireMemory(a, true, page, vm.WriteAccess)
+	case 10:
+		c.MapPhysicalMemory(a, card, page, protection, vm.MapShared, 0)
+	case 11:
+		return s.Purge(a, bytes, nil)
+	case 12:
+		return objects[2+random.IntN(2)].Resize(random.Int64N(8 * page))
+	case 13:
+		r.Inject(vm.Failure{Transfer: vm.Transfer(random.IntN(4)), Count: 1})
+	case 14:
+		child, err := spaces[random.IntN(len(spaces))].Fork(which + 1)
+		if err == nil && random.IntN(4) == 0 {
+			replace(child)
+		} else if err == nil {
+			child.Destroy()
+		}
+		return err
+	case 15:
+		if random.IntN(8) == 0 {
+			heir := r.process(1)
+			s.Bequeath(heir)
+			replace(heir)
+		}
+	case 16:
+		return s.Poke(a, make([]byte, bytes))
+	case 17, 18, 19:
+		_, err := r.load(s, a)
+		return err
+	default:
+		return r.store(s, a, 1)
+	}
+	return nil
+}
