@@ -24,8 +24,10 @@ func disasmCommand() *cobra.Command {
 		Use:     "disasm [flags] FILE",
 		Short:   "Disassemble an executable, an object or a raw image",
 		Example: "  aviion disasm --symbol main hello\n  aviion disasm --source hello > hello.s",
-		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return errors.New("disasm needs one file, as in: aviion disasm hello")
+			}
 			image, err := f.read(args[0])
 			if err != nil {
 				return err

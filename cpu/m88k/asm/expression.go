@@ -193,9 +193,15 @@ func (v value) base() (*link.Symbol, int64) {
 
 func (a *assembler) evaluate(e *expression) (value, error) { return evaluator{a, nil}.evaluate(e, 0) }
 
-func (a *assembler) parse(text string) (*expression, error) {
-	p := parser{text: text, lookup: a.refer}
-	return p.whole()
+func (a *assembler) parse(text string) (*expression, error) { return a.parseWith(text, a.refer) }
+
+func (a *assembler) parseWith(text string, lookup func(string) (*expression, error)) (*expression, error) {
+	p := parser{text: text, lookup: lookup}
+	e, err := p.whole()
+	if err != nil || e.isNumber() {
+		return e, err
+	}
+	return e, a.keep(p.terms)
 }
 
 // constant returns a number that must be known at this point of the source.

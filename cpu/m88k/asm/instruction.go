@@ -237,7 +237,7 @@ func (a *assembler) setField(offset uint32, f field, text string, names []string
 	if n := indexOfName(names, unmarked(text)); n >= 0 {
 		text = unmarked(text)
 	}
-	p := parser{text: text, lookup: func(name string) (*expression, error) {
+	e, err := a.parseWith(text, func(name string) (*expression, error) {
 		if n, s := indexOfName(names, name), a.symbols[name]; n >= 0 && (s == nil || !s.isConstant()) {
 			return number(int64(n % 32)), nil
 		}
@@ -245,8 +245,7 @@ func (a *assembler) setField(offset uint32, f field, text string, names []string
 			return a.at(offset), nil
 		}
 		return a.refer(name)
-	}}
-	e, err := p.whole()
+	})
 	if err != nil {
 		return err
 	}

@@ -146,6 +146,7 @@ func TestLimits(t *testing.T) {
 		"parentheses":    ".word " + strings.Repeat("(", 1000),
 		"circle":         "a = b\nb = a\n.word a",
 		"definitions":    doubling.String() + "a60 = 1\n.word a0",
+		"uses":           ".rept 1000\n.ifeq a-a" + strings.Repeat("+0", 4000) + "\n.endif\n.endr",
 		"sections":       sections.String(),
 	} {
 		if _, err := raw(source, nil); err == nil || !strings.Contains(err.Error(), "than the limit of") {

@@ -17,7 +17,7 @@ import (
 const (
 	maxNesting            = 100
 	maxExpandedStatements = 2_000_000
-	maxExpandedBytes      = 64 << 20
+	maxExpandedBytes      = 32 << 20
 	maxParameters         = 100
 )
 
@@ -259,8 +259,13 @@ func substitute(text string, values map[string]string) (string, error) {
 func (a *assembler) beginRepeat(operand string) error {
 	count, err := a.bounded("count", operand, math.MaxUint32)
 	a.beginBody("endr", func(body []statement) error {
-		if count*int64(1+len(body)) > maxExpandedStatements {
-			return a.spend(maxExpandedStatements+1, 0)
+		// Most repeats that would meet a limit can be refused before they start.
+		statements, bytes := count*int64(1+len(body)), int64(0)
+		for _, s := range body {
+			bytes = min(bytes+count*int64(len(s.text)), math.MaxInt32)
+		}
+		if statements > maxExpandedStatements || bytes > maxExpandedBytes {
+			return a.spend(int(statements), int(bytes))
 		}
 		for i := int64(0); i < count && !a.stopped && !a.exiting; i++ {
 			if err := a.expand(body, nil); err != nil {

@@ -17,6 +17,7 @@ type parser struct {
 	text   string // what is left
 	lookup func(name string) (*expression, error)
 	depth  int
+	terms  int // read so far
 }
 
 func (p *parser) whole() (*expression, error) {
@@ -71,6 +72,7 @@ func (p *parser) unary() (*expression, error) {
 	if p.text = trim(p.text); p.text == "" {
 		return nil, errors.New("a value is missing")
 	}
+	p.terms++
 	p.depth++
 	defer func() { p.depth-- }()
 	if p.depth > maxParentheses {

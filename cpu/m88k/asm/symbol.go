@@ -46,7 +46,18 @@ type symbolTable struct {
 	symbols   map[string]*symbol
 	order     []*symbol
 	numbered  map[string]int // how often each label such as "1:" has been defined
+	kept      int            // terms and definitions that stay in memory until the end
 	finishing bool           // the whole source has been read
+}
+
+// maxKept bounds memory, of which a symbol takes a hundred times more than its text may.
+const maxKept = 2_000_000
+
+func (t *symbolTable) keep(n int) error {
+	if t.kept += n; t.kept > maxKept {
+		return limitError{"there are more definitions and uses of symbols", fmt.Sprint(maxKept)}
+	}
+	return nil
 }
 
 // named returns the symbol with a name, which it makes if need be.
@@ -65,7 +76,7 @@ func (a *assembler) declared(name string) (*symbol, error) {
 	if !isName(name) {
 		return nil, fmt.Errorf("expected a symbol's name, not %.20q", name)
 	}
-	return a.named(name), nil
+	return a.named(name), a.keep(1)
 }
 
 // numberedLabel returns the last definition of a label such as "1:", or with ahead 1 the next.
@@ -110,9 +121,12 @@ func (a *assembler) define(s *symbol, state symbolState) error {
 func (a *assembler) defineLabel(name string) (err error) {
 	var s *symbol
 	if span(name, isDigit) == len(name) {
-		s = a.numberedLabel(name, 1)
+		s, err = a.numberedLabel(name, 1), a.keep(1)
 		a.numbered[name]++
-	} else if s, err = a.declared(name); err != nil {
+	} else {
+		s, err = a.declared(name)
+	}
+	if err != nil {
 		return err
 	}
 	if err = a.define(s, known); err == nil {
