@@ -100,7 +100,7 @@ func (s *session) runWithConsole(m *machine.Machine, budget uint64) machine.Stop
 			}
 		}
 		switch {
-		case why == host.ScriptQuit || why == host.EscapeKey && !stop.Final():
+		case why == host.ScriptQuit:
 			return machine.Stop{Reason: machine.Exited}
 		case stop.Reason == machine.Exited && unmet != "":
 			return machine.Stop{Reason: machine.Halted, Message: fmt.Sprintf("the guest never printed %q", unmet)}
