@@ -56,8 +56,9 @@ func (b *testBoard) ends(reason Reason, texts ...string) Stop {
 func (b *testBoard) printed(texts ...string) {
 	b.t.Helper()
 	all := strings.ReplaceAll(b.console.String(), "\r", "")
-	rest, found := all, false
+	rest := all
 	for _, text := range texts {
+		var found bool
 		if _, rest, found = strings.Cut(rest, text); !found {
 			b.t.Fatalf("%q is missing or out of order in:\n%s", text, all)
 		}
@@ -114,7 +115,8 @@ func TestHowARunIsCutChangesNothing(t *testing.T) {
 	board.Snapshot = true
 	whole, cut := powerOn(t, board, "xyrq"), powerOn(t, board, "xyrq")
 	whole.ends(Exited, "boots 00000002")
-	for n := uint64(0); !cut.Run(n % 97).Final(); n++ {
+	for budget := uint64(0); !cut.Run(budget).Final(); {
+		budget = (budget + 1) % 97
 	}
 	if !whole.saved().Equal(cut.saved()) {
 		t.Errorf("the states differ, after %d and %d instructions", whole.Clock.Instructions(), cut.Clock.Instructions())

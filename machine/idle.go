@@ -17,10 +17,10 @@ import (
 // is then exactly as if they had run, but for its count of instructions.
 const (
 	longestLap = 256
-	// The gap between looks, in instructions, doubles from the least to the most.
+	// The gap between looks, in instructions, grows by a quarter at each failure.
 	leastGap, mostGap = 64, 1 << 21
 	// A look after a gap shorter than this is made only near the last idle loop.
-	roamingGap = 1 << 15
+	roamingGap = 1 << 14
 )
 
 type idler struct {
@@ -134,7 +134,7 @@ func (i *idler) consider() {
 	}
 }
 
-func (i *idler) giveUp() { i.lookAfter(min(2*i.gap, mostGap)) }
+func (i *idler) giveUp() { i.lookAfter(min(i.gap+i.gap/4, mostGap)) }
 
 func (i *idler) lookAfter(gap uint64) {
 	i.look, i.gap, i.lookAt = look{}, gap, i.board.machine.Clock.Instructions()+gap

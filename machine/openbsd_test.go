@@ -134,7 +134,7 @@ func TestOpenBSDDisk(t *testing.T) {
 	_, _ = io.WriteString(zip, text)
 	zip.Close()
 	board := AV4300{BootString: "-s", Drives: []Drive{
-		{Path: testdisk.File(t, image)}, {Path: testdisk.File(t, append(packed.Bytes(), make([]byte, 64<<10)...)), CDROM: true},
+		{Path: testdisk.File(t, image)}, {Path: testdisk.File(t, slices.Concat(make([]byte, 2048), packed.Bytes(), make([]byte, 64<<10))), CDROM: true},
 	}}
 	singleUser := func(s shell) shell {
 		s.await("for sh: ")
@@ -146,7 +146,7 @@ func TestOpenBSDDisk(t *testing.T) {
 
 	s := singleUser(newShell(t, board))
 	s.do("mount -uw /; mount -a")
-	s.want(fmt.Sprintf("dd if=/dev/rcd0c bs=2k count=16 2>&- | dd bs=1 count=%d 2>&- | gunzip | tee /kept | md5", packed.Len()), sum(text))
+	s.want(fmt.Sprintf("dd if=/dev/rcd0c bs=2k skip=1 count=16 2>&- | dd bs=1 count=%d 2>&- | gunzip | tee /kept | md5", packed.Len()), sum(text))
 	s.want("awk 'BEGIN { for (i = 0; i < 3000; i++) print i * i % 9973 }' | md5", sum(text))
 	slices.Sort(lines)
 	s.want("sort /kept | uniq | md5", sum(strings.Join(slices.Compact(lines), "")))
