@@ -9,8 +9,9 @@ import (
 // the first bus error.
 func (b *Bus) Read(by event.Master, a addr.Physical, data []byte) bool {
 	if n := uint32(len(data)); b.InRAM(a, n) {
+		b.snoop(by, a, n, false)
 		copy(data, b.ram[a:])
-		b.touched(by, a, n, false)
+		b.Touched(by, a, n, false)
 		return true
 	}
 	for i := range data {
@@ -27,9 +28,10 @@ func (b *Bus) Read(by event.Master, a addr.Physical, data []byte) bool {
 // the first bus error.
 func (b *Bus) Write(by event.Master, a addr.Physical, data []byte) bool {
 	if n := uint32(len(data)); b.InRAM(a, n) {
+		b.snoop(by, a, n, true)
 		b.beforeWrite(a, n)
 		copy(b.ram[a:], data)
-		b.touched(by, a, n, true)
+		b.Touched(by, a, n, true)
 		return true
 	}
 	for i, value := range data {
@@ -45,9 +47,10 @@ func (b *Bus) Zero(by event.Master, a addr.Physical, n uint32) bool {
 	if !b.InRAM(a, n) {
 		return false
 	}
+	b.snoop(by, a, n, true)
 	b.beforeWrite(a, n)
 	clear(b.ram[a:][:n])
-	b.touched(by, a, n, true)
+	b.Touched(by, a, n, true)
 	return true
 }
 
@@ -56,7 +59,8 @@ func (b *Bus) Copy(by event.Master, to, from addr.Physical, n uint32) bool {
 	if !b.InRAM(to, n) || !b.InRAM(from, n) {
 		return false
 	}
-	b.touched(by, from, n, false)
+	b.snoop(by, from, n, false)
+	b.Touched(by, from, n, false)
 	return b.Write(by, to, b.ram[from:][:n])
 }
 

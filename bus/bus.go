@@ -26,6 +26,7 @@ type Bus struct {
 
 	events  *event.Stream `state:"-"`
 	windows []*Window     `state:"-"`
+	cache   Cache         `state:"-"`
 	guards  guards        `state:"-"`
 }
 
@@ -50,6 +51,7 @@ func (b *Bus) InRAM(a addr.Physical, n uint32) bool {
 
 // Load reads an aligned value.
 func (b *Bus) Load(by event.Master, a addr.Physical, size Size) (uint32, bool) {
+	b.snoop(by, a, uint32(size), false)
 	value, ok := uint32(0), false
 	if b.InRAM(a, uint32(size)) {
 		value, ok = get(b.ram[a:], size), true
@@ -58,25 +60,26 @@ func (b *Bus) Load(by event.Master, a addr.Physical, size Size) (uint32, bool) {
 		value &= size.mask()
 	}
 	if ok {
-		b.touched(by, a, uint32(size), false)
+		b.Touched(by, a, uint32(size), false)
 	}
 	return value, ok
 }
 
 // Store writes the low bytes of value to an aligned address.
 func (b *Bus) Store(by event.Master, a addr.Physical, size Size, value uint32) bool {
+	b.snoop(by, a, uint32(size), true)
 	if b.InRAM(a, uint32(size)) {
 		b.beforeWrite(a, uint32(size))
 		put(b.ram[a:], size, value)
 	} else if w := b.find(a); w == nil || !w.device.Store(uint32(a-w.base), size, value&size.mask()) {
 		return false
 	}
-	b.touched(by, a, uint32(size), true)
+	b.Touched(by, a, uint32(size), true)
 	return true
 }
 
-// Peek returns what Load would, and changes nothing.
-func (b *Bus) Peek(a addr.Physical, size Size) (uint32, bool) {
+// PeekMemory returns what Load would, past any cache, and changes nothing.
+func (b *Bus) PeekMemory(a addr.Physical, size Size) (uint32, bool) {
 	if b.InRAM(a, uint32(size)) {
 		return get(b.ram[a:], size), true
 	}

@@ -93,8 +93,10 @@ func (b *Bus) beforeWrite(a addr.Physical, n uint32) {
 	}
 }
 
-func (b *Bus) touched(by event.Master, a addr.Physical, n uint32, write bool) {
-	if b.events.Wants(event.KindTouch) {
+// Touched gives an event.Touch if an access was to a watched frame. The bus calls
+// it for its own accesses, and a cache for those that it answers.
+func (b *Bus) Touched(by event.Master, a addr.Physical, n uint32, write bool) {
+	if b.events.Wants(event.KindTouch) && by != event.ByCache {
 		b.reportTouch(by, a, n, write)
 	}
 }

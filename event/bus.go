@@ -12,10 +12,11 @@ const (
 	ByKernel          // Go code: the kernel, or a loader
 	ByDMA             // a device
 	ByDebugger        // a user's command
+	ByCache           // a line being filled or copied back, which gives no Touch
 )
 
 func (m Master) String() string {
-	return [...]string{"cpu", "cmmu", "kernel", "dma", "debugger"}[m]
+	return [...]string{"cpu", "cmmu", "kernel", "dma", "debugger", "cache"}[m]
 }
 
 // Touch tells of an access to a watched frame, after it is done. An access

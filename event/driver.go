@@ -21,12 +21,14 @@ const (
 	UseAfterRelease
 	LeakedMemory
 	LeakedWire
+	StaleCacheLine
+	DirtyCacheLine
 )
 
 func (r Rule) String() string {
 	return [...]string{
 		"unwired-dma", "unmarked-dma", "transfer-overrun", "unwired-at-interrupt",
-		"use-after-release", "leaked-memory", "leaked-wire",
+		"use-after-release", "leaked-memory", "leaked-wire", "stale-cache-line", "dirty-cache-line",
 	}[r]
 }
 

@@ -101,7 +101,7 @@ func (c *CPU) fetch() (word uint32, t cmmu.Translation, ok bool) {
 	if !c.events.Wants(stepwise) {
 		if frame, hit := c.fast.Fetch[r.Space].Frame(c.nip); hit {
 			t.Physical = frame.Address() + addr.Physical(r.Address.Offset())
-			word, ok = c.bus.Peek(t.Physical, bus.Word)
+			word, ok = c.bus.PeekMemory(t.Physical, bus.Word)
 			return word, t, ok
 		}
 	}

@@ -186,6 +186,28 @@ func (k *checker) bytesMove(e *event.DMA) {
 	case e.Write && frame.Wires > 0:
 		k.unmarked[e.Address.Frame()] = true
 	}
+	k.checkCache(e)
+}
+
+// checkCache looks for lines that a transfer will pass by.
+func (k *checker) checkCache(e *event.DMA) {
+	const advice = "Flush the buffer through the data CMMU's SCR before the transfer, or turn on snooping in its SCTR"
+	cache := k.m.config.Data
+	if !cache.Caching() || cache.Snoops() {
+		return
+	}
+	w, lines := event.Warning{Site: k.starts[e.Device].site}, cache.Lines(e.Address, uint64(e.Length))
+	if i := slices.IndexFunc(lines, func(l cmmu.Line) bool { return l.State == cmmu.ExclusiveModified }); i >= 0 {
+		outcome := "the device gets memory's older data"
+		if e.Write {
+			outcome = "its copy-back will overwrite the device's data"
+		}
+		w.Rule, w.Physical = event.DirtyCacheLine, lines[i].Address
+		k.warn(w, uint32(e.Address.Page()), "%s meets a dirty cache line at %v: %s. %s", describeDMA(e), w.Physical, outcome, advice)
+	} else if e.Write && len(lines) > 0 {
+		w.Rule, w.Physical = event.StaleCacheLine, lines[0].Address
+		k.warn(w, uint32(e.Address.Page()), "%s leaves a stale cache line at %v: the processor will load the older data. %s", describeDMA(e), w.Physical, advice)
+	}
 }
 
 func (k *checker) wiresChange(e *event.Wire) {

@@ -78,25 +78,35 @@ func (c *CMMU) openDirectPath(r Request, t Translation) {
 }
 
 // Load reads what Translate allowed. A bus error goes to the PFSR and PFAR.
-func (c *CMMU) Load(r Request, t Translation, size bus.Size) (uint32, bool) {
-	var value uint32
-	var ok bool
-	if c.unit == event.CodeUnit && c.bus.InRAM(t.Physical, uint32(size)) {
-		value, ok = c.bus.Peek(t.Physical, size) // a fetch trips no watchpoint
-	} else {
-		value, ok = c.bus.Load(event.ByCPU, t.Physical, size)
+func (c *CMMU) Load(r Request, t Translation, size bus.Size) (value uint32, ok bool) {
+	at := t.Physical
+	switch {
+	case c.caching:
+		value, at, ok = c.cachedLoad(t, size)
+	case c.unit == event.CodeUnit && c.bus.InRAM(at, uint32(size)):
+		if c.snooper != nil && c.snooper.Snoops() && t.Flags&Global != 0 {
+			c.snooper.yield(at, uint32(size), false)
+		}
+		value, ok = c.bus.PeekMemory(at, size) // a fetch trips no watchpoint
+	default:
+		value, ok = c.bus.Load(event.ByCPU, at, size)
 	}
 	if !ok {
-		c.fault(r, event.BusError, t.Physical)
+		c.fault(r, event.BusError, at)
 	}
 	return value, ok
 }
 
 // Store writes what Translate allowed. A bus error goes to the PFSR and PFAR.
-func (c *CMMU) Store(r Request, t Translation, size bus.Size, value uint32) bool {
-	ok := c.bus.Store(event.ByCPU, t.Physical, size, value)
+func (c *CMMU) Store(r Request, t Translation, size bus.Size, value uint32) (ok bool) {
+	at := t.Physical
+	if c.caching {
+		at, ok = c.cachedStore(t, size, value)
+	} else {
+		ok = c.bus.Store(event.ByCPU, at, size, value)
+	}
 	if !ok {
-		c.fault(r, event.BusError, t.Physical)
+		c.fault(r, event.BusError, at)
 	}
 	return ok
 }

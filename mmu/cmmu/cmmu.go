@@ -29,16 +29,21 @@ type CMMU struct {
 	events  *event.Stream        `state:"-"`
 	window  *bus.Window          `state:"-"`
 	host    []hostcache.Cache    `state:"-"` // by space; nil until an engine brings them
+	caching bool                 `state:"-"`
+	snooper *CMMU                `state:"-"` // the data cache that watches these fetches
 	watched map[addr.Logical]int `state:"-"`
 }
 
-// Stats counts a CMMU's work. Hits are not counted, as the engines find most
+// Stats counts a CMMU's work. PATC hits are not counted, as the engines find most
 // of them without asking.
 type Stats struct {
 	Searches  uint64
 	Evictions uint64
 	Flushes   uint64
 	Faults    uint64
+
+	// These count only after UseCache.
+	CacheHits, CacheMisses, CopyBacks uint64
 }
 
 // New puts a CMMU, just reset, on the bus. Its registers are at Base(id).

@@ -132,5 +132,5 @@ func (c *CMMU) flush(space addr.Space, scope event.Scope, a addr.Logical) {
 
 // scopeMask returns the address bits that all within one scope share.
 func scopeMask(scope event.Scope) uint32 {
-	return ^[...]uint32{lineSize - 1, addr.PageSize - 1, SegmentSize - 1, 1<<32 - 1}[scope]
+	return ^[...]uint32{LineSize - 1, addr.PageSize - 1, SegmentSize - 1, 1<<32 - 1}[scope]
 }

@@ -34,6 +34,16 @@ func FlushCommand(space addr.Space, scope event.Scope) uint32 {
 	return 0x30 | uint32(space)<<2 | uint32(scope)
 }
 
+// The SCR's cache commands, to which a scope around the physical SAR is added.
+const (
+	Invalidate            = 0x14
+	CopyBack              = 0x18
+	CopyBackAndInvalidate = 0x1c
+)
+
+// SnoopEnable is the SCTR's bit that has the cache watch other masters.
+const SnoopEnable = 1 << 14
+
 // ProbeCommand returns the SCR command that translates SAR.
 func ProbeCommand(space addr.Space) uint32 { return 0x20 | uint32(space)<<2 }
 
@@ -146,7 +156,7 @@ func (c *CMMU) command() {
 	space, scope := addr.Space(c.scr>>2&1), event.Scope(c.scr&3)
 	switch c.scr >> 4 {
 	case 1:
-		c.cache.command(c.scr, scope, addr.Physical(c.sar))
+		c.cacheCommand(scope)
 	case 2:
 		c.probe(space)
 	case 3:

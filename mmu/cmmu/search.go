@@ -110,7 +110,7 @@ func (c *CMMU) descriptor(stage event.Stage, at addr.Physical, space addr.Space,
 	if s == nil {
 		word, ok = c.bus.Load(event.ByCMMU, at, bus.Word)
 	} else {
-		word, ok = c.bus.Peek(at, bus.Word)
+		word, ok = c.bus.PeekMemory(at, bus.Word)
 		s.note(event.Step{Stage: stage, Found: ok, Address: at, Value: word})
 	}
 	switch d := Descriptor(word); {

@@ -1,0 +1,143 @@
+package cmmu
+
+import (
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/event"
+)
+
+// UseCache puts the data CMMU's cache in the processor's way. Until then only the
+// diagnostic ports reach it, and memory is always coherent. The code CMMU's own
+// cache stays out of use; its fetches come from memory, and are snooped.
+//
+// Both CMMUs close the engines' direct paths, so every access is a slow one.
+func (c *CMMU) UseCache(code *CMMU) {
+	c.caching, code.snooper = true, c
+	c.bus.SetCache(snooping{c})
+	for _, unit := range []*CMMU{c, code} {
+		unit.dropHostCaches()
+		unit.host = nil
+	}
+}
+
+// Caching reports whether UseCache was called.
+func (c *CMMU) Caching() bool { return c.caching }
+
+// Snoops reports whether the SCTR has the cache watch other masters.
+func (c *CMMU) Snoops() bool { return c.sctr&SnoopEnable != 0 }
+
+// cachedLine returns the line for an access, which it fills on a miss. The set
+// is nil if the access must go to memory. After a bus error, at is where it was.
+func (c *CMMU) cachedLine(t Translation) (l line, hit bool, at addr.Physical, ok bool) {
+	s, start := c.cache.set(t.Physical), t.Physical&^(LineSize-1)
+	way, hit := s.find(t.Physical)
+	if t.Flags&CacheInhibit != 0 {
+		if hit {
+			s.setState(way, Invalid)
+		}
+		return line{}, false, 0, true
+	}
+	if hit {
+		c.stats.CacheHits++
+		s.use(way)
+		return line{s, way, start}, true, 0, true
+	}
+
+	c.stats.CacheMisses++
+	if way, ok = s.victim(); !ok {
+		return line{}, false, 0, true
+	}
+	if old := (line{s, way, addr.Physical(s.tags[way] + start.Offset())}); !c.copyBack(old) {
+		return line{}, false, old.address, false
+	}
+	s.setState(way, Invalid)
+	for i := range s.data[way] {
+		if s.data[way][i], ok = c.bus.Load(event.ByCache, start+addr.Physical(4*i), bus.Word); !ok {
+			return line{}, false, t.Physical, false
+		}
+	}
+	s.tags[way] = uint32(start.Page())
+	s.setState(way, SharedClean)
+	s.use(way)
+	return line{s, way, start}, false, 0, true
+}
+
+func (l line) word(a addr.Physical) *uint32 { return &l.data[l.way][a%LineSize/4] }
+
+func (c *CMMU) cachedLoad(t Translation, size bus.Size) (value uint32, at addr.Physical, ok bool) {
+	l, _, at, ok := c.cachedLine(t)
+	if !ok {
+		return 0, at, false
+	}
+	if l.set == nil {
+		value, ok = c.bus.Load(event.ByCPU, t.Physical, size)
+		return value, t.Physical, ok
+	}
+	c.bus.Touched(event.ByCPU, t.Physical, uint32(size), false)
+	return bus.Lane(*l.word(t.Physical), uint32(t.Physical), size), 0, true
+}
+
+func (c *CMMU) cachedStore(t Translation, size bus.Size, value uint32) (at addr.Physical, ok bool) {
+	l, hit, at, ok := c.cachedLine(t)
+	if !ok {
+		return at, false
+	}
+	if l.set == nil {
+		return t.Physical, c.bus.Store(event.ByCPU, t.Physical, size, value)
+	}
+	*l.word(t.Physical) = bus.Merge(*l.word(t.Physical), uint32(t.Physical), size, value)
+	switch {
+	case t.Flags&WriteThrough != 0:
+	case !hit || t.Flags&Global != 0 && l.state(l.way) == SharedClean:
+		// The first write goes to memory too, which makes the line this cache's own.
+		l.setState(l.way, ExclusiveClean)
+	default:
+		l.setState(l.way, ExclusiveModified)
+		c.bus.Touched(event.ByCPU, t.Physical, uint32(size), true)
+		return 0, true
+	}
+	return t.Physical, c.bus.Store(event.ByCPU, t.Physical, size, value)
+}
+
+// copyBack writes a line to memory if it is modified, and reports false for a bus error.
+func (c *CMMU) copyBack(l line) bool {
+	if l.state(l.way) != ExclusiveModified {
+		return true
+	}
+	c.stats.CopyBacks++
+	l.setState(l.way, ExclusiveClean)
+	for i, word := range l.data[l.way] {
+		if !c.bus.Store(event.ByCache, l.address+addr.Physical(4*i), bus.Word, word) {
+			return false
+		}
+	}
+	return true
+}
+
+// yield gives up the lines that another master is about to use.
+func (c *CMMU) yield(a addr.Physical, n uint32, write bool) {
+	for l := range c.cache.lines(a, uint64(n)) {
+		if c.copyBack(l); write {
+			l.setState(l.way, Invalid)
+		} else {
+			l.setState(l.way, SharedClean)
+		}
+	}
+}
+
+// snooping is the face that the cache shows to the bus.
+type snooping struct{ *CMMU }
+
+// Snoop takes all DMA for global. Go code stands for software on the processor, so
+// it is always coherent; a table search reads past the cache.
+func (s snooping) Snoop(by event.Master, a addr.Physical, n uint32, write bool) {
+	if by == event.ByKernel || by == event.ByDebugger || s.Snoops() && (by == event.ByDMA || write) {
+		s.yield(a, n, write)
+	}
+}
+
+func (s snooping) Cached(a addr.Physical) (uint32, bool) {
+	set := s.cache.set(a)
+	way, ok := set.find(a)
+	return *line{set: set, way: way}.word(a), ok
+}
