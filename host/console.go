@@ -46,7 +46,15 @@ func (h *Host) SetRaw(raw bool) {
 // no more than that from the host. Once all has been returned, eof is true.
 func (h *Host) Input(limit int) (data []byte, eof bool) {
 	reply := h.door.Call(Request{Op: OpInput, Length: limit})
+	h.resized = h.resized || reply.Resized
 	return reply.Data, reply.EOF
+}
+
+// Resized reports whether Input has found a raw terminal's window changed in
+// size since it was last asked. Such a change ends a Wait as input does.
+func (h *Host) Resized() (resized bool) {
+	resized, h.resized = h.resized, false
+	return resized
 }
 
 // Wait sleeps until Input has bytes or the end to report, until the timeout, or
@@ -110,9 +118,11 @@ type console struct {
 	streams     [Screen + 1]io.Writer
 	keyboard    *os.File // standard input, if it is a terminal
 	interrupted atomic.Bool
+	resized     atomic.Bool
 
-	mutex  sync.Mutex
-	cooked *term.State // the modes to put back; nil unless raw
+	mutex   sync.Mutex
+	cooked  *term.State // the modes to put back; nil unless raw
+	unwatch func()      // ends the watch on the window, which lasts while raw
 }
 
 func newConsole(h *Host, config Config) *console {
@@ -152,6 +162,7 @@ func (c *console) call(r Request) (reply Reply) {
 		reply.Terminal = c.describe()
 	case OpInput:
 		reply.Data, reply.EOF = c.input.read(min(r.Length, maxInput))
+		reply.Resized = c.resized.Swap(false)
 	case OpWait, OpSleep:
 		reply.Waited, reply.Ready = c.wait(r.Timeout, r.Op == OpWait)
 	case OpPrint:
@@ -177,7 +188,7 @@ func (c *console) describe() (t Terminal) {
 func (c *console) wait(timeout time.Duration, forInput bool) (waited time.Duration, ready bool) {
 	start := time.Now()
 	for !c.interrupted.Load() {
-		ready = c.input.wait(min(timeout-waited, time.Hour), forInput)
+		ready = forInput && c.resized.Load() || c.input.wait(min(timeout-waited, time.Hour), forInput)
 		if waited = min(time.Since(start), timeout); ready || waited == timeout {
 			break
 		}
@@ -197,10 +208,13 @@ func (c *console) setMode(raw bool) {
 	defer c.mutex.Unlock()
 	// A terminal that refuses has gone away, and its input will say so.
 	if raw && c.cooked == nil {
-		c.cooked, _ = term.MakeRaw(int(c.keyboard.Fd()))
+		if c.cooked, _ = term.MakeRaw(int(c.keyboard.Fd())); c.cooked != nil {
+			c.unwatch = watchWindow(func() { c.resized.Store(true); c.input.wake() })
+		}
 	} else if !raw && c.cooked != nil {
 		_ = term.Restore(int(c.keyboard.Fd()), c.cooked)
 		c.cooked = nil
+		c.unwatch()
 	}
 }
 

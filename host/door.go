@@ -61,6 +61,7 @@ type Reply struct {
 	Data     []byte        `json:",omitzero"`
 	EOF      bool          `json:",omitzero"` // standard input has ended
 	Ready    bool          `json:",omitzero"` // a wait was ended by input
+	Resized  bool          `json:",omitzero"` // the terminal's window has changed size
 	Created  bool          `json:",omitzero"`
 	Waited   time.Duration `json:",omitzero"`
 	Date     int64         `json:",omitzero"` // Unix microseconds
@@ -72,6 +73,6 @@ type Reply struct {
 // IsZero reports whether the reply holds nothing, so that a journal need only
 // count it.
 func (r Reply) IsZero() bool {
-	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Created && r.Waited == 0 &&
+	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Resized && !r.Created && r.Waited == 0 &&
 		r.Date == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
 }

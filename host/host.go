@@ -52,9 +52,10 @@ type Host struct {
 	live  *live        `state:"-"`
 	line  *line        `state:"-"`
 
-	date  int64 // Unix microseconds at tick 0, once dated is set
-	dated bool
-	raw   bool
+	date    int64 // Unix microseconds at tick 0, once dated is set
+	dated   bool
+	raw     bool
+	resized bool
 
 	handles    map[Handle]opened
 	lastHandle Handle

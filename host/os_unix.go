@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"os/signal"
 	"sync"
 	"syscall"
 	"time"
@@ -95,4 +96,16 @@ func lock(file *os.File, exclusive bool) error {
 func inBackground(terminal *os.File) bool {
 	group, err := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
 	return err == nil && group != syscall.Getpgrp()
+}
+
+// watchWindow calls resized from a goroutine, which ends when stop is called.
+func watchWindow(resized func()) (stop func()) {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGWINCH)
+	go func() {
+		for range signals {
+			resized()
+		}
+	}()
+	return func() { signal.Stop(signals); close(signals) }
 }

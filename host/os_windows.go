@@ -27,3 +27,5 @@ func lock(file *os.File, exclusive bool) error {
 }
 
 func inBackground(*os.File) bool { return false }
+
+func watchWindow(func()) (stop func()) { return func() {} }

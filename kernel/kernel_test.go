@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,6 +18,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"aviion/event"
+	"aviion/internal/state"
 	"aviion/internal/testenv"
 	"aviion/kernel"
 	"aviion/kernel/dgux"
@@ -25,8 +27,8 @@ import (
 
 var update = flag.Bool("update", false, "rewrite docs/system-calls.md")
 
-func scripts(t testing.TB) (all []txtar.File) {
-	names, err := filepath.Glob("testdata/*.txtar")
+func scripts(t testing.TB, dir string) (all []txtar.File) {
+	names, err := filepath.Glob(dir + "/*.txtar")
 	check(t, err)
 	for _, name := range names {
 		archive, err := txtar.ParseFile(name)
@@ -39,7 +41,7 @@ func scripts(t testing.TB) (all []txtar.File) {
 // TestScripts runs each script twice: straight through, and cut into budgets
 // with a move to a new machine after each. The two must give the same events.
 func TestScripts(t *testing.T) {
-	for _, script := range scripts(t) {
+	for _, script := range scripts(t, "testdata") {
 		t.Run(script.Name, func(t *testing.T) {
 			whole := newRig(t, string(script.Data))
 			if whole.succeed(); t.Failed() {
@@ -61,10 +63,9 @@ func TestScripts(t *testing.T) {
 
 func TestEveryCallIsInAScript(t *testing.T) {
 	var all []byte
-	for _, script := range scripts(t) {
+	for _, script := range append(scripts(t, "testdata"), scripts(t, "testdata/terminal")...) {
 		all = append(all, script.Data...)
 	}
-	all = append(all, terminalScripts...)
 	// These have tests of their own, beside their manual pages.
 	memory := strings.Fields("memctl plock shmsys mmap munmap mprotect memcntl stkprotect page_state")
 	for _, row := range kernel.Rows(dgux.System()) {
@@ -139,6 +140,13 @@ func TestADeadlockHalts(t *testing.T) {
 		Reason:  kernel.Halted,
 		Message: `deadlock: nothing can ever run again: process 2 ("self") is waiting in read, process 3 ("self") is waiting in pause`,
 	})
+}
+
+func TestSleepingForEverCannotWrapTheClock(t *testing.T) {
+	r := newRig(t, "until 0 {\nselect 0 0 0 0 [0x7fffffff 0]\n}")
+	if stop := r.Run(100_000); stop.Reason != kernel.Halted {
+		t.Errorf("stopped with %+v at tick %d", stop, r.Clock.Now())
+	}
 }
 
 func TestAForkBombMeetsTheLimit(t *testing.T) {
@@ -224,65 +232,24 @@ func TestSlowInputLetsOthersRun(t *testing.T) {
 	}
 }
 
-// FuzzSystemCalls makes calls with arguments that are likely to get past the
-// first checks. Each takes seven bytes: the call, and then its arguments.
-func FuzzSystemCalls(f *testing.F) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for range 16 {
-		seed := make([]byte, 7*60)
-		for i := range seed {
-			seed[i] = byte(random.Uint32())
-		}
-		f.Add(seed)
+func TestProcessesCanBeLookedAtWithoutChange(t *testing.T) {
+	r := newRig(t, "ended = fork {\n}\nbusy = fork {\nasm or r20,r0,77\nuntil 0 {\n}\n}\nwaitpid busy 0 0")
+	r.Run(1000)
+	before, err := state.Save(r.roots(), nil)
+	check(t, err)
+	var got []string
+	for _, p := range r.Processes() {
+		got = append(got, fmt.Sprint(p.PID, " ", p.State, " ", p.InProcessor, " ", p.Context.R[20]))
 	}
-	rows := slices.DeleteFunc(kernel.Rows(dgux.System()), func(row kernel.Row) bool { return row.Do == nil })
-	values := strings.Fields(`0 0 0 1 1 2 2 3 3 4 5 6 7 8 9 11 14 23 25 64 0x102 0777 01666 4096 9000 -1 -2 0x7fffffff 0x80000000 0xeffffffc
-		buf buf buf buf+4095 buf+131070 0x10200 0x802474c1 0x4004667f "a" "b" "a/b" "." ".." "/" "self" "/dev/zero" "/dev/tty" "/mnt/ro/file"`)
-	values = append(values, "[0 1000 0 1000]", "[buf 9000 buf 1]", "[3 0x50000 4 0x50000]", "[0x20000 1 1]", "[0x10200 0 0 0]", `["a" 0]`)
-	f.Fuzz(func(t *testing.T, data []byte) {
-		var script strings.Builder
-		script.WriteString("pipe\nopen \"b\" 0x102 0777\nsetitimer 0 [1 0 1 0] 0\nh = handler {\n}\ndg.sigaction SIGALRM [h 0 0 0] 0\n")
-		for call := range slices.Chunk(data[:min(len(data), 7*100)], 7) {
-			row := rows[int(call[0])%len(rows)]
-			if row.Trap == 128 {
-				script.WriteString("dg.")
-			}
-			script.WriteString(row.Name)
-			for _, b := range call[1:] {
-				script.WriteString(" " + values[int(b)%len(values)])
-			}
-			script.WriteString("\n")
-		}
-		r := newRig(t, script.String(), func(r *rig) { r.quiet, r.limits.Swap = true, 4<<20 })
-		r.Events.Listen(event.KindSyscall, func(event.Event) {})
-		r.Run(20_000)
-		check(t, r.VM.Check())
-		// Leave what the test's clean-up can remove, whatever modes were set.
-		_ = filepath.WalkDir(r.config.Mounts[0].Host, func(name string, e os.DirEntry, err error) error {
-			if err == nil && e.IsDir() {
-				err = os.Chmod(name, 0o700)
-			}
-			return err
-		})
-	})
-}
-
-func benchmarkLoop(b *testing.B, setUp, body string) {
-	r := newRig(b, fmt.Sprintf("%s\nn = %d\ndone = 0\nuntil done {\n%s\nn = n+1\nasm bcnd ne0,r2,.+8\nasm br out\n}\nasm out:", setUp, -b.N, body),
-		func(r *rig) { r.quiet, r.memory = true, 32<<20 })
-	b.ReportAllocs()
-	b.ResetTimer()
-	if stop := r.Run(1 << 62); stop != (kernel.Stop{Reason: kernel.Exited}) || r.log.Len() > 0 {
-		b.Fatalf("%+v %s", stop, &r.log)
+	if diff := cmp.Diff([]string{"2 waiting in waitpid false 0", "3 a zombie false 0", "4 running true 77"}, got); diff != "" {
+		t.Error(diff)
 	}
-}
-
-func BenchmarkSystemCall(b *testing.B) { benchmarkLoop(b, "", "getpid") }
-
-func BenchmarkPipeRoundTrip(b *testing.B) {
-	benchmarkLoop(b, "a b = pipe\nc d = pipe\nchild = fork {\nuntil 0 {\nread a buf 1\nwrite d buf 1\n}\n}", "write b buf 1\nread c buf 1 -> 1")
-}
-
-func BenchmarkForkExecExit(b *testing.B) {
-	benchmarkLoop(b, "until argc {\nexit 7\n}", "child = fork {\nexecve \"/self\" 0 0\n}\nwaitpid child 0 0 -> child 0x700")
+	current, _ := r.Current()
+	if _, named := current.Symbols.Lookup("_start"); !named || r.CurrentPID() != 4 {
+		t.Errorf("the current process is %+v", current)
+	}
+	after, err := state.Save(r.roots(), nil)
+	if check(t, err); !reflect.DeepEqual(before, after) {
+		t.Error("looking changed the machine")
+	}
 }

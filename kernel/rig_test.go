@@ -46,12 +46,19 @@ func check(t testing.TB, err error) {
 
 func newRig(t testing.TB, script string, adjust ...func(*rig)) *rig {
 	t.Helper()
+	r := newRigFor(t, compile(t, script), adjust...)
+	r.lines = strings.Split(script, "\n")
+	return r
+}
+
+func newRigFor(t testing.TB, program []byte, adjust ...func(*rig)) *rig {
+	t.Helper()
 	root, mounted := t.TempDir(), t.TempDir()
 	check(t, os.Chmod(root, 0o777))
 	check(t, os.Chmod(mounted, 0o755))
-	check(t, os.WriteFile(filepath.Join(root, "self"), compile(t, script), 0o755))
+	check(t, os.WriteFile(filepath.Join(root, "self"), program, 0o755))
 	check(t, os.WriteFile(filepath.Join(mounted, "file"), []byte("mounted"), 0o644))
-	r := &rig{t: t, lines: strings.Split(script, "\n"), memory: 4 << 20, limits: vm.DefaultConfig(4 << 20)}
+	r := &rig{t: t, memory: 4 << 20, limits: vm.DefaultConfig(4 << 20)}
 	r.config = kernel.Config{
 		Program: filepath.Join(root, "self"), Args: []string{"/self"}, Env: []string{"A=B"},
 		Mounts: []kernel.Mount{{Guest: "/", Host: root}, {Guest: "/mnt/ro", Host: mounted, ReadOnly: true}},

@@ -40,6 +40,8 @@ const (
 	syncInterval = 30 * clock.Second
 	// shortestSleep is the least wait that is worth asking of the host.
 	shortestSleep = clock.Second / 1000
+	// endOfTime is thousands of years off. No sleep goes past it, so the clock cannot wrap.
+	endOfTime clock.Ticks = 1 << 62
 )
 
 // Run takes up to budget instructions. When the budget is spent, the kernel has
@@ -203,6 +205,9 @@ func (k *Kernel) wantsInput() bool {
 // idleUntil lets time pass until something can happen. For a person at a terminal
 // it passes in step with the host's, and otherwise at once.
 func (k *Kernel) idleUntil(next clock.Ticks) {
+	if next > endOfTime {
+		next = clock.Never
+	}
 	span, timeout := next-k.clock.Now(), host.Forever
 	if next != clock.Never {
 		timeout = span.Duration()

@@ -63,7 +63,7 @@ func (c *Call) setAction(signal abi.Signal, a action) error {
 	}
 	switch {
 	case a.handler == sigDefault:
-	case signal == abi.SIGINT || signal == abi.SIGQUIT || signal == abi.SIGTSTP:
+	case signal == abi.SIGINT || signal == abi.SIGQUIT || signal == abi.SIGTSTP || signal == abi.SIGWINCH:
 		c.k.claimSignalKeys()
 	case signal == abi.SIGCLD && a.handler != sigIgnore && a.flags&actionReset != 0:
 		// System V's signal tells of the children that have ended already.

@@ -60,8 +60,12 @@ func (k *Kernel) readKeyboard() {
 	if con.ended {
 		return
 	}
-	var keys []byte
-	if keys, con.ended = k.host.Input(maxLine); con.ended {
+	keys, ended := k.host.Input(maxLine)
+	if k.host.Resized() {
+		con.rows, con.columns = 0, 0
+		k.postGroup(con.foreground, abi.SIGWINCH)
+	}
+	if con.ended = ended; ended {
 		con.held = false
 		k.postGroup(con.foreground, abi.SIGHUP)
 	} else if len(keys) == 0 {

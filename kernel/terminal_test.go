@@ -7,9 +7,10 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 
-	"github.com/rogpeppe/go-internal/txtar"
+	"github.com/creack/pty"
 
 	"aviion/host"
 	"aviion/internal/testenv"
@@ -21,7 +22,7 @@ func onTerminal(tty *os.File) func(*rig) {
 }
 
 func TestTerminal(t *testing.T) {
-	for _, script := range txtar.Parse([]byte(terminalScripts)).Files {
+	for _, script := range scripts(t, "testdata/terminal") {
 		t.Run(script.Name, func(t *testing.T) {
 			user := testenv.NewTerminal(t)
 			r := newRig(t, string(script.Data), onTerminal(user.TTY))
@@ -79,4 +80,16 @@ func TestTheEscapeKeyInterruptsAnyGuest(t *testing.T) {
 	if stop := r.Run(1 << 36); stop.Reason != kernel.Interrupted {
 		t.Errorf("stopped with %+v", stop)
 	}
+}
+
+func TestAResizeSendsSIGWINCH(t *testing.T) {
+	user := testenv.NewTerminal(t)
+	r := newRig(t, "h = handler {\n}\ndg.signal SIGWINCH h\ndg.pause -> EINTR\nioctl 0 0x40087468 buf\nis *buf 0x001e0064", onTerminal(user.TTY))
+	for p, _ := r.Current(); p.State != "waiting in pause"; p, _ = r.Current() {
+		r.Run(1)
+	}
+	check(t, pty.Setsize(user.TTY, &pty.Winsize{Rows: 30, Cols: 100}))
+	// The terminal is not this process's own, so the host sends it no signal.
+	check(t, syscall.Kill(os.Getpid(), syscall.SIGWINCH))
+	r.succeed()
 }
