@@ -151,6 +151,7 @@ func (h *Host) Readlink(p Path) (string, error) {
 func (h *Host) Link(from, to Path) error {
 	err := h.do(Request{Op: OpLink, Path: from, To: to})
 	if err == nil {
+		h.saw(to, h.inodes[from])
 		h.touchParent(to)
 	}
 	return err

@@ -11,20 +11,33 @@ type identity struct {
 	path          Path //nolint:unused // on Windows
 }
 
-// number returns a file's inode number. One that is new here, but was known by
-// this name before a restore, gets its old number back.
+// number returns a file's inode number.
 func (f *files) number(p Path, info fs.FileInfo) Inode {
 	id, _ := identify(p, info)
-	n, known := f.numbers[id]
-	if known {
-		return n
+	if f.numbers[id] == 0 {
+		f.last++
+		f.numbers[id] = f.last
 	}
-	if n = f.host.inodes[p]; n == 0 || f.taken[n] {
-		f.last = max(f.last, f.host.lastInode) + 1
-		n = f.last
+	return f.numbers[id]
+}
+
+// catchUp learns, by the files' names, the numbers that were handed out before a
+// restore or during a replay.
+func (f *files) catchUp() {
+	if f.last >= f.host.lastInode {
+		return
 	}
-	f.numbers[id], f.taken[n] = n, true
-	return n
+	for p, n := range f.host.inodes {
+		root, name, err := f.locate(p, false)
+		if err != nil || n <= f.last {
+			continue
+		}
+		if info, err := root.Lstat(name); err == nil {
+			id, _ := identify(p, info)
+			f.numbers[id] = max(f.numbers[id], n)
+		}
+	}
+	f.last = f.host.lastInode
 }
 
 // unlink runs an action that deletes a name. If that was the file's last, its

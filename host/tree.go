@@ -22,7 +22,6 @@ type files struct {
 	single  map[int]bool // for the trees in use: whether each is one file
 	open    map[Handle]liveFile
 	numbers map[identity]Inode
-	taken   map[Inode]bool
 	last    Inode
 	revived map[Inode]string // the temporary files of revive
 }
@@ -37,7 +36,7 @@ func newFiles(h *Host, config Config) *files {
 	return &files{
 		host: h, trees: slices.Clone(config.Trees), newest: config.Date,
 		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
-		numbers: map[identity]Inode{}, taken: map[Inode]bool{}, revived: map[Inode]string{},
+		numbers: map[identity]Inode{}, revived: map[Inode]string{},
 	}
 }
 
@@ -93,6 +92,7 @@ func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
 }
 
 func (f *files) call(r Request) (reply Reply, err error) {
+	f.catchUp()
 	if r.Handle != 0 && r.Op != OpOpen {
 		return f.onHandle(r)
 	}

@@ -64,7 +64,7 @@ func (k *Kernel) stateOf(p *process) string {
 		return "a zombie"
 	case p.stopped:
 		return "stopped"
-	case p.waits != 0:
+	case p.call.active && p.call.retried:
 		return "waiting in " + k.syscalls[p.call.number].Name
 	case p == k.current:
 		return "running"

@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -18,7 +17,6 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"aviion/event"
-	"aviion/internal/state"
 	"aviion/internal/testenv"
 	"aviion/kernel"
 	"aviion/kernel/dgux"
@@ -39,7 +37,7 @@ func scripts(t testing.TB, dir string) (all []txtar.File) {
 }
 
 // TestScripts runs each script twice: straight through, and cut into budgets
-// with a move to a new machine after each. The two must give the same events.
+// with a move to a new machine after each. The two must give the same events and state.
 func TestScripts(t *testing.T) {
 	for _, script := range scripts(t, "testdata") {
 		t.Run(script.Name, func(t *testing.T) {
@@ -54,8 +52,8 @@ func TestScripts(t *testing.T) {
 				cut.migrate()
 			}
 			cut.succeed()
-			if diff := cmp.Diff(whole.events, cut.events); diff != "" {
-				t.Errorf("snapshots changed the run:\n%s", diff)
+			if diff := cmp.Diff(whole.events, cut.events); diff != "" || !whole.save().Equal(cut.save()) {
+				t.Errorf("snapshots changed the run, or its final state:\n%s", diff)
 			}
 		})
 	}
@@ -235,8 +233,7 @@ func TestSlowInputLetsOthersRun(t *testing.T) {
 func TestProcessesCanBeLookedAtWithoutChange(t *testing.T) {
 	r := newRig(t, "ended = fork {\n}\nbusy = fork {\nasm or r20,r0,77\nuntil 0 {\n}\n}\nwaitpid busy 0 0")
 	r.Run(1000)
-	before, err := state.Save(r.roots(), nil)
-	check(t, err)
+	before := r.save()
 	var got []string
 	for _, p := range r.Processes() {
 		got = append(got, fmt.Sprint(p.PID, " ", p.State, " ", p.InProcessor, " ", p.Context.R[20]))
@@ -248,8 +245,7 @@ func TestProcessesCanBeLookedAtWithoutChange(t *testing.T) {
 	if _, named := current.Symbols.Lookup("_start"); !named || r.CurrentPID() != 4 {
 		t.Errorf("the current process is %+v", current)
 	}
-	after, err := state.Save(r.roots(), nil)
-	if check(t, err); !reflect.DeepEqual(before, after) {
+	if !before.Equal(r.save()) {
 		t.Error("looking changed the machine")
 	}
 }

@@ -103,11 +103,17 @@ func (r *rig) roots() []state.Root {
 	}
 }
 
-// migrate saves the machine, and restores it into a new one.
-func (r *rig) migrate() {
+func (r *rig) save() *state.Image {
 	r.t.Helper()
 	image, err := state.Save(r.roots(), nil)
 	check(r.t, err)
+	return image
+}
+
+// migrate saves the machine, and restores it into a new one.
+func (r *rig) migrate() {
+	r.t.Helper()
+	image := r.save()
 	check(r.t, r.Host.Close())
 	r.assemble()
 	check(r.t, state.Restore(image, r.roots()))
