@@ -35,6 +35,9 @@ type Config struct {
 type Tree struct {
 	Path     string
 	ReadOnly bool
+	// Contents, if not nil, is read in place of a single file that is open
+	// already. The file may have gone.
+	Contents []byte
 }
 
 // Check reports a tree that cannot be used.

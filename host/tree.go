@@ -143,6 +143,9 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 	if r.Op == OpClose {
 		return reply, f.forget(r.Handle)
 	}
+	if contents := f.contents(r.Handle); contents != nil && r.Op == OpRead {
+		return r.Answer(contents), nil
+	}
 	file, err := f.reopen(r.Handle)
 	if err != nil {
 		return reply, err

@@ -80,6 +80,8 @@ func (m *Machine) addDrivers(to *driver.Manager, drivers []Driver) error {
 	for i, d := range drivers {
 		if d.Go != nil {
 			m.addRoot(fmt.Sprint("driver-", i), d.Go)
+		} else if m.config.from != nil {
+			continue // it is in the saved memory
 		}
 		if err := d.addTo(to); err != nil {
 			return err

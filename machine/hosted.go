@@ -32,6 +32,8 @@ type Hosted struct {
 	Checking driver.Checking
 	// Failures are hard errors for the pager's I/O to meet.
 	Failures []vm.Failure
+	// Contents, if not nil, is what the file Program holds, and is read in its place.
+	Contents []byte
 }
 
 // Systems returns the operating systems that Hosted can be.
@@ -41,7 +43,11 @@ func Systems() []kernel.System {
 	}
 }
 
-func (h Hosted) trees() []host.Tree { return h.Trees() }
+func (h Hosted) trees() []host.Tree {
+	trees := h.Trees()
+	trees[len(h.Mounts)].Contents = h.Contents
+	return trees
+}
 
 func (h Hosted) system() (kernel.System, error) {
 	var names []string
@@ -86,6 +92,9 @@ func (h Hosted) assemble(m *Machine) (system, error) {
 				fmt.Fprintln(log.Out, e)
 			}
 		})
+	}
+	if m.config.from != nil {
+		return s, nil
 	}
 	return s, s.kernel.Start(CheckUserProgram)
 }

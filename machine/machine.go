@@ -27,6 +27,8 @@ type Config struct {
 	Engine Engine
 	Host   host.Config
 	System System
+
+	from *Snapshot // the state to start in, if not that of power-on
 }
 
 // System is what surrounds the processor: the Go kernel, or one of the boards.
@@ -82,7 +84,10 @@ func New(config Config) (*Machine, error) {
 	m.addRoot("host", m.Host)
 
 	var err error
-	if m.system, err = config.System.assemble(m); err != nil {
+	if m.system, err = config.System.assemble(m); err == nil && config.from != nil {
+		err = config.from.fill(m)
+	}
+	if err != nil {
 		return nil, errors.Join(err, m.Host.Close())
 	}
 	return m, nil

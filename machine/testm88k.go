@@ -20,11 +20,14 @@ type TestM88K struct {
 func (TestM88K) trees() []host.Tree { return nil }
 
 func (t TestM88K) assemble(m *Machine) (system, error) {
-	if t.Image == nil {
+	if t.Image == nil && m.config.from == nil {
 		return nil, errors.New("testm88k has no firmware, so it needs an image to start")
 	}
 	b := newBoard(m)
 	m.Bus.Map(0x10000000, 0x20, testConsole{b})
+	if m.config.from != nil {
+		return b, nil
+	}
 	m.CPU.SetControl(m88k.CRPSR, uint32(m88k.MODE|m88k.IND))
 	m.CPU.SetRegister(31, m.config.Memory-1024)
 	m.CPU.Jump(t.Image.Entry)

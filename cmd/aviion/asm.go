@@ -2,16 +2,15 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"aviion/addr"
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
+	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/object"
 )
@@ -87,7 +86,7 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 		cmd.PrintErrln(err)
 		return exitStatus(statusRefused)
 	}
-	if err := replaceFile(f.output, result, mode); err != nil {
+	if err := atomicfile.Write(f.output, result, mode); err != nil {
 		return input.Named(f.output, err)
 	}
 	return nil
@@ -114,20 +113,4 @@ func (h hostFiles) spare(name string) error {
 		return errors.New("it is both an input and the output")
 	}
 	return nil
-}
-
-// replaceFile leaves path with either all its new contents or all its old.
-func replaceFile(path string, data []byte, mode fs.FileMode) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return os.WriteFile(path, data, mode)
-	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	temporary := filepath.Join(filepath.Dir(path), fmt.Sprintf(".aviion-%d", os.Getpid()))
-	defer os.Remove(temporary)
-	if err := os.WriteFile(temporary, data, mode); err != nil {
-		return err
-	}
-	return os.Rename(temporary, path)
 }

@@ -16,6 +16,7 @@ import (
 
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
+	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/machine"
 )
@@ -132,7 +133,7 @@ func (d demo) export(cmd *cobra.Command, folder string) error {
 		if old, err := os.ReadFile(to); err == nil && !bytes.Equal(old, files[name]) {
 			return fmt.Errorf("%s: it exists, and is not the demo's", to)
 		}
-		if err := replaceFile(to, files[name], 0o666); err != nil {
+		if err := atomicfile.Write(to, files[name], 0o666); err != nil {
 			return input.Named(to, err)
 		}
 	}

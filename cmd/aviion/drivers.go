@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/kernel/driver"
 	"aviion/kernel/vm"
@@ -87,7 +88,7 @@ func (d *driverFlags) saveScreen(m *machine.Machine) error {
 	var file bytes.Buffer
 	err := png.Encode(&file, m.Screen())
 	if err == nil {
-		err = replaceFile(d.screenshot, file.Bytes(), 0o666)
+		err = atomicfile.Write(d.screenshot, file.Bytes(), 0o666)
 	}
 	if err != nil {
 		return input.Named(d.screenshot, err)

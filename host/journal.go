@@ -1,0 +1,132 @@
+package host
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Position is a place in a Journal: how many requests came before it.
+type Position uint64
+
+// Journal is a door that keeps the host's replies in memory, so that a machine
+// can go back to a checkpoint and come forward again with no side effect. At its
+// end it is live again.
+type Journal struct {
+	live    Door
+	entries []journalEntry // the replies that are not zero
+	at, end Position
+	next    int    // the first entry that is not before at
+	unread  []byte // input from a future that was cut
+	size    int
+}
+
+type journalEntry struct {
+	at    Position
+	reply *Reply
+	input bool
+}
+
+// NewJournal puts a journal in front of a host's door.
+func NewJournal(h *Host) *Journal {
+	j := &Journal{live: h.door}
+	h.door = j
+	return j
+}
+
+// Call implements Door.
+func (j *Journal) Call(r Request) (reply Reply) {
+	if !j.Replaying() {
+		reply = j.ask(r)
+		j.record(r, reply)
+	} else if j.next < len(j.entries) && j.entries[j.next].at == j.at {
+		reply = *j.entries[j.next].reply
+		j.next++
+	}
+	j.at++
+	return reply
+}
+
+func (j *Journal) ask(r Request) (reply Reply) {
+	switch {
+	case len(j.unread) > 0 && r.Op == OpInput:
+		n := min(r.Length, len(j.unread))
+		reply.Data, j.unread = j.unread[:n:n], j.unread[n:]
+	case len(j.unread) > 0 && r.Op == OpWait:
+		reply.Ready = true
+	default:
+		reply = j.live.Call(r)
+	}
+	return reply
+}
+
+func (j *Journal) record(r Request, reply Reply) {
+	if j.end++; reply.IsZero() {
+		return
+	}
+	e := journalEntry{at: j.at, input: r.Op == OpInput}
+	// A board is told a hundred times a second that its input has ended.
+	if n := len(j.entries); n > 0 && onlyEOF(reply) && onlyEOF(*j.entries[n-1].reply) {
+		e.reply = j.entries[n-1].reply
+	} else {
+		e.reply = new(reply)
+	}
+	j.entries, j.next, j.size = append(j.entries, e), j.next+1, j.size+e.size()
+}
+
+func onlyEOF(r Reply) bool { return r.EOF && len(r.Data) == 0 }
+
+func (e journalEntry) size() int {
+	const entry, reply, name = 24, 160, 40
+	if onlyEOF(*e.reply) {
+		return entry
+	}
+	return entry + reply + len(e.reply.Data) + name*len(e.reply.Entries)
+}
+
+// Position returns the present place. Keep it with each checkpoint.
+func (j *Journal) Position() Position { return j.at }
+
+// Replaying reports whether the next request will be answered from memory.
+func (j *Journal) Replaying() bool { return j.at < j.end }
+
+// Seek goes back or forward to the place of a checkpoint that is being restored.
+// That must not have been cut or forgotten.
+func (j *Journal) Seek(to Position) {
+	j.at = min(to, j.end)
+	j.next = j.index(j.at)
+}
+
+func (j *Journal) index(of Position) int {
+	i, _ := slices.BinarySearchFunc(j.entries, of, func(e journalEntry, p Position) int { return cmp.Compare(e.at, p) })
+	return i
+}
+
+// Cut drops the future, as the past has been changed. The input that was read in
+// it will be read again. What it did to the host's files stays done.
+func (j *Journal) Cut() {
+	var input []byte
+	for _, e := range j.entries[j.next:] {
+		if e.input {
+			input = append(input, e.reply.Data...)
+		}
+	}
+	j.drop(j.next, len(j.entries))
+	j.end, j.unread = j.at, append(input, j.unread...)
+}
+
+// Forget drops what came before a place, which no checkpoint needs any more.
+func (j *Journal) Forget(before Position) {
+	n := j.index(min(before, j.at))
+	j.drop(0, n)
+	j.next -= n
+}
+
+func (j *Journal) drop(from, to int) {
+	for _, e := range j.entries[from:to] {
+		j.size -= e.size()
+	}
+	j.entries = slices.Delete(j.entries, from, to)
+}
+
+// Size returns about how much memory the journal takes, in bytes.
+func (j *Journal) Size() int { return j.size }

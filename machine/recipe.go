@@ -1,0 +1,109 @@
+package machine
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"aviion/host"
+	"aviion/object"
+)
+
+// recipe is what a snapshot keeps of a Config: enough to assemble the fixed
+// parts, and nothing that the saved state holds.
+type recipe struct {
+	memory uint32
+	date   time.Time
+	// One of these is set, or neither for testm88k.
+	hosted *Hosted
+	av4300 *AV4300
+
+	goDrivers []int          // places in hosted.Drivers
+	symbols   object.Symbols // of a board's image
+	// absolute has the full name of each host path, so that the restored run may be
+	// in another folder.
+	absolute map[string]string
+	stamps   []host.Stamp
+}
+
+func (m *Machine) recipe() (*recipe, error) {
+	r := &recipe{
+		memory: m.config.Memory, date: m.config.Host.Date, symbols: m.BootSymbols(),
+		absolute: map[string]string{}, stamps: m.Host.Stamps(),
+	}
+	switch s := m.config.System.(type) {
+	case Hosted:
+		var err error
+		if s.Contents, err = m.Host.Contents(len(s.Mounts)); err != nil {
+			return nil, fmt.Errorf("%s: %w", s.Program, err)
+		}
+		drivers := make([]Driver, len(s.Drivers))
+		for i, d := range s.Drivers {
+			if drivers[i].Name = d.Name; d.Go != nil {
+				r.goDrivers = append(r.goDrivers, i)
+			}
+		}
+		s.Image, s.Args, s.Env, s.Failures, s.Strace, s.Drivers = nil, nil, nil, nil, false, drivers
+		r.hosted = &s
+	case AV4300:
+		s.Kernel, s.ROM = nil, nil
+		r.av4300 = &s
+	}
+	for _, tree := range m.config.System.trees() {
+		if path, err := filepath.Abs(tree.Path); err == nil && tree.Path != "" {
+			r.absolute[tree.Path] = path
+		}
+	}
+	return r, nil
+}
+
+// system returns a System that the caller may change.
+func (r *recipe) system() System {
+	switch {
+	case r.hosted != nil:
+		h := *r.hosted
+		h.Mounts, h.Drivers = slices.Clone(h.Mounts), slices.Clone(h.Drivers)
+		for i := range h.Mounts {
+			h.Mounts[i].Host = r.find(h.Mounts[i].Host)
+		}
+		return h
+	case r.av4300 != nil:
+		a := *r.av4300
+		a.Drives, a.NVRAM = slices.Clone(a.Drives), r.find(a.NVRAM)
+		for i := range a.Drives {
+			a.Drives[i].Path = r.find(a.Drives[i].Path)
+		}
+		return a
+	default:
+		return TestM88K{}
+	}
+}
+
+// find returns a path as it was given if nothing is at its full name, since the
+// whole folder may have moved.
+func (r *recipe) find(path string) string {
+	if _, err := os.Stat(r.absolute[path]); err == nil {
+		return r.absolute[path]
+	}
+	return path
+}
+
+// BootSymbols returns the symbols of the image that a board was given, if any.
+func (m *Machine) BootSymbols() object.Symbols {
+	if m.config.from != nil {
+		return m.config.from.recipe.symbols
+	}
+	var image *object.Image
+	switch s := m.config.System.(type) {
+	case AV4300:
+		image = s.Kernel
+	case TestM88K:
+		image = s.Image
+	}
+	if image == nil {
+		return nil
+	}
+	return image.Symbols()
+}

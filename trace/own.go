@@ -1,0 +1,57 @@
+package trace
+
+import (
+	"hash/crc32"
+
+	"aviion/event"
+	"aviion/host"
+	"aviion/machine"
+)
+
+// fileEvent is a request that would change the host's files.
+type fileEvent host.Request
+
+func (*fileEvent) Kind() event.Kind { return KindFile }
+
+func (t text) file(e *fileEvent) text {
+	if t = t.add(" file").target(host.Request(*e)); len(e.Data) > 0 {
+		t = t.number("length=", len(e.Data)).hex("crc=", crc32.ChecksumIEEE(e.Data))
+	}
+	return t
+}
+
+// target adds an operation, and the file and the place that it is for.
+func (t text) target(r host.Request) text {
+	if t = t.word("", string(r.Op)); r.Path.Name != "" {
+		t = t.number("tree=", r.Path.Tree).quoted("path=", r.Path.Name)
+	}
+	if r.To.Name != "" {
+		t = t.quoted("to=", r.To.Name)
+	}
+	if r.Handle != 0 {
+		t = t.large("handle=", int64(r.Handle))
+	}
+	if r.Op == host.OpRead || r.Op == host.OpWrite || r.Op == host.OpTruncate {
+		t = t.large("offset=", r.Offset)
+	}
+	return t
+}
+
+// stopEvent is a final Stop.
+type stopEvent machine.Stop
+
+func (*stopEvent) Kind() event.Kind { return KindStop }
+
+func (t text) stop(e *stopEvent) text {
+	if t = t.add(" stop").word("", reasonName(e.Reason)).number("code=", e.Code); e.Message != "" {
+		t = t.quoted("message=", e.Message)
+	}
+	return t
+}
+
+func reasonName(r machine.Reason) string {
+	return [...]string{
+		machine.BudgetSpent: "limit", machine.Paused: "paused", machine.Breakpoint: "breakpoint",
+		machine.Interrupted: "interrupted", machine.Exited: "exited", machine.Killed: "killed", machine.Halted: "halted",
+	}[r]
+}

@@ -1,0 +1,47 @@
+package trace
+
+import (
+	"encoding/binary"
+	"strconv"
+	"strings"
+)
+
+// text is a line in the making. Each method adds a field, with a space before it.
+// A name is given with its "=", or empty for a column.
+type text []byte
+
+func (t text) add(s string) text { return append(t, s...) }
+
+func (t text) name(name string) text { return append(append(t, ' '), name...) }
+
+// word is for a value that we chose, and that may hold spaces.
+func (t text) word(name, value string) text {
+	return t.name(name).add(strings.ReplaceAll(value, " ", "-"))
+}
+
+// quoted is for any bytes. The result is ASCII, with no control character.
+func (t text) quoted(name, value string) text { return strconv.AppendQuoteToASCII(t.name(name), value) }
+
+func (t text) number(name string, n int) text { return strconv.AppendInt(t.name(name), int64(n), 10) }
+
+func (t text) large(name string, n int64) text { return strconv.AppendInt(t.name(name), n, 10) }
+
+func (t text) hex(name string, n uint32) text { return append(t.name(name), '0', 'x').digits(n) }
+
+// digits adds eight hexadecimal digits, all worked out at once.
+func (t text) digits(n uint32) text {
+	const ones = 0x0101010101010101
+	x := uint64(n)
+	x = (x | x<<16) & 0x0000ffff0000ffff
+	x = (x | x<<8) & 0x00ff00ff00ff00ff
+	x = (x | x<<4) & (0xf * ones)
+	letters := (x + 6*ones) >> 4 & ones
+	return binary.BigEndian.AppendUint64(t, x+'0'*ones+letters*('a'-'9'-1))
+}
+
+func either(which bool, yes, no string) string {
+	if which {
+		return yes
+	}
+	return no
+}
