@@ -22,7 +22,7 @@ import (
 	"aviion/object"
 )
 
-// These tests need files of OpenBSD/aviion, and skip without them. docs/openbsd.md
+// These tests need files of OpenBSD/aviion, and skip without them. docs/board.md
 // tells which.
 
 func openBSDFile(t testing.TB, variable string) string {
@@ -77,6 +77,7 @@ func (s shell) do(command string) string {
 	s.t.Helper()
 	s.keys.WriteString(command + "\n")
 	_, output, _ := strings.Cut(s.await("# "), "\n")
+	s.t.Logf("%v: %.60s", s.Clock.Now().Duration().Round(time.Second), command)
 	return strings.TrimSpace(output)
 }
 
@@ -134,7 +135,7 @@ func TestOpenBSDDisk(t *testing.T) {
 	_, _ = io.WriteString(zip, text)
 	zip.Close()
 	board := AV4300{BootString: "-s", Drives: []Drive{
-		{Path: testdisk.File(t, image)}, {Path: testdisk.File(t, slices.Concat(make([]byte, 2048), packed.Bytes(), make([]byte, 64<<10))), CDROM: true},
+		{Path: testdisk.File(t, image)}, {Path: testdisk.File(t, slices.Concat(make([]byte, 2048), packed.Bytes(), make([]byte, 1<<20))), CDROM: true},
 	}}
 	singleUser := func(s shell) shell {
 		s.await("for sh: ")
