@@ -65,6 +65,7 @@ func (d Drive) check(image *disk.Image) error {
 
 func (b *av4300) addNVRAM(a AV4300) error {
 	m := b.machine
+	m.Host.Now() // asks for the date, so that a Peek at the calendar never has to
 	var file host.Handle
 	config := nvram.Config{Now: m.Host.Now}
 	if a.NVRAM != "" && !a.Snapshot {

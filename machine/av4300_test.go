@@ -172,6 +172,7 @@ func TestReplayNeedsNoFileAndNoScript(t *testing.T) {
 
 func TestPhysicalMap(t *testing.T) {
 	b := powerOn(t, AV4300{}, "")
+	before := b.saved()
 	for want, addresses := range map[bool][]addr.Physical{
 		true: {
 			0x00fffffc, 0xffc00000, 0xffdffffc, 0xffe1fffc, 0xfff00000, 0xfff01000, 0xfff80000, 0xfff81ffc, 0xfff82000, 0xfff82c00, 0xfff8300c,
@@ -187,6 +188,12 @@ func TestPhysicalMap(t *testing.T) {
 				t.Errorf("%v answers: %t", a, ok)
 			}
 		}
+	}
+	for a := addr.Physical(0xfff80000); a < 0xfff90000; a += 4 {
+		b.Bus.Peek(a, bus.Word)
+	}
+	if !b.saved().Equal(before) {
+		t.Error("peeking at the devices changed the machine")
 	}
 }
 

@@ -46,15 +46,17 @@ type look struct {
 	spoilt   bool
 }
 
-// pose is all of the processor that a loop could change.
+// pose is all of the processor and its CMMUs that a loop could change.
 type pose struct {
 	general           [32]uint32
 	control           [m88k.SR3 + 1]uint32
 	fpsr, fpcr        uint32
 	last, next, after addr.Logical
+	misses            uint64 // each changes a PATC or a cache
 }
 
-func poseOf(c *m88k.CPU) (p pose) {
+func poseOf(m *Machine) (p pose) {
+	c := m.CPU
 	for n := range p.general {
 		p.general[n] = c.Register(uint8(n))
 	}
@@ -63,6 +65,8 @@ func poseOf(c *m88k.CPU) (p pose) {
 	}
 	p.fpsr, p.fpcr = c.FloatControl(m88k.FPSR), c.FloatControl(m88k.FPCR)
 	p.last, p.next, p.after = c.Pipeline()
+	code, data := m.Code.Stats(), m.Data.Stats()
+	p.misses = code.Searches + data.Searches + code.CacheMisses + data.CacheMisses
 	return p
 }
 
@@ -84,7 +88,7 @@ func (i *idler) run(budget uint64) Stop {
 			i.giveUp()
 			return Stop{Reason: BudgetSpent}
 		}
-		i.look = look{active: true, start: poseOf(m.CPU), due: m.Clock.Next()}
+		i.look = look{active: true, start: poseOf(m), due: m.Clock.Next()}
 	}
 
 	defer m.Events.Listen(event.KindAccess, i.hear)()
@@ -124,7 +128,7 @@ func (i *idler) consider() {
 	switch l.steps++; {
 	case l.spoilt || l.steps > longestLap || m.Clock.Next() != l.due:
 		i.giveUp()
-	case m.CPU.PC() != l.start.next || poseOf(m.CPU) != l.start:
+	case m.CPU.PC() != l.start.next || poseOf(m) != l.start:
 	case l.last == 0:
 		l.last, l.accesses, l.steps = mix(l.accesses, uint64(l.steps))|1, 0, 0
 	case l.last != mix(l.accesses, uint64(l.steps))|1:

@@ -10,6 +10,7 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k/isa"
+	"aviion/host/tcpport"
 	"aviion/internal/input"
 	"aviion/machine"
 	"aviion/object"
@@ -61,6 +62,7 @@ func (b *bootFlags) config(s *session, args []string) (config machine.Config, co
 	}
 	if err == nil {
 		console, err = b.console.connect(&config.Host)
+		s.port, _ = console.(*tcpport.Port)
 	}
 	return config, console, err
 }

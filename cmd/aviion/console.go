@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -64,8 +64,7 @@ func (c *consoleFlags) setEscape(text string) error {
 	return nil
 }
 
-// connect joins a machine's host to the console. If that is a TCP port, it waits
-// for the first client. Close the result after the machine.
+// connect joins a machine's host to the console. Close the result after the machine.
 func (c *consoleFlags) connect(config *host.Config) (io.Closer, error) {
 	if n := len(c.line.Script); n > 0 && c.line.Script[n-1].Send == "" {
 		c.line.Script[n-1].Quit = true
@@ -82,13 +81,28 @@ func (c *consoleFlags) connect(config *host.Config) (io.Closer, error) {
 		return nil, fmt.Errorf("--console %s: %w", c.where, err)
 	}
 	config.Stdin, config.Stdout, c.line.Remote = port, port, true
-	fmt.Fprintln(os.Stderr, "aviion: waiting for a connection to", port.Address())
-	<-port.Connected()
 	return port, nil
+}
+
+// awaitClient holds back a machine whose console is a TCP port until someone is
+// there, and reports whether they came before an interrupt.
+func awaitClient(m *machine.Machine, port *tcpport.Port) bool {
+	fmt.Fprintln(m.Host.Diagnostics(), "aviion: waiting for a connection to", port.Address())
+	for !m.Host.Interrupted() {
+		select {
+		case <-port.Connected():
+			return true
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+	return false
 }
 
 // runWithConsole runs a machine, and acts on what its console asks for.
 func (s *session) runWithConsole(m *machine.Machine, budget uint64) machine.Stop {
+	if s.port != nil && !awaitClient(m, s.port) {
+		return machine.Stop{Reason: machine.Interrupted}
+	}
 	for {
 		before := m.Clock.Instructions()
 		stop := m.Run(budget)

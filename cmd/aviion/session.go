@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"aviion/host/tcpport"
 	"aviion/machine"
 )
 
@@ -27,6 +28,7 @@ type session struct {
 	// onEscape, if not nil, is called for the console's escape key, which otherwise
 	// quits. It has the machine and the terminal, and returns whether to run on.
 	onEscape func(*machine.Machine) bool
+	port     *tcpport.Port // the console, if it is one
 }
 
 // addFlags also makes flags end at the program's name.
