@@ -5,6 +5,7 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/mmu/cmmu"
 )
 
 // A page is held in its frame by drivers' wires and by processes' locks. Both
@@ -200,6 +201,8 @@ func (s *Space) wirePage(n number, caller addr.Logical) error {
 		counts.tally(p, -1)
 		p.wiredBy = append(p.wiredBy, caller)
 		counts.tally(p, 1)
+		// A page is wired for DMA, which passes the cache by.
+		s.system.commandCache(cmmu.CopyBackAndInvalidate, event.ScopePage, p.frame.Address())
 	}
 	s.tellWire(event.Wired, n, slot, caller)
 	return nil

@@ -183,6 +183,9 @@ func (s *Space) Protect(a addr.Logical, bytes uint32, protection Protection) err
 		}
 	}
 
+	if protection&Execute != 0 {
+		s.system.SyncCaches()
+	}
 	stale := flusher{space: s}
 	from, to := s.carve(pages)
 	for r, part := range s.pieces(pages) {

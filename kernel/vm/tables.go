@@ -27,6 +27,17 @@ func (s *System) setRegister(offset addr.Physical, value uint32) {
 	}
 }
 
+// commandCache gives a command to the cache, if it is in use.
+func (s *System) commandCache(command uint32, scope event.Scope, a addr.Physical) {
+	if slices.ContainsFunc(s.cmmus[:], (*cmmu.CMMU).Caching) {
+		s.setRegister(cmmu.SAR, uint32(a))
+		s.setRegister(cmmu.SCR, command|uint32(scope))
+	}
+}
+
+// SyncCaches makes code that a program has written visible to its fetches.
+func (s *System) SyncCaches() { s.commandCache(cmmu.CopyBack, event.ScopeAll, 0) }
+
 func (s *System) pointAt(half addr.Space, segmentTable addr.Frame) {
 	s.setRegister(cmmu.AreaPointer(half), uint32(validDescriptor(segmentTable)))
 }
