@@ -13,7 +13,7 @@ lint:
 	go run $(GOLANGCI_LINT) run ./...
 
 bench: build
-	go run ./internal/bench bin/aviion
+	go run ./internal/bench $(BENCH)
 
 clean:
 	rm -rf bin
