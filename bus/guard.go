@@ -10,10 +10,11 @@ import (
 // guard costs nothing on any other frame.
 type Guard uint8
 
-// The guards. Decoded concerns only writes to RAM.
+// The guards. Decoded and Table concern only writes to RAM.
 const (
 	Decoded Guard = 1 << iota // the processor holds instructions from the frame
 	Watched                   // every access gives an event.Touch
+	Table                     // a debugger relies on the descriptors in the frame
 )
 
 type guards struct {
@@ -37,8 +38,11 @@ func (b *Bus) Guards(f addr.Frame) Guard {
 }
 
 // Plain reports whether a is in RAM with no guard on it.
-func (b *Bus) Plain(a addr.Physical) bool {
-	return int(a.Frame()) < len(b.guards.onRAM) && b.guards.onRAM[a.Frame()] == 0
+func (b *Bus) Plain(a addr.Physical) bool { return b.GuardedOnly(a, 0) }
+
+// GuardedOnly reports whether a is in RAM with just the given guards on it.
+func (b *Bus) GuardedOnly(a addr.Physical, g Guard) bool {
+	return int(a.Frame()) < len(b.guards.onRAM) && b.guards.onRAM[a.Frame()] == g
 }
 
 // Guard adds a guard to a frame.

@@ -25,11 +25,14 @@ const (
 	DirtyCacheLine
 )
 
-func (r Rule) String() string {
-	return [...]string{
+func (r Rule) String() string { return RuleNames()[r] }
+
+// RuleNames returns the name of each rule.
+func RuleNames() []string {
+	return []string{
 		"unwired-dma", "unmarked-dma", "transfer-overrun", "unwired-at-interrupt",
 		"use-after-release", "leaked-memory", "leaked-wire", "stale-cache-line", "dirty-cache-line",
-	}[r]
+	}
 }
 
 // Warning tells that the checker found a driver breaking a rule.

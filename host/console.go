@@ -99,6 +99,9 @@ func (h *Host) Diagnostics() io.Writer { return diagnostics{h.live.console} }
 type diagnostics struct{ *console }
 
 func (d diagnostics) Write(text []byte) (int, error) {
+	if d.muted.Load() {
+		return len(text), nil
+	}
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	out, shown := d.streams[Stderr], text
@@ -119,6 +122,7 @@ type console struct {
 	keyboard    *os.File // standard input, if it is a terminal
 	interrupted atomic.Bool
 	resized     atomic.Bool
+	muted       atomic.Bool
 
 	mutex   sync.Mutex
 	cooked  *term.State // the modes to put back; nil unless raw

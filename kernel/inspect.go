@@ -1,7 +1,10 @@
 package kernel
 
 import (
+	"slices"
+
 	"aviion/cpu/m88k"
+	"aviion/kernel/internal/abi"
 	"aviion/kernel/vm"
 	"aviion/object"
 )
@@ -16,9 +19,11 @@ type ProcessInfo struct {
 	Current bool
 	// InProcessor tells that the registers are the processor's own, and may be set there.
 	InProcessor bool
-	Context     m88k.Context
-	Symbols     object.Symbols
-	Space       *vm.Space // nil for a zombie
+	// InCall tells that it is in a system call, whose trap SXIP points to.
+	InCall  bool
+	Context m88k.Context
+	Symbols object.Symbols
+	Space   *vm.Space // nil for a zombie
 }
 
 // Processes lists the processes, oldest first. It changes nothing.
@@ -49,7 +54,7 @@ func (k *Kernel) CurrentPID() int {
 func (k *Kernel) inspect(p *process) ProcessInfo {
 	info := ProcessInfo{
 		PID: p.pid, Parent: p.parent, Group: p.group, UID: p.user.effective, Name: p.name, State: k.stateOf(p),
-		Current: p == k.current, InProcessor: p == k.current && k.loaded,
+		Current: p == k.current, InProcessor: p == k.current && k.loaded, InCall: p.call.active,
 		Context: p.context, Symbols: p.program.symbols, Space: p.space,
 	}
 	if info.InProcessor {
@@ -71,4 +76,21 @@ func (k *Kernel) stateOf(p *process) string {
 	default:
 		return "runnable"
 	}
+}
+
+// CallNames lists the system calls, in order of name.
+func (k *Kernel) CallNames() (names []string) {
+	for _, call := range k.syscalls {
+		names = append(names, call.Name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// SignalNames lists the signals, as events name them.
+func (*Kernel) SignalNames() (names []string) {
+	for s := abi.Signal(1); s.Valid(); s++ {
+		names = append(names, s.String())
+	}
+	return names
 }

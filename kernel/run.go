@@ -74,7 +74,7 @@ func (k *Kernel) Run(budget uint64) Stop {
 		case k.loaded:
 			stop = k.runProgram(left)
 		default:
-			k.idleUntil(min(k.nextWakeUp(), k.clock.Next()))
+			k.Await()
 		}
 		switch {
 		case k.drivers.Halted() != "":

@@ -133,7 +133,9 @@ func (m *Manager) Run(budget uint64) m88k.Stop {
 			}
 			m.exception(m.current)
 		case m.pending() != 0:
-			if left == 0 {
+			if m.config.Clock.Paused() {
+				return m88k.StopPaused
+			} else if left == 0 {
 				return m88k.StopBudget
 			}
 			m.takeInterrupt()

@@ -168,3 +168,19 @@ func (s *System) Wired() (pages []WiredPage) {
 	}
 	return pages
 }
+
+// Swapped reports whether a's page is in swap, and not in a frame.
+func (s *Space) Swapped(a addr.Logical) bool {
+	r := s.region(pageOf(a))
+	if r == nil {
+		return false
+	}
+	p := s.pageAt(pageOf(a), r)
+	return p != nil && !p.resident() && p.stored != nil
+}
+
+// BeforeDescriptor has each descriptor shown to look, if that is not nil, just
+// before the kernel writes it.
+func (s *System) BeforeDescriptor(look func(at addr.Physical, d cmmu.Descriptor)) {
+	s.beforeStore = look
+}

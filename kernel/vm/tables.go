@@ -17,6 +17,9 @@ func (s *System) load(at addr.Physical) cmmu.Descriptor {
 }
 
 func (s *System) store(at addr.Physical, d cmmu.Descriptor) {
+	if s.beforeStore != nil {
+		s.beforeStore(at, d)
+	}
 	s.bus.Store(event.ByKernel, at, bus.Word, uint32(d))
 }
 

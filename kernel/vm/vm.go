@@ -61,7 +61,9 @@ type System struct {
 	events    *event.Stream             `state:"-"`
 	cmmus     [2]*cmmu.CMMU             `state:"-"`
 	symbolize func(addr.Logical) string `state:"-"`
-	buffer    content                   `state:"-"`
+	// beforeStore is a debugger's, or nil.
+	beforeStore func(addr.Physical, cmmu.Descriptor) `state:"-"`
+	buffer      content                              `state:"-"`
 }
 
 // limits are in pages.

@@ -13,9 +13,10 @@ func (c *CMMU) Translate(r Request) Translation {
 		c.events.Emit(&event.Walk{Unit: c.unit, Address: r.Address, Space: r.Space, Write: r.Write, Steps: c.Lookup(r).Steps})
 	}
 	t := c.translate(r)
+	stale := c.stale.report != nil && c.usesStale(r, t)
 	if t.Fault != event.NoFault {
 		c.fault(r, t.Fault, t.Physical)
-	} else {
+	} else if !stale {
 		c.openDirectPath(r, t)
 	}
 	return t

@@ -31,6 +31,7 @@ type CMMU struct {
 	host    []hostcache.Cache    `state:"-"` // by space; nil until an engine brings them
 	caching bool                 `state:"-"`
 	snooper *CMMU                `state:"-"` // the data cache that watches these fetches
+	stale   staleWatch           `state:"-"`
 	watched map[addr.Logical]int `state:"-"`
 }
 

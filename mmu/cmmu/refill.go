@@ -49,7 +49,7 @@ func (c *CMMU) Refill(r Request) bool {
 
 // plainDescriptor reads a descriptor, or gives an invalid one if it is not in plain RAM.
 func (c *CMMU) plainDescriptor(at addr.Physical) Descriptor {
-	if !c.bus.Plain(at) {
+	if !c.bus.GuardedOnly(at, c.stale.guard) {
 		return 0
 	}
 	return Descriptor(binary.BigEndian.Uint32(c.bus.RAM()[at:]))

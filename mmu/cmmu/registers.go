@@ -139,7 +139,7 @@ func (c *CMMU) setRegister(offset, value uint32) {
 func (c *CMMU) setAreaPointer(space addr.Space, value uint32) {
 	old := c.areaPointer[space]
 	c.areaPointer[space] = Descriptor(value) & (addressBits | caching | Valid)
-	if (old^c.areaPointer[space])&Valid != 0 {
+	if changed := old ^ c.areaPointer[space]; changed&Valid != 0 || changed != 0 && c.stale.report != nil {
 		c.dropHostCaches()
 	}
 }

@@ -1,0 +1,89 @@
+package debug
+
+import (
+	"aviion/addr"
+	"aviion/cpu/m88k/isa"
+	"aviion/debug/internal/unwind"
+	"aviion/event"
+	"aviion/object"
+)
+
+// MaxBacktrace is the most calls that Backtrace returns.
+const MaxBacktrace = 256
+
+// Call is a function that has not yet returned.
+type Call struct {
+	// Address is where it will go on, with SP in r31.
+	Address addr.Logical
+	SP      uint32
+	Symbol  string
+	Space   addr.Space
+	PID     int
+}
+
+// Backtrace lists the calls of a process, or for 0 of what is running, the innermost
+// first. After a driver's come those of the process that it works for.
+func (d *Debugger) Backtrace(pid int) ([]Call, error) {
+	r, err := d.Registers(pid)
+	if err != nil {
+		return nil, err
+	}
+	space := r.PSR.Space()
+	of := d.Resolve(logical(r.PC, space, pid))
+	code := program{d, of, map[addr.Logical][]byte{}}
+	var calls []Call
+	for f, ok := unwind.Start(r.PC, r.After, r.R), true; ok && len(calls) < MaxBacktrace; f, ok = f.Caller(code) {
+		call := Call{f.PC, f.SP(), d.Describe(logical(f.PC, space, of.PID)), space, of.PID}
+		if len(calls) > 0 {
+			// A call may be the last thing in its function, so the name is the call's.
+			call.Symbol = code.describeReturn(f.PC)
+			if d.m.Kernel() != nil && space == addr.Supervisor && d.Describe(logical(f.PC, space, 0)) == "aviion_return" {
+				break
+			}
+		}
+		calls = append(calls, call)
+	}
+	if pid == 0 && space == addr.Supervisor && d.pid() != 0 {
+		outer, _ := d.Backtrace(d.pid())
+		calls = append(calls, outer...)
+	}
+	return calls, nil
+}
+
+// program is one address space, as the unwinder reads it.
+type program struct {
+	d     *Debugger
+	in    Place
+	pages map[addr.Logical][]byte // of code
+}
+
+func (p program) at(a addr.Logical) Place { return logical(a, p.in.half(), p.in.PID) }
+
+func (p program) Instruction(a addr.Logical) (isa.Instruction, bool) {
+	page, read := p.pages[a.Page()]
+	if !read {
+		page, _ = p.d.read(p.at(a.Page()), addr.PageSize, event.CodeUnit)
+		p.pages[a.Page()] = page
+	}
+	if page == nil || a%4 != 0 {
+		return isa.Instruction{}, false
+	}
+	return isa.Decode(uint32(bigEndian(page[a.Offset():][:4]))), true
+}
+
+func (p program) Word(a addr.Logical) (uint32, bool) { return p.d.word(p.at(a), event.DataUnit) }
+
+func (p program) Function(a addr.Logical) (addr.Logical, bool) {
+	s, ok := p.d.symbolsAt(p.at(a)).At(a)
+	return s.Address, ok && s.Kind == object.Function
+}
+
+func (p program) describeReturn(a addr.Logical) string {
+	table := p.d.symbolsAt(p.at(a))
+	s, ok := table.At(a - 4)
+	if !ok {
+		return ""
+	}
+	s.Size += 4
+	return object.Symbols{s}.Describe(a)
+}

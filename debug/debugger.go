@@ -1,0 +1,165 @@
+// Package debug is the debugger's core. It runs a machine forwards and backwards,
+// stops it, and explains what the MMU does. It returns values and never prints:
+// the prompt and the window are its clients.
+//
+// Time is the count of steps. A step is an instruction, whether it completes or
+// faults, or the taking of an interrupt. The state at count N is the machine about
+// to take step N+1: the Go kernel has done all its work for the steps before, and
+// any wait for time or input is over. Every stop is at such a state, but for one:
+// a wait that is interrupted leaves the machine Waiting, a little short of it.
+//
+// Only one goroutine may use a Debugger at a time. Another stops a run by
+// cancelling its context.
+package debug
+
+import (
+	"cmp"
+	"image"
+	"math"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/host"
+	"aviion/machine"
+	"aviion/mmu/cmmu"
+	"aviion/object"
+)
+
+// DefaultHistory is the default of Options.History.
+const DefaultHistory = 512 << 20
+
+// Options are a Debugger's settings.
+type Options struct {
+	// History is the memory, in bytes, that checkpoints and the journal may take.
+	History int
+	// Limit, if not 0, is a count that no run goes past.
+	Limit uint64
+	// Replaying, if not nil, is told when the machine starts to go over old ground
+	// and when it stops, so that a listener such as a trace can look away.
+	Replaying func(bool)
+}
+
+// Debugger has charge of one machine.
+type Debugger struct {
+	m       *machine.Machine
+	options Options
+	past    past
+	end     machine.Stop // final if the machine is at its end now
+	outcome machine.Stop // final if the end has been seen, now or in the future
+
+	points    []*Point
+	lastPoint int
+	addresses []addr.Logical // the processor's breakpoints
+	ear       *ear           // hears for the run in progress
+	tour      *tour
+	subject   *Place // what the last stop was about
+
+	symbols  object.Symbols // a board's
+	firstPID int
+	death    death
+	console  console
+}
+
+// death is the end of the first program.
+type death struct {
+	count  uint64
+	signal string
+}
+
+// New takes charge of a machine, at any point in its run. History begins there.
+func New(m *machine.Machine, options Options) (*Debugger, error) {
+	options.History, options.Limit = cmp.Or(options.History, DefaultHistory), cmp.Or(options.Limit, math.MaxUint64)
+	d := &Debugger{options: options}
+	return d, d.Attach(m)
+}
+
+// Attach moves to another machine, such as one restored from a snapshot. The
+// breakpoints, watchpoints and catches go too; the history does not.
+func (d *Debugger) Attach(m *machine.Machine) error {
+	*d = Debugger{m: m, options: d.options, points: d.points, lastPoint: d.lastPoint, symbols: m.BootSymbols()}
+	d.past = past{journal: host.NewJournal(m.Host), frontier: d.Count()}
+	if all := d.Processes(); len(all) > 0 {
+		d.firstPID = all[0].PID
+	}
+	m.Events.Listen(event.KindConsole|event.KindProcess, d.hear)
+	// The Go kernel always flushes, so only a driver or an edit can leave an entry stale.
+	if k := m.Kernel(); k == nil || len(k.Drivers().Symbols()) > 0 {
+		d.lookForStale()
+	}
+	d.settle(m.Run(0), func() bool { return true })
+	return d.checkpoint()
+}
+
+func (d *Debugger) hear(e event.Event) {
+	switch e := e.(type) {
+	case *event.Console:
+		d.console.print(e.Text)
+	case *event.Process:
+		if e.PID == d.firstPID && (e.Change == event.Exited || e.Change == event.Killed) {
+			d.death = death{d.Count(), e.Name}
+		}
+	}
+}
+
+// Release brings the machine to the latest state that it has reached, which is the
+// one that the host's files agree with. Call it before the machine is closed.
+func (d *Debugger) Release() {
+	if d.Count() < d.past.frontier {
+		d.seek(d.past.frontier)
+	}
+	d.setReplaying(false)
+}
+
+// Machine returns the machine, to be looked at. Running or changing it directly
+// spoils the history.
+func (d *Debugger) Machine() *machine.Machine { return d.m }
+
+// Count returns the present count.
+func (d *Debugger) Count() uint64 { return d.m.Clock.Instructions() }
+
+// Outcome returns how the run ended, if it has been seen to. It may have been taken
+// back since.
+func (d *Debugger) Outcome() (machine.Stop, bool) { return d.outcome, d.outcome.Final() }
+
+// Screen returns what the frame buffer shows, or nil if the machine has none.
+func (d *Debugger) Screen() image.Image { return d.m.Screen() }
+
+// UseSymbols gives a board the symbols of a program that its firmware loads.
+func (d *Debugger) UseSymbols(symbols object.Symbols) { d.symbols = symbols }
+
+func (d *Debugger) unit(u event.Unit) *cmmu.CMMU {
+	if u == event.CodeUnit {
+		return d.m.Code
+	}
+	return d.m.Data
+}
+
+func units() [2]event.Unit { return [2]event.Unit{event.DataUnit, event.CodeUnit} }
+
+func spaces() [2]addr.Space { return [2]addr.Space{addr.User, addr.Supervisor} }
+
+// maxConsole is the least of the guest's latest output that is kept.
+const maxConsole = 1 << 20
+
+// console is the guest's output, of the future too.
+type console struct {
+	text    []byte
+	dropped uint64 // bytes before text
+	printed uint64 // bytes up to the present
+}
+
+func (c *console) print(text []byte) {
+	known := c.dropped + uint64(len(c.text)) - c.printed
+	c.text = append(c.text, text[min(known, uint64(len(text))):]...)
+	c.printed += uint64(len(text))
+	if extra := len(c.text) - maxConsole; extra > maxConsole {
+		c.text, c.dropped = append([]byte(nil), c.text[extra:]...), c.dropped+uint64(extra)
+	}
+}
+
+func (c *console) present() []byte { return c.text[:max(c.printed, c.dropped)-c.dropped] }
+
+func (c *console) cut() { c.text, c.dropped = c.present(), min(c.dropped, c.printed) }
+
+// Console returns the latest of what the guest has printed up to the present count.
+func (d *Debugger) Console() string { return string(d.console.present()) }

@@ -1,0 +1,177 @@
+package debug
+
+import (
+	"slices"
+
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/event"
+)
+
+const (
+	// maxNotes bounds what one step may tell, in notes or in reports.
+	maxNotes = 12
+	noted    = event.KindFault | event.KindPaging | event.KindSyscall | event.KindVMCall | event.KindProcess |
+		event.KindDMA | event.KindException
+)
+
+// ear listens for the user's points during one run. Between runs nothing listens,
+// so a replay for some other purpose sets none of them off.
+type ear struct {
+	d     *Debugger
+	undo  cleanup
+	heard []heard // in this step
+	notes []string
+	stale []Stale
+	// onTables says that the tables are being watched.
+	onTables bool
+}
+
+type heard struct {
+	point *Point
+	Report
+	touch event.Touch
+}
+
+// cleanup is what is to be undone.
+type cleanup []func()
+
+func (c *cleanup) add(undo func()) { *c = append(*c, undo) }
+
+func (c *cleanup) run() {
+	for _, undo := range slices.Backward(*c) {
+		undo()
+	}
+	*c = nil
+}
+
+// listen gets ready for a run that must also stop at some addresses.
+func (d *Debugger) listen(addresses []addr.Logical, takeNotes bool) *ear {
+	e := &ear{d: d}
+	addresses = slices.Clone(addresses)
+	for _, p := range d.points {
+		switch {
+		case p.Disabled:
+		case p.Kind == Break:
+			addresses = append(addresses, p.At.logical())
+		case p.Kind == Catch:
+			e.catch(p)
+		case p.At.Space == Physical:
+			e.watchPhysical(p)
+		default:
+			e.watchLogical(p)
+		}
+	}
+	if takeNotes {
+		e.undo.add(d.m.Events.Listen(noted, e.note))
+	}
+	d.breakAt(addresses)
+	d.ear = e
+	return e
+}
+
+func (e *ear) close() {
+	e.undo.run()
+	e.d.ear = nil
+}
+
+func (e *ear) note(ev event.Event) {
+	if _, ok := ev.(*event.Exception); ok && e.d.m.Kernel() != nil {
+		return // what the kernel makes of it says more
+	}
+	e.notes = appendBounded(e.notes, e.d.tell(ev))
+}
+
+func appendBounded(notes []string, text string) []string {
+	switch {
+	case len(notes) < maxNotes:
+		return append(notes, text)
+	case len(notes) == maxNotes:
+		return append(notes, "and more")
+	default:
+		return notes
+	}
+}
+
+func (e *ear) report(p *Point, text string, about *Place) *heard {
+	e.d.pause()
+	if len(e.heard) == maxNotes {
+		return &heard{}
+	}
+	e.heard = append(e.heard, heard{point: p, Report: Report{Point: p.ID, Kind: p.Kind, Text: text, About: about}})
+	return &e.heard[len(e.heard)-1]
+}
+
+// reports returns what the step just taken set off.
+func (e *ear) reports() (reports []Report) {
+	for _, h := range e.heard {
+		if h.touch.Length > 0 {
+			h.Text += " " + moved(h.touch.Write, h.touch.Length, h.touch.Address)
+		}
+		if h.written.Space != AnySpace && h.point.Length <= 8 {
+			h.New, _ = e.d.Read(h.written, h.point.Length)
+		}
+		if e.d.passes(h.point, &h.Report) {
+			reports = append(reports, h.Report)
+		}
+	}
+	e.heard = e.heard[:0]
+	return reports
+}
+
+func (p *Point) pages() (first, last uint32) {
+	return p.At.Address / addr.PageSize, (p.At.Address + p.Length - 1) / addr.PageSize
+}
+
+func (e *ear) watchLogical(p *Point) {
+	d := e.d
+	for page, last := p.pages(); page <= last; page++ {
+		d.m.Data.Watch(addr.Logical(page * addr.PageSize))
+		e.undo.add(func() { d.m.Data.Unwatch(addr.Logical(page * addr.PageSize)) })
+	}
+	e.undo.add(d.m.Events.Listen(event.KindWatchedAccess, func(ev event.Event) {
+		a := ev.(*event.WatchedAccess)
+		if !p.watches(a.Write) || !p.overlaps(uint32(a.Address), uint32(a.Size)) || !d.appliesIn(p, a.Space) {
+			return
+		}
+		about := d.Resolve(logical(a.Address, a.Space, 0))
+		h := e.report(p, d.site()+" "+d.tell((*event.Access)(a)), &about)
+		if a.Write {
+			h.written = logical(p.At.logical(), a.Space, about.PID)
+		}
+	}))
+}
+
+// guard has a frame watched until the cleanup, unless it is already.
+func (d *Debugger) guard(undo *cleanup, f addr.Frame) {
+	if d.m.Bus.Guards(f)&bus.Watched == 0 {
+		d.m.Bus.Guard(f, bus.Watched)
+		undo.add(func() { d.m.Bus.Unguard(f, bus.Watched) })
+	}
+}
+
+func (e *ear) watchPhysical(p *Point) {
+	d := e.d
+	for frame, last := p.pages(); frame <= last; frame++ {
+		d.guard(&e.undo, addr.Frame(frame))
+	}
+	e.undo.add(d.m.Events.Listen(event.KindTouch, func(ev event.Event) {
+		t := ev.(*event.Touch)
+		if !p.watches(t.Write) || !p.overlaps(uint32(t.Address), t.Length) || p.At.PID != 0 && p.At.PID != d.pid() {
+			return
+		}
+		// The two words of a st.d, or the pages of one copy, are one access.
+		for i := range e.heard {
+			if h := &e.heard[i]; h.point == p && h.touch.By == t.By && h.touch.Write == t.Write &&
+				h.touch.Address+addr.Physical(h.touch.Length) == t.Address {
+				h.touch.Length += t.Length
+				return
+			}
+		}
+		at := Place{Address: max(p.At.Address, uint32(t.Address)), Space: Physical}
+		h := e.report(p, d.master(t.By), &at)
+		if h.touch = *t; t.Write {
+			h.written = Place{Address: p.At.Address, Space: Physical}
+		}
+	}))
+}

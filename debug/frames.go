@@ -1,0 +1,292 @@
+package debug
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/internal/input"
+	"aviion/kernel/vm"
+	"aviion/mmu/cmmu"
+)
+
+// Use is what a frame holds.
+type Use uint8
+
+// The uses. The debugger knows of a board only what its tables say now, so there a
+// frame is a table, Mapped or Unmapped.
+const (
+	Free Use = iota
+	SegmentTable
+	PageTable
+	Anonymous
+	File
+	NotRAM
+	KernelHeap
+	Unmapped
+	Mapped
+)
+
+func (u Use) String() string {
+	return [...]string{"free", "segment table", "page table", "anonymous", "file", "not RAM", "kernel heap", "unmapped", "mapped"}[u]
+}
+
+// FrameState is a frame in brief.
+type FrameState struct {
+	Use          Use
+	Wires, Locks int
+	// Used and Modified gather U and M from every descriptor.
+	Used, Modified bool
+	InPATC         bool
+}
+
+// Frame is all that is known of a frame.
+type Frame struct {
+	Number addr.Frame
+	FrameState
+	// Mappings are the pages that lead to the frame, or the first that a table maps.
+	Mappings []Place
+	// WiredBy names the caller of each wire.
+	WiredBy []string
+	// Name and Offset say which part of a file or shared object the frame holds.
+	Name   string
+	Offset uint32
+}
+
+// Frames returns the state of each frame of RAM.
+func (d *Debugger) Frames() []FrameState {
+	all := make([]FrameState, len(d.m.Bus.RAM())/addr.PageSize)
+	at := func(f addr.Frame) *FrameState {
+		if int(f) < len(all) {
+			return &all[f]
+		}
+		return &FrameState{}
+	}
+	for f := range all {
+		if all[f].Use = Unmapped; d.m.VM() != nil {
+			all[f] = stateOf(d.m.VM().Frame(addr.Frame(f)))
+		}
+	}
+	if d.m.VM() == nil {
+		for _, space := range spaces() {
+			for _, page := range d.pagesInView(space) {
+				at(page.Address().Frame()).mappedBy(page)
+			}
+		}
+		for f, t := range d.tablesInView() {
+			at(f).Use = t.use()
+		}
+	}
+	for _, f := range d.framesInPATC() {
+		at(f).InPATC = true
+	}
+	return all
+}
+
+func (t table) use() Use { return choose(t.segments, SegmentTable, PageTable) }
+
+func stateOf(info vm.FrameInfo) FrameState {
+	s := FrameState{Use: Use(info.Use), Wires: info.Wires, Locks: info.Locks, Used: info.Referenced, Modified: info.Modified}
+	if s.Use == Anonymous && len(info.Mappings) > 0 && info.Mappings[0].Owner == event.KernelOwner {
+		s.Use = KernelHeap
+	}
+	return s
+}
+
+func (s *FrameState) mappedBy(page cmmu.Descriptor) {
+	s.Use = choose(s.Use == Unmapped, Mapped, s.Use)
+	s.Used, s.Modified = s.Used || page&cmmu.Used != 0, s.Modified || page&cmmu.Modified != 0
+}
+
+func (d *Debugger) framesInPATC() (frames []addr.Frame) {
+	for _, u := range units() {
+		entries, _ := d.unit(u).PATC()
+		for _, e := range entries {
+			if e.Descriptor&cmmu.Valid != 0 {
+				frames = append(frames, e.Descriptor.Address().Frame())
+			}
+		}
+	}
+	return frames
+}
+
+// Frame describes any frame, in RAM or not.
+func (d *Debugger) Frame(n addr.Frame) Frame {
+	f := Frame{Number: n}
+	if d.m.VM() != nil {
+		d.describeHosted(&f)
+	} else if t, isTable := d.tablesInView()[n]; isTable {
+		f.Use, f.Mappings = t.use(), []Place{t.maps}
+	} else {
+		f.Use = choose(d.m.Bus.InRAM(n.Address(), 1), Unmapped, NotRAM)
+		for _, space := range spaces() {
+			for a, page := range d.pagesInView(space) {
+				if page.Address().Frame() == n {
+					f.mappedBy(page)
+					f.Mappings = append(f.Mappings, logical(a, space, 0))
+				}
+			}
+		}
+	}
+	f.InPATC = slices.Contains(d.framesInPATC(), n)
+	return f
+}
+
+func (d *Debugger) describeHosted(f *Frame) {
+	info := d.m.VM().Frame(f.Number)
+	f.FrameState, f.Name, f.Offset = stateOf(info), input.Printable(info.Name), info.Offset
+	for _, m := range info.Mappings {
+		f.Mappings = append(f.Mappings, *owned(m.Owner, m.Page, f.Number))
+	}
+	for _, caller := range info.WiredBy {
+		f.WiredBy = append(f.WiredBy, choose(caller == 0, "the kernel", d.caller(caller)))
+	}
+	all := []*vm.Space{d.m.VM().Kernel()}
+	for _, p := range d.m.Kernel().Processes() {
+		if p.Space != nil {
+			all = append(all, p.Space)
+		}
+	}
+	for _, space := range all {
+		for _, r := range space.PhysicalMappings() {
+			if within := uint32(f.Number.Address()) - r.Offset; within < r.Size() {
+				f.Mappings = append(f.Mappings, *owned(space.Owner(), r.Start+addr.Logical(within), f.Number))
+			}
+		}
+	}
+}
+
+// frameSummary is quick, so on a board it looks at no table.
+func (d *Debugger) frameSummary(n addr.Frame) string {
+	if !d.m.Bus.InRAM(n.Address(), 1) {
+		return "not RAM"
+	} else if d.m.VM() == nil {
+		return "RAM"
+	}
+	info := d.m.VM().Frame(n)
+	words := []string{stateOf(info).Use.String()}
+	if info.Name != "" {
+		words[0] = fmt.Sprintf("%s at %#x", input.Printable(info.Name), info.Offset)
+	}
+	if len(info.Mappings) > 1 {
+		words = append(words, count(len(info.Mappings), "mapping"))
+	}
+	if info.Wires > 0 {
+		words = append(words, count(info.Wires, "wire"))
+	}
+	if info.Locks > 0 {
+		words = append(words, count(info.Locks, "lock"))
+	}
+	return strings.Join(words, ", ")
+}
+
+// Map is the layout of one address space.
+type Map struct {
+	Space   Space
+	PID     int
+	Regions []Region
+}
+
+// Region is a run of addresses that are mapped alike.
+type Region struct {
+	Start addr.Logical
+	Pages int
+	// Protection is as "rw-" under the Go kernel, and the descriptors' flags on a board.
+	Protection string
+	Shared     bool
+	Name       string
+	// Offset is the place in the named file, or the physical address if Physical is set.
+	Offset   uint32
+	Physical bool
+	// These count pages, under the Go kernel. Held is wired or locked.
+	Resident, Modified, Held, Swapped int
+}
+
+// Map returns the layout of a place's space: what the Go kernel was asked for, or on a
+// board what the data CMMU's BATC and tables say.
+func (d *Debugger) Map(p Place) (Map, error) {
+	p = d.Resolve(p)
+	m := Map{Space: p.Space, PID: p.PID}
+	if p.Space == Physical {
+		return m, fmt.Errorf("physical memory has no map: try frame")
+	} else if d.m.VM() == nil && p.PID == 0 {
+		m.Regions = d.boardRegions(p.half())
+		return m, nil
+	}
+	space, err := d.spaceOf(p)
+	if err != nil {
+		return m, err
+	}
+	for _, r := range space.Regions() {
+		region := regionOf(r)
+		for a := r.Start; a < r.End; a += addr.PageSize {
+			state, _ := space.PageState(a)
+			region.Resident += choose(state&vm.Resident != 0, 1, 0)
+			region.Modified += choose(state&vm.Modified != 0, 1, 0)
+			region.Held += choose(state.Holds() > 0, 1, 0)
+			region.Swapped += choose(space.Swapped(a), 1, 0)
+		}
+		m.Regions = append(m.Regions, region)
+	}
+	for _, r := range space.PhysicalMappings() {
+		region := regionOf(r)
+		region.Physical = true
+		m.Regions = append(m.Regions, region)
+	}
+	slices.SortStableFunc(m.Regions, func(a, b Region) int { return int(a.Start/addr.PageSize) - int(b.Start/addr.PageSize) })
+	return m, nil
+}
+
+func regionOf(r vm.Region) Region {
+	name := choose(r.Kind == vm.Mapped, "anonymous", r.Kind.String())
+	if r.Name() != r.Kind.String() {
+		name = choose(r.Kind == vm.Mapped, "", name+" of ") + input.Printable(r.Name())
+	}
+	return Region{Start: r.Start, Pages: int(r.Size() / addr.PageSize), Protection: r.Protection.String(), Shared: r.Shared, Name: name, Offset: r.Offset}
+}
+
+func (d *Debugger) boardRegions(space addr.Space) (regions []Region) {
+	for slot, b := range d.m.Data.BATC() {
+		if value := b.Descriptor(); value&cmmu.Valid != 0 && b.Space() == space {
+			regions = append(regions, Region{
+				Start: b.Logical(), Pages: cmmu.BlockSize / addr.PageSize, Protection: value.Flags(),
+				Name: fmt.Sprint("BATC slot ", slot), Offset: uint32(value.Address()), Physical: true,
+			})
+		}
+	}
+	for a, page := range d.pagesInView(space) {
+		flags := (page &^ (cmmu.Used | cmmu.Modified)).Flags()
+		if n := len(regions); n > 0 {
+			last := &regions[n-1]
+			if size := uint32(last.Pages) * addr.PageSize; last.Name == "" && last.Protection == flags &&
+				uint32(a-last.Start) == size && uint32(page.Address())-last.Offset == size {
+				last.Pages++
+				continue
+			}
+		}
+		regions = append(regions, Region{Start: a, Pages: 1, Protection: flags, Offset: uint32(page.Address()), Physical: true})
+	}
+	return regions
+}
+
+// Allocation is a piece of the Go kernel's heap.
+type Allocation struct {
+	Address addr.Logical
+	Bytes   uint32
+	Wired   bool
+	// Routine got it, and was called at Caller.
+	Routine, Caller string
+}
+
+// Heap lists the Go kernel's live allocations, by address.
+func (d *Debugger) Heap() (all []Allocation, _ error) {
+	if d.m.VM() == nil {
+		return nil, errBoard("allocations")
+	}
+	for _, a := range d.m.VM().Allocations() {
+		all = append(all, Allocation{a.Address, a.Bytes, a.Wired, a.Routine, choose(a.GotAt == 0, "the kernel", d.caller(a.GotAt))})
+	}
+	return all, nil
+}

@@ -1,0 +1,297 @@
+package debug
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"aviion/addr"
+	"aviion/cpu/m88k/isa"
+	"aviion/machine"
+)
+
+// Reason is why a run stopped.
+type Reason uint8
+
+// The reasons.
+const (
+	Arrived     Reason = iota // where it was asked to go
+	Hit                       // at a breakpoint, a watchpoint or a catch
+	Interrupted               // by its context, or by the console's escape key
+	Ended                     // the program ended, or the machine halted
+	NoHistory                 // going back, at the start of history
+	Limited                   // at Options.Limit
+)
+
+func (r Reason) String() string {
+	return [...]string{"arrived", "hit", "interrupted", "ended", "no-history", "limit"}[r]
+}
+
+// Stop is the outcome of a run in either direction.
+type Stop struct {
+	Reason Reason
+	// Ending says how the run ended, for Ended.
+	Ending string
+	Hits   []Report
+	// Notes tell what a single step did besides its instruction.
+	Notes []string
+	// Stale are the first few stale PATC entries that the run used.
+	Stale    []Stale
+	Location Location
+}
+
+// goal is somewhere to stop that is none of the user's points.
+type goal struct {
+	addresses []addr.Logical
+	reached   func() bool // asked at those addresses, unless nil
+}
+
+// Continue runs until something stops it.
+func (d *Debugger) Continue(ctx context.Context) Stop { return d.Step(ctx, math.MaxUint64) }
+
+// Step takes n steps, unless something stops it first. The end of a wait that was
+// interrupted counts as one.
+func (d *Debugger) Step(ctx context.Context, n uint64) Stop {
+	from := d.Count()
+	if d.waiting() && n > 0 {
+		n--
+	}
+	return d.conclude(ctx, from, d.forward(ctx, from+min(n, math.MaxUint64-from), goal{}))
+}
+
+// forward runs to a count or a goal, and stops for the user's points.
+func (d *Debugger) forward(ctx context.Context, limit uint64, g goal) (stop Stop) {
+	e := d.listen(g.addresses, limit-d.Count() == 1)
+	stop.Reason = d.advance(ctx, min(limit, d.options.Limit), func() bool {
+		stop.Hits = slices.Concat(e.reports(), d.breakpointsHere())
+		return len(stop.Hits) > 0 || slices.Contains(g.addresses, d.m.CPU.PC()) && d.aboutToRun() && (g.reached == nil || g.reached())
+	})
+	e.close()
+	switch stop.Notes, stop.Stale = e.notes, e.stale; {
+	case stop.Reason == Hit && len(stop.Hits) == 0:
+		stop.Reason = Arrived
+	case stop.Reason == Arrived && d.Count() < limit:
+		stop.Reason = Limited
+	}
+	return stop
+}
+
+// conclude completes the Stop of a run forwards from a count.
+func (d *Debugger) conclude(ctx context.Context, from uint64, stop Stop) Stop {
+	if stop.Reason == Ended {
+		stop.Ending = d.ending()
+		if last := d.lastLook(); last > from && last < d.Count() {
+			d.seek(last)
+			stop.Ending += " This is the machine just before that."
+		}
+	} else if d.end.Final() {
+		stop.Ending = d.ending()
+	}
+	if d.Count() > d.start() && slices.ContainsFunc(stop.Hits, Report.lacksOld) {
+		_ = d.excursion(func() { d.seek(d.Count() - 1); d.readOld(stop.Hits) })
+	}
+	for i := range stop.Stale {
+		d.blame(ctx, &stop.Stale[i])
+	}
+	return d.stopped(stop)
+}
+
+func (d *Debugger) stopped(stop Stop) Stop {
+	d.tour, d.subject = nil, nil
+	for _, r := range slices.Backward(stop.Hits) {
+		if r.About != nil {
+			d.subject = r.About
+		}
+	}
+	for _, p := range slices.Clone(d.points) {
+		if slices.ContainsFunc(stop.Hits, func(r Report) bool { return r.Point == p.ID }) {
+			if p.Hits++; p.Once {
+				_ = d.Delete(p.ID)
+			}
+		}
+	}
+	stop.Location = d.Location()
+	return stop
+}
+
+// lastLook returns the last count at which a run that has ended still has all its
+// state: the kernel takes a dead program's memory, and a driver's registers.
+func (d *Debugger) lastLook() uint64 {
+	switch k := d.m.Kernel(); {
+	case k != nil && k.Drivers().Halted() != "":
+		return max(d.Count(), 1) - 1
+	case d.death.count > 0:
+		return d.death.count - 1
+	default:
+		return d.Count()
+	}
+}
+
+func (d *Debugger) ending() string {
+	switch end := d.end; {
+	case end.Reason == machine.Halted:
+		return fmt.Sprintf("The system halted: %s.", end.Message)
+	case end.Reason == machine.Killed && d.death.signal != "":
+		return fmt.Sprintf("The program was killed by %s.", d.death.signal)
+	case end.Reason == machine.Killed:
+		return fmt.Sprintf("The program was killed by signal %d.", end.Code)
+	case d.m.Kernel() != nil:
+		return fmt.Sprintf("The program exited with status %d.", end.Code)
+	case end.Message != "":
+		return fmt.Sprintf("The machine stopped: %s.", end.Message)
+	default:
+		return "The machine stopped."
+	}
+}
+
+// thread tells one flow of control from the others that share the processor.
+type thread struct {
+	space addr.Space
+	pid   int
+	table addr.Physical // of a board's user
+}
+
+func (d *Debugger) thread() thread {
+	t := thread{space: d.m.CPU.PSR().Space(), pid: d.pid()}
+	if d.m.Kernel() == nil && t.space == addr.User {
+		t.table = d.areaPointer(0, addr.User).Address()
+	}
+	return t
+}
+
+// returnTo is the goal of being at one of some addresses in the present thread, with
+// a stack pointer no lower than sp.
+func (d *Debugger) returnTo(sp uint32, addresses ...addr.Logical) goal {
+	t := d.thread()
+	return goal{addresses, func() bool { return d.thread() == t && d.m.CPU.Register(31) >= sp }}
+}
+
+// Next completes the next instruction, with any function that it calls, any
+// exception that it raises, and whatever other processes do meanwhile.
+func (d *Debugger) Next(ctx context.Context) Stop {
+	from := d.Count()
+	if !d.holding() {
+		return d.Step(ctx, 1)
+	}
+	in := d.instructionAt(d.m.CPU.PC())
+	stop := d.complete(ctx)
+	if in.Op != isa.Bsr && in.Op != isa.Jsr {
+		return d.conclude(ctx, from, stop)
+	}
+	if stop.Reason == Arrived && in.Is(isa.Delayed) {
+		stop = stop.then(d.complete(ctx))
+	}
+	// Only now is r1 known, as a compiler may add to it in the delay slot.
+	if cpu := d.m.CPU; stop.Reason == Arrived {
+		stop = stop.then(d.forward(ctx, math.MaxUint64, d.returnTo(cpu.Register(31), addr.Logical(cpu.Register(1)&^3))))
+	}
+	return d.conclude(ctx, from, stop)
+}
+
+func (s Stop) then(next Stop) Stop {
+	next.Notes, next.Stale = append(s.Notes, next.Notes...), append(s.Stale, next.Stale...)
+	return next
+}
+
+// complete runs until the next instruction is behind the present thread.
+func (d *Debugger) complete(ctx context.Context) (stop Stop) {
+	cpu := d.m.CPU
+	_, pc, after := cpu.Pipeline()
+	in, sp, t := d.instructionAt(pc), cpu.Register(31), d.thread()
+	// A system call that succeeds passes over the instruction after it.
+	back := d.returnTo(sp, pc, after, after+4)
+	for {
+		raised, forget := d.noteExceptions()
+		stop = stop.then(d.forward(ctx, d.Count()+1, goal{}))
+		forget()
+		elsewhere := !d.holding() || d.thread() != t && in.Op != isa.Rte || *raised && d.m.Kernel() == nil
+		if stop.Reason == Arrived && elsewhere {
+			if !*raised { // the instruction is done, and its time slice too
+				back = goal{[]addr.Logical{d.resumeAddress(t.pid)}, func() bool { return d.thread() == t }}
+			}
+			stop = stop.then(d.forward(ctx, math.MaxUint64, back))
+		}
+		if stop.Reason != Arrived || !*raised || cpu.PC() != pc {
+			return stop
+		}
+	}
+}
+
+// Finish runs until the present function returns.
+func (d *Debugger) Finish(ctx context.Context) (Stop, error) {
+	calls, err := d.Backtrace(0)
+	if err != nil {
+		return Stop{}, err
+	} else if len(calls) < 2 || !d.holding() {
+		return Stop{}, errors.New("no caller can be found to return to")
+	}
+	g := d.returnTo(calls[1].SP, calls[1].Address)
+	if calls[1].Space != calls[0].Space {
+		g = goal{[]addr.Logical{calls[1].Address, calls[1].Address + 4, calls[1].Address + 8}, func() bool { return d.pid() == calls[1].PID }}
+	}
+	return d.conclude(ctx, d.Count(), d.forward(ctx, math.MaxUint64, g)), nil
+}
+
+// Until runs until the instruction at an address is next.
+func (d *Debugger) Until(ctx context.Context, a addr.Logical) Stop {
+	return d.conclude(ctx, d.Count(), d.forward(ctx, math.MaxUint64, goal{addresses: []addr.Logical{a &^ 3}}))
+}
+
+// Goto goes to a count, in the past or the future. No point stops it.
+func (d *Debugger) Goto(ctx context.Context, count uint64) (stop Stop) {
+	if count < d.start() {
+		count, stop.Reason = d.start(), NoHistory
+	}
+	if d.seek(min(count, d.past.frontier)); count > d.Count() {
+		d.breakAt(nil)
+		if stop.Reason = d.advance(ctx, min(count, d.options.Limit), nil); stop.Reason == Arrived && d.Count() < count {
+			stop.Reason = Limited
+		}
+	}
+	if d.end.Final() {
+		stop.Reason, stop.Ending = Ended, d.ending()
+	}
+	return d.stopped(stop)
+}
+
+// ReverseStep goes back n steps. No point stops it.
+func (d *Debugger) ReverseStep(n uint64) Stop {
+	var stop Stop
+	if most := d.Count() - d.start(); n > most {
+		n, stop.Reason = most, NoHistory
+	}
+	d.seek(d.Count() - n)
+	return d.stopped(stop)
+}
+
+// ReverseContinue goes back to the last breakpoint, or to just before the last step
+// that a watchpoint or a catch would stop for.
+func (d *Debugger) ReverseContinue(ctx context.Context) Stop {
+	var e *ear
+	var stop Stop
+	present, to := d.Count(), d.start()
+	note := func(count uint64, hits []Report) bool {
+		if len(hits) > 0 && count < present {
+			if count != to {
+				stop.Hits = nil
+			}
+			to, stop.Hits = count, append(stop.Hits, hits...)
+		}
+		return len(hits) > 0 && count < present
+	}
+	count, reason := d.findLast(ctx, present, func() func() { e = d.listen(nil, false); return e.close }, func() bool {
+		heard := note(d.Count()-1, e.reports())
+		return note(d.Count(), d.breakpointsHere()) || heard
+	})
+	if stop.Reason = reason; reason != Hit {
+		to, stop.Hits = count, nil
+	}
+	d.seek(to)
+	if hits := d.breakpointsHere(); reason == NoHistory && to < present && len(hits) > 0 {
+		stop.Reason, stop.Hits = Hit, hits
+	}
+	d.readOld(stop.Hits)
+	return d.stopped(stop)
+}

@@ -1,0 +1,235 @@
+package debug
+
+import (
+	"fmt"
+	"strings"
+
+	"aviion/addr"
+	"aviion/debug/internal/expr"
+	"aviion/event"
+	"aviion/kernel/vm"
+	"aviion/mmu/cmmu"
+	"aviion/object"
+)
+
+// Space is where an address is to be looked for.
+type Space uint8
+
+// The spaces.
+const (
+	// AnySpace is the processor's present one, or the other if only that has the
+	// address. For a point it is both.
+	AnySpace Space = iota
+	User
+	Supervisor
+	Physical
+)
+
+func (s Space) String() string { return [...]string{"any", "user", "supervisor", "physical"}[s] }
+
+// Place is an address, with all that is needed to find it.
+type Place struct {
+	Address uint32
+	Space   Space
+	// PID is a process of the Go kernel. 0 is the present one, or for a point any.
+	PID int
+	// Named says that the address came from a symbol, so it is in a space that has one there.
+	Named bool
+}
+
+func logical(a addr.Logical, space addr.Space, pid int) Place {
+	return Place{Address: uint32(a), Space: User + Space(space), PID: pid}
+}
+
+func (p Place) logical() addr.Logical { return addr.Logical(p.Address) }
+
+// half is for a place that is User or Supervisor.
+func (p Place) half() addr.Space { return addr.Space(p.Space - User) }
+
+func (p Place) request() cmmu.Request { return cmmu.Request{Address: p.logical(), Space: p.half()} }
+
+func (p Place) plus(n uint32) Place {
+	p.Address += n
+	return p
+}
+
+// Resolve returns a place with its space decided, and its process too if it has one.
+func (d *Debugger) Resolve(p Place) Place {
+	if p.Space == AnySpace && p.PID == 0 {
+		r, _ := d.Registers(0)
+		here, other := logical(p.logical(), r.PSR.Space(), 0), logical(p.logical(), r.PSR.Space()^1, 0)
+		switch {
+		case p.Named && d.Describe(here) == "" && d.Describe(other) != "", !d.has(here) && d.has(other):
+			p.Space = other.Space
+		case d.m.Kernel() != nil && !d.has(here) && p.logical() < vm.HeapStart:
+			p.Space = User
+		default:
+			p.Space = here.Space
+		}
+	} else if p.Space == AnySpace {
+		p.Space = User
+	}
+	if p.Space != User {
+		p.PID = 0
+	} else if process, err := d.process(p.PID); err == nil {
+		p.PID = process.PID
+	}
+	return p
+}
+
+func (d *Debugger) has(p Place) bool {
+	if d.m.Kernel() == nil {
+		return d.m.Data.Lookup(p.request()).Fault == event.NoFault || d.m.Code.Lookup(p.request()).Fault == event.NoFault
+	}
+	space, err := d.spaceOf(p)
+	if err != nil {
+		return false
+	}
+	_, mapped := space.PageState(p.logical())
+	return mapped
+}
+
+// spaceOf returns the Go kernel's record of a place that is User or Supervisor.
+func (d *Debugger) spaceOf(p Place) (*vm.Space, error) {
+	if d.m.VM() != nil && p.Space == Supervisor {
+		return d.m.VM().Kernel(), nil
+	}
+	process, err := d.process(p.PID)
+	if err == nil && process.Space == nil {
+		err = fmt.Errorf("process %d has ended, and its memory is gone: reverse-step goes back", process.PID)
+	}
+	return process.Space, err
+}
+
+// inView reports whether the CMMUs' area pointers lead to a place's tables now.
+func (d *Debugger) inView(p Place) bool {
+	if d.m.VM() == nil || p.Space == Supervisor {
+		return true
+	}
+	space, err := d.spaceOf(p)
+	return err == nil && space == d.m.VM().Active()
+}
+
+// Symbols returns the symbols of a process, or for 0 of the present one, and then
+// the drivers'. A board has just its image's.
+func (d *Debugger) Symbols(pid int) []object.Symbols {
+	k := d.m.Kernel()
+	if k == nil {
+		return []object.Symbols{d.symbols}
+	}
+	p, _ := d.process(pid)
+	if _, inDriver := k.Drivers().InProcessor(); inDriver && pid == 0 {
+		return []object.Symbols{k.Drivers().Symbols(), p.Symbols}
+	}
+	return []object.Symbols{p.Symbols, k.Drivers().Symbols()}
+}
+
+// symbolsAt returns the table that may have a name for a place.
+func (d *Debugger) symbolsAt(p Place) object.Symbols {
+	switch k := d.m.Kernel(); {
+	case k != nil && p.Space == Supervisor:
+		return k.Drivers().Symbols()
+	case k != nil && p.Space != Physical:
+		process, _ := d.process(p.PID)
+		return process.Symbols
+	case k != nil:
+		return nil
+	case p.Space == User && !d.sameInBothSpaces(p.logical()):
+		return nil // an operating system's symbols say nothing of its programs
+	default:
+		return d.symbols
+	}
+}
+
+func (d *Debugger) sameInBothSpaces(a addr.Logical) bool {
+	for _, u := range units() {
+		user, supervisor := d.unit(u).Lookup(cmmu.Request{Address: a}), d.unit(u).Lookup(cmmu.Request{Address: a, Space: addr.Supervisor})
+		if user.Fault == event.NoFault && user.Physical == supervisor.Physical {
+			return true
+		}
+	}
+	return false
+}
+
+// Describe names a place as "main+0x10", or returns "".
+func (d *Debugger) Describe(p Place) string {
+	if p.Space == AnySpace {
+		p = d.Resolve(p)
+	}
+	return d.symbolsAt(p).Describe(p.logical())
+}
+
+// Label gives a place as "0x00010230 <main+0x10>".
+func (d *Debugger) Label(p Place) string { return label(p.logical(), d.Describe(p)) }
+
+func label(a addr.Logical, symbol string) string {
+	if symbol == "" {
+		return a.String()
+	}
+	return fmt.Sprintf("%v <%s>", a, symbol)
+}
+
+// Value is the result of an expression.
+type Value struct {
+	Number int64
+	// Named says that a symbol had a part in it. If it was just a symbol, Size is that one's.
+	Named bool
+	Size  uint32
+}
+
+// Place takes the value as an address.
+func (v Value) Place() Place { return Place{Address: uint32(v.Number), Named: v.Named} }
+
+// Evaluate works out the longest expression at the start of text, and returns what
+// follows it. Symbols and memory are a process's, or for 0 the present one's.
+func (d *Debugger) Evaluate(text string, pid int) (v Value, rest string, err error) {
+	e, rest, err := expr.Parse(text)
+	if err != nil {
+		return v, "", err
+	}
+	w := &world{Debugger: d, of: pid}
+	v.Number, err = e(w)
+	if v.Named = w.named.Name != "" && !w.loaded; v.Named && v.Number == int64(w.named.Address) {
+		v.Size = w.named.Size
+	}
+	return v, rest, err
+}
+
+// world is the machine as an expression sees it.
+type world struct {
+	*Debugger
+	of     int
+	named  object.Symbol
+	loaded bool
+}
+
+func (w *world) Symbol(name string) (uint32, error) {
+	// C compilers of the time put an underscore before each name.
+	for _, spelling := range []string{name, "_" + name} {
+		for _, table := range w.Symbols(w.of) {
+			if s, ok := table.Lookup(spelling); ok {
+				if s.Kind != object.Absolute {
+					w.named = s
+				}
+				return uint32(s.Address), nil
+			}
+		}
+	}
+	return 0, fmt.Errorf("there is no symbol %.60q", strings.TrimSpace(name))
+}
+
+func (w *world) place(a uint32) Place {
+	p := Place{Address: a, PID: w.of, Named: w.named.Name != "" && !w.loaded}
+	w.loaded = true
+	return p
+}
+
+func (w *world) Load(a uint32, size int) (uint32, error) {
+	data, err := w.Read(w.place(a), uint32(size))
+	return uint32(bigEndian(data)), err
+}
+
+func (w *world) Physical(a uint32) (uint32, error) {
+	physical, err := w.Translate(w.place(a))
+	return uint32(physical), err
+}

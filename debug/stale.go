@@ -1,0 +1,126 @@
+package debug
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// maxStale is how many stale entries one run tells of.
+const maxStale = 3
+
+// Stale is a PATC entry that disagrees with the tables.
+type Stale struct {
+	// Count is the state in which it was seen, and Use the access that used it then, if one did.
+	Count uint64
+	Use   string
+	Unit  event.Unit
+	Page  addr.Logical
+	Space addr.Space
+	// Entry is the PATC's, and Tables what a search would give now, or 0 if it would fault.
+	Entry, Tables cmmu.Descriptor
+	Difference    string
+	// Cause names the store that changed the tables, which step CauseCount made.
+	Cause      string
+	CauseCount uint64
+}
+
+func (d *Debugger) lookForStale() {
+	for _, u := range units() {
+		d.unit(u).OnStale(func(r cmmu.Request) {
+			if d.ear != nil {
+				d.ear.staleUse(u, r)
+			}
+		})
+	}
+}
+
+func (e *ear) staleUse(u event.Unit, r cmmu.Request) {
+	d := e.d
+	use := func() string { return fmt.Sprintf("the %s at %s", d.accessOf(u, r), d.site()) }
+	known := func(s Stale) bool { return s.Unit == u && s.Page == r.Address.Page() && s.Space == r.Space }
+	if len(e.stale) < maxStale && !slices.ContainsFunc(e.stale, known) {
+		if s := d.staleEntry(u, r); s != nil {
+			s.Use = use()
+			e.stale = append(e.stale, *s)
+		}
+	}
+	e.offer("stale", topic{place: new(logical(r.Address, r.Space, 0))}, func() string { return use() + " used a stale PATC entry" })
+}
+
+// staleEntry returns the PATC's entry for an address, if there is one and it is stale.
+func (d *Debugger) staleEntry(u event.Unit, r cmmu.Request) *Stale {
+	entries, _ := d.unit(u).PATC()
+	for _, e := range entries {
+		if e.Descriptor&cmmu.Valid == 0 || e.Page != r.Address.Page() || e.Space != r.Space {
+			continue
+		}
+		if tables, stale := d.unit(u).Stale(e); stale {
+			return &Stale{Count: d.Count(), Unit: u, Page: e.Page, Space: e.Space, Entry: e.Descriptor, Tables: tables, Difference: difference(e.Descriptor, tables)}
+		}
+	}
+	return nil
+}
+
+func difference(entry, tables cmmu.Descriptor) string {
+	if tables == 0 {
+		return "the tables no longer map the page"
+	} else if entry.Address() != tables.Address() {
+		return fmt.Sprintf("the entry leads to %s, but the tables to %s", frameName(entry.Address().Frame()), frameName(tables.Address().Frame()))
+	}
+	var changes []string
+	if set := (tables &^ entry &^ (cmmu.Used | cmmu.Modified)).Flags(); set != "" {
+		changes = append(changes, set+" set")
+	}
+	if cleared := (entry &^ tables).Flags(); cleared != "" {
+		changes = append(changes, cleared+" clear")
+	}
+	return "the tables now have " + strings.Join(changes, " and ")
+}
+
+// blame finds the last store after which the tables ceased to agree with an entry.
+func (d *Debugger) blame(ctx context.Context, s *Stale) {
+	s.Cause = "the tables were changed before history begins"
+	_ = d.excursion(func() {
+		d.seek(s.Count)
+		unit, entry := d.unit(s.Unit), cmmu.Entry{Page: s.Page, Space: s.Space, Descriptor: s.Entry}
+		steps := unit.LookupTables(cmmu.Request{Address: s.Page, Space: s.Space}).Steps
+		var words []addr.Physical
+		for _, step := range steps {
+			words = append(words, step.Address)
+		}
+		cause := ""
+		d.breakAt(nil)
+		_, reason := d.findLast(ctx, s.Count, func() func() {
+			var undo cleanup
+			_, was := unit.Stale(entry)
+			values := map[addr.Physical]uint32{}
+			for _, at := range words {
+				values[at] = d.peek(at)
+			}
+			d.watchWords(&undo, words, func(at addr.Physical, by event.Master) {
+				_, is := unit.Stale(entry)
+				if d.pause(); is && !was {
+					cause = fmt.Sprintf("%s changed the %v at %v from %s to %s", d.master(by), steps[slices.Index(words, at)].Stage, at,
+						descriptorText(cmmu.Descriptor(values[at])), descriptorText(cmmu.Descriptor(d.peek(at))))
+				}
+				was, values[at] = is, d.peek(at)
+			})
+			return undo.run
+		}, func() bool {
+			found := cause != ""
+			if found {
+				s.Cause, s.CauseCount, cause = cause, d.Count(), ""
+			}
+			return found
+		})
+		if reason == Interrupted {
+			s.Cause, s.CauseCount = "the search for the store that changed the tables was interrupted", 0
+		}
+	})
+}

@@ -1,0 +1,174 @@
+package debug
+
+import (
+	"fmt"
+	"iter"
+
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/event"
+	"aviion/kernel/vm"
+	"aviion/mmu/cmmu"
+)
+
+const tableEntries = addr.PageSize / 4
+
+// table is a segment table, or a page table and the first address that it maps.
+type table struct {
+	segments bool
+	maps     Place
+}
+
+// entries yields the valid descriptors of a table in RAM, by index.
+func (d *Debugger) entries(at addr.Physical) iter.Seq2[addr.Logical, cmmu.Descriptor] {
+	return func(yield func(addr.Logical, cmmu.Descriptor) bool) {
+		for i := addr.Physical(0); i < tableEntries && d.m.Bus.InRAM(at, addr.PageSize); i++ {
+			if entry := cmmu.Descriptor(d.peek(at + 4*i)); entry&cmmu.Valid != 0 && !yield(addr.Logical(i), entry) {
+				return
+			}
+		}
+	}
+}
+
+// tablesInView finds the tables that the area pointers lead to. One that serves
+// both spaces counts as the supervisor's.
+func (d *Debugger) tablesInView() map[addr.Frame]table {
+	tables := map[addr.Frame]table{}
+	for _, space := range spaces() {
+		for _, u := range units() {
+			area := d.areaPointer(u, space)
+			if t, seen := tables[area.Address().Frame()]; area&cmmu.Valid == 0 || seen && t.maps.half() == space {
+				continue
+			}
+			for i, segment := range d.entries(area.Address()) {
+				if t, seen := tables[segment.Address().Frame()]; !seen || t.maps.half() != space {
+					tables[segment.Address().Frame()] = table{maps: logical(i*cmmu.SegmentSize, space, 0)}
+				}
+			}
+			tables[area.Address().Frame()] = table{true, logical(0, space, 0)}
+		}
+	}
+	return tables
+}
+
+// pagesInView yields each page that the tables map for the data CMMU, in order, with
+// its segment's protection.
+func (d *Debugger) pagesInView(space addr.Space) iter.Seq2[addr.Logical, cmmu.Descriptor] {
+	return func(yield func(addr.Logical, cmmu.Descriptor) bool) {
+		area := d.areaPointer(event.DataUnit, space)
+		if area&cmmu.Valid == 0 {
+			return
+		}
+		for i, segment := range d.entries(area.Address()) {
+			for j, page := range d.entries(segment.Address()) {
+				if !yield(i*cmmu.SegmentSize+j*addr.PageSize, page|segment&(cmmu.SupervisorOnly|cmmu.WriteProtect)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// descriptorWrite is a write to a table.
+type descriptorWrite struct {
+	table    // with the first address that the descriptor maps
+	at       addr.Physical
+	by       event.Master
+	old, new cmmu.Descriptor
+	length   uint32
+}
+
+func (w descriptorWrite) covers() uint64 {
+	return uint64(max(w.length/4, 1)) * choose[uint64](w.segments, cmmu.SegmentSize, addr.PageSize)
+}
+
+func (d *Debugger) tellWrite(w descriptorWrite) string {
+	what := choose(w.segments, "segment", "page")
+	of := choose(w.maps.PID == 0, w.maps.Space.String()+" space", owner(w.maps.PID))
+	if w.length > 4 {
+		return fmt.Sprintf("%s wrote %d %s descriptors from %v on, for %v in %s", d.master(w.by), w.length/4, what, w.at, w.maps.logical(), of)
+	}
+	return fmt.Sprintf("%s changed the %s descriptor at %v, for %v in %s, from %s to %s",
+		d.master(w.by), what, w.at, w.maps.logical(), of, descriptorText(w.old), descriptorText(w.new))
+}
+
+// watchTables reports each write to a descriptor until the cleanup: in any table of
+// the Go kernel's, or on a board in those that an area pointer leads to.
+func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
+	var inView map[addr.Frame]table
+	// A Touch comes after the write, so the old values are from copies.
+	copies := map[addr.Frame]*[tableEntries]cmmu.Descriptor{}
+	refresh := func(at addr.Physical, n uint32) {
+		for a := at &^ 3; a < at+addr.Physical(n) && a.Frame() == at.Frame(); a += 4 {
+			copies[a.Frame()][a.Offset()/4] = cmmu.Descriptor(d.peek(a))
+		}
+	}
+	watch := func(f addr.Frame) {
+		if copies[f] == nil {
+			copies[f] = new([tableEntries]cmmu.Descriptor)
+			refresh(f.Address(), addr.PageSize)
+			d.guard(undo, f)
+		}
+	}
+	survey := func() {
+		inView = d.tablesInView()
+		for f := range inView {
+			watch(f)
+		}
+	}
+	survey()
+	for _, u := range units() {
+		d.guard(undo, d.unit(u).Base().Frame())
+	}
+	if memory := d.m.VM(); memory != nil {
+		memory.BeforeDescriptor(func(at addr.Physical, _ cmmu.Descriptor) { watch(at.Frame()) })
+		undo.add(func() { memory.BeforeDescriptor(nil) })
+	}
+
+	undo.add(d.m.Events.Listen(event.KindTouch, func(e event.Event) {
+		t := e.(*event.Touch)
+		if !t.Write {
+			return
+		}
+		in, isTable := d.tableIn(t.Address.Frame(), inView)
+		if before, index := copies[t.Address.Frame()], t.Address.Offset()/4; before != nil {
+			w := descriptorWrite{in, t.Address &^ 3, t.By, before[index], cmmu.Descriptor(d.peek(t.Address &^ 3)), t.Length}
+			w.maps.Address += index * choose[uint32](in.segments, cmmu.SegmentSize, addr.PageSize)
+			if refresh(t.Address, t.Length); isTable {
+				report(w)
+			}
+		}
+		if offset := t.Address.Offset(); in.segments || !d.m.Bus.InRAM(t.Address, 1) && (offset == cmmu.SAPR || offset == cmmu.UAPR) {
+			survey()
+		}
+	}))
+}
+
+func (d *Debugger) tableIn(f addr.Frame, inView map[addr.Frame]table) (t table, ok bool) {
+	if d.m.VM() == nil {
+		t, ok = inView[f]
+		return t, ok
+	}
+	info := d.m.VM().Frame(f)
+	if t.segments = info.Use == vm.SegmentTable; len(info.Mappings) > 0 {
+		t.maps = *owned(info.Mappings[0].Owner, info.Mappings[0].Page, f)
+	} else {
+		t.maps = inView[f].maps
+	}
+	return t, t.segments || info.Use == vm.PageTable
+}
+
+// watchWords calls written after each write to any of some words, until the cleanup.
+func (d *Debugger) watchWords(undo *cleanup, words []addr.Physical, written func(at addr.Physical, by event.Master)) {
+	for _, at := range words {
+		d.guard(undo, at.Frame())
+	}
+	undo.add(d.m.Events.Listen(event.KindTouch, func(e event.Event) {
+		t := e.(*event.Touch)
+		for _, at := range words {
+			if t.Write && uint64(t.Address) < uint64(at)+uint64(bus.Word) && uint64(at) < uint64(t.Address)+uint64(t.Length) {
+				written(at, t.By)
+			}
+		}
+	}))
+}

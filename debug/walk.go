@@ -1,0 +1,241 @@
+package debug
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// Access is a kind of access to translate.
+type Access uint8
+
+// The kinds.
+const (
+	Load Access = iota
+	Store
+	Fetch
+)
+
+func (a Access) String() string { return [...]string{"load", "store", "fetch"}[a] }
+
+func (a Access) unit() event.Unit { return choose(a == Fetch, event.CodeUnit, event.DataUnit) }
+
+// Walk is a translation, laid out stage by stage.
+type Walk struct {
+	Access Access
+	At     Place
+	Symbol string
+	Stages []Stage
+	// Physical is where the access goes, unless there is a Fault.
+	Physical addr.Physical
+	Via      event.Via
+	Fault    event.FaultCode
+	// Frame says what is there, and Verdict what the access does, in a sentence or two.
+	Frame, Verdict string
+	Stale          *Stale
+}
+
+// Stage is one stage of a Walk.
+type Stage struct {
+	event.Step
+	// Flags are the names of the bits that are set, and Meaning what comes of them.
+	Flags, Meaning string
+	// Skipped marks a descriptor that the CMMU does not read, as the PATC has answered.
+	Skipped bool
+}
+
+// Walk tells how an access would be translated now, and changes nothing. If it would
+// use a stale entry, the past is searched for the cause.
+func (d *Debugger) Walk(ctx context.Context, p Place, a Access) (Walk, error) {
+	if p = d.Resolve(p); p.Space == Physical {
+		return Walk{}, errors.New("a physical address is not translated: try frame")
+	}
+	if _, err := d.spaceOf(p); err != nil && (d.m.VM() != nil || p.PID != 0) {
+		return Walk{}, err
+	}
+	w := d.walk(p, a)
+	if w.Stale != nil {
+		d.blame(ctx, w.Stale)
+	}
+	return w, nil
+}
+
+// NextWalk returns the translation of the next instruction's load or store, or if it
+// makes none or cannot be fetched, of its fetch. It is quick: a Stale has no Cause.
+func (d *Debugger) NextWalk() Walk {
+	if r, ok := d.nextAccess(); ok && d.m.Code.Lookup(d.fetch()).Fault == event.NoFault {
+		return d.walkRequest(event.DataUnit, r)
+	}
+	r, _ := d.Registers(0)
+	return d.walkRequest(event.CodeUnit, cmmu.Request{Address: r.PC, Space: r.PSR.Space()})
+}
+
+func (d *Debugger) walkRequest(u event.Unit, r cmmu.Request) Walk {
+	return d.walk(d.Resolve(logical(r.Address, r.Space, 0)), choose(u == event.CodeUnit, Fetch, choose(r.Write, Store, Load)))
+}
+
+func (d *Debugger) walk(p Place, a Access) Walk {
+	unit, r := d.unit(a.unit()), p.request()
+	r.Write = a == Store
+	found := unit.Lookup(r)
+	if space, err := d.spaceOf(p); err == nil && !d.inView(p) {
+		found = unit.LookupFrom(cmmu.Descriptor(space.SegmentTable())|cmmu.Valid, r)
+	}
+	w := Walk{Access: a, At: p, Symbol: d.Describe(p), Via: found.Via, Fault: found.Fault}
+	for _, step := range found.Steps {
+		w.Stages = append(w.Stages, stageOf(step, r))
+	}
+	if found.Via == event.ViaPATC {
+		for _, step := range unit.LookupTables(r).Steps[1:] {
+			w.Stages = append(w.Stages, stageOf(step, r))
+			w.Stages[len(w.Stages)-1].Skipped = true
+		}
+		w.Stale = d.staleEntry(a.unit(), r)
+	}
+	if found.Fault == event.NoFault {
+		w.Physical, w.Frame = found.Physical, d.frameSummary(found.Physical.Frame())
+	}
+	w.Verdict = d.verdict(w)
+	return w
+}
+
+func stageOf(step event.Step, r cmmu.Request) Stage {
+	value := cmmu.Descriptor(step.Value)
+	if step.Stage == event.StageBATC {
+		value = cmmu.Block(step.Value).Descriptor()
+	}
+	s := Stage{Step: step, Flags: value.Flags()}
+	frame := frameName(value.Address().Frame())
+	switch cached := step.Stage == event.StageBATC || step.Stage == event.StagePATC; {
+	case !step.Found:
+		s.Meaning = choose(cached, "miss", "nothing answers there")
+	case step.Stage == event.StageAreaPointer:
+		s.Flags, s.Meaning = (value &^ cmmu.Valid).Flags(), "translation is off"
+		if value&cmmu.Valid != 0 {
+			s.Flags, s.Meaning = s.Flags+choose(s.Flags == "", "TE", " TE"), fmt.Sprint("segment table at ", value.Address())
+		}
+	case value&cmmu.Valid == 0:
+		s.Flags, s.Meaning = "", "not valid"
+	case step.Stage == event.StageBATC:
+		s.Meaning = fmt.Sprint("hit: block at ", value.Address())
+	case step.Stage == event.StagePATC && r.Write && value&(cmmu.Modified|cmmu.WriteProtect) == 0:
+		s.Meaning = "hit, but M is clear: search again"
+	case step.Stage == event.StagePATC:
+		s.Meaning = "hit: " + frame
+	case value&cmmu.SupervisorOnly != 0 && r.Space == addr.User:
+		s.Meaning = "for the supervisor only"
+	case step.Stage == event.StageSegment:
+		s.Meaning = fmt.Sprint("page table at ", value.Address())
+	default:
+		s.Meaning = frame
+	}
+	if r.Write && value&(cmmu.WriteProtect|cmmu.Valid) == cmmu.WriteProtect|cmmu.Valid {
+		s.Meaning += ", write-protected"
+	}
+	return s
+}
+
+// decisive returns the stage at which a walk faults.
+func (w Walk) decisive() Stage {
+	taken := slices.DeleteFunc(slices.Clone(w.Stages), func(s Stage) bool { return s.Skipped })
+	if w.Fault == event.WriteViolation && w.Via == event.ViaSearch {
+		if segment := taken[len(taken)-2]; cmmu.Descriptor(segment.Value)&cmmu.WriteProtect != 0 {
+			return segment
+		}
+	}
+	return taken[len(taken)-1]
+}
+
+func (d *Debugger) verdict(w Walk) string {
+	last := w.decisive()
+	if w.Fault != event.NoFault {
+		why := map[event.FaultCode]string{
+			event.BusError: "cannot be read", event.SegmentFault: "is not valid", event.PageFault: "is not valid",
+			event.SupervisorViolation: "has SP set", event.WriteViolation: "has WP set",
+		}[w.Fault]
+		entry := choose(w.Via == event.ViaSearch, "", " entry")
+		return fmt.Sprintf("The %v gets a %v: the %v%s %s.%s", w.Access, w.Fault, last.Stage, entry, why, d.prospect(w))
+	}
+	text := fmt.Sprintf("The %v goes to physical %v, %s.", w.Access, w.Physical,
+		[...]string{"untranslated", "through the BATC", "through the PATC", "after a table search"}[w.Via])
+	if w.Via == event.ViaSearch {
+		marks := (cmmu.Used | choose(w.Access == Store, cmmu.Modified, 0)) &^ cmmu.Descriptor(last.Value)
+		text += " The CMMU " + choose(marks == 0, "", "sets "+markNames(marks)+" in the page descriptor, and ") + "loads the PATC."
+	}
+	return text
+}
+
+func markNames(marks cmmu.Descriptor) string {
+	return choose(marks == cmmu.Used|cmmu.Modified, "U and M", marks.Flags())
+}
+
+// prospect says what the Go kernel knows of a page that faults.
+func (d *Debugger) prospect(w Walk) string {
+	space, err := d.spaceOf(w.At)
+	if err != nil {
+		return ""
+	}
+	a := w.At.logical()
+	r, mapped := regionAt(space, a)
+	switch absence, allowed := d.Absence(w.At), space.Accessible(a, 1, w.Access == Store); {
+	case !mapped && allowed:
+		return " The kernel will grow the stack."
+	case !mapped:
+		return fmt.Sprintf(" The address is %s.", absence)
+	case !allowed:
+		return fmt.Sprintf(" The kernel will refuse: the page is mapped as %s.", regionText(r.Name(), r.Protection.String(), r.Shared))
+	case absence != "":
+		return fmt.Sprintf(" The page is %s.", absence)
+	case w.Fault == event.WriteViolation:
+		return " The page is copy-on-write, so the kernel will make it the process's own."
+	default:
+		return " The page is in memory, so the kernel will only write a descriptor."
+	}
+}
+
+// ATC is what one CMMU's two translation caches hold.
+type ATC struct {
+	Unit event.Unit
+	// BATC and PATC are the valid entries. Next is the PATC slot that the next miss takes.
+	BATC, PATC []Entry
+	Next       int
+}
+
+// Entry is an entry of a BATC or a PATC.
+type Entry struct {
+	Slot     int
+	Logical  addr.Logical
+	Space    addr.Space
+	Physical addr.Physical
+	Flags    string
+	// Stale says how a PATC entry disagrees with the tables, if it does.
+	Stale string
+}
+
+// ATC returns a CMMU's translation caches.
+func (d *Debugger) ATC(u event.Unit) ATC {
+	unit := d.unit(u)
+	entries, next := unit.PATC()
+	atc := ATC{Unit: u, Next: next}
+	for slot, b := range unit.BATC() {
+		if value := b.Descriptor(); value&cmmu.Valid != 0 {
+			atc.BATC = append(atc.BATC, Entry{slot, b.Logical(), b.Space(), value.Address(), value.Flags(), ""})
+		}
+	}
+	for slot, e := range entries {
+		if e.Descriptor&cmmu.Valid == 0 {
+			continue
+		}
+		entry := Entry{slot, e.Page, e.Space, e.Descriptor.Address(), e.Descriptor.Flags(), ""}
+		if tables, stale := unit.Stale(e); stale {
+			entry.Stale = difference(e.Descriptor, tables)
+		}
+		atc.PATC = append(atc.PATC, entry)
+	}
+	return atc
+}

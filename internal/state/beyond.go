@@ -1,0 +1,13 @@
+package state
+
+// Beyond returns at least the memory that an image adds to an earlier one, in
+// bytes. It is much quicker than Size.
+func (im *Image) Beyond(earlier *Image) int {
+	size := len(im.tree) + 8*len(im.pages)
+	for i, p := range im.pages {
+		if p != nil && (i >= len(earlier.pages) || p != earlier.pages[i]) {
+			size += pageSize
+		}
+	}
+	return size
+}
