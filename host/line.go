@@ -76,7 +76,7 @@ type line struct {
 
 func newLine(h *Host, config Line) *line {
 	l := &line{Line: config, host: h, pacer: pacer{now: time.Now}}
-	l.pacer.sleep = func(d time.Duration) { h.live.Call(Request{Op: OpSleep, Timeout: d}) }
+	l.pacer.sleep = l.sleep
 	l.follow()
 	return l
 }
@@ -166,13 +166,25 @@ func (l *line) readKeys() {
 // pace lets the host's time catch up with the guest's, which is about to skip a span.
 func (l *line) pace(span time.Duration) {
 	guest := l.host.clock.Now().Duration() + span
-	l.silence += span
+	nap := briefNap
+	if l.silence += span; l.silence > lull {
+		nap = longNap
+	}
 	switch {
 	case l.Pace == PaceReal:
-		l.pacer.reach(guest, Forever)
+		l.pacer.reach(guest, Forever, nap)
 	case span > 0 && (l.Pace == PaceIdle || l.Pace == PaceAuto && l.attended()):
-		l.pacer.reach(guest, span+shortestSleep)
+		l.pacer.reach(guest, span, nap)
 	}
+}
+
+// sleep ends early for input, unless some is waiting already.
+func (l *line) sleep(span time.Duration) {
+	op := OpSleep
+	if len(l.Script) == 0 && len(l.typed) == 0 && !l.ended {
+		op = OpWait
+	}
+	l.host.live.Call(Request{Op: op, Timeout: span})
 }
 
 // attended reports whether the guest may be waiting for someone, and not just for

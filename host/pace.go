@@ -21,11 +21,13 @@ const (
 	// pipeSilence is how much idle time passes flat out before an open pipe with
 	// nothing in it counts as a person.
 	pipeSilence = 30 * time.Second
-	// shortestSleep saves the host from waking for each of the guest's timers.
-	shortestSleep = 10 * time.Millisecond
+	// Waking is what costs the host most, so it oversleeps and the guest catches up:
+	// a little during a conversation, and more after a lull. Input wakes it at once.
+	briefNap, longNap = 5 * time.Millisecond, 60 * time.Millisecond
+	lull              = 500 * time.Millisecond
 	// longestLag is the most that the guest makes up, after the host was busy or
 	// the machine was stopped.
-	longestLag = 100 * time.Millisecond
+	longestLag = 250 * time.Millisecond
 )
 
 // pacer keeps a running account, so that the errors of its sleeps do not add up.
@@ -37,14 +39,15 @@ type pacer struct {
 	due   time.Time // when the guest's clock should show that
 }
 
-// reach sleeps until the guest's clock is due to show a time, but at most for limit.
-func (p *pacer) reach(guest, limit time.Duration) {
+// reach sleeps until the guest's clock is due to show a time, and for a nap more.
+// A guest that is ahead by more than limit keeps what it has gained.
+func (p *pacer) reach(guest, limit, nap time.Duration) {
 	now := p.now()
 	ahead := time.Duration(0)
 	if !p.due.IsZero() {
 		ahead = max(min(p.due.Add(guest-p.guest).Sub(now), limit), -longestLag)
 	}
-	if p.guest, p.due = guest, now.Add(ahead); ahead >= shortestSleep {
-		p.sleep(ahead)
+	if p.guest, p.due = guest, now.Add(ahead); ahead > 0 {
+		p.sleep(ahead + nap)
 	}
 }

@@ -122,7 +122,9 @@ func (b *av4300) addSerial() {
 	m := b.machine
 	b.console = newConsolePort(b.board, b.interrupts.Line(irq.DUART1))
 	m.addRoot("console", b.console)
-	b.attach("duart1", duart.Base1, duart.Size, b.console.chip)
+	m.addRoot("duart1", b.console.chip)
+	m.Bus.Map(duart.Base1, duart.Size, consoleChip{b.console.chip, b.console})
+	b.resets = append(b.resets, b.console.chip.Reset, b.console.reset)
 	b.attach("duart2", duart.Base2, duart.Size, duart.New(duart.Config{Clock: m.Clock, Interrupt: b.interrupts.Line(irq.DUART2)}))
 }
 

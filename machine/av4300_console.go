@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"aviion/bus"
 	"aviion/clock"
 	"aviion/devices/duart"
 	"aviion/devices/irq"
@@ -15,12 +16,14 @@ const (
 
 // consolePort is the cable on channel A of the first DUART.
 //
-// An operating system takes characters as fast as they come, and drops them when
-// its queue is full. So once the guest has shown itself to be one, each line waits
-// until the guest has dealt with the last and is idle again.
+// An operating system takes characters as fast as they come, and drops them if its
+// queue is full or not yet open. So input waits for the guest to be idle: when the
+// receiver's interrupt is first enabled, and from then on after each line.
 type consolePort struct {
 	chip      *duart.DUART
 	poll      clock.Timer
+	opened    bool        // that interrupt has been enabled since the last reset
+	early     []byte      // what had come by then
 	queues    bool        // the guest has been idle with interrupts on
 	heldUntil clock.Ticks // unless the guest is idle sooner
 	ended     bool        // no input can come, unless the guest prints more
@@ -48,6 +51,8 @@ func (c *consolePort) pollHost() {
 	}
 }
 
+func (c *consolePort) hold() { c.heldUntil = c.board.machine.Clock.Now() + lineWait }
+
 func (c *consolePort) held() bool { return c.board.machine.Clock.Now() < c.heldUntil }
 
 // Send implements duart.Port.
@@ -61,16 +66,37 @@ func (c *consolePort) Receive() (char byte, ok bool) {
 	if c.held() {
 		return 0, false
 	}
-	m := c.board.machine
-	var input []byte
-	if input, c.ended = m.Host.Input(1); len(input) == 0 {
-		return 0, false
+	if len(c.early) == 0 {
+		if c.early, c.ended = c.board.machine.Host.Input(1); len(c.early) == 0 {
+			return 0, false
+		}
 	}
-	if c.silence = 0; c.queues && input[0] == '\n' {
-		c.heldUntil = m.Clock.Now() + lineWait
+	char, c.early, c.silence = c.early[0], c.early[1:], 0
+	if c.queues && char == '\n' {
+		c.hold()
 	}
-	return input[0], true
+	return char, true
 }
+
+// exhausted reports whether the guest has had all the input that can come.
+func (c *consolePort) exhausted() bool { return c.ended && len(c.early) == 0 }
+
+// consoleChip is the first DUART as the bus sees it.
+type consoleChip struct {
+	*duart.DUART
+	port *consolePort
+}
+
+func (c consoleChip) Store(offset uint32, size bus.Size, value uint32) bool {
+	const mask, receiverA = 0x14, 0x02
+	if p := c.port; offset+uint32(size) == mask+4 && value&receiverA != 0 && !p.opened {
+		p.opened, p.early = true, append(c.WithdrawA(), p.early...)
+		p.hold()
+	}
+	return c.DUART.Store(offset, size, value)
+}
+
+func (c *consolePort) reset() { c.opened, c.queues, c.heldUntil = false, false, 0 }
 
 // idle notes that the guest has nothing to do for a span.
 func (c *consolePort) idle(span clock.Ticks, interruptible bool) {

@@ -170,7 +170,7 @@ func (i *idler) verdict(interruptible bool) Stop {
 	switch {
 	case timeless && !interruptible && !i.look.polls:
 		return Stop{Reason: Halted, Message: fmt.Sprintf("nothing can end the loop at %v", i.board.machine.CPU.PC())}
-	case !console.ended || !timeless && (patience == 0 || console.silence < patience):
+	case !console.exhausted() || !timeless && (patience == 0 || console.silence < patience):
 		return Stop{}
 	case i.firmware.complaint() != "":
 		return Stop{Reason: Halted, Message: i.firmware.complaint()}

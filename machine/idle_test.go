@@ -9,7 +9,6 @@ import (
 
 	"aviion/clock"
 	"aviion/cpu/m88k"
-	"aviion/host"
 )
 
 // ticking runs a loop under a 100 Hz clock, and halts at the twentieth tick. The
@@ -95,19 +94,25 @@ func TestPatience(t *testing.T) {
 	}
 }
 
-func TestLinesWaitForABusyGuest(t *testing.T) {
-	// Its handler counts characters in r22. The first one starts half a second's work.
+func TestInputWaitsForABusyGuest(t *testing.T) {
+	// Its handler counts characters in r22. It works for a while before it is ready
+	// for any, and the first one starts half a second's work.
 	b := powerOn(t, AV4300{Kernel: kernelOf(t, fmt.Sprintf(`
+		or.u r2,r0,10
+	boot:	subu r2,r2,1
+		bcnd ne0,r2,boot
 		or.u r20,r0,0xfff8
-		ldcr r21,cr7
 		or.u r2,r0,2
 		st r2,r20,0x4004
 		stcr r2,cr7
-		or r22,r0,0
 		or r2,r0,2
 		st r2,r20,0x2014
 		or.u r2,r0,%d
 		stcr r2,cr1
+		or.u r2,r0,10
+	open:	subu r2,r2,1
+		bcnd ne0,r2,open
+		or r22,r0,0
 	idle:	bcnd eq0,r22,idle
 		or.u r2,r0,100
 	work:	subu r2,r2,1
@@ -117,10 +122,7 @@ func TestLinesWaitForABusyGuest(t *testing.T) {
 		.org 0x20008-0x10200
 		ld r25,r20,0x200c
 		addu r22,r22,1
-		rte`, m88k.MODE>>16))}, "", func(c *Config) {
-		c.Host.Line = &host.Line{Script: []host.Cue{{Expect: "Booting", Send: "one\ntwo\nthree\n"}}}
-	})
-	b.system.(*av4300).console.queues = true
+		rte`, m88k.MODE>>16))}, "one\ntwo\nthree\n")
 	if b.ends(Exited); b.CPU.Register(23) != 4 || b.CPU.Register(22) != 14 {
 		t.Errorf("%d characters came during the work and %d in all, want 4 and 14", b.CPU.Register(23), b.CPU.Register(22))
 	}

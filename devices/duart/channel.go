@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"aviion/clock"
+	"aviion/devices/internal/bytewide"
 )
 
 // The bits of SR. A cable brings no parity or framing error.
@@ -86,9 +87,9 @@ func (c *channel) dataMask() byte { return 0xff >> (3 - c.mr[0]&3) }
 
 func (c *channel) status() uint8 {
 	ready := c.transmitting && !c.echoes()
-	return flag(len(c.fifo) > 0, srRxRDY) | flag(len(c.fifo) >= fifoDepth, srFFULL) |
-		flag(ready && len(c.sending) < 2, srTxRDY) | flag(ready && len(c.sending) == 0, srTxEMT) |
-		flag(c.overrun, srOverrun) | flag(len(c.fifo) > 0 && c.fifo[0].isBreak, srBreak)
+	return bytewide.Flag(len(c.fifo) > 0, srRxRDY) | bytewide.Flag(len(c.fifo) >= fifoDepth, srFFULL) |
+		bytewide.Flag(ready && len(c.sending) < 2, srTxRDY) | bytewide.Flag(ready && len(c.sending) == 0, srTxEMT) |
+		bytewide.Flag(c.overrun, srOverrun) | bytewide.Flag(len(c.fifo) > 0 && c.fifo[0].isBreak, srBreak)
 }
 
 func (c *channel) interrupts() uint8 {
@@ -96,7 +97,7 @@ func (c *channel) interrupts() uint8 {
 	if c.mr[0]&mr1FullInterrupt != 0 {
 		wanted = srFFULL
 	}
-	return flag(sr&srTxRDY != 0, isrTxRDY) | flag(sr&wanted != 0, isrRxRDY) | flag(c.breakChanged, isrBreak)
+	return bytewide.Flag(sr&srTxRDY != 0, isrTxRDY) | bytewide.Flag(sr&wanted != 0, isrRxRDY) | bytewide.Flag(c.breakChanged, isrBreak)
 }
 
 func (c *channel) register(n uint32) uint8 {
@@ -162,15 +163,21 @@ func (c *channel) command(code uint8) {
 }
 
 func (c *channel) resetReceiver() {
-	var unread []byte
+	c.unread = c.withdraw()
+	c.fifo, c.receiving, c.overrun = nil, false, false
+	c.arrival.Stop()
+}
+
+// withdraw takes back the port's characters that the guest has not read.
+func (c *channel) withdraw() (unread []byte) {
 	for _, entry := range c.fifo {
 		if entry.fromPort {
 			unread = append(unread, entry.value)
 		}
 	}
-	c.unread = append(unread, c.unread...)
-	c.fifo, c.receiving, c.overrun = nil, false, false
-	c.arrival.Stop()
+	unread = append(unread, c.unread...)
+	c.fifo, c.unread = slices.DeleteFunc(c.fifo, func(entry character) bool { return entry.fromPort }), nil
+	return unread
 }
 
 func (c *channel) resetTransmitter() {
@@ -265,6 +272,6 @@ func (c *channel) next() (value byte, ok bool) {
 // characterTime is how long a start bit, the data, any parity and the stop bits
 // take at the rate that the low half of code selects.
 func (c *channel) characterTime(code uint8) clock.Ticks {
-	bits := 1 + 5 + c.mr[0]&3 + flag(c.mr[0]>>3&3 != 2, 1) + 1 + c.mr[1]>>3&1
+	bits := 1 + 5 + c.mr[0]&3 + bytewide.Flag(c.mr[0]>>3&3 != 2, 1) + 1 + c.mr[1]>>3&1
 	return clock.Second * clock.Ticks(bits) / clock.Ticks(c.chip.baud(code))
 }

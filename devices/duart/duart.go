@@ -7,6 +7,7 @@ import (
 	"aviion/addr"
 	"aviion/bus"
 	"aviion/clock"
+	"aviion/devices/internal/bytewide"
 	"aviion/devices/irq"
 )
 
@@ -125,6 +126,12 @@ func (d *DUART) Poll() {
 	d.update()
 }
 
+// WithdrawA takes back what channel A's port gave and the guest has not read.
+func (d *DUART) WithdrawA() []byte {
+	defer d.update()
+	return d.channels[0].withdraw()
+}
+
 // SetInputs drives the pins IP0 to IP5, one a bit.
 func (d *DUART) SetInputs(levels uint8) {
 	moved := (d.inputs ^ levels) & 0x0f
@@ -140,13 +147,10 @@ func (d *DUART) now() clock.Ticks { return d.config.Clock.Now() }
 
 func (d *DUART) isr() uint8 {
 	return d.channels[0].interrupts() | d.channels[1].interrupts()<<4 |
-		flag(d.counter.ready, isrCounter) | flag(d.inputAlert, isrInput)
+		bytewide.Flag(d.counter.ready, isrCounter) | bytewide.Flag(d.inputAlert, isrInput)
 }
 
 func (d *DUART) update() { d.config.Interrupt.Set(d.isr()&d.imr != 0) }
-
-// reachesChip reports whether a cycle covers the low byte of its word.
-func reachesChip(offset uint32, size bus.Size) bool { return (offset+uint32(size))&3 == 0 }
 
 // Peek implements bus.Device.
 func (d *DUART) Peek(offset uint32, size bus.Size) (uint32, bool) {
@@ -178,7 +182,7 @@ func (d *DUART) register(n uint32) uint8 {
 // Load implements bus.Device.
 func (d *DUART) Load(offset uint32, size bus.Size) (uint32, bool) {
 	value, _ := d.Peek(offset, size)
-	if !reachesChip(offset, size) {
+	if !bytewide.Reaches(offset, size) {
 		return value, true
 	}
 	switch n := offset / 4 % 16; {
@@ -197,7 +201,7 @@ func (d *DUART) Load(offset uint32, size bus.Size) (uint32, bool) {
 
 // Store implements bus.Device.
 func (d *DUART) Store(offset uint32, size bus.Size, word uint32) bool {
-	if !reachesChip(offset, size) {
+	if !bytewide.Reaches(offset, size) {
 		return true
 	}
 	switch n, value := offset/4%16, uint8(word); n {
@@ -223,11 +227,4 @@ func (d *DUART) Store(offset uint32, size bus.Size, word uint32) bool {
 	d.counter.connect(d.now(), d.acr&acrTimer != 0, d.counterRate())
 	d.update()
 	return true
-}
-
-func flag(set bool, bit uint8) uint8 {
-	if set {
-		return bit
-	}
-	return 0
 }
