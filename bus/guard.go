@@ -37,6 +37,9 @@ func (b *Bus) Guards(f addr.Frame) Guard {
 	return b.guards.onDevices[f]
 }
 
+// RAMGuards returns the guards by frame of RAM, for reading.
+func (b *Bus) RAMGuards() []Guard { return b.guards.onRAM }
+
 // Plain reports whether a is in RAM with no guard on it.
 func (b *Bus) Plain(a addr.Physical) bool { return b.GuardedOnly(a, 0) }
 

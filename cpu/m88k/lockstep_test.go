@@ -22,8 +22,8 @@ const (
 	dataPages = 96
 
 	// It leaves these registers alone, so that most addresses are good ones.
-	firstPointer = 26
-	codePointer  = 30
+	firstPointer = 28
+	codePointer  = 26
 	indexMask    = 25 // written only by mask, with a multiple of 8
 )
 
@@ -106,15 +106,15 @@ func (c *chaos) operand(row isa.Row, o isa.Operand) int32 {
 	case row.Op == isa.Jmp || row.Op == isa.Jsr:
 		return [...]int32{1, 1, codePointer}[n(3)]
 	case row.Size > 0 && o == isa.S1:
-		return firstPointer + n(4) + n(40)/39
+		return [...]int32{firstPointer + n(4), codePointer}[n(40)/39]
 	case row.Size > 0 && o == isa.Imm16:
-		return n(256)<<8 | n(2)*8 | n(50)/49*n(8)
+		return n(256)>>(n(2)*5)<<8 | n(2)*8 | n(50)/49*n(8)
 	case row.Size > 0 && o != isa.D:
 		return indexMask
 	case row.Op.Float() && n(8) > 0:
 		return 2 * n(7)
 	case o == isa.D || o == isa.S1 || o == isa.S2:
-		return [...]int32{n(6), n(14), n(24), 31}[n(31)/10]
+		return [...]int32{n(6), n(14), n(24), 31}[n(61)/20]
 	case o == isa.CR:
 		return [...]int32{int32(CRPSR), int32(SXIP), int32(SR0)}[n(3)]
 	case o == isa.FCR:
@@ -170,7 +170,7 @@ func (c *chaos) serve() {
 		for n := range indexMask {
 			x.R[n] = c.value()
 		}
-		for n := firstPointer; n < codePointer; n++ {
+		for n := firstPointer; n < len(x.R); n++ {
 			x.R[n] = dataPage + c.random.Uint32N(dataPages/2)*addr.PageSize
 		}
 		x.R[1], x.R[codePointer] = uint32(c.codeAddress()), uint32(c.codeAddress())

@@ -61,6 +61,7 @@ func (c *CPU) runNative(n int) int {
 	}
 	f := &c.fast
 	f.R, f.PSR, f.FPSR, f.HostFloat = *c.r.general(), uint32(c.psr), c.fpsr, c.plainFloat()
+	c.data.Offer(&f.Search)
 	f.Target, f.Last, f.Budget = c.nip, c.xip, int64(n-native.Overrun)
 	if c.squashed {
 		f.Last |= 1
@@ -73,8 +74,11 @@ func (c *CPU) runNative(n int) int {
 		c.xip, c.nip, c.fip, c.squashed = f.Last&^1, f.Target, f.Target+4, f.Last&1 != 0
 		return done
 	}
+	if x.Compared != 0 {
+		c.r[x.Compared] = compare(f.Compared[0], f.Compared[1])
+	}
 	if c.nip, c.fip = x.PC, x.Next; x.NextInTarget {
-		c.fip = f.Target
+		c.fip = f.Target &^ 3
 	}
 	return done + int(x.Ran)
 }

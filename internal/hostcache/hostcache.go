@@ -6,7 +6,11 @@
 // that misses here just asks the CMMU.
 package hostcache
 
-import "aviion/addr"
+import (
+	"unsafe"
+
+	"aviion/addr"
+)
 
 // Lines is large so that arrays less than 16 MiB apart never collide.
 const Lines = 4096
@@ -36,8 +40,8 @@ func (l *Line) Writes(a, size uint32) bool { return a&Mask(size) == l.WriteTag }
 type Cache struct {
 	Lines [Lines]Line
 
-	frames [Lines]addr.Frame
-	listed [Lines]bool
+	Frames [Lines]addr.Frame
+	Listed [Lines]bool
 	list   []uint32 // every line that may be in use
 }
 
@@ -64,16 +68,16 @@ func (c *Cache) Line(a uint32) *Line { return &c.Lines[Index(a)] }
 
 // Frame returns the frame of a page that may be read.
 func (c *Cache) Frame(a uint32) (addr.Frame, bool) {
-	return c.frames[Index(a)], c.Line(a).Reads(a, 1)
+	return c.Frames[Index(a)], c.Line(a).Reads(a, 1)
 }
 
 // Fill enters a page.
 func (c *Cache) Fill(page addr.Logical, frame addr.Frame, ram []byte, writable bool) {
 	i := Index(uint32(page))
-	if !c.listed[i] {
-		c.listed[i], c.list = true, append(c.list, i)
+	if !c.Listed[i] {
+		c.Listed[i], c.list = true, append(c.list, i)
 	}
-	c.frames[i], c.Lines[i] = frame, Line{uint32(page), noTag(i), (*Page)(ram[frame.Address():])}
+	c.Frames[i], c.Lines[i] = frame, Line{uint32(page), noTag(i), (*Page)(ram[frame.Address():])}
 	if writable {
 		c.Lines[i].WriteTag = uint32(page)
 	}
@@ -90,9 +94,9 @@ func (c *Cache) DropPage(page addr.Logical) {
 func (c *Cache) DropFrame(frame addr.Frame) {
 	kept := c.list[:0]
 	for _, i := range c.list {
-		if c.frames[i] == frame || c.Lines[i].ReadTag == noTag(i) {
+		if c.Frames[i] == frame || Index(c.Lines[i].ReadTag) != i {
 			c.empty(i)
-			c.listed[i] = false
+			c.Listed[i] = false
 		} else {
 			kept = append(kept, i)
 		}
@@ -104,7 +108,24 @@ func (c *Cache) DropFrame(frame addr.Frame) {
 func (c *Cache) DropAll() {
 	for _, i := range c.list {
 		c.empty(i)
-		c.listed[i] = false
+		c.Listed[i] = false
 	}
 	c.list = c.list[:0]
+}
+
+// Search is what a CMMU shows to generated code, so that it can do as the CMMU's
+// Refill does without returning to Go.
+type Search struct {
+	// Areas are the area pointers by space, or 0 where only the CMMU may search.
+	Areas [2]uint32
+
+	RAM    unsafe.Pointer
+	Guards unsafe.Pointer // a byte for each frame
+	Frames uint32
+
+	Entries unsafe.Pointer // the PATC's
+	Oldest  *int
+	// InUse is not 0, by Index, for each page that is in the PATC or is watched.
+	InUse               *[Lines]uint8
+	Searches, Evictions *uint64
 }

@@ -87,6 +87,7 @@ func (c *CMMU) UseHostCaches(caches *[2]hostcache.Cache) {
 // an event.WatchedAccess.
 func (c *CMMU) Watch(page addr.Logical) {
 	c.watched[page.Page()]++
+	*c.patc.count(page) |= watchMark
 	for i := range c.host {
 		c.host[i].DropPage(page.Page())
 	}
@@ -96,6 +97,7 @@ func (c *CMMU) Watch(page addr.Logical) {
 func (c *CMMU) Unwatch(page addr.Logical) {
 	if c.watched[page.Page()]--; c.watched[page.Page()] <= 0 {
 		delete(c.watched, page.Page())
+		c.patc.reindex(c.watched)
 	}
 }
 
@@ -105,7 +107,7 @@ func (c *CMMU) Watches(a addr.Logical) bool { return len(c.watched) > 0 && c.wat
 // Restored rebuilds what a snapshot leaves out.
 func (c *CMMU) Restored() {
 	c.window.Move(c.Base())
-	c.patc.reindex()
+	c.patc.reindex(c.watched)
 	c.dropHostCaches()
 }
 

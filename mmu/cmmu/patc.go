@@ -3,6 +3,7 @@ package cmmu
 import (
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/hostcache"
 )
 
 // PATCSize is the number of entries in the page address translation cache.
@@ -27,16 +28,20 @@ type patc struct {
 	oldest  int
 
 	// inUse counts the valid entries by their page number's low bits, which
-	// spares most misses a scan.
-	inUse [4096]uint8 `state:"-"`
+	// spares most misses a scan. A watched page adds watchMark.
+	inUse [hostcache.Lines]uint8 `state:"-"`
 }
 
-func (t *patc) count(page addr.Logical) *uint8 {
-	return &t.inUse[int(page>>addr.PageShift)%len(t.inUse)]
-}
+// watchMark is more than any count.
+const watchMark = 0x80
 
-func (t *patc) reindex() {
+func (t *patc) count(page addr.Logical) *uint8 { return &t.inUse[hostcache.Index(uint32(page))] }
+
+func (t *patc) reindex(watched map[addr.Logical]int) {
 	clear(t.inUse[:])
+	for page := range watched {
+		*t.count(page) = watchMark
+	}
 	for _, e := range t.entries {
 		if e.Descriptor&Valid != 0 {
 			*t.count(e.Page)++

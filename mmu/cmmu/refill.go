@@ -2,9 +2,11 @@ package cmmu
 
 import (
 	"encoding/binary"
+	"unsafe"
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/hostcache"
 )
 
 // Refill is the engines' short way round a miss in the host cache, for programs
@@ -45,6 +47,23 @@ func (c *CMMU) Refill(r Request) bool {
 	c.load(c.patc.take(), Entry{page, r.Space, entry})
 	c.host[r.Space].Fill(page, entry.Address().Frame(), c.bus.RAM(), entry&(Modified|WriteProtect) == Modified)
 	return true
+}
+
+// Offer tells generated code where it may do as Refill does. That holds until Go
+// code next changes anything.
+func (c *CMMU) Offer(s *hostcache.Search) {
+	if guards := c.bus.RAMGuards(); s.Entries == nil {
+		*s = hostcache.Search{
+			RAM: unsafe.Pointer(unsafe.SliceData(c.bus.RAM())), Guards: unsafe.Pointer(unsafe.SliceData(guards)), Frames: uint32(len(guards)),
+			Entries: unsafe.Pointer(&c.patc.entries), Oldest: &c.patc.oldest, InUse: &c.patc.inUse,
+			Searches: &c.stats.Searches, Evictions: &c.stats.Evictions,
+		}
+	}
+	for space, area := range c.areaPointer {
+		if s.Areas[space] = uint32(area); c.batc.mayHit(0, addr.Space(space)) || c.events.Wants(event.KindFill) {
+			s.Areas[space] = 0
+		}
+	}
 }
 
 // plainDescriptor reads a descriptor, or gives an invalid one if it is not in plain RAM.

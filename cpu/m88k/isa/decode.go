@@ -76,6 +76,29 @@ func (in Instruction) Target(pc addr.Logical) (addr.Logical, bool) {
 	return 0, false
 }
 
+// Reads returns the set of general registers that the instruction reads, one bit
+// each. It never includes r0.
+func (in Instruction) Reads() (set uint32) {
+	for _, o := range in.Operands {
+		switch {
+		case o == S1 || o == S1Twice:
+			set |= in.registers(in.S1(), DoubleS1)
+		case o == S2 || o == Index:
+			set |= in.registers(in.S2(), DoubleS2)
+		case o == D && (in.Op == St || in.Op == Xmem):
+			set |= in.registers(in.D(), DoubleD)
+		}
+	}
+	return set
+}
+
+func (in Instruction) registers(n uint8, double Variant) uint32 {
+	if in.Is(double) {
+		return (1<<n | 1<<((n+1)%32)) &^ 1
+	}
+	return 1 << n &^ 1
+}
+
 // Writes returns the set of general registers that the instruction writes, one
 // bit each. It never includes r0.
 func (in Instruction) Writes() uint32 {
@@ -84,10 +107,8 @@ func (in Instruction) Writes() uint32 {
 		return 1 << 1
 	case in.Op == St || len(in.Operands) == 0 || in.Operands[0] != D:
 		return 0
-	case in.Is(DoubleD):
-		return (1<<in.D() | 1<<((in.D()+1)%32)) &^ 1
 	default:
-		return 1 << in.D() &^ 1
+		return in.registers(in.D(), DoubleD)
 	}
 }
 

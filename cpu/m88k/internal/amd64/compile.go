@@ -17,7 +17,8 @@ type compiler struct {
 	state
 	region *region.Region
 
-	bodies    []label // by step
+	versions  [][]*version // by step
+	waiting   []*version
 	heads     []label // by step; 0 until it is emitted
 	later     []func()
 	exits     []native.Exit
@@ -34,10 +35,9 @@ type state struct {
 	// ran counts the instructions before this one that the budget does not show yet.
 	ran uint16
 
-	compared     comparison
-	unitChecked  bool // SFD1 is clear
-	floatChecked bool // HostFloat is set
-	floats       heldFloats
+	// inFlags tells that the host's flags show the pending comparison.
+	inFlags bool
+	knowledge
 }
 
 // Compile translates a region to code that will stand at origin. Its exits are
@@ -46,16 +46,25 @@ func (b *Backend) Compile(r *region.Region, origin uintptr, firstExit uint32) na
 	c := &compiler{Backend: b, region: r, firstExit: firstExit, retries: map[int]label{}}
 	c.origin, c.code = origin, make([]byte, 0, 64*len(r.Steps))
 	c.newLabel() // so that 0 is no label
-	c.bodies, c.heads = make([]label, len(r.Steps)), make([]label, len(r.Steps))
-	for i := range r.Steps {
-		c.bodies[i] = c.newLabel()
+	c.versions, c.heads = make([][]*version, len(r.Steps)), make([]label, len(r.Steps))
+	for i, s := range r.Steps {
+		if s.Entry {
+			c.plainVersion(i)
+		}
 	}
-
-	for i := range r.Steps {
-		c.step(i)
-	}
-	for i := 0; i < len(c.later); i++ {
-		c.later[i]()
+	// Out-of-line paths come last, but they too can ask for versions.
+	for len(c.waiting)+len(c.later) > 0 {
+		if len(c.waiting) > 0 {
+			v := c.waiting[0]
+			if c.waiting = c.waiting[1:]; !v.emitted {
+				c.align()
+				c.path(v)
+			}
+		} else {
+			emit := c.later[0]
+			c.later = c.later[1:]
+			emit()
+		}
 	}
 
 	code := native.Code{Exits: c.exits}
@@ -65,9 +74,9 @@ func (b *Backend) Compile(r *region.Region, origin uintptr, firstExit uint32) na
 		}
 		if c.heads[i] == 0 {
 			c.head(i)
-			c.jump(c.bodies[i])
+			c.jump(c.plainVersion(i).label)
 		}
-		code.Entries = append(code.Entries, native.Entry{PC: s.PC, Head: c.address(c.heads[i]), Body: c.address(c.bodies[i])})
+		code.Entries = append(code.Entries, native.Entry{PC: s.PC, Head: c.address(c.heads[i]), Body: c.address(c.plainVersion(i).label)})
 	}
 	for i, retry := range c.retries {
 		code.Exits[i].Retry = c.address(retry)
@@ -76,42 +85,60 @@ func (b *Backend) Compile(r *region.Region, origin uintptr, firstExit uint32) na
 	return code
 }
 
-func (c *compiler) step(i int) {
-	s := &c.region.Steps[i]
-	if s.Label {
-		c.state = state{}
-		c.bind(c.bodies[i])
+// path emits a version, and then whichever follow it that are not yet emitted.
+func (c *compiler) path(v *version) {
+	for v != nil {
+		if v.emitted {
+			c.jump(v.label)
+			return
+		}
+		v.emitted, c.state = true, state{knowledge: v.knowledge}
+		c.bind(v.label)
+		v = c.run(v.step)
 	}
-	c.in, c.pc, c.next = s.Instruction, s.PC, s.PC+4
-	switch {
-	case s.Interpret:
-		c.leaveBy(c.record())
-	case s.Op.Branch():
-		c.branch(i)
-	default:
-		c.instruction()
-	}
+}
 
-	if !s.FallsThrough() {
-		return
-	}
-	if c.region.Find(s.PC+4) < 0 {
-		c.goTo(s.PC+4, uint32(s.PC))
-	} else if c.region.Steps[i+1].Label {
-		c.settle()
+// run emits steps up to the next join, and returns the version of that if
+// execution goes on there.
+func (c *compiler) run(i int) *version {
+	for ; ; i++ {
+		s := &c.region.Steps[i]
+		c.in, c.pc, c.next = s.Instruction, s.PC, s.PC+4
+		switch {
+		case s.Interpret:
+			c.leaveBy(c.record())
+			return nil
+		case !s.FallsThrough():
+			return c.taken(i)
+		case s.Op.Branch():
+			c.branch(i)
+		default:
+			c.instruction()
+		}
+		if j := c.region.Find(s.PC + 4); j < 0 || c.region.Steps[j].Label || c.region.Steps[j].Calls() {
+			return c.goTo(s.PC+4, uint32(s.PC))
+		}
 	}
 }
 
 // instruction translates c.in, which is no branch.
 func (c *compiler) instruction() {
-	before := c.compared
-	c.compared.inFlags = false
-	switch o := c.in.Op; {
+	o := c.in.Op
+	if o >= isa.Tb0 && o <= isa.Tbnd {
+		holds := c.condition()
+		c.jumpIf(holds, c.exit())
+		c.ran++
+		return
+	}
+
+	if o == isa.Cmp {
+		c.prepare(c.in.Reads(), 0)
+	} else {
+		c.prepare(c.in.Reads(), c.in.Writes())
+	}
+	switch c.inFlags = false; {
 	case o == isa.Ld || o == isa.St:
 		c.memory()
-	case o >= isa.Tb0 && o <= isa.Tbnd:
-		c.compared = before
-		c.jumpIf(c.condition(), c.exit())
 	case o.Float():
 		c.float()
 	case o >= isa.Clr && o <= isa.Ff1:
@@ -136,11 +163,15 @@ func (c *compiler) afterwards(emit func()) label {
 
 // record notes an exit before the present instruction, and returns its place.
 func (c *compiler) record() int {
-	c.exits = append(c.exits, native.Exit{Instruction: c.in, PC: uint32(c.pc), Next: uint32(c.next), NextInTarget: c.nextInTarget, Ran: c.ran})
+	c.exits = append(c.exits, native.Exit{Instruction: c.in, PC: uint32(c.pc), Next: uint32(c.next), NextInTarget: c.nextInTarget, Compared: c.pending.result, Ran: c.ran})
 	return len(c.exits) - 1
 }
 
 func (c *compiler) leaveBy(exit int) {
+	if c.pending.result != 0 {
+		c.mov(compared(0), c.pending.operands[0])
+		c.mov(compared(1), c.pending.operands[1])
+	}
 	c.mov(reg(rax), imm(c.firstExit+uint32(exit)))
 	c.jump(c.at(c.leave))
 }
@@ -202,6 +233,8 @@ func (c *compiler) write(n uint8, value operand) {
 
 // changed forgets what was known of a guest register.
 func (c *compiler) changed(n uint8) {
-	c.compared.forget(n)
+	if c.pending.result == n {
+		c.pending = comparison{}
+	}
 	c.floats.forget(n)
 }

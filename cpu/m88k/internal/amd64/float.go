@@ -10,15 +10,13 @@ const (
 	xmm1      register = 1
 	firstHeld register = 2
 	lastHeld  register = 14
+	xmm15     register = 15
 )
 
 // heldFloats remembers which xmm registers hold, as a double, a guest value that
-// is known to be normal or zero. The guest's registers are always written too.
-type heldFloats struct {
-	of   [lastHeld + 1]guestFloat
-	used [lastHeld + 1]uint16 // when
-	time uint16
-}
+// is known to be normal or zero. The guest's registers are always written too. A
+// value has only one possible place, so that paths which meet can agree.
+type heldFloats [lastHeld - firstHeld + 1]guestFloat
 
 type guestFloat struct {
 	first uint8
@@ -26,25 +24,16 @@ type guestFloat struct {
 }
 
 func (h *heldFloats) forget(n uint8) {
-	for x, f := range h.of {
+	for i, f := range h {
 		if n-f.first < f.words {
-			h.of[x], h.used[x] = guestFloat{}, 0
+			h[i] = guestFloat{}
 		}
 	}
 }
 
-// hold returns the register for a value, and whether it has the value already.
-func (h *heldFloats) hold(f guestFloat) (x register, found bool) {
-	x = firstHeld
-	for other := firstHeld; other <= lastHeld && !found; other++ {
-		if found = h.of[other] == f; found || h.used[other] < h.used[x] {
-			x = other
-		}
-	}
-	h.time++
-	h.of[x], h.used[x] = f, h.time
-	return x, found
-}
+func (f guestFloat) home() register { return firstHeld + register(f.first)%(lastHeld-firstHeld+1) }
+
+func (h *heldFloats) in(x register) *guestFloat { return &h[x-firstHeld] }
 
 func (c *compiler) operandOf(n uint8, double isa.Variant) guestFloat {
 	if c.in.Is(double) {
@@ -75,11 +64,19 @@ func (c *compiler) float() {
 		c.floatResult()
 	case isa.Int, isa.Nint, isa.Trnc:
 		c.toInteger(second, refuse)
-	case isa.Fcmp:
-		c.floatCompare(c.floatSource(c.operandOf(in.S1(), isa.DoubleS1), refuse), c.floatSource(second, refuse))
-		return
 	default:
-		c.floatArithmetic(c.floatSource(c.operandOf(in.S1(), isa.DoubleS1), refuse), c.floatSource(second, refuse), refuse)
+		first := c.operandOf(in.S1(), isa.DoubleS1)
+		a, b := c.heldSource(first, refuse), xmm15
+		if second == first || second.home() != a {
+			b = c.heldSource(second, refuse)
+		} else {
+			c.loadSource(b, second, refuse)
+		}
+		if in.Op == isa.Fcmp {
+			c.floatCompare(a, b)
+			return
+		}
+		c.floatArithmetic(a, b, refuse)
 	}
 	c.whileExact(func() { c.call(c.at(c.inexact)) })
 }
@@ -115,25 +112,27 @@ func (c *compiler) outside(word register, shift, least, greatest uint32) {
 	c.arithmetic(cmp, reg(rcx), imm((greatest-least+1)<<shift))
 }
 
-// floatSource returns an xmm register with an operand, or refuses a reserved one.
-func (c *compiler) floatSource(f guestFloat, refuse label) register {
-	x, found := c.floats.hold(f)
-	if found {
-		return x
+// heldSource returns the xmm register with an operand, which it loads if need be.
+func (c *compiler) heldSource(f guestFloat, refuse label) register {
+	if held := c.floats.in(f.home()); *held != f {
+		c.loadSource(f.home(), f, refuse)
+		*held = f
 	}
+	return f.home()
+}
+
+// loadSource puts an operand in an xmm register, or refuses a reserved one.
+func (c *compiler) loadSource(x register, f guestFloat, refuse label) {
 	if f == (guestFloat{0, 1}) {
 		c.op(xorps, x, reg(x))
-		return x
+		return
 	}
 	first := c.inRegister(place(f.first), rax)
 	shift, bias := f.exponent()
 	c.outside(first, shift, 1, 2*bias)
 	c.detour(aboveOrEqual, func() {
 		c.op(lea, rcx, indexed(first, first, 0, 0))
-		c.arithmetic(or, reg(rcx), reg(rcx))
-		if f.words == 2 {
-			c.arithmetic(or, reg(rcx), place(f.first+1))
-		}
+		c.arithmetic(or, reg(rcx), [...]operand{1: reg(rcx), 2: place((f.first + 1) % 32)}[f.words])
 		c.jumpIf(notEqual, refuse)
 	})
 	if f.words == 2 {
@@ -144,7 +143,6 @@ func (c *compiler) floatSource(f guestFloat, refuse label) register {
 		c.op(movdIn, x, reg(first))
 		c.op(cvtss2sd, x, reg(x))
 	}
-	return x
 }
 
 func (c *compiler) floatArithmetic(a, b register, refuse label) {
@@ -205,14 +203,15 @@ func (c *compiler) commitFloat() {
 	c.op(movdOut, xmm0, place(last))
 	c.changed(last)
 
-	x, _ := c.floats.hold(d)
+	x := d.home()
+	*c.floats.in(x) = d
 	if c.op(movaps, x, reg(xmm0)); d.words == 1 {
 		c.op(cvtss2sd, x, reg(x))
 	}
 }
 
 func (c *compiler) toInteger(f guestFloat, refuse label) {
-	x := c.floatSource(f, refuse)
+	x := c.heldSource(f, refuse)
 	shift, bias := f.exponent()
 	c.outside(c.inRegister(place(f.first), rax), shift, 0, bias+29)
 	c.jumpIf(aboveOrEqual, refuse)

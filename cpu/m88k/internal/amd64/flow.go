@@ -3,48 +3,50 @@ package amd64
 import (
 	"aviion/addr"
 	"aviion/cpu/m88k/internal/native"
+	"aviion/cpu/m88k/internal/region"
 	"aviion/cpu/m88k/isa"
 )
 
 // squashed marks, in the frame's Last, a branch with no delay slot.
 const squashed = 1
 
+// branch emits a conditional branch, and goes on with the path that does not take it.
 func (c *compiler) branch(i int) {
 	s := &c.region.Steps[i]
-	if !s.FallsThrough() {
-		c.taken(i)
-		return
-	}
-
 	target, _ := s.Target(s.PC)
-	switch inside := c.region.Find(target); {
-	case target <= s.PC:
-		// A loop is likely to go round, so its path stays in line.
-		fall := c.newLabel()
-		c.jumpIf(c.condition()^1, fall)
-		untaken := c.state
-		c.taken(i)
-		c.state = untaken
-		c.bind(fall)
-	case inside >= 0 && !s.Is(isa.Delayed):
+	holds := c.condition()
+	takePath := func() {
+		if v := c.taken(i); v != nil {
+			c.jump(v.label)
+		}
+	}
+	if j := c.region.Find(target); j > i && !s.Is(isa.Delayed) && c.pending == c.versionFor(j, false).pending {
 		c.ran++
 		c.settle()
-		c.jumpIf(c.condition(), c.bodies[inside])
+		c.jumpIf(holds, c.versionFor(j, false).label)
 		return
-	default:
-		holds := c.condition()
-		c.jumpIf(holds, c.afterwards(func() { c.taken(i) }))
+	}
+	if target > s.PC {
+		c.jumpIf(holds, c.afterwards(takePath))
+	} else {
+		// A loop is likely to go round, so its path stays in line.
+		fall, untaken := c.newLabel(), c.state
+		c.jumpIf(holds^1, fall)
+		takePath()
+		c.state = untaken
+		c.bind(fall)
 	}
 	c.ran++
 }
 
-// taken emits a branch's effects, its delay slot and the jump.
-func (c *compiler) taken(i int) {
+// taken emits a branch's effects, its delay slot and the jump, unless that is to
+// a version, which it returns.
+func (c *compiler) taken(i int) *version {
 	s := &c.region.Steps[i]
 	target, relative := s.Target(s.PC)
 	if !relative {
-		c.mov(reg(rax), source(s.S2()))
-		c.arithmetic(and, reg(rax), imm(^uint32(3)))
+		c.prepare(s.Reads(), 0)
+		c.mov(field(offsetTarget), source(s.S2()))
 	}
 	back, calls := s.Return()
 	if calls {
@@ -54,41 +56,46 @@ func (c *compiler) taken(i int) {
 
 	last := uint32(s.PC) | squashed
 	if s.Is(isa.Delayed) {
-		if !relative {
-			c.mov(field(offsetTarget), reg(rax))
-		}
 		c.in, c.pc, c.next, c.nextInTarget = s.Slot, s.PC+4, target, !relative
 		c.instruction()
-		if last = uint32(c.pc); !relative {
-			c.mov(reg(rax), field(offsetTarget))
-		}
+		last = uint32(c.pc)
 	}
 
-	jump := func() {
-		if relative {
-			c.goTo(target, last)
-		} else {
-			c.goToEAX(last, s.Op == isa.Jmp && s.S2() == 1)
-		}
+	j := c.region.Find(back)
+	if !calls || j < 0 || !c.region.Steps[j].Entry {
+		return c.jumpOut(s, last)
 	}
-	if j := c.region.Find(back); calls && j >= 0 && c.region.Steps[j].Entry && c.heads[j] == 0 {
-		c.callAndReturn(i, j, jump)
-	} else {
-		jump()
-	}
-}
-
-// callAndReturn makes a call at step i teach the host's return predictor the head
-// of step j. The address that the host pushes is thrown away at once, so nothing
-// but speed depends on the guest's calls and returns being paired.
-func (c *compiler) callAndReturn(i, j int, jump func()) {
+	// The call teaches the host's return predictor the head of step j. The address
+	// that the host pushes is thrown away at once, so nothing but speed depends on
+	// the guest's calls and returns being paired.
 	c.call(c.afterwards(func() {
 		c.unary(pop, reg(rcx))
-		jump()
+		if v := c.jumpOut(s, last); v != nil {
+			c.jump(v.label)
+		}
 	}))
-	if c.head(j); j != i+1 {
-		c.jump(c.bodies[j])
+	c.head(j)
+	return c.plainVersion(j)
+}
+
+func (c *compiler) jumpOut(s *region.Step, last uint32) *version {
+	if target, relative := s.Target(s.PC); relative {
+		return c.goTo(target, last)
 	}
+	c.realise()
+	c.settle()
+	c.mov(field(offsetLast), imm(last))
+	c.mov(reg(rax), field(offsetTarget))
+	c.arithmetic(and, reg(rax), imm(^uint32(3)))
+	c.mov(reg(rcx), reg(rax))
+	c.arithmetic(and, reg(rcx), imm(4*(native.JumpSlots-1)))
+	if head := indexed(frame, rcx, 1, c.jumps()); s.Op == isa.Jmp && s.S2() == 1 {
+		c.unary(push, head)
+		c.ret()
+	} else {
+		c.unary(jmpTo, head)
+	}
+	return nil
 }
 
 // settle charges the budget, and leaves the flags alone.
@@ -99,84 +106,57 @@ func (c *compiler) settle() {
 	}
 }
 
-// goTo ends a path with a jump to a known address. Only a forward jump within the
-// region may leave the budget unchecked.
-func (c *compiler) goTo(target addr.Logical, last uint32) {
+// goTo ends a path with a jump to a known address. A forward jump within the region
+// is the only kind that leaves the budget unchecked; it is left to the caller, and
+// goTo returns its version.
+func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 	var body label
-	if i := c.region.Find(target); i >= 0 && target > addr.Logical(last) {
-		c.settle()
-		c.jump(c.bodies[i])
-		return
-	} else if i >= 0 {
-		body = c.bodies[i]
-	} else if entry, ok := c.region.Translated[target]; ok {
-		body = c.at(entry.Body)
+	if i := c.region.Find(target); i >= 0 {
+		forward := target > addr.Logical(last)
+		v := c.versionFor(i, !forward)
+		if c.pending != v.pending {
+			c.realise()
+		}
+		if body = v.label; forward {
+			c.settle()
+			return v
+		}
+	} else if c.realise(); c.region.Translated[target].Body != 0 {
+		body = c.at(c.region.Translated[target].Body)
 	}
 
 	c.sized(sub, wide, reg(budget), imm(uint32(c.ran)))
-	if body != 0 {
+	if c.inFlags = false; body != 0 {
 		c.jumpIf(greater, body)
+		c.realise()
 	}
 	c.mov(field(offsetLast), imm(last))
 	c.mov(reg(rax), imm(uint32(target)))
 	c.unary(jmpTo, field(c.jumps()+8*int32(native.JumpSlot(uint32(target)))))
-}
-
-// goToEAX ends a path with a jump to a computed address.
-func (c *compiler) goToEAX(last uint32, returns bool) {
-	c.settle()
-	c.mov(field(offsetLast), imm(last))
-	c.mov(reg(rcx), reg(rax))
-	c.arithmetic(and, reg(rcx), imm(4*(native.JumpSlots-1)))
-	if head := indexed(frame, rcx, 1, c.jumps()); returns {
-		c.unary(push, head)
-		c.ret()
-	} else {
-		c.unary(jmpTo, head)
-	}
+	return nil
 }
 
 func (c *compiler) jumps() int32 { return offsetJumps + int32(c.region.Space)*native.JumpSlots*8 }
 
-// comparison is the latest cmp, for as long as a branch on its result can test
-// the operands instead.
-type comparison struct {
-	result  uint8 // 0 for none
-	a, b    operand
-	inFlags bool // the host's flags still show it
-	intact  bool // its operands have not changed
-}
-
-func (k *comparison) forget(n uint8) {
-	if n == k.result {
-		*k = comparison{}
-	} else if k.a == place(n) || k.b == place(n) {
-		k.intact = false
-	}
-}
-
 // condition tests whether the present branch or trap is taken.
-func (c *compiler) condition() condition {
-	in, k := c.in, c.compared
-	value := place(in.S1())
-	c.compared.inFlags = false
-	switch in.Op {
-	case isa.Tbnd:
-		c.arithmetic(cmp, value, c.second())
-		return above
-	case isa.Bcnd, isa.Tcnd:
-		return c.meets(value, in.D())
-	}
-
-	holds := notEqual
-	if bit := in.D(); k.result != 0 && k.result == in.S1() && bit >= 2 && bit <= 11 && (k.inFlags || k.intact) {
-		if !k.inFlags {
-			c.arithmetic(cmp, k.a, k.b)
-		}
-		c.compared.inFlags = true
+func (c *compiler) condition() (holds condition) {
+	in, value := c.in, place(c.in.S1())
+	onBit := in.Op == isa.Bb0 || in.Op == isa.Bb1 || in.Op == isa.Tb0 || in.Op == isa.Tb1
+	if bit := in.D(); onBit && c.pending.result != 0 && c.pending.result == in.S1() && bit >= 2 && bit <= 11 {
+		c.compareOperands()
 		holds = [...]condition{2: equal, notEqual, greater, lessOrEqual, less, greaterEqual, above, belowOrEqual, below, aboveOrEqual}[bit]
 	} else {
-		c.test(value, 1<<bit)
+		c.prepare(in.Reads(), 0)
+		switch c.inFlags = false; {
+		case onBit:
+			c.test(value, 1<<bit)
+			holds = notEqual
+		case in.Op == isa.Tbnd:
+			c.arithmetic(cmp, value, c.second())
+			holds = above
+		default:
+			holds = c.meets(value, in.D())
+		}
 	}
 	if in.Op == isa.Bb0 || in.Op == isa.Tb0 {
 		holds ^= 1

@@ -108,26 +108,6 @@ func (c *compiler) addOrSubtract() {
 	}
 }
 
-// compare builds cmp's bits without changing the flags, which a branch may use.
-func (c *compiler) compare() {
-	const greaterAndHigher, greaterAndLower, lessNotGreater, same = 0x998, 0x698, 0x68 - 0x98, 0xaa4
-	d, a, b := c.in.D(), place(c.in.S1()), c.second()
-	if d == 0 {
-		return
-	}
-	c.arithmetic(cmp, a, b)
-	work := workspace(d)
-	c.mov(reg(work), imm(greaterAndHigher))
-	c.mov(reg(rcx), imm(greaterAndLower))
-	c.op(cmov|opcode(below), work, reg(rcx))
-	c.op(lea, rcx, mem(work, lessNotGreater))
-	c.op(cmov|opcode(less), work, reg(rcx))
-	c.mov(reg(rcx), imm(same))
-	c.op(cmov|opcode(equal), work, reg(rcx))
-	c.write(d, reg(work))
-	c.compared = comparison{result: d, a: a, b: b, inFlags: true, intact: a != place(d) && b != place(d)}
-}
-
 // checkUnit exits if SFD1 is set. No translated instruction can set it.
 func (c *compiler) checkUnit() {
 	if !c.unitChecked && !c.floatChecked {

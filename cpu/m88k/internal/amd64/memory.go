@@ -10,7 +10,12 @@ import (
 
 // effectiveAddress puts the instruction's address in a register.
 func (c *compiler) effectiveAddress(to register) {
-	base, offset := c.inRegister(source(c.in.S1()), rax), c.second()
+	first, offset := source(c.in.S1()), c.second()
+	if first.kind == constant && !c.in.Is(isa.Scaled) {
+		c.mov(reg(to), offset)
+		return
+	}
+	base := c.inRegister(first, rax)
 	if offset.kind == constant {
 		c.op(lea, to, mem(base, offset.value))
 		return
@@ -22,27 +27,39 @@ func (c *compiler) effectiveAddress(to register) {
 	c.op(lea, to, indexed(base, c.inRegister(offset, rcx), scale, 0))
 }
 
+func tagOffset(write int) int32 { return [...]int32{offsetReadTag, offsetWriteTag}[write] }
+
+// lookUp returns the line of the host cache for the address in eax. It uses rcx.
+func (a *assembler) lookUp(space addr.Space) operand {
+	a.mov(reg(rcx), reg(rax))
+	a.shift(shr, reg(rcx), addr.PageShift-lineShift)
+	a.arithmetic(and, reg(rcx), imm((hostcache.Lines-1)<<lineShift))
+	return indexed(frame, rcx, 0, offsetData+int32(space)*cacheSize)
+}
+
 // memory looks in the host cache, and then loads or stores.
 func (c *compiler) memory() {
-	space, tag := c.region.Space, offsetReadTag
+	space, write := c.region.Space, 0
 	if c.in.Is(isa.UserSpace) {
 		space = addr.User
 	}
 	if c.in.Op == isa.St {
-		tag = offsetWriteTag
+		write = 1
 	}
-	cache := offsetData + int32(space)*cacheSize
 
 	again := c.here()
 	c.effectiveAddress(rax)
-	c.mov(reg(rcx), reg(rax))
-	c.shift(shr, reg(rcx), addr.PageShift-lineShift)
-	c.arithmetic(and, reg(rcx), imm((hostcache.Lines-1)<<lineShift))
+	width, tag, page, mend := wide, stackTag(write), stackPage(), c.findStack[space][write]
+	if !c.onStack() {
+		line := c.lookUp(space)
+		width, tag, page, mend = 0, line.plus(tagOffset(write)), line.plus(offsetPage), c.refill[space][write]
+	}
 	// On a hit this leaves the offset in the page.
-	c.arithmetic(xor, reg(rax), indexed(frame, rcx, 0, cache+tag))
-	c.test(reg(rax), hostcache.Mask(uint32(c.in.Size)))
-	c.jumpIf(notEqual, c.afterwards(func() { c.missed(again) }))
-	c.sized(add, wide, reg(rax), indexed(frame, rcx, 0, cache+offsetPage))
+	c.sized(xor, width, reg(rax), tag)
+	c.unary(width|testConst, reg(rax))
+	c.word(hostcache.Mask(uint32(c.in.Size)))
+	c.jumpIf(notEqual, c.afterwards(func() { c.missed(again, mend) }))
+	c.sized(add, wide, reg(rax), page)
 
 	move := c.load
 	if c.in.Op == isa.St {
@@ -54,8 +71,17 @@ func (c *compiler) memory() {
 	}
 }
 
-// missed leaves so that Go can come back to again.
-func (c *compiler) missed(again label) {
+// missed tries a routine that may mend the miss, or else leaves so that Go can come back to again.
+func (c *compiler) missed(again label, mend uintptr) {
+	misaligned := c.newLabel()
+	if c.in.Size > 1 {
+		c.testByte(reg(rax), c.in.Size-1)
+		c.jumpIf(notEqual, misaligned)
+	}
+	c.call(c.at(mend))
+	c.jumpIf(equal, again)
+	c.bind(misaligned)
+
 	exit := c.record()
 	if !c.floatChecked {
 		c.leaveBy(exit)

@@ -9,6 +9,7 @@ package amd64
 import (
 	"unsafe"
 
+	"aviion/addr"
 	"aviion/cpu/m88k/internal/native"
 	"aviion/internal/hostcache"
 )
@@ -20,7 +21,7 @@ const (
 
 // homes are the host registers of the guest registers that compiled code uses
 // most. rax stands for none.
-var homes = [32]register{2: rbx, 3: rsi, 4: rdi, 8: rdx, 9: r8, 10: r9, 11: r10, 12: r11, 13: r12, 25: r13, 31: r14}
+var homes = [32]register{2: rbx, 3: rsi, 8: rdx, 9: r8, 10: r9, 11: r10, 12: r11, 13: r12, 25: r13, 30: rdi, 31: r14}
 
 // Where the frame's fields are.
 const (
@@ -31,6 +32,8 @@ const (
 	offsetLast       = int32(unsafe.Offsetof(native.Frame{}.Last))
 	offsetBudget     = int32(unsafe.Offsetof(native.Frame{}.Budget))
 	offsetCode       = int32(unsafe.Offsetof(native.Frame{}.Code))
+	offsetCompared   = int32(unsafe.Offsetof(native.Frame{}.Compared))
+	offsetStack      = int32(unsafe.Offsetof(native.Frame{}.Stack))
 	offsetScratch    = int32(unsafe.Offsetof(native.Frame{}.Scratch))
 	offsetFloats     = int32(unsafe.Offsetof(native.Frame{}.Floats))
 	offsetFloatOrder = int32(unsafe.Offsetof(native.Frame{}.FloatOrder))
@@ -59,7 +62,9 @@ type Backend struct {
 	miss       uintptr // leaves by native.Jump, with the target in eax
 	saveFloats uintptr
 	loadFloats uintptr
-	inexact    uintptr // copies the host's inexact flag to the FPSR
+	refill     [2][2]uintptr // by space, and then for a read or a write
+	findStack  [2][2]uintptr // likewise
+	inexact    uintptr       // copies the host's inexact flag to the FPSR
 }
 
 // New returns a back end, and the shared routines, which must be put at origin.
@@ -76,6 +81,7 @@ func New(origin uintptr) (*Backend, []byte) {
 	b.enter = a.address(a.here())
 	eachHome(func(n uint8, home register) { a.mov(reg(home), slot(n)) })
 	a.op(wide|movLoad, budget, field(offsetBudget))
+	a.forgetStack()
 	a.mov(reg(rax), field(offsetTarget))
 	a.unary(jmpTo, field(offsetCode))
 
@@ -107,6 +113,15 @@ func New(origin uintptr) (*Backend, []byte) {
 	a.arithmetic(and, reg(rax), imm(1))
 	a.arithmetic(or, field(offsetFPSR), reg(rax))
 	a.ret()
+
+	for space := range b.refill {
+		for write := range b.refill[space] {
+			b.refill[space][write] = a.address(a.here())
+			a.refillRoutine(addr.Space(space), write)
+			b.findStack[space][write] = a.address(a.here())
+			a.findStackRoutine(addr.Space(space), write, b.refill[space][write])
+		}
+	}
 	return b, a.finish()
 }
 

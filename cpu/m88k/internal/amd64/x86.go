@@ -54,6 +54,11 @@ func indexed(base, index register, scale uint8, displacement int32) operand {
 	return operand{kind: inMemory, base: base, index: index, scale: scale, value: displacement}
 }
 
+func (o operand) plus(displacement int32) operand {
+	o.value += displacement
+	return o
+}
+
 // opcode is an instruction with a ModRM byte: its last byte, then flags, then
 // a prefix, then a digit for the reg field of those that have one operand.
 type opcode uint32
@@ -67,30 +72,33 @@ const (
 	prefixF3 opcode = 0xf3 << 16
 	digit    opcode = 1 << 24
 
-	movLoad    opcode = 0x8b
-	movStore   opcode = 0x89
-	movStore8  opcode = 0x88
-	movStore16        = prefix66 | 0x89
-	movConst   opcode = 0xc7
-	movzx8            = escape | 0xb6
-	movzx16           = escape | 0xb7
-	movsx8            = escape | 0xbe
-	lea        opcode = 0x8d
-	test       opcode = 0x85
-	testConst  opcode = 0xf7
-	testConst8 opcode = 0xf6
-	not               = 2*digit | 0xf7
-	neg               = 3*digit | 0xf7
-	div               = 6*digit | 0xf7
-	imul              = escape | 0xaf
-	imulConst  opcode = 0x69
-	bsr               = escape | 0xbd
-	bt                = escape | 0xa3
-	btConst           = 4*digit | escape | 0xba
-	cmov              = escape | 0x40 // plus a condition
-	jmpTo             = 4*digit | 0xff
-	push              = 6*digit | 0xff
-	pop        opcode = 0x8f
+	movLoad     opcode = 0x8b
+	movStore    opcode = 0x89
+	movStore8   opcode = 0x88
+	movStore16         = prefix66 | 0x89
+	movConst    opcode = 0xc7
+	movzx8             = escape | 0xb6
+	movzx16            = escape | 0xb7
+	movsx8             = escape | 0xbe
+	lea         opcode = 0x8d
+	test        opcode = 0x85
+	testConst   opcode = 0xf7
+	testConst8  opcode = 0xf6
+	not                = 2*digit | 0xf7
+	neg                = 3*digit | 0xf7
+	div                = 6*digit | 0xf7
+	imul               = escape | 0xaf
+	imulConst   opcode = 0x69
+	incByte     opcode = 0xfe
+	decByte            = 1*digit | 0xfe
+	storeConst8 opcode = 0xc6
+	bsr                = escape | 0xbd
+	bt                 = escape | 0xa3
+	btConst            = 4*digit | escape | 0xba
+	cmov               = escape | 0x40 // plus a condition
+	jmpTo              = 4*digit | 0xff
+	push               = 6*digit | 0xff
+	pop         opcode = 0x8f
 
 	movsdLoad  = prefixF2 | escape | 0x10
 	movsdStore = prefixF2 | escape | 0x11
@@ -275,7 +283,7 @@ func (a *assembler) test(value operand, mask uint32) {
 	a.word(mask)
 }
 
-// testByte tests the first byte of a place in memory.
+// testByte tests al, or the first byte of a place in memory.
 func (a *assembler) testByte(value operand, mask uint8) {
 	a.unary(testConst8, value)
 	a.bytes(mask)
@@ -286,6 +294,13 @@ func (a *assembler) bswap(r register) {
 		a.bytes(0x41)
 	}
 	a.bytes(0x0f, 0xc8|byte(r&7))
+}
+
+// align starts a new fetch block. Nothing may fall into it.
+func (a *assembler) align() {
+	for len(a.code)%32 != 0 {
+		a.bytes(0xcc)
+	}
 }
 
 func (a *assembler) ret()             { a.bytes(0xc3) }

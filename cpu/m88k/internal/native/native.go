@@ -30,7 +30,11 @@ type Frame struct {
 	// Code is where to enter.
 	Code uintptr
 
-	// Scratch and Floats are the back end's.
+	// Compared are the operands of a cmp whose result has not been written: see Exit.
+	Compared [2]uint32
+
+	// These three are the back end's.
+	Stack   [3]uint64
 	Scratch [4]uint32
 	Floats  [16]float64
 	// FloatOrder is fcmp's result by five bits, from the top: S1 < S2, S1 > S2,
@@ -39,6 +43,7 @@ type Frame struct {
 
 	// The CMMUs keep these, by space. The interpreter uses them too.
 	Data, Fetch [2]hostcache.Cache
+	Search      hostcache.Search // the data CMMU's
 
 	// Jumps lead from an address to the Head of an Entry that may be for it, by
 	// space. All links between regions pass here, so code is never patched.
@@ -75,6 +80,9 @@ type Exit struct {
 	// PC is its address, and Next that of its successor unless NextInTarget.
 	PC, Next     uint32
 	NextInTarget bool
+	// Compared, if not 0, is a register that must still be given the result of
+	// comparing the frame's Compared.
+	Compared uint8
 	// Ran is how many instructions have run that Budget does not show yet.
 	Ran uint16
 	// Retry is not 0 for an access that missed in the host cache. Entering there

@@ -43,6 +43,9 @@ type Step struct {
 	Entry bool
 }
 
+// Calls reports whether the step is a call that is translated.
+func (s *Step) Calls() bool { return !s.Interpret && (s.Op == isa.Bsr || s.Op == isa.Jsr) }
+
 // Region is a list of steps in order of address.
 type Region struct {
 	Source
