@@ -66,6 +66,7 @@ func (d *Debugger) settle(stop machine.Stop, giveUp func() bool) (interrupted bo
 		// An escape key comes round again in a replay, where it means nothing.
 		if asked := d.m.Host.Interrupted(); (asked || stop.Reason == machine.Interrupted) && !d.past.replaying {
 			interrupted = true
+			d.m.Host.Escaped() // the console reads no more keys until it is asked
 		}
 		if stop.Reason != machine.BudgetSpent {
 			continue

@@ -25,8 +25,11 @@ import (
 	"aviion/object"
 )
 
-// DefaultHistory is the default of Options.History.
-const DefaultHistory = 512 << 20
+// The default of Options.History, and the least that is of use.
+const (
+	DefaultHistory = 512 << 20
+	MinHistory     = 1 << 20
+)
 
 // Options are a Debugger's settings.
 type Options struct {
@@ -124,6 +127,12 @@ func (d *Debugger) Outcome() (machine.Stop, bool) { return d.outcome, d.outcome.
 // Screen returns what the frame buffer shows, or nil if the machine has none.
 func (d *Debugger) Screen() image.Image { return d.m.Screen() }
 
+// Save writes a snapshot of the present state.
+func (d *Debugger) Save(path string) (err error) {
+	d.m.Host.Aside(func() { err = d.m.SaveSnapshot(path) })
+	return err
+}
+
 // UseSymbols gives a board the symbols of a program that its firmware loads.
 func (d *Debugger) UseSymbols(symbols object.Symbols) { d.symbols = symbols }
 
@@ -163,3 +172,10 @@ func (c *console) cut() { c.text, c.dropped = c.present(), min(c.dropped, c.prin
 
 // Console returns the latest of what the guest has printed up to the present count.
 func (d *Debugger) Console() string { return string(d.console.present()) }
+
+// Printed returns how many bytes the guest has ever printed, and whether the last
+// of them left a line unfinished.
+func (d *Debugger) Printed() (bytes uint64, midLine bool) {
+	c := &d.console
+	return c.dropped + uint64(len(c.text)), len(c.text) > 0 && c.text[len(c.text)-1] != '\n'
+}

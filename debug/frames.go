@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"aviion/addr"
+	"aviion/debug/internal/words"
 	"aviion/event"
 	"aviion/internal/input"
 	"aviion/kernel/vm"
@@ -166,27 +167,29 @@ func (d *Debugger) frameSummary(n addr.Frame) string {
 		return "RAM"
 	}
 	info := d.m.VM().Frame(n)
-	words := []string{stateOf(info).Use.String()}
+	parts := []string{stateOf(info).Use.String()}
 	if info.Name != "" {
-		words[0] = fmt.Sprintf("%s at %#x", input.Printable(info.Name), info.Offset)
+		parts[0] = fmt.Sprintf("%s at %#x", input.Printable(info.Name), info.Offset)
 	}
 	if len(info.Mappings) > 1 {
-		words = append(words, count(len(info.Mappings), "mapping"))
+		parts = append(parts, words.Count(len(info.Mappings), "mapping"))
 	}
 	if info.Wires > 0 {
-		words = append(words, count(info.Wires, "wire"))
+		parts = append(parts, words.Count(info.Wires, "wire"))
 	}
 	if info.Locks > 0 {
-		words = append(words, count(info.Locks, "lock"))
+		parts = append(parts, words.Count(info.Locks, "lock"))
 	}
-	return strings.Join(words, ", ")
+	return strings.Join(parts, ", ")
 }
 
 // Map is the layout of one address space.
 type Map struct {
-	Space   Space
-	PID     int
-	Regions []Region
+	Space Space
+	PID   int
+	// Untranslated says that a board has translation off.
+	Untranslated bool
+	Regions      []Region
 }
 
 // Region is a run of addresses that are mapped alike.
@@ -212,7 +215,7 @@ func (d *Debugger) Map(p Place) (Map, error) {
 	if p.Space == Physical {
 		return m, fmt.Errorf("physical memory has no map: try frame")
 	} else if d.m.VM() == nil && p.PID == 0 {
-		m.Regions = d.boardRegions(p.half())
+		m.Regions, m.Untranslated = d.boardRegions(p.half()), d.areaPointer(event.DataUnit, p.half())&cmmu.Valid == 0
 		return m, nil
 	}
 	space, err := d.spaceOf(p)

@@ -51,6 +51,14 @@ type goal struct {
 // Continue runs until something stops it.
 func (d *Debugger) Continue(ctx context.Context) Stop { return d.Step(ctx, math.MaxUint64) }
 
+// Start is Continue, but a breakpoint on the very next instruction stops it too.
+func (d *Debugger) Start(ctx context.Context) Stop {
+	if hits := d.breakpointsHere(); len(hits) > 0 {
+		return d.stopped(Stop{Reason: Hit, Hits: hits})
+	}
+	return d.Continue(ctx)
+}
+
 // Step takes n steps, unless something stops it first. The end of a wait that was
 // interrupted counts as one.
 func (d *Debugger) Step(ctx context.Context, n uint64) Stop {

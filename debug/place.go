@@ -6,6 +6,7 @@ import (
 
 	"aviion/addr"
 	"aviion/debug/internal/expr"
+	"aviion/debug/internal/words"
 	"aviion/event"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
@@ -160,14 +161,7 @@ func (d *Debugger) Describe(p Place) string {
 }
 
 // Label gives a place as "0x00010230 <main+0x10>".
-func (d *Debugger) Label(p Place) string { return label(p.logical(), d.Describe(p)) }
-
-func label(a addr.Logical, symbol string) string {
-	if symbol == "" {
-		return a.String()
-	}
-	return fmt.Sprintf("%v <%s>", a, symbol)
-}
+func (d *Debugger) Label(p Place) string { return words.Label(p.logical(), d.Describe(p)) }
 
 // Value is the result of an expression.
 type Value struct {

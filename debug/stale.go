@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"aviion/addr"
+	"aviion/debug/internal/words"
 	"aviion/event"
 	"aviion/mmu/cmmu"
 )
@@ -71,7 +72,7 @@ func difference(entry, tables cmmu.Descriptor) string {
 	if tables == 0 {
 		return "the tables no longer map the page"
 	} else if entry.Address() != tables.Address() {
-		return fmt.Sprintf("the entry leads to %s, but the tables to %s", frameName(entry.Address().Frame()), frameName(tables.Address().Frame()))
+		return fmt.Sprintf("the entry leads to %s, but the tables to %s", words.Frame(entry.Address().Frame()), words.Frame(tables.Address().Frame()))
 	}
 	var changes []string
 	if set := (tables &^ entry &^ (cmmu.Used | cmmu.Modified)).Flags(); set != "" {
@@ -90,9 +91,9 @@ func (d *Debugger) blame(ctx context.Context, s *Stale) {
 		d.seek(s.Count)
 		unit, entry := d.unit(s.Unit), cmmu.Entry{Page: s.Page, Space: s.Space, Descriptor: s.Entry}
 		steps := unit.LookupTables(cmmu.Request{Address: s.Page, Space: s.Space}).Steps
-		var words []addr.Physical
+		var watched []addr.Physical
 		for _, step := range steps {
-			words = append(words, step.Address)
+			watched = append(watched, step.Address)
 		}
 		cause := ""
 		d.breakAt(nil)
@@ -100,13 +101,13 @@ func (d *Debugger) blame(ctx context.Context, s *Stale) {
 			var undo cleanup
 			_, was := unit.Stale(entry)
 			values := map[addr.Physical]uint32{}
-			for _, at := range words {
+			for _, at := range watched {
 				values[at] = d.peek(at)
 			}
-			d.watchWords(&undo, words, func(at addr.Physical, by event.Master) {
+			d.watchWords(&undo, watched, func(at addr.Physical, by event.Master) {
 				_, is := unit.Stale(entry)
 				if d.pause(); is && !was {
-					cause = fmt.Sprintf("%s changed the %v at %v from %s to %s", d.master(by), steps[slices.Index(words, at)].Stage, at,
+					cause = fmt.Sprintf("%s changed the %v at %v from %s to %s", d.master(by), steps[slices.Index(watched, at)].Stage, at,
 						descriptorText(cmmu.Descriptor(values[at])), descriptorText(cmmu.Descriptor(d.peek(at))))
 				}
 				was, values[at] = is, d.peek(at)

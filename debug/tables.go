@@ -159,13 +159,13 @@ func (d *Debugger) tableIn(f addr.Frame, inView map[addr.Frame]table) (t table, 
 }
 
 // watchWords calls written after each write to any of some words, until the cleanup.
-func (d *Debugger) watchWords(undo *cleanup, words []addr.Physical, written func(at addr.Physical, by event.Master)) {
-	for _, at := range words {
+func (d *Debugger) watchWords(undo *cleanup, watched []addr.Physical, written func(at addr.Physical, by event.Master)) {
+	for _, at := range watched {
 		d.guard(undo, at.Frame())
 	}
 	undo.add(d.m.Events.Listen(event.KindTouch, func(e event.Event) {
 		t := e.(*event.Touch)
-		for _, at := range words {
+		for _, at := range watched {
 			if t.Write && uint64(t.Address) < uint64(at)+uint64(bus.Word) && uint64(at) < uint64(t.Address)+uint64(t.Length) {
 				written(at, t.By)
 			}

@@ -6,6 +6,7 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/debug/internal/words"
 	"aviion/event"
 	"aviion/internal/input"
 	"aviion/mmu/cmmu"
@@ -13,24 +14,13 @@ import (
 
 // This file puts events into words, while they are being heard.
 
-func choose[T any](first bool, a, b T) T {
-	if first {
-		return a
-	}
-	return b
-}
+func sentence(text string) string { return words.Capital(text) + "." }
 
-func count(n int, thing string) string {
-	return fmt.Sprintf("%d %s%s", n, thing, choose(n == 1, "", "s"))
-}
-
-func sentence(text string) string { return strings.ToUpper(text[:1]) + text[1:] + "." }
+func choose[T any](first bool, a, b T) T { return words.Choose(first, a, b) }
 
 func owner(n int) string {
 	return choose(n == event.KernelOwner, "the kernel", fmt.Sprint("process ", n))
 }
-
-func frameName(f addr.Frame) string { return fmt.Sprintf("frame %#x", uint32(f)) }
 
 func accessName(u event.Unit, write bool) string {
 	return choose(u == event.CodeUnit, "fetch", choose(write, "store", "load"))
@@ -42,7 +32,7 @@ func (d *Debugger) accessOf(u event.Unit, r cmmu.Request) string {
 }
 
 func moved(write bool, n uint32, a addr.Physical) string {
-	return fmt.Sprintf(choose(write, "wrote %s to physical %v", "read %s from physical %v"), count(int(n), "byte"), a)
+	return fmt.Sprintf(choose(write, "wrote %s to physical %v", "read %s from physical %v"), words.Count(int(n), "byte"), a)
 }
 
 // descriptorText gives a descriptor as "0x00034019 (M U V)".
@@ -98,7 +88,7 @@ func (d *Debugger) tell(e event.Event) string {
 	case *event.Wire:
 		return pageName(e.Owner, e.Page) + " was " + d.wireText(e)
 	case *event.Mapping:
-		return fmt.Sprintf("%s at %v in %s: %s", count(int(e.Length/addr.PageSize), "page"), e.Start, owner(e.Owner), mappingText(e))
+		return fmt.Sprintf("%s at %v in %s: %s", words.Count(int(e.Length/addr.PageSize), "page"), e.Start, owner(e.Owner), mappingText(e))
 	case *event.VMCall:
 		return d.callText(e)
 	case *event.Warning:
@@ -124,13 +114,13 @@ func pagingText(e *event.Paging) string {
 		event.Drop:        "dropped from FRAME and not saved, since M was clear",
 		event.ReadFailed:  "not brought in, since the read failed",
 		event.WriteFailed: "kept in FRAME, since the write failed",
-	}[e.Action], "FRAME", frameName(e.Frame), 1)
+	}[e.Action], "FRAME", words.Frame(e.Frame), 1)
 }
 
 func (d *Debugger) wireText(e *event.Wire) string {
 	switch e.Action {
 	case event.Locked, event.Unlocked:
-		return fmt.Sprintf("%s in %s: it has %s", choose(e.Action == event.Locked, "locked", "unlocked"), frameName(e.Frame), count(e.Locks, "lock"))
+		return fmt.Sprintf("%s in %s: it has %s", choose(e.Action == event.Locked, "locked", "unlocked"), words.Frame(e.Frame), words.Count(e.Locks, "lock"))
 	case event.Abandoned:
 		return "unmapped while a driver had it wired"
 	case event.Freed:
@@ -140,7 +130,7 @@ func (d *Debugger) wireText(e *event.Wire) string {
 	if e.Caller != 0 {
 		text += " at " + d.caller(e.Caller)
 	}
-	return fmt.Sprintf("%s: %s has %s, and M is %s", text, frameName(e.Frame), count(e.Wires, "wire"), choose(e.Modified, "set", "clear"))
+	return fmt.Sprintf("%s: %s has %s, and M is %s", text, words.Frame(e.Frame), words.Count(e.Wires, "wire"), choose(e.Modified, "set", "clear"))
 }
 
 func mappingText(e *event.Mapping) string {

@@ -8,6 +8,7 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/debug/internal/words"
 	"aviion/event"
 	"aviion/mmu/cmmu"
 )
@@ -214,7 +215,7 @@ func (d *Debugger) runHandler(ctx context.Context, t *tour) {
 	stop := d.forward(ctx, math.MaxUint64, *t.handler)
 	undo.run()
 	if stop.Reason == Arrived {
-		lines = append(lines, fmt.Sprintf("it returned after %s, and %s", count(int(d.Count()-from), "step"), d.outlook(w)))
+		lines = append(lines, fmt.Sprintf("it returned after %s, and %s", words.Count(int(d.Count()-from), "step"), d.outlook(w)))
 	} else {
 		lines = append(lines, "it has not returned")
 	}

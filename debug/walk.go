@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"aviion/addr"
+	"aviion/debug/internal/words"
 	"aviion/event"
 	"aviion/mmu/cmmu"
 )
@@ -110,7 +111,7 @@ func stageOf(step event.Step, r cmmu.Request) Stage {
 		value = cmmu.Block(step.Value).Descriptor()
 	}
 	s := Stage{Step: step, Flags: value.Flags()}
-	frame := frameName(value.Address().Frame())
+	frame := words.Frame(value.Address().Frame())
 	switch cached := step.Stage == event.StageBATC || step.Stage == event.StagePATC; {
 	case !step.Found:
 		s.Meaning = choose(cached, "miss", "nothing answers there")

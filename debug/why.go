@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"aviion/addr"
+	"aviion/debug/internal/words"
 	"aviion/event"
 	"aviion/mmu/cmmu"
 )
@@ -23,8 +24,6 @@ type Story struct {
 	At         Place
 	Symbol     string
 	Happenings []Happening
-	// Omitted happenings came after the first eight.
-	Omitted int
 	// Now tells of the present, and Conclusion of what has gone wrong, if that is plain.
 	Now, Conclusion string
 }
@@ -33,6 +32,8 @@ type Story struct {
 type Happening struct {
 	Count uint64
 	Text  string
+	// Omitted is how many before it are left out.
+	Omitted int
 }
 
 // Subject returns the memory that the user most likely has in mind: what the last
@@ -64,7 +65,7 @@ func (d *Debugger) Why(ctx context.Context, p Place) (Story, error) {
 	if p = d.Resolve(p); p.Space == Physical {
 		f := d.Frame(addr.Physical(p.Address).Frame())
 		if len(f.Mappings) == 0 || f.Use == SegmentTable || f.Use == PageTable {
-			return Story{}, fmt.Errorf("no page leads to %s, which is %v", frameName(f.Number), f.Use)
+			return Story{}, fmt.Errorf("no page leads to %s, which is %v", words.Frame(f.Number), f.Use)
 		}
 		p = f.Mappings[0].plus(p.Address % addr.PageSize)
 	}
@@ -90,7 +91,7 @@ func (d *Debugger) Why(ctx context.Context, p Place) (Story, error) {
 		err = errors.New("interrupted")
 	}
 	l := h.life(p.PID)
-	story.Happenings, story.Omitted, story.Conclusion = l.happenings, l.omitted, l.conclusion
+	story.Happenings, story.Conclusion = l.happenings, l.conclusion
 	return story, err
 }
 
@@ -105,7 +106,7 @@ func (d *Debugger) nowText(p Place) string {
 	f := d.Frame(physical.Frame())
 	marks := choose(f.Used, cmmu.Used, 0) | choose(f.Modified, cmmu.Modified, 0)
 	state := choose(marks == 0, "neither U nor M", markNames(marks))
-	return fmt.Sprintf("It is now in %s (%s), with %s set.", frameName(f.Number), d.frameSummary(f.Number), state)
+	return fmt.Sprintf("It is now in %s (%s), with %s set.", words.Frame(f.Number), d.frameSummary(f.Number), state)
 }
 
 // historian follows one logical page through a replay. It does so in every process,
@@ -121,8 +122,7 @@ type historian struct {
 // life is the page in one address space.
 type life struct {
 	happenings []Happening
-	undated    int // how many at the end have no count yet
-	omitted    int
+	undated    int        // how many at the end have no count yet
 	frame      addr.Frame // 0 if it has none
 	// unmarked says that DMA has written to the frame, and M has stayed clear.
 	unmarked   bool
@@ -140,7 +140,8 @@ func (h *historian) life(of int) *life {
 func (h *historian) add(of int, format string, args ...any) *life {
 	l := h.life(of)
 	if len(l.happenings) == firstKept+lastKept {
-		l.happenings, l.omitted = slices.Delete(l.happenings, firstKept, firstKept+1), l.omitted+1
+		l.happenings[firstKept+1].Omitted = l.happenings[firstKept].Omitted + 1
+		l.happenings = slices.Delete(l.happenings, firstKept, firstKept+1)
 	}
 	l.happenings, l.undated = append(l.happenings, Happening{Text: sentence(fmt.Sprintf(format, args...))}), min(l.undated+1, lastKept)
 	h.d.pause()
@@ -194,7 +195,7 @@ func (h *historian) hearCMMU(e event.Event) {
 			if l.frame == 0 || from >= to {
 				continue
 			}
-			h.add(of, "DMA by %s %s %s %s it, from %v on%s", e.Device, choose(e.Write, "wrote", "read"), count(int(to-from), "byte"), choose(e.Write, "to", "of"),
+			h.add(of, "DMA by %s %s %s %s it, from %v on%s", e.Device, choose(e.Write, "wrote", "read"), words.Count(int(to-from), "byte"), choose(e.Write, "to", "of"),
 				h.page+addr.Logical(from%addr.PageSize), choose(e.Write, "; DMA sets neither U nor M", ""))
 			if e.Write && d.m.VM() != nil {
 				l.unmarked, l.unwiredAt = !d.m.VM().Frame(l.frame).Modified, ""
@@ -231,7 +232,7 @@ func (h *historian) begin(of int) {
 		l := h.add(of, "%s, as %s", how, regionText(regionOf(r).Name, r.Protection.String(), r.Shared))
 		if physical, resident := space.Translate(h.page); resident {
 			l.frame = physical.Frame()
-			h.add(of, "it was in %s", frameName(l.frame))
+			h.add(of, "it was in %s", words.Frame(l.frame))
 		}
 	}
 }
@@ -334,17 +335,17 @@ func (h *historian) hearDescriptor(at addr.Physical, now cmmu.Descriptor) {
 // first written. A board's tables are all that is known of its pages.
 func (h *historian) followBoard(w Walk) {
 	d := h.d
-	var words []addr.Physical
+	var watched []addr.Physical
 	stages, values := map[addr.Physical]event.Stage{}, map[addr.Physical]cmmu.Descriptor{}
 	for _, s := range w.Stages {
 		if s.Stage >= event.StageSegment {
-			words, stages[s.Address], values[s.Address] = append(words, s.Address), s.Stage, cmmu.Descriptor(d.peek(s.Address))
+			watched, stages[s.Address], values[s.Address] = append(watched, s.Address), s.Stage, cmmu.Descriptor(d.peek(s.Address))
 		}
 	}
-	if len(words) == 0 && w.Fault == event.NoFault {
+	if len(watched) == 0 && w.Fault == event.NoFault {
 		h.life(0).frame = w.Physical.Frame()
 	}
-	d.watchWords(&h.undo, words, func(at addr.Physical, by event.Master) {
+	d.watchWords(&h.undo, watched, func(at addr.Physical, by event.Master) {
 		old, now := values[at], cmmu.Descriptor(d.peek(at))
 		// While neither is valid the frame may not even be a table.
 		if values[at] = now; by == event.ByCMMU || old == now || (old|now)&cmmu.Valid == 0 {

@@ -17,7 +17,7 @@ import (
 
 func TestBootOnATerminal(t *testing.T) {
 	disk := testdisk.File(t, testdisk.Image(t))
-	for ending, want := range map[string]int{"q": 0, "\x1d": 128 + 2, "SIGTERM": 128 + 15} {
+	for ending, want := range map[string]int{"q": 0, "\x1d": 0, "SIGTERM": 128 + 15} {
 		cmd := exec.Command("aviion", "boot", "--disk", disk, "--snapshot")
 		user := startOnTerminal(t, cmd)
 		user.Sees("boots 00000001")
@@ -25,8 +25,8 @@ func TestBootOnATerminal(t *testing.T) {
 		user.Sees("00000003\r\n0000001a\r\n0000000d\r\n")
 		if ending == "SIGTERM" {
 			_ = cmd.Process.Signal(syscall.SIGTERM)
-		} else {
-			user.Type(ending)
+		} else if user.Type(ending); ending == "\x1d" && user.Sees("(aviion) ") {
+			user.Type("quit\r")
 		}
 		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != want {
 			t.Errorf("%q: %v, want status %d", ending, cmd.ProcessState, want)
@@ -40,7 +40,9 @@ func TestTheEscapeKeyLeavesAGuestThatDoesNotListen(t *testing.T) {
 	user := startOnTerminal(t, cmd)
 	user.Sees("g 2000")
 	user.Type("more than the FIFO holds\x01")
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 128+2 {
+	user.Sees("(aviion) ")
+	user.Type("quit\r")
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 0 {
 		t.Error(cmd.ProcessState)
 	}
 }

@@ -7,6 +7,7 @@ func commands() []*cobra.Command {
 		runCommand(),
 		asmCommand(),
 		bootCommand(),
+		debugCommand(),
 		demoCommand(),
 		disasmCommand(),
 	}

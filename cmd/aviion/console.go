@@ -26,7 +26,7 @@ func (c *consoleFlags) addFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&c.where, "console", "stdio", "`WHERE` the console is: stdio, tcp:PORT (on loopback) or tcp:HOST:PORT")
 	flags.Func("expect", "wait for the guest to print `TEXT`; if no --send follows the last one, quit then", c.expect)
 	flags.Func("send", "type `TEXT` and a newline; pairs of --expect and --send are taken in order", c.send)
-	flags.Func("escape", "the `KEY` that leaves the console on a terminal, or none (default ^])", c.setEscape)
+	flags.Func("escape", "the `KEY` that stops in the debugger, on a terminal, or none (default ^], or ^C for aviion debug)", c.setEscape)
 	flags.Func("pace", "keep to the wall clock: `auto`, none, idle (only while the guest is) or real (25 MHz)", func(text string) error {
 		i := slices.Index([]string{host.PaceAuto: "auto", host.PaceNone: "none", host.PaceIdle: "idle", host.PaceReal: "real"}, text)
 		if c.line.Pace = host.Pace(i); i < 0 {
@@ -103,24 +103,16 @@ func (s *session) runWithConsole(m *machine.Machine, budget uint64) machine.Stop
 	if s.port != nil && !awaitClient(m, s.port) {
 		return machine.Stop{Reason: machine.Interrupted}
 	}
-	for {
-		before := m.Clock.Instructions()
-		stop := m.Run(budget)
-		budget -= m.Clock.Instructions() - before
-		why, unmet := m.Host.Escaped(), m.Host.Expecting()
-		if why == host.EscapeKey && !stop.Final() && s.onEscape != nil {
-			if m.Host.ReleaseTerminal(); s.onEscape(m) {
-				continue
-			}
-		}
-		switch {
-		case why == host.ScriptQuit:
-			return machine.Stop{Reason: machine.Exited}
-		case stop.Reason == machine.Exited && unmet != "":
-			return machine.Stop{Reason: machine.Halted, Message: fmt.Sprintf("the guest never printed %q", unmet)}
-		case stop.Reason == machine.Exited && stop.Message != "":
-			fmt.Fprintln(m.Host.Diagnostics(), "aviion:", stop.Message)
-		}
-		return stop
+	stop := m.Run(budget)
+	switch why, unmet := m.Host.Escaped(), m.Host.Expecting(); {
+	case why == host.EscapeKey && !stop.Final():
+		s.debugger.on = true
+	case why == host.ScriptQuit:
+		return machine.Stop{Reason: machine.Exited}
+	case stop.Reason == machine.Exited && unmet != "":
+		return machine.Stop{Reason: machine.Halted, Message: fmt.Sprintf("the guest never printed %q", unmet)}
+	case stop.Reason == machine.Exited && stop.Message != "":
+		fmt.Fprintln(m.Host.Diagnostics(), "aviion:", stop.Message)
 	}
+	return stop
 }

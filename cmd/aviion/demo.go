@@ -72,6 +72,7 @@ func demoCommand() *cobra.Command {
 	}
 	s.addFlags(cmd)
 	r.addFlags(cmd)
+	s.debugger.addFlags(cmd.Flags(), true)
 	flags := cmd.Flags()
 	flags.SetInterspersed(true)
 	s.memory = demoMemory

@@ -1,10 +1,7 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"math"
-	"strings"
 
 	"aviion/internal/input"
 )
@@ -13,16 +10,9 @@ import (
 type size uint64
 
 func (s *size) Set(text string) error {
-	shift := 0
-	if unit := strings.IndexAny("KMG", strings.ToUpper(text[max(len(text)-1, 0):])); unit >= 0 {
-		text, shift = text[:len(text)-1], 10*(unit+1)
-	}
-	n, err := input.Number(text, 64)
-	if err != nil || n > math.MaxUint64>>shift {
-		return errors.New("not a size such as 4096, 64K or 32M")
-	}
-	*s = size(n << shift)
-	return nil
+	n, err := input.ParseSize(text)
+	*s = size(n)
+	return err
 }
 
 func (s *size) String() string {

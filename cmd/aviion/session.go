@@ -24,10 +24,8 @@ type session struct {
 	maxInstructions number
 	stats           bool
 	// atStop is what flags ask to have done with a machine that has stopped.
-	atStop []func(*machine.Machine) error
-	// onEscape, if not nil, is called for the console's escape key, which otherwise
-	// quits. It has the machine and the terminal, and returns whether to run on.
-	onEscape func(*machine.Machine) bool
+	atStop   []func(*machine.Machine) error
+	debugger debugFlags
 	port     *tcpport.Port // the console, if it is one
 }
 
@@ -54,18 +52,33 @@ func (s *session) config(system machine.System) (machine.Config, error) {
 
 // run assembles a machine, runs it to its end, and returns its exit status as an error.
 func (s *session) run(config machine.Config) error {
+	if err := s.debugger.prepare(&config); err != nil {
+		return err
+	}
 	m, err := machine.New(config)
 	if err != nil {
 		return err
 	}
-	status := s.drive(m)
-	for _, do := range s.atStop {
-		err = errors.Join(err, do(m))
+	var status error
+	if !s.debugger.on { // the console's escape key turns it on
+		status = s.drive(m)
+	}
+	if s.debugger.on {
+		status, err = s.debug(m, config)
+	} else {
+		err = s.stopped(m)
 	}
 	if err := errors.Join(err, m.Close()); err != nil {
 		return err
 	}
 	return status
+}
+
+func (s *session) stopped(m *machine.Machine) (err error) {
+	for _, do := range s.atStop {
+		err = errors.Join(err, do(m))
+	}
+	return err
 }
 
 func (s *session) drive(m *machine.Machine) error {
@@ -75,7 +88,7 @@ func (s *session) drive(m *machine.Machine) error {
 	started := time.Now()
 	stop := s.runWithConsole(m, cmp.Or(uint64(s.maxInstructions), math.MaxUint64))
 	log := m.Host.Diagnostics()
-	if s.stats {
+	if s.stats && !s.debugger.on {
 		printStats(log, m, time.Since(started))
 	}
 

@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -28,6 +29,19 @@ func Number(text string, bits int) (uint64, error) {
 		return 0, fmt.Errorf("%.40q is not a number such as 4096, 0x1000 or $1000", text)
 	}
 	return n, nil
+}
+
+// ParseSize parses a number of bytes, with K, M or G in either case.
+func ParseSize(text string) (uint64, error) {
+	shift := 0
+	if unit := strings.IndexAny("KMG", strings.ToUpper(text[max(len(text)-1, 0):])); unit >= 0 {
+		text, shift = text[:len(text)-1], 10*(unit+1)
+	}
+	n, err := Number(text, 64)
+	if err != nil || n > math.MaxUint64>>shift {
+		return 0, errors.New("not a size such as 4096, 64K or 32M")
+	}
+	return n << shift, nil
 }
 
 // Size is a count of bytes that prints in the largest unit that divides it.

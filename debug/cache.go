@@ -1,0 +1,29 @@
+package debug
+
+import (
+	"aviion/addr"
+	"aviion/bus"
+	"aviion/mmu/cmmu"
+)
+
+// CacheLine is a valid line of the data cache, beside what memory has.
+type CacheLine struct {
+	cmmu.Line
+	Memory [cmmu.LineSize / 4]uint32
+	// Dirty says that it has stores that memory lacks, and Stale that it is clean and
+	// yet differs, as something has written to memory behind it.
+	Dirty, Stale bool
+}
+
+// Cache returns the data cache's lines for n bytes of physical memory.
+func (d *Debugger) Cache(a addr.Physical, n uint64) (lines []CacheLine) {
+	for _, l := range d.m.Data.Lines(a, n) {
+		line := CacheLine{Line: l, Dirty: l.State == cmmu.ExclusiveModified}
+		for i := range line.Memory {
+			line.Memory[i], _ = d.m.Bus.PeekMemory(l.Address+addr.Physical(4*i), bus.Word)
+		}
+		line.Stale = !line.Dirty && line.Memory != l.Data
+		lines = append(lines, line)
+	}
+	return lines
+}

@@ -1,0 +1,177 @@
+package prompt
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"aviion/debug"
+	"aviion/debug/internal/expr"
+	"aviion/internal/input"
+)
+
+func (c *call) misused() error { return fmt.Errorf("usage: %s", c.command.usage()) }
+
+// done refuses arguments that are left over.
+func (c *call) done() error {
+	if c.rest != "" {
+		return fmt.Errorf("%.40q is not understood; %w", c.rest, c.misused())
+	}
+	return nil
+}
+
+// word takes the next argument.
+func (c *call) word() string {
+	word, rest := c.rest, ""
+	if end := strings.IndexAny(c.rest, " \t"); end >= 0 {
+		word, rest = c.rest[:end], c.rest[end:]
+	}
+	c.rest = strings.TrimSpace(rest)
+	return word
+}
+
+// lastWord takes the last argument if it is one of some words. Where an expression
+// could end in it, or just be it, a symbol of that name wins.
+func (c *call) lastWord(words ...string) string {
+	start := strings.LastIndexAny(c.rest, " \t") + 1
+	word, before := c.rest[start:], strings.TrimSpace(c.rest[:start])
+	if !slices.Contains(words, word) || before != "" && strings.ContainsAny(before[len(before)-1:], "+-*/%&|^!~<>=(") {
+		return ""
+	}
+	if _, _, err := c.d.Evaluate(word, 0); before == "" && err == nil {
+		return ""
+	}
+	c.rest = before
+	return word
+}
+
+// number takes an expression in a range, or gives a default if there is none.
+func (c *call) number(otherwise, least, most int64) (int64, error) {
+	if c.rest = strings.TrimSpace(strings.TrimPrefix(c.rest, ",")); c.rest == "" {
+		return otherwise, nil
+	}
+	v, rest, err := c.d.Evaluate(c.rest, 0)
+	if c.rest = rest; err == nil && (v.Number < least || v.Number > most) {
+		err = fmt.Errorf("%d is not from %d to %d", v.Number, least, most)
+	}
+	return v.Number, err
+}
+
+// count takes the one argument, which says how many times.
+func (c *call) count() (uint64, error) {
+	n, err := c.number(1, 0, math.MaxInt64)
+	if err == nil {
+		err = c.done()
+	}
+	return uint64(n), err
+}
+
+// qualifiers takes the words around an address that say where it is.
+func (c *call) qualifiers() (p debug.Place, err error) {
+	spaces := map[string]debug.Space{
+		"user": debug.User, "supervisor": debug.Supervisor, "kernel": debug.Supervisor, "physical": debug.Physical,
+		"u": debug.User, "s": debug.Supervisor, "p": debug.Physical, "phys": debug.Physical,
+	}
+	before := c.rest
+	first := c.word()
+	_, _, notSymbol := c.d.Evaluate(first, 0)
+	if space := spaces[strings.TrimLeft(first, "-")]; space != debug.AnySpace && notSymbol != nil && (first[0] == '-' || len(first) > 1) {
+		p.Space = space
+	} else {
+		c.rest = before
+	}
+	for {
+		fields := strings.Fields(c.rest)
+		if n := len(fields); n >= 2 && (fields[n-2] == "process" || fields[n-2] == "pid") {
+			if pid, err := input.Number(fields[n-1], 31); err == nil && pid != 0 {
+				p.PID, c.rest = int(pid), strings.TrimSpace(c.rest[:strings.LastIndex(c.rest, fields[n-2])])
+				continue
+			}
+		}
+		word := c.lastWord("user", "supervisor", "kernel", "physical")
+		if word == "" {
+			return p, nil
+		} else if p.Space != debug.AnySpace && p.Space != spaces[word] {
+			return p, fmt.Errorf("an address cannot be both %v and %s", p.Space, word)
+		}
+		p.Space = spaces[word]
+	}
+}
+
+// target is an address, and the size of what is there if a symbol or a cast tells.
+type target struct {
+	debug.Place
+	size  uint32
+	given bool
+}
+
+// address takes an address, if there is one, and its qualifiers.
+func (c *call) address() (t target, err error) {
+	if t.Place, err = c.qualifiers(); err != nil || c.rest == "" {
+		return t, err
+	}
+	v, rest, err := c.d.Evaluate(c.rest, t.PID)
+	if err == nil && (v.Number < math.MinInt32 || v.Number > math.MaxUint32) {
+		err = fmt.Errorf("%#x is not a 32-bit address", v.Number)
+	}
+	c.rest, t.Address, t.Named, t.size, t.given = rest, uint32(v.Number), v.Named, v.Size, true
+	return t, err
+}
+
+// location is address for where gdb's users write a * before a number.
+func (c *call) location() (t target, err error) {
+	size, words := 0, ""
+	if star := strings.Index(c.rest, "*"); star == 0 || star > 0 && c.isQualifier(c.rest[:star]) {
+		words = c.rest[:star]
+		c.rest, size = expr.Target(c.rest[star:])
+	}
+	c.rest = words + strings.TrimSpace(c.rest)
+	if t, err = c.address(); size != 0 {
+		t.size = uint32(size)
+	}
+	return t, err
+}
+
+func (c *call) isQualifier(text string) bool {
+	other := call{d: c.d, rest: strings.TrimSpace(text)}
+	p, _ := other.qualifiers()
+	return other.rest == "" && p.Space != debug.AnySpace
+}
+
+// subject takes the one address, or else gives what the last stop was about.
+func (c *call) subject() (debug.Place, error) {
+	t, err := c.address()
+	if err == nil {
+		err = c.done()
+	}
+	if err == nil && !t.given {
+		if t.Place != (debug.Place{}) {
+			return t.Place, c.misused()
+		}
+		t.Place = c.d.Subject()
+	}
+	return t.Place, err
+}
+
+// process takes the one argument, "N" or "process N", or else gives 0.
+func (c *call) process() (int, error) {
+	c.rest = strings.TrimSpace(strings.TrimPrefix(c.rest, "process"))
+	pid, err := c.number(0, 1, math.MaxInt32)
+	if err == nil {
+		err = c.done()
+	}
+	return int(pid), err
+}
+
+// path takes the rest of the line as the name of a file.
+func (c *call) path() (string, error) {
+	path := c.rest
+	if n := len(path); n >= 2 && path[0] == path[n-1] && (path[0] == '"' || path[0] == '\'') {
+		path = path[1 : n-1]
+	}
+	if path == "" {
+		return "", c.misused()
+	}
+	return path, nil
+}

@@ -1,0 +1,119 @@
+package prompt
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"aviion/debug/internal/words"
+	"aviion/internal/input"
+	"aviion/object"
+)
+
+// The limits on scripts.
+const (
+	MaxScript  = 16 << 20
+	maxSources = 8 // one within another
+)
+
+func sessionCommands() []command {
+	return []command{
+		{names: "save", arguments: "FILE", summary: "Write a snapshot of the machine as it is now", run: (*call).save, words: files},
+		{names: "restore", arguments: "FILE", summary: "Go on from a snapshot", run: (*call).restore, words: files,
+			detail: "History begins again there. Breakpoints, watchpoints and catches stay."},
+		{names: "symbol-file", arguments: "FILE", summary: "Take a board's symbols from a file", run: (*call).symbolFile, words: files,
+			detail: "It is for a kernel that is booted from a disk."},
+		{names: "source", arguments: "FILE", summary: "Run the commands in a file, as far as the first error", run: (*call).source, words: files},
+		{names: "help h ?", arguments: "[COMMAND]", summary: "List the commands, or explain one", run: (*call).help,
+			words: func(*Session, []string) []string { return commandNames() }},
+		{names: "quit q exit", summary: "Leave", words: fixed(), run: func(c *call) error { c.quit = c.rest == ""; return c.done() }},
+	}
+}
+
+// files offers those of the present folder.
+func files(*Session, []string) []string {
+	names, _ := filepath.Glob("*")
+	return names
+}
+
+func (c *call) save() error {
+	path, err := c.path()
+	if err == nil {
+		err = c.d.Save(path)
+	}
+	if err == nil {
+		c.linef("Saved count %d in %s.", c.d.Count(), path)
+	}
+	return err
+}
+
+func (c *call) restore() error {
+	path, err := c.path()
+	if err != nil {
+		return err
+	} else if c.Open == nil {
+		return errors.New("no snapshot can be restored in this session")
+	}
+	c.d.Release()
+	m, err := c.Open(path)
+	if err != nil {
+		return err
+	}
+	for _, changed := range m.ChangedFiles() {
+		c.wrap("Warning: ", changed.Error())
+	}
+	if err := c.d.Attach(m); err != nil {
+		return err
+	}
+	c.value = c.d.Location()
+	c.showLocation(c.d.Location())
+	return nil
+}
+
+func (c *call) symbolFile() error {
+	path, err := c.path()
+	if err != nil {
+		return err
+	} else if c.d.Machine().Kernel() != nil {
+		return errors.New("the built-in kernel reads each program's symbols itself")
+	}
+	image, err := object.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	symbols := image.Symbols()
+	c.d.UseSymbols(symbols)
+	c.linef("Read %s from %s.", words.Count(len(symbols), "symbol"), path)
+	return nil
+}
+
+// Script reads a file of commands, one a line, in any common encoding.
+func Script(path string) ([]string, error) {
+	text, err := input.ReadText(path, MaxScript)
+	return strings.Split(text, "\n"), err
+}
+
+func (c *call) source() error {
+	path, err := c.path()
+	if err != nil {
+		return err
+	} else if c.sources == maxSources {
+		return fmt.Errorf("scripts may be nested no more than %d deep", maxSources)
+	}
+	lines, err := Script(path)
+	c.sources++
+	defer func() { c.sources-- }()
+	var values []any
+	for i := 0; i < len(lines) && err == nil && !c.quit && c.ctx.Err() == nil; i++ {
+		var r Result
+		if r, err = c.Execute(c.ctx, lines[i]); err != nil {
+			err = fmt.Errorf("%s:%d: %w", path, i+1, err)
+		}
+		if c.text.WriteString(r.Text); r.Value != nil {
+			values = append(values, r.Value)
+		}
+	}
+	c.value, c.again = values, ""
+	return err
+}

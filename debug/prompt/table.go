@@ -1,0 +1,168 @@
+package prompt
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"aviion/debug"
+)
+
+// command is one row of the table.
+type command struct {
+	names     string // its own, then its short forms
+	arguments string
+	summary   string
+	detail    string // for help COMMAND
+	repeats   bool   // at an empty line
+	run       func(*call) error
+	// words returns what may be completed after the given arguments. With none,
+	// that is what an expression may hold.
+	words func(s *Session, before []string) []string
+}
+
+type group struct {
+	title    string
+	commands []command
+}
+
+func groups() []group {
+	return []group{
+		{"Running", runCommands()},
+		{"Going back", reverseCommands()},
+		{"Stopping", pointCommands()},
+		{"Looking and changing", lookCommands()},
+		{"The MMU", mmuCommands()},
+		{"The session", sessionCommands()},
+	}
+}
+
+func commands() (all []command) {
+	for _, g := range groups() {
+		all = append(all, g.commands...)
+	}
+	return all
+}
+
+func commandNames() (names []string) {
+	for _, c := range commands() {
+		names = append(names, c.name())
+	}
+	return names
+}
+
+func (c command) name() string { return strings.Fields(c.names)[0] }
+
+func (c command) usage() string {
+	return strings.TrimSpace(strings.Replace(c.name()+" "+c.arguments, " [/", "[/", 1))
+}
+
+// find takes a name, a short form, or enough of a name to tell it from the others.
+func find(name string) (command, error) {
+	var begun []command
+	var names []string
+	for _, c := range commands() {
+		if slices.Contains(strings.Fields(c.names), strings.ToLower(name)) {
+			return c, nil
+		} else if name != "" && strings.HasPrefix(c.name(), strings.ToLower(name)) {
+			begun, names = append(begun, c), append(names, c.name())
+		}
+	}
+	switch len(begun) {
+	case 0:
+		return command{}, fmt.Errorf("there is no command %.40q: try help", name)
+	case 1:
+		return begun[0], nil
+	default:
+		return command{}, fmt.Errorf("%q could be %s", name, strings.Join(names, ", "))
+	}
+}
+
+func fixed(words ...string) func(*Session, []string) []string {
+	return func(*Session, []string) []string { return words }
+}
+
+// Complete returns the ways to finish the word that a line ends in, and where that
+// word starts.
+func (s *Session) Complete(line string) (start int, words []string) {
+	name, _ := splitCommand(strings.TrimLeft(line, " "))
+	if start = strings.LastIndex(line, " ") + 1; strings.TrimSpace(line[:start]) == "" {
+		words = commandNames()
+	} else if c, err := find(name); err == nil && c.words != nil {
+		words = c.words(s, strings.Fields(line[:start])[1:])
+	} else if err == nil {
+		start = strings.LastIndexAny(line, " +-*/%&|^!~<>=(),") + 1
+		words = s.expressionWords()
+	}
+	words = slices.DeleteFunc(slices.Clone(words), func(w string) bool { return !strings.HasPrefix(w, line[start:]) })
+	slices.Sort(words)
+	return start, slices.Compact(words)
+}
+
+func (s *Session) expressionWords() []string {
+	words := []string{"user", "supervisor", "physical", "process"}
+	for _, name := range debug.RegisterNames() {
+		words = append(words, "$"+name)
+	}
+	for _, table := range s.Debugger.Symbols(0) {
+		for _, symbol := range table {
+			words = append(words, symbol.Name)
+		}
+	}
+	return words
+}
+
+const addressHelp = `An ADDRESS is an expression in C's integer operators, of numbers (4096, 0x1000, $1000), symbols, ` +
+	`registers ($r2, $pc, $sp, $psr, $dmt0, $uapr, $count), *ADDRESS, *(char*)ADDRESS and phys(ADDRESS). ` +
+	`After it may come user, supervisor, physical or process N.`
+
+func (c *call) help() error {
+	if c.rest == "" {
+		for _, g := range groups() {
+			c.linef("%s", g.title)
+			for _, command := range g.commands {
+				c.wrap(fmt.Sprintf("  %-18s", command.name()), command.summary)
+			}
+		}
+		c.linef("")
+		c.say(addressHelp + " Type help COMMAND for more.")
+		return nil
+	}
+	command, err := find(c.rest)
+	if err != nil {
+		return err
+	}
+	c.linef("%s", command.usage())
+	c.wrap("  ", strings.TrimSpace(command.summary+". "+command.detail))
+	if short := strings.Fields(command.names)[1:]; len(short) > 0 {
+		c.linef("  Also: %s", strings.Join(short, ", "))
+	}
+	if command.name() == "catch" {
+		for _, what := range debug.Catches() {
+			c.wrap(fmt.Sprintf("    %-22s", catchUsage(what)), what.About)
+		}
+	}
+	return nil
+}
+
+func catchUsage(c debug.Catchable) string {
+	return c.Name + choose(c.Narrowed == "", "", " ["+strings.ToUpper(c.Narrowed)+"...]")
+}
+
+// reference returns the tables of docs/debugger.md.
+func reference() string {
+	var text strings.Builder
+	for _, g := range groups() {
+		fmt.Fprintf(&text, "### %s\n\n| Command | Also | Does |\n|---|---|---|\n", g.title)
+		for _, c := range g.commands {
+			does := strings.NewReplacer("*", `\*`, "$", `\$`).Replace(strings.TrimSpace(c.summary + ". " + c.detail))
+			fmt.Fprintf(&text, "| `%s` | %s | %s |\n", strings.ReplaceAll(c.usage(), "|", `\|`), strings.Join(strings.Fields(c.names)[1:], ", "), does)
+		}
+		text.WriteString("\n")
+	}
+	text.WriteString("### What can be caught\n\n| `catch` | Stops when |\n|---|---|\n")
+	for _, c := range debug.Catches() {
+		fmt.Fprintf(&text, "| `%s` | %s |\n", catchUsage(c), strings.ReplaceAll(c.About, "*", `\*`))
+	}
+	return text.String()
+}

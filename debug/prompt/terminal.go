@@ -1,0 +1,112 @@
+package prompt
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"golang.org/x/term"
+)
+
+// maxOffered is how many completions are listed.
+const maxOffered = 60
+
+// Interact prompts on a terminal until the user leaves, with history and completion.
+func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writer) error {
+	fd := int(keyboard.Fd())
+	editor := term.NewTerminal(struct {
+		io.Reader
+		io.Writer
+	}{&keys{in: keyboard}, screen}, promptText)
+	editor.History = &history{}
+	editor.AutoCompleteCallback = func(line string, at int, key rune) (string, int, bool) {
+		if key != '\t' {
+			return "", 0, false
+		}
+		head := d.extend(line[:at], editor)
+		return head + line[at:], len(head), true
+	}
+	if !d.JSON {
+		c := &call{Session: d.Session, d: d.Debugger}
+		c.linef("%sType help for the commands, and quit to leave.", choose(d.Debugger.Count() == 0, "", "\n"))
+		c.showLocation(d.Debugger.Location())
+		d.write(c.text.String())
+	}
+	for d.Active(ctx) {
+		if columns, rows, err := term.GetSize(fd); err == nil && columns > 0 {
+			d.Width = min(max(columns-1, 40), 120)
+			_ = editor.SetSize(columns, rows) // the read will fail too
+		}
+		modes, err := term.MakeRaw(fd)
+		if err != nil {
+			return err
+		}
+		line, err := await(ctx, editor.ReadLine)
+		_ = term.Restore(fd, modes) // a terminal that refuses has gone away
+		if errors.Is(err, io.EOF) {
+			fmt.Fprintln(screen)
+			return nil
+		} else if err != nil && !errors.Is(err, term.ErrPasteIndicator) {
+			return err
+		}
+		d.Do(ctx, "", choose(line == "", d.again, line))
+	}
+	return nil
+}
+
+// extend completes as much of a line's last word as is certain, or lists the choices.
+func (d *Driver) extend(line string, screen io.Writer) string {
+	start, words := d.Complete(line)
+	if len(words) == 0 {
+		return line
+	} else if len(words) == 1 {
+		return line[:start] + words[0] + " "
+	}
+	common := words[0]
+	for !strings.HasPrefix(words[len(words)-1], common) {
+		common = common[:len(common)-1]
+	}
+	if len(common) == len(line)-start {
+		c := &call{Session: d.Session}
+		c.linef("%s%s", promptText, line)
+		c.say(strings.Join(words[:min(len(words), maxOffered)], " ") + choose(len(words) > maxOffered, " ...", ""))
+		fmt.Fprint(screen, c.text.String())
+	}
+	return line[:start] + strings.ToValidUTF8(common, "")
+}
+
+// keys gives the editor one byte at a time, so that what is typed after a command is
+// left for the guest. It makes Ctrl-C clear the line, where the editor would quit.
+type keys struct {
+	in      io.Reader
+	pending string
+}
+
+func (k *keys) Read(buffer []byte) (int, error) {
+	const interrupt, endOfLine, eraseLine = 0x03, 0x05, "\x15"
+	if n := copy(buffer, k.pending); n > 0 {
+		k.pending = k.pending[n:]
+		return n, nil
+	}
+	n, err := k.in.Read(buffer[:1])
+	if n == 1 && buffer[0] == interrupt {
+		buffer[0], k.pending = endOfLine, eraseLine
+	}
+	return n, err
+}
+
+// history leaves out empty lines and repeats.
+type history []string
+
+func (h *history) Add(line string) {
+	if strings.TrimSpace(line) != "" && (len(*h) == 0 || h.At(0) != line) {
+		*h = append(*h, line)
+	}
+}
+
+func (h *history) Len() int { return len(*h) }
+
+func (h *history) At(back int) string { return (*h)[len(*h)-1-back] }
