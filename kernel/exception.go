@@ -46,7 +46,8 @@ func (k *Kernel) exception(p *process) {
 		if x.SNIP&m88k.V == 0 {
 			x.Skip()
 		}
-	case trapSyncCaches: // a store into code already reaches the processor
+	case trapSyncCaches:
+		k.vm.SyncCaches()
 	case m88k.InstructionAccess:
 		if x.SXIP.Address() == handlerReturn {
 			k.returnFromHandler(p)

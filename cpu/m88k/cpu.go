@@ -49,6 +49,7 @@ type CPU struct {
 	flow    flow          `state:"-"`
 
 	translator  *jit.Translator `state:"-"` // nil for none
+	cameBack    bool            `state:"-"` // from translated code, for an access
 	untilSample int             `state:"-"`
 	fast        native.Frame    `state:"-"`
 }

@@ -11,8 +11,9 @@ import (
 )
 
 // interpret runs up to n ops and returns how many it ran. It stops early, with
-// nothing changed, at one that needs step.
-func (c *CPU) interpret(n int) int {
+// nothing changed, at one that needs step. If that is an access which must go
+// through the CMMU, it returns the instruction too.
+func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 	left := n
 	for left > 0 && c.fip == c.nip+4 {
 		code, from := c.pageAtPC(), c.PC().Page()
@@ -22,16 +23,17 @@ func (c *CPU) interpret(n int) int {
 		if left = c.runPage(code, left); left == 0 || c.PC().Page() != from {
 			continue
 		}
-		switch o := code.get(c.nip); {
-		case o.kind >= opLd && o.kind <= opStH && c.refill(o):
-		case o.kind == opFloat && c.hostFloat(o):
+		switch i := c.nip / 4 % pageWords; {
+		case code.kind[i] == opFloat && c.hostFloat(code.get(c.nip)):
 			c.retire()
 			left--
-		default:
-			return n - left
+		case code.kind[i] < opLd || code.kind[i] > opStH:
+			return n - left, access
+		case !c.refill(code, i):
+			return n - left, isa.Decode(binary.BigEndian.Uint32(c.hostCache(&c.fast.Fetch).Line(c.nip).Page.At(c.nip, 4)))
 		}
 	}
-	return n - left
+	return n - left, access
 }
 
 // pageAtPC returns the ops of the PC's page, if a fetch would hit and there are any.
@@ -44,9 +46,9 @@ func (c *CPU) pageAtPC() *page {
 
 // refill tries to put a memory op's page in the host cache. A misaligned
 // address must not be translated.
-func (c *CPU) refill(o op) bool {
-	a := addr.Logical(c.r[o.s1] + c.r[o.s2]*o.extra + o.constant)
-	return a&alignment[o.kind] == 0 && c.data.Refill(cmmu.Request{Address: a, Space: c.psr.Space(), Write: o.kind >= opSt})
+func (c *CPU) refill(code *page, i uint32) bool {
+	kind, a := code.kind[i], addr.Logical(c.r[code.s1[i]]+c.r[code.s2[i]]*code.extra[i]+code.constant[i])
+	return a&alignment[kind] == 0 && c.data.Refill(cmmu.Request{Address: a, Space: c.psr.Space(), Write: kind >= opSt})
 }
 
 var alignment = [...]addr.Logical{opLd: 3, opLdD: 7, opLdH: 1, opLdHU: 1, opSt: 3, opStD: 7, opStH: 1}

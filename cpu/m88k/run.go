@@ -54,13 +54,20 @@ func (c *CPU) advance(n uint64) {
 		return
 	}
 	if c.fetchFaults == 0 && c.psr&BO == 0 && !c.events.Wants(stepwise) {
-		run := c.interpret
+		var done int
+		var access isa.Instruction
 		if c.translator != nil {
-			run = c.runMixed
+			done, access = c.runMixed(int(n))
+		} else {
+			done, access = c.interpret(int(n))
 		}
-		done := uint64(run(int(n)))
-		c.clock.Advance(done)
-		if done == n {
+		c.clock.Advance(uint64(done))
+		if access.Row != nil {
+			c.stepAccess(access)
+			c.clock.Advance(1)
+			return
+		}
+		if uint64(done) == n {
 			return
 		}
 	}
@@ -90,6 +97,16 @@ func (c *CPU) step() {
 	}
 	if raised != none {
 		c.enter(raised, c.pipelineAtNext(), trap)
+	}
+}
+
+// stepAccess is step for a load or store that is fetched and decoded already. It is
+// the way to every device.
+func (c *CPU) stepAccess(in isa.Instruction) {
+	if raised := c.memory(in); raised != none {
+		c.enter(raised, c.pipelineAtNext(), false)
+	} else {
+		c.retire()
 	}
 }
 

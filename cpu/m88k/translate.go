@@ -26,39 +26,40 @@ func (c *CPU) useTranslator(options jit.Options) {
 	}
 }
 
-// runMixed is interpret for a processor with a translator. It stops as early as
-// that does, but runs translated code where it can, and looks for more to translate.
-func (c *CPU) runMixed(n int) int {
-	left := n
-	for left > 0 {
+// runMixed is interpret for a processor with a translator. It runs translated code
+// where it can, and looks for more to translate.
+func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
+	if c.cameBack && c.fip == c.nip+4 && !c.atEntry() {
+		c.translator.CameBack(c.PC(), c.psr.Space())
+	}
+	for c.cameBack = false; done < n && access.Row == nil; {
 		// A sample waits for a branch, as a region is best begun at a target.
 		if c.untilSample <= 0 && c.nip != c.xip+4 && c.fip == c.nip+4 {
 			c.untilSample = c.translator.Sample(c.PC(), c.psr.Space())
 		}
-		asked := min(left, max(c.untilSample, 1))
-		done := c.interpret(asked)
-		left, c.untilSample = left-done, c.untilSample-done
-		if done < asked {
-			if done = c.runNative(left); done == 0 {
-				break
-			}
-			left -= done
+		var ran int
+		if n-done > native.Overrun && c.fip == c.nip+4 && c.atEntry() {
+			ran, access = c.runNative(n - done)
+		} else {
+			ran, access = c.interpret(min(n-done, max(c.untilSample, 1)))
+			c.untilSample -= ran
+		}
+		if done += ran; ran == 0 {
+			break
 		}
 	}
-	return n - left
+	return done, access
 }
 
-// runNative runs translated code if the PC is at an entry, and returns how many
-// instructions that ran. It is always fewer than n, and xip is left unknown only
-// if the next instruction has no breakpoint. So that one is sure to run, and to
-// set xip, before anything can look.
-func (c *CPU) runNative(n int) int {
-	if n <= native.Overrun || c.fip != c.nip+4 {
-		return 0
-	}
-	if code := c.pageAtPC(); code == nil || code.get(c.nip).kind != opEntry {
-		return 0
-	}
+func (c *CPU) atEntry() bool {
+	code := c.pageAtPC()
+	return code != nil && code.kind[c.nip/4%pageWords] == opEntry
+}
+
+// runNative runs translated code, and returns as interpret does. It always runs
+// fewer than n instructions, and leaves xip unknown only if the next has no
+// breakpoint. So that one is sure to run, and to set xip, before anything can look.
+func (c *CPU) runNative(n int) (done int, access isa.Instruction) {
 	f := &c.fast
 	f.R, f.PSR, f.FPSR, f.HostFloat = *c.r.general(), uint32(c.psr), c.fpsr, c.plainFloat()
 	c.data.Offer(&f.Search)
@@ -69,10 +70,10 @@ func (c *CPU) runNative(n int) int {
 
 	x := c.translator.Run(c.psr.Space())
 	*c.r.general(), c.psr, c.fpsr = f.R, PSR(f.PSR), f.FPSR
-	done := n - native.Overrun - int(f.Budget)
+	done = n - native.Overrun - int(f.Budget)
 	if x == nil {
 		c.xip, c.nip, c.fip, c.squashed = f.Last&^1, f.Target, f.Target+4, f.Last&1 != 0
-		return done
+		return done, access
 	}
 	if x.Compared != 0 {
 		c.r[x.Compared] = compare(f.Compared[0], f.Compared[1])
@@ -80,7 +81,10 @@ func (c *CPU) runNative(n int) int {
 	if c.nip, c.fip = x.PC, x.Next; x.NextInTarget {
 		c.fip = f.Target &^ 3
 	}
-	return done + int(x.Ran)
+	if c.cameBack = x.Retry != 0; c.cameBack {
+		access = x.Instruction
+	}
+	return done + int(x.Ran), access
 }
 
 // translatorSide is the processor as the translator sees it.

@@ -15,7 +15,7 @@ import (
 // now has the page; if not, the access must go to Translate.
 func (c *CMMU) Refill(r Request) bool {
 	page, area := r.Address.Page(), c.areaPointer[r.Space]
-	if c.host == nil || area&Valid == 0 || c.events.Wants(event.KindFill) || c.Watches(page) {
+	if c.host == nil || area&Valid == 0 || page >= hardWiredLow.Logical() || c.events.Wants(event.KindFill) || c.Watches(page) {
 		return false
 	}
 	if c.batc.mayHit(page, r.Space) {

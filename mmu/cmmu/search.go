@@ -37,7 +37,10 @@ func (s *steps) note(step event.Step) {
 // lookUp asks the area pointer, the BATC and the PATC. It reports false when
 // the tables must be searched.
 func (c *CMMU) lookUp(r Request, s *steps) (Translation, bool) {
-	area := c.noteAreaPointer(r.Space, s)
+	area := c.areaPointer[r.Space]
+	if s != nil {
+		c.noteAreaPointer(r.Space, s)
+	}
 	translating := area&Valid != 0
 
 	slot, block, hit := c.batc.find(r.Address, r.Space, translating)
@@ -63,10 +66,8 @@ func (c *CMMU) lookUp(r Request, s *steps) (Translation, bool) {
 	return verdict(r, entry, event.ViaPATC), !firstWrite
 }
 
-func (c *CMMU) noteAreaPointer(space addr.Space, s *steps) Descriptor {
-	area := c.areaPointer[space]
-	s.note(event.Step{Stage: event.StageAreaPointer, Found: true, Address: c.Base() + AreaPointer(space), Value: uint32(area)})
-	return area
+func (c *CMMU) noteAreaPointer(space addr.Space, s *steps) {
+	s.note(event.Step{Stage: event.StageAreaPointer, Found: true, Address: c.Base() + AreaPointer(space), Value: uint32(c.areaPointer[space])})
 }
 
 func verdict(r Request, page Descriptor, via event.Via) Translation {

@@ -57,7 +57,7 @@ func (in Instruction) S2() uint8 { return uint8(in.Word & 31) }
 // Constant returns the second source of an Immediate instruction as a whole
 // word: moved up for .u, and with the ones that keep and's other half.
 func (in Instruction) Constant() uint32 {
-	value := uint32(in.Operands[len(in.Operands)-1].In(in.Word))
+	value := in.Word & 0xffff &^ (in.Mask | in.Ignored)
 	if in.Op == And {
 		value |= 0xffff0000
 	}

@@ -46,7 +46,9 @@ func (c *compiler) taken(i int) *version {
 	target, relative := s.Target(s.PC)
 	if !relative {
 		c.prepare(s.Reads(), 0)
-		c.mov(field(offsetTarget), source(s.S2()))
+		if s.Is(isa.Delayed) || s.Calls() {
+			c.mov(field(offsetTarget), source(s.S2()))
+		}
 	}
 	back, calls := s.Return()
 	if calls {
@@ -85,7 +87,11 @@ func (c *compiler) jumpOut(s *region.Step, last uint32) *version {
 	c.realise()
 	c.settle()
 	c.mov(field(offsetLast), imm(last))
-	c.mov(reg(rax), field(offsetTarget))
+	if changed := s.Writes() | slotWrites(s); changed>>s.S2()&1 != 0 {
+		c.mov(reg(rax), field(offsetTarget))
+	} else {
+		c.mov(reg(rax), source(s.S2()))
+	}
 	c.arithmetic(and, reg(rax), imm(^uint32(3)))
 	c.mov(reg(rcx), reg(rax))
 	c.arithmetic(and, reg(rcx), imm(4*(native.JumpSlots-1)))
@@ -96,6 +102,13 @@ func (c *compiler) jumpOut(s *region.Step, last uint32) *version {
 		c.unary(jmpTo, head)
 	}
 	return nil
+}
+
+func slotWrites(s *region.Step) uint32 {
+	if s.Is(isa.Delayed) {
+		return s.Slot.Writes()
+	}
+	return 0
 }
 
 // settle charges the budget, and leaves the flags alone.

@@ -21,7 +21,7 @@ const (
 
 // homes are the host registers of the guest registers that compiled code uses
 // most. rax stands for none.
-var homes = [32]register{2: rbx, 3: rsi, 8: rdx, 9: r8, 10: r9, 11: r10, 12: r11, 13: r12, 25: r13, 30: rdi, 31: r14}
+var homes = [32]register{1: r9, 2: rbx, 3: rsi, 8: rdx, 9: r8, 11: r10, 12: r11, 13: r12, 25: r13, 30: rdi, 31: r14}
 
 // Where the frame's fields are.
 const (

@@ -115,6 +115,10 @@ func (t *Translator) Sample(pc addr.Logical, space addr.Space) int {
 	return sampleEvery
 }
 
+// CameBack tells that translated code was left for one access, and would go on at
+// pc. After a device's register, that place becomes an entry.
+func (t *Translator) CameBack(pc addr.Logical, space addr.Space) { t.link(pc, space, exitHeat) }
+
 // link points pc's jump slot at its translation, which it makes if pc is hot.
 func (t *Translator) link(pc addr.Logical, space addr.Space, warmth uint32) bool {
 	frame, hit := t.frame.Fetch[space].Frame(uint32(pc))
