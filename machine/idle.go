@@ -28,6 +28,9 @@ type idler struct {
 	gap    uint64
 	home   addr.Logical // in the last idle loop
 	look   look
+	// An interrupt is likely to take about as long as the last one, which saves
+	// cutting its handler into slices too short for the translator.
+	wokenAt, handling uint64
 
 	board    *av4300   `state:"-"`
 	firmware *firmware `state:"-"`
@@ -138,7 +141,10 @@ func (i *idler) consider() {
 	}
 }
 
-func (i *idler) giveUp() { i.lookAfter(min(i.gap+i.gap/4, mostGap)) }
+func (i *idler) giveUp() {
+	i.lookAfter(min(i.gap+i.gap/4, mostGap))
+	i.lookAt = max(i.lookAt, i.wokenAt+i.handling)
+}
 
 func (i *idler) lookAfter(gap uint64) {
 	i.look, i.gap, i.lookAt = look{}, gap, i.board.machine.Clock.Instructions()+gap
@@ -157,7 +163,11 @@ func (i *idler) skip(lap clock.Ticks) {
 	m.Host.Idle(span.Duration())
 	m.Clock.Skip(span)
 	i.board.console.idle(span, interruptible)
-	i.home = m.CPU.PC()
+	now := m.Clock.Instructions()
+	if i.gap > leastGap {
+		i.handling = min((now-i.wokenAt)*15/16, roamingGap)
+	}
+	i.home, i.wokenAt = m.CPU.PC(), now
 	i.lookAfter(leastGap)
 	i.lookAt += uint64(m.Clock.UntilDue())
 	m.Clock.Fire()

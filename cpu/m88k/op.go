@@ -88,6 +88,8 @@ func lower(in isa.Instruction) op {
 		o.kind = memoryKind(in)
 	case in.Op.Float() && o.d != 0:
 		o.kind, o.constant, o.extra = opFloat, uint32(in.Op), uint32(in.Variant)
+	case in.Op == isa.Tb1 && o.s1 == 0 && Vector(isa.TrapVector.In(in.Word)) >= FirstUserTrap:
+		return op{kind: opAddu} // never taken: GCC serialises each volatile access with one
 	case in.Op.Branch():
 		return lowerBranch(in)
 	case in.Op >= isa.Lda && in.Op <= isa.Ff1:
