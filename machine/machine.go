@@ -25,6 +25,8 @@ const (
 type Config struct {
 	Memory uint32 // in bytes; DefaultMemory if 0
 	Engine Engine
+	// Cache models the 88200's data cache, which is much slower.
+	Cache  bool
 	Host   host.Config
 	System System
 
@@ -71,6 +73,9 @@ func New(config Config) (*Machine, error) {
 
 	m := &Machine{Wiring: m88k.Wire(config.Memory), config: config}
 	m.CPU = m88k.New(m.Wiring)
+	if config.Cache {
+		m.Data.UseCache(m.Code)
+	}
 	if err := m.useEngine(config.Engine); err != nil {
 		return nil, err
 	}

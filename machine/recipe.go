@@ -15,6 +15,7 @@ import (
 // parts, and nothing that the saved state holds.
 type recipe struct {
 	memory uint32
+	cache  bool
 	date   time.Time
 	// One of these is set, or neither for testm88k.
 	hosted *Hosted
@@ -30,7 +31,7 @@ type recipe struct {
 
 func (m *Machine) recipe() (*recipe, error) {
 	r := &recipe{
-		memory: m.config.Memory, date: m.config.Host.Date, symbols: m.BootSymbols(),
+		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(),
 		absolute: map[string]string{}, stamps: m.Host.Stamps(),
 	}
 	switch s := m.config.System.(type) {

@@ -130,7 +130,7 @@ func (s *Snapshot) Bytes() []byte { return s.file }
 // Engine and Host, point its mounts and drives elsewhere, and must put back any
 // Go drivers.
 func (s *Snapshot) Config() Config {
-	config := Config{Memory: s.recipe.memory, System: s.recipe.system(), from: s}
+	config := Config{Memory: s.recipe.memory, Cache: s.recipe.cache, System: s.recipe.system(), from: s}
 	config.Host.Date = s.recipe.date
 	return config
 }

@@ -70,9 +70,13 @@ type Image struct {
 	// so that it can be paged from there. It is false for compressed files and S-records.
 	InPlace bool
 
+	file        []byte
 	readSymbols func() []Symbol
 	dynamic     error // wraps ErrDynamic, if the program needs libraries
 }
+
+// File returns what the image was loaded from, decompressed, or nil.
+func (im *Image) File() []byte { return im.file }
 
 // Symbols reads the image's symbols, anew at each call. An image that is
 // stripped, or whose table is damaged, has none.

@@ -78,6 +78,7 @@ func load(name string, data []byte, read func(*Image, []byte) error) (*Image, er
 	if err != nil {
 		return nil, err
 	}
+	im.file = data
 	if err = read(im, data); err == nil {
 		err = im.tidy()
 	}

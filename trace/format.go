@@ -31,11 +31,7 @@ func (p *printer) pid() int {
 }
 
 func (p *printer) line(t text, e event.Event) text {
-	pid := p.pid()
-	if call, ok := e.(*event.Syscall); ok {
-		pid = call.PID
-	}
-	t = text(strconv.AppendUint(t, p.machine.Clock.Instructions(), 10)).number("", pid).event(e)
+	t = text(strconv.AppendUint(t, p.machine.Clock.Instructions(), 10)).number("", p.pid()).event(e)
 	if in, ok := e.(*event.Instruction); ok {
 		return p.describe(t.add(" ; "), in.Address, in.Space, in.Word, true)
 	}

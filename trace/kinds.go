@@ -121,3 +121,13 @@ func KindNames(set event.Kind) string {
 	}
 	return strings.Join(names, ",")
 }
+
+// row returns the row of a name as a line has it, or nil.
+func (t kindTable) row(name string) *kindRow {
+	for i := range t {
+		if t[i].name == name {
+			return &t[i]
+		}
+	}
+	return nil
+}

@@ -1,0 +1,187 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"aviion/event"
+	"aviion/internal/input"
+)
+
+// Comparison says how to compare.
+type Comparison struct {
+	Ignore Ignore
+	// Context is how many events to keep from before a difference.
+	Context int
+}
+
+// Result is the outcome of a comparison.
+type Result struct {
+	Events     uint64      // that were equal
+	Difference *Difference // the first, or nil
+	// Notes tell what was left out, and how the headers differ. They are safe to print.
+	Notes []string
+}
+
+// source is one side of a comparison.
+type source interface {
+	// next returns nil at the end. other is the record that the result is to match, or nil.
+	next(other *Record) (*Record, error)
+	// ending tells why next returned nil.
+	ending() string
+	Name() string
+}
+
+func (r *Reader) next(*Record) (*Record, error) { return r.Next() }
+
+func (r *Reader) ending() string {
+	if r.end.Cut {
+		return fmt.Sprintf("is cut short at instruction %d", r.end.Count)
+	}
+	return fmt.Sprintf("ends at instruction %d (%s)", r.end.Count, r.end.Reason)
+}
+
+// comparer walks two sources in step.
+type comparer struct {
+	Comparison
+	kinds   event.Kind
+	filters []Filter
+	from    uint64 // the first count that both have in full
+	foreign [2]bool
+	sides   [2]source
+	before  []string // a ring
+	Result
+}
+
+// Diff compares two traces as far as their first difference. It takes only what
+// both were meant to record.
+func Diff(a, b *Reader, how Comparison) (Result, error) {
+	c := comparer{Comparison: how, kinds: a.Header.Kinds & b.Header.Kinds, sides: [...]source{a, b}}
+	if err := c.reconcile(&a.Header, &b.Header); err != nil {
+		return Result{}, fmt.Errorf("%s and %s: %w", a.name, b.name, err)
+	}
+	err := c.run()
+	for _, r := range []*Reader{a, b} {
+		if note := r.CutNote(); note != "" && r.lines.done {
+			c.note("%s", note)
+		}
+	}
+	return c.Result, err
+}
+
+func (c *comparer) note(format string, args ...any) {
+	c.Notes = append(c.Notes, input.Printable(fmt.Sprintf(format, args...)))
+}
+
+func (c *comparer) reconcile(a, b *Header) error {
+	c.foreign = [...]bool{a.Foreign != "", b.Foreign != ""}
+	if c.kinds&^KindStop == 0 && a.Kinds != b.Kinds {
+		return errors.New("no kind of event is in both")
+	}
+	if !a.Filter.equal(b.Filter) {
+		c.filters = []Filter{a.Filter, b.Filter}
+		c.note("the filters differ, so only what passes both is compared")
+	}
+	if a.Start != b.Start {
+		c.from = max(a.Start, b.Start) + 1
+		c.note("one trace starts from a snapshot, so they are compared from instruction %d", c.from)
+	}
+	if c.foreign[0] || c.foreign[1] {
+		return nil
+	}
+	if only := (a.Kinds ^ b.Kinds) &^ c.Ignore.Kinds; only != 0 {
+		c.note("in one trace only, and so not compared: %s", KindNames(only))
+	}
+	if a.Start == b.Start {
+		c.noteSettings(c.sides[0], a, b)
+		c.noteSettings(c.sides[1], b, a)
+	}
+	for _, in := range a.Inputs {
+		same := func(o Input) bool { return o.Role == in.Role && o.SHA256 == in.SHA256 }
+		if a.Start == b.Start && !slices.ContainsFunc(b.Inputs, same) {
+			c.note("the %s is not the same in both", in)
+		}
+	}
+	return nil
+}
+
+func (c *comparer) noteSettings(side source, own, other *Header) {
+	const mostNoted = 8
+	theirs := map[string]bool{}
+	for _, line := range other.setup.lines() {
+		theirs[line] = true
+	}
+	if only := slices.DeleteFunc(own.setup.lines(), func(line string) bool { return theirs[line] }); len(only) > 0 {
+		c.note("only %s has %.400s", side.Name(), strings.Join(only[:min(len(only), mostNoted)], ", "))
+	}
+}
+
+// pull returns a side's next record that is to be compared.
+func (c *comparer) pull(side int, other *Record) (*Record, error) {
+	for {
+		r, err := c.sides[side].next(other)
+		if r == nil || err != nil {
+			return nil, err
+		}
+		rejects := func(f Filter) bool { return !f.Passes(r) }
+		if r.Kind&c.kinds&^c.Ignore.Kinds != 0 && r.Count >= c.from && !slices.ContainsFunc(c.filters, rejects) {
+			return r, nil
+		}
+	}
+}
+
+func (c *comparer) run() error {
+	c.before = make([]string, min(max(c.Context, 0), maxContext))
+	for ; ; c.Events++ {
+		a, err := c.pull(0, nil)
+		if err != nil {
+			return err
+		}
+		b, err := c.pull(1, a)
+		switch {
+		case err != nil || a == nil && b == nil:
+			return err
+		case a == nil || b == nil || a.Kind != b.Kind:
+			c.explain([...]*Record{a, b}, nil)
+			return nil
+		case a.Text != b.Text:
+			if fields := c.differences(a, b); fields != nil {
+				c.explain([...]*Record{a, b}, fields)
+				return nil
+			}
+		}
+		if len(c.before) > 0 {
+			c.before[c.Events%uint64(len(c.before))] = either(c.foreign[0], b.Text, a.Text)
+		}
+	}
+}
+
+// differences compares two records of a kind. What another emulator's log does
+// not tell is taken to be the same.
+func (c *comparer) differences(a, b *Record) (all []FieldDifference) {
+	check := func(name, x, y string) {
+		switch {
+		case x == y || c.Ignore.hides(a.Kind, name):
+		case c.foreign[0] && (x == "" || x == unknown), c.foreign[1] && (y == "" || y == unknown):
+		case !strings.HasPrefix(x, `"`) && strings.EqualFold(x, y):
+		default:
+			all = append(all, FieldDifference{name, [...]string{x, y}})
+		}
+	}
+	if (a.Count != b.Count || a.PID != b.PID) && !c.foreign[0] && !c.foreign[1] {
+		check("count", strconv.FormatUint(a.Count, 10), strconv.FormatUint(b.Count, 10))
+		check("pid", strconv.Itoa(a.PID), strconv.Itoa(b.PID))
+	}
+	for _, f := range a.Fields {
+		check(f.Name, f.Value, b.Fields.Get(f.Name))
+	}
+	for _, f := range b.Fields {
+		if a.Fields.Get(f.Name) == "" {
+			check(f.Name, "", f.Value)
+		}
+	}
+	return all
+}

@@ -1,0 +1,236 @@
+package trace
+
+import (
+	"cmp"
+	"encoding/base64"
+	"errors"
+	"strconv"
+	"strings"
+
+	"aviion/host"
+	"aviion/machine"
+	"aviion/object"
+)
+
+// defaults is what a recording and its replay both know of the host, and so what
+// a trace leaves out: that writes succeed, that no input has come, and what the
+// first program holds.
+type defaults struct {
+	ended        bool // the input
+	programTree  int  // or -1
+	programInode host.Inode
+	program      map[host.Handle]bool
+}
+
+func newDefaults(config machine.Config) defaults {
+	d := defaults{programTree: -1, program: map[host.Handle]bool{}}
+	if h, ok := config.System.(machine.Hosted); ok && config.Snapshot() == nil {
+		d.programTree = len(h.Mounts)
+	}
+	return d
+}
+
+// reply returns the usual reply to a request, if there is one.
+func (d *defaults) reply(r host.Request) (_ host.Reply, ok bool) {
+	switch r.Op {
+	case host.OpInput:
+		return host.Reply{EOF: d.ended}, true
+	case host.OpMode, host.OpIdle, host.OpPrint, host.OpClose, host.OpWrite, host.OpTruncate, host.OpSync, host.OpChmod:
+		return host.Reply{}, true
+	default:
+		return host.Reply{}, false
+	}
+}
+
+func (d *defaults) readsProgram(r host.Request) bool {
+	return r.Op == host.OpRead && d.program[r.Handle]
+}
+
+func (d *defaults) learn(r host.Request, reply host.Reply) {
+	switch {
+	case r.Op == host.OpInput:
+		d.ended = reply.EOF
+	case r.Op == host.OpClose:
+		delete(d.program, r.Handle)
+	case r.Op != host.OpOpen || reply.Err != "":
+	case r.Path.Tree == d.programTree:
+		d.programInode, d.program[r.Handle] = reply.Info.Inode, true
+	case reply.Info.Inode != d.programInode:
+	case r.Flags&host.Write == 0:
+		d.program[r.Handle] = true
+	default: // the file may change, so from now on it is like any other
+		d.programInode = 0
+		clear(d.program)
+	}
+}
+
+// instructions is the count, which is 0 while the machine is assembled.
+func (t *tap) instructions() uint64 {
+	if t.machine == nil {
+		return 0
+	}
+	return t.machine.Clock.Instructions()
+}
+
+// tell makes an event of a request that would change the host's files.
+func (t *tap) tell(r host.Request) {
+	switch r.Op {
+	case host.OpOpen:
+		if r.Flags&(host.Write|host.Create) == 0 {
+			return
+		}
+	case host.OpWrite, host.OpTruncate, host.OpMkdir, host.OpRemove, host.OpRename, host.OpLink,
+		host.OpSymlink, host.OpChmod, host.OpSetTimes:
+	default:
+		return
+	}
+	if t.machine != nil {
+		t.hear((*fileEvent)(&r))
+	}
+}
+
+// requestKey is what a replay must ask for to get a recorded reply.
+func requestKey(r host.Request) string {
+	t := text(nil).target(r)
+	if r.Op == host.OpRead {
+		t = t.number("length=", r.Length)
+	}
+	return string(t[1:])
+}
+
+const (
+	replyArrow = " -> "
+	// shortData is the most that is quoted on a reply's own line.
+	shortData = 128
+)
+
+// reply adds the lines of a reply: any names or data, and then the reply itself.
+func (t text) reply(count uint64, skipped int, request host.Request, r host.Reply) text {
+	for _, e := range r.Entries {
+		t = t.add(directive+"entry").large("", int64(e.Inode)).quoted("", e.Name).add("\n")
+	}
+	if len(r.Data) > shortData {
+		t = t.data("bytes", r.Data)
+	}
+	t = text(strconv.AppendUint(t.add(directive+"host "), count, 10)).add(" ").add(requestKey(request)).add(replyArrow + "ok")
+	if r.Err != "" {
+		t = t[:len(t)-len(" ok")].quoted("", string(r.Err))
+	}
+	if 0 < len(r.Data) && len(r.Data) <= shortData {
+		t = t.quoted("data=", string(r.Data))
+	}
+	for _, n := range replyNumbers(&r, &skipped) {
+		if value := n.get(); value != 0 {
+			t = t.large(n.name+"=", value)
+		}
+	}
+	return t.add("\n")
+}
+
+// replyNumber is a part of a reply that is written as a number.
+type replyNumber struct {
+	name string
+	get  func() int64
+	set  func(int64)
+}
+
+func numberAt[T ~int | ~int64 | ~uint8 | ~uint16 | ~uint32](name string, p *T) replyNumber {
+	return replyNumber{name, func() int64 { return int64(*p) }, func(n int64) { *p = T(n) }}
+}
+
+func flagAt(name string, p *bool) replyNumber {
+	get := func() int64 {
+		if *p {
+			return 1
+		}
+		return 0
+	}
+	return replyNumber{name, get, func(n int64) { *p = n != 0 }}
+}
+
+func replyNumbers(r *host.Reply, skip *int) []replyNumber {
+	t, i := &r.Terminal, &r.Info
+	return []replyNumber{
+		numberAt("skip", skip), flagAt("eof", &r.EOF), flagAt("ready", &r.Ready), flagAt("created", &r.Created),
+		numberAt("waited", &r.Waited), numberAt("date", &r.Date),
+		flagAt("stdin", &t.Stdin), flagAt("stdout", &t.Stdout), flagAt("stderr", &t.Stderr), flagAt("background", &t.Background),
+		numberAt("rows", &t.Rows), numberAt("columns", &t.Columns),
+		numberAt("inode", &i.Inode), numberAt("type", &i.Type), numberAt("perm", &i.Perm), numberAt("links", &i.Links),
+		numberAt("size", &i.Size), numberAt("accessed", &i.Times.Accessed), numberAt("modified", &i.Times.Modified),
+		numberAt("changed", &i.Times.Changed),
+	}
+}
+
+// recorded is a reply from a trace.
+type recorded struct {
+	count uint64
+	op    host.Op
+	key   string
+	skip  int
+	reply host.Reply
+}
+
+// The limits of one reply.
+const (
+	maxReplyData    = object.MaxFileSize
+	maxReplyEntries = 1 << 20
+)
+
+// read takes a directive, and reports whether the reply is now whole.
+func (e *recorded) read(name, value string) (whole bool, err error) {
+	var fields Fields
+	switch r := &e.reply; {
+	case len(r.Data) > maxReplyData || len(r.Entries) > maxReplyEntries:
+		err = errors.New("the host's reply is larger than the limit")
+	case name == "bytes":
+		r.Data, err = base64.StdEncoding.AppendDecode(r.Data, []byte(value))
+	case name == "entry":
+		fields, _, err = splitFields(nil, value, "inode name")
+		r.Entries = append(r.Entries, host.Entry{Name: fields.Text("name"), Inode: host.Inode(fields.Number("inode"))})
+	default:
+		return true, e.readReply(value)
+	}
+	return false, err
+}
+
+func (e *recorded) readReply(value string) (err error) {
+	count, rest := cutWord(value)
+	op, _ := cutWord(rest)
+	arrow := arrowIn(rest)
+	if e.count, err = strconv.ParseUint(count, 10, 64); err != nil || arrow < 0 {
+		return errors.New("the host's reply is malformed")
+	}
+	e.op, e.key = host.Op(op), rest[:arrow]
+	fields, _, err := splitFields(nil, rest[arrow+len(replyArrow):], "outcome")
+	if fields.Get("outcome") != "ok" {
+		e.reply.Err = host.Error(fields.Text("outcome"))
+	}
+	e.reply.Data = append(e.reply.Data, fields.Text("data")...)
+	for _, n := range replyNumbers(&e.reply, &e.skip) {
+		if value := fields.Get(n.name); value != "" {
+			number, wrong := strconv.ParseInt(value, 10, 64)
+			n.set(number)
+			err = cmp.Or(err, wrong)
+		}
+	}
+	if r := e.reply; r.Info.Size < 0 || r.Info.Type > host.Special || r.Waited < 0 {
+		return errors.New("the host's reply is impossible")
+	}
+	return err
+}
+
+// arrowIn finds the arrow that is outside any quotes, or returns -1.
+func arrowIn(text string) int {
+	for i := 0; i < len(text); i++ {
+		if strings.HasPrefix(text[i:], replyArrow) {
+			return i
+		} else if text[i] == '"' {
+			quoted, err := strconv.QuotedPrefix(text[i:])
+			if err != nil {
+				break
+			}
+			i += len(quoted) - 1
+		}
+	}
+	return -1
+}

@@ -1,0 +1,246 @@
+package trace
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"aviion/event"
+	"aviion/host"
+	"aviion/internal/input"
+	"aviion/machine"
+	"aviion/object"
+)
+
+// Replay runs again what a trace recorded. The host's replies come from the trace.
+type Replay struct {
+	Engine machine.Engine
+
+	path     string
+	header   Header
+	replaced map[int]string // by input: the file that stands for it
+	journals []*Reader
+}
+
+// OpenReplay reads a trace's header, and the inputs that it carries. Close it after use.
+func OpenReplay(path string) (*Replay, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil, fmt.Errorf("%s: not a regular file, which a replay must read more than once", path)
+	}
+	r, err := open(path, true)
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	if r.Header.Foreign != "" {
+		return nil, fmt.Errorf("%s: a log from %s, which cannot be replayed: compare it with aviion trace diff", path, r.Header.Foreign)
+	}
+	for _, in := range r.Header.Inputs {
+		if newInput(in.Role, in.Name, in.data).SHA256 != in.SHA256 {
+			return nil, fmt.Errorf("%s: the trace is damaged: its copy of the %s does not match its hash", path, in)
+		}
+	}
+	return &Replay{path: path, header: r.Header, replaced: map[int]string{}}, nil
+}
+
+func (in Input) String() string {
+	return input.Printable(strings.TrimSpace(string(in.Role) + " " + in.Name))
+}
+
+// Close ends the replay of every machine that Start returned.
+func (p *Replay) Close() (err error) {
+	for _, r := range p.journals {
+		err = errors.Join(err, r.Close())
+	}
+	return err
+}
+
+// Replace has a file stand for an input: the one of that role that has the file's
+// name, or else the only one. An Image counts as a Program.
+func (p *Replay) Replace(role Role, file string) error {
+	var fitting []int
+	for i, in := range p.header.Inputs {
+		if in.Role != role && (in.Role != Image || role != Program) {
+			continue
+		}
+		if fitting = append(fitting, i); path.Base(in.Name) == filepath.Base(file) {
+			return p.replace(i, file)
+		}
+	}
+	switch len(fitting) {
+	case 0:
+		return fmt.Errorf("%s: it has no %s for %s to stand for", p.path, role, file)
+	case 1:
+		return p.replace(fitting[0], file)
+	default:
+		return fmt.Errorf("%s: none of its %ss is called %s", p.path, role, filepath.Base(file))
+	}
+}
+
+func (p *Replay) replace(i int, file string) error {
+	in := &p.header.Inputs[i]
+	data, err := input.ReadFile(file, object.MaxFileSize)
+	if err == nil && in.Role == Program { // which is paged from the file as it is stored
+		data, err = os.ReadFile(file)
+	}
+	switch {
+	case err != nil:
+	case in.Role == Driver:
+		_, err = object.LoadRelocatable(file, data)
+	case in.Role != ROM && !strings.HasPrefix(string(data[:min(len(data), 2)]), "#!"):
+		_, err = p.header.setup.loadImage(file, data)
+	}
+	if err == nil {
+		in.data, p.replaced[i] = data, file
+	}
+	return err
+}
+
+// Search looks in some folders for the present version of each program, image and
+// driver that has not been replaced. It passes over a file that cannot be loaded.
+func (p *Replay) Search(folders ...string) {
+	for i, in := range p.header.Inputs {
+		name := filepath.FromSlash(strings.TrimLeft(in.Name, "/"))
+		for _, folder := range folders {
+			for _, name := range []string{name, filepath.Base(name)} {
+				file := filepath.Join(folder, name)
+				info, err := os.Stat(file)
+				if p.replaced[i] == "" && !p.header.setup.BuiltIn && filepath.IsLocal(name) && err == nil && info.Mode().IsRegular() {
+					_ = p.replace(i, file)
+				}
+			}
+		}
+	}
+}
+
+// Sources tells, a line each, which inputs have changed and which are the trace's
+// own copies. It is safe to print.
+func (p *Replay) Sources() (lines []string) {
+	for i, in := range p.header.Inputs {
+		switch file := input.Printable(p.replaced[i]); {
+		case in.Role == Snapshot || p.header.setup.BuiltIn && file == "":
+		case file == "":
+			lines = append(lines, fmt.Sprintf("using the recorded copy of the %s", in))
+		case newInput(in.Role, in.Name, in.data).SHA256 != in.SHA256:
+			lines = append(lines, fmt.Sprintf("using %s, which is not the %s that was recorded", file, in))
+		}
+	}
+	return lines
+}
+
+// Start assembles a machine at the start of the trace. If it asks the host for
+// what the trace does not hold, it is given an error and interrupted.
+func (p *Replay) Start() (*machine.Machine, error) {
+	d, err := p.start(0)
+	if err != nil {
+		return nil, err
+	}
+	return d.machine, nil
+}
+
+func (p *Replay) start(kinds event.Kind) (*replayingDoor, error) {
+	config, err := p.header.setup.config(p.header.Inputs)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", p.path, err)
+	}
+	journal, err := Open(p.path)
+	if err != nil {
+		return nil, err
+	}
+	p.journals = append(p.journals, journal)
+	d := &replayingDoor{journal: journal, defaults: newDefaults(config), tap: tap{kinds: kinds, filter: p.header.Filter, drain: func() {}}}
+	if h, ok := config.System.(machine.Hosted); ok {
+		d.program = h.Contents
+	}
+	config.Engine, config.Host.Door = p.Engine, func(host.Door) host.Door { return d }
+	m, err := machine.New(config)
+	if err != nil {
+		return nil, cmp.Or(d.err, fmt.Errorf("%s: %w", p.path, err))
+	}
+	d.attach(m)
+	return d, nil
+}
+
+// Verify replays the trace, and compares as far as the first difference.
+func (p *Replay) Verify(how Comparison) (Result, error) {
+	recording, err := Open(p.path)
+	if err != nil {
+		return Result{}, err
+	}
+	defer recording.Close()
+	door, err := p.start(p.header.Kinds &^ how.Ignore.Kinds)
+	if err != nil {
+		return Result{}, err
+	}
+	defer door.machine.Close()
+
+	replay := &replaying{door: door, recording: recording, parser: newParser(), drifts: how.Ignore.fields["count"] != 0}
+	c := comparer{Comparison: how, kinds: p.header.Kinds, sides: [...]source{recording, replay}}
+	if err = c.run(); recording.parts > 1 {
+		return Result{}, fmt.Errorf("%s: it is several traces joined: verify each of them", p.path)
+	}
+	if note := recording.CutNote(); note != "" && recording.lines.done {
+		c.note("%s", note)
+	}
+	return c.Result, err
+}
+
+// replaying is a machine as one side of a comparison.
+type replaying struct {
+	door      *replayingDoor
+	recording *Reader
+	drifts    bool // counts need not agree
+	lines     string
+	parser    parser
+	record    Record
+}
+
+func (*replaying) Name() string { return "the replay" }
+
+func (r *replaying) next(other *Record) (*Record, error) {
+	// How far to look for an event that is late, and how many instructions' lines to hold.
+	const patience, driftingPatience, batch = 1 << 24, 1 << 30, 1 << 14
+	end := r.recording.end
+	limit := end.Count
+	switch {
+	case other == nil && end.Cut:
+		return nil, nil
+	case other != nil && r.drifts:
+		limit = 2*other.Count + driftingPatience
+	case other != nil:
+		limit = other.Count + patience
+	}
+	d := r.door
+	for r.lines == "" {
+		now := d.instructions()
+		if d.stop.Final() || d.unanswered != "" || d.err != nil || now >= limit {
+			return nil, d.err
+		}
+		d.run(min(limit-now, batch))
+		r.lines, d.lines = string(d.lines), d.lines[:0]
+	}
+	var line string
+	line, r.lines, _ = strings.Cut(r.lines, "\n")
+	err := r.parser.parse(line, &r.record)
+	// A run that was stopped from outside says nothing of what would have come next.
+	if stopped := slices.Contains([]string{"exited", "killed", "halted"}, end.Reason); other == nil && !stopped && (r.drifts || r.record.Count >= limit) {
+		return nil, err
+	}
+	return &r.record, err
+}
+
+func (r *replaying) ending() string {
+	switch d := r.door; {
+	case d.unanswered != "":
+		return fmt.Sprintf("asks the host for what was not recorded (%s)", d.unanswered)
+	case d.stop.Final():
+		return fmt.Sprintf("ends at instruction %d (%s)", d.instructions(), reasonName(d.stop.Reason))
+	default:
+		return fmt.Sprintf("has no more events by instruction %d", d.instructions())
+	}
+}

@@ -1,0 +1,231 @@
+package trace
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"aviion/addr"
+	"aviion/internal/input"
+	"aviion/kernel"
+	"aviion/kernel/driver"
+	"aviion/kernel/vm"
+	"aviion/machine"
+	"aviion/object"
+)
+
+// setup is a machine's configuration with no host path, and without its inputs.
+type setup struct {
+	System string `trace:"system"` // hosted, av4300, testm88k or snapshot
+	Memory uint32 `trace:"memory"`
+	Cache  bool   `trace:"cache"`
+	Date   string `trace:"date"`
+
+	OS         string   `trace:"os"`
+	BuiltIn    bool     `trace:"built-in"` // the program came from no file
+	Args       []string `trace:"arg"`
+	Env        []string `trace:"env"`
+	Mounts     []string `trace:"mount"`
+	Cwd        string   `trace:"cwd"`
+	UID        uint32   `trace:"uid"`
+	AccPlock   bool     `trace:"acc-plock"`
+	EscapeKey  byte     `trace:"escape-key"`
+	Swap       uint64   `trace:"swap"`
+	LockLimit  uint64   `trace:"lock-limit"`
+	WiredLimit uint64   `trace:"wired-limit"`
+	Checking   uint8    `trace:"checking"`
+	Failures   []string `trace:"io-error"`
+
+	Raw         bool     `trace:"raw"`
+	LoadAddress uint32   `trace:"load-address"`
+	BootString  string   `trace:"boot-string"`
+	Prompt      bool     `trace:"prompt"`
+	Drives      []string `trace:"drive"`
+	NVRAM       bool     `trace:"nvram"`
+	Overlay     bool     `trace:"overlay"`
+	Patience    int64    `trace:"patience"`
+	Persist     bool     `trace:"persist"`
+	NoSkip      bool     `trace:"no-idle-skip"`
+}
+
+const (
+	readWrite, readOnly, cdrom = "rw", "ro", "cdrom"
+	failureFormat              = "%d:%d:%d"
+)
+
+// describe fills in what the header says of a configuration.
+func (h *Header) describe(config machine.Config) error {
+	h.setup = setup{Memory: config.Memory, Cache: config.Cache, Date: config.Host.Date.UTC().Format(time.RFC3339Nano)}
+	if s := config.Snapshot(); s != nil {
+		board, _ := config.System.(machine.AV4300)
+		h.setup.System, h.setup.Persist = "snapshot", board.Persist
+		h.carry(Snapshot, "", s.Bytes())
+		return nil
+	}
+	switch system := config.System.(type) {
+	case machine.Hosted:
+		return h.describeHosted(system)
+	case machine.AV4300:
+		return h.describeBoard(system)
+	case machine.TestM88K:
+		h.setup.System = "testm88k"
+		return h.carryImage(system.Image)
+	default:
+		return fmt.Errorf("a %T cannot be traced", system)
+	}
+}
+
+func (h *Header) carry(role Role, name string, data []byte) {
+	h.Inputs = append(h.Inputs, newInput(role, name, data))
+}
+
+func (h *Header) describeHosted(from machine.Hosted) (err error) {
+	s, limits := &h.setup, vm.DefaultConfig(h.setup.Memory)
+	if from.VM != nil {
+		limits = *from.VM
+	}
+	s.System, s.OS, s.BuiltIn, s.Args, s.Env, s.Cwd = "hosted", from.OS, from.Image != nil, from.Args, from.Env, from.Cwd
+	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
+	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
+	for _, m := range from.Mounts {
+		s.Mounts = append(s.Mounts, either(m.ReadOnly, readOnly, readWrite)+":"+m.Guest)
+	}
+	for _, f := range from.Failures {
+		s.Failures = append(s.Failures, fmt.Sprintf(failureFormat, f.Transfer, f.After, f.Count))
+	}
+	program := from.Image
+	if program == nil && from.Program != "" {
+		if program, err = os.ReadFile(from.Program); err != nil {
+			return input.Named(from.Program, err)
+		}
+	}
+	if len(s.Args) == 0 && from.Program != "" {
+		s.Args = []string{from.Program}
+	}
+	if program != nil {
+		h.carry(Program, append(s.Args, "program")[0], program)
+	}
+	for _, d := range from.Drivers {
+		h.carry(Driver, d.Name, d.Object) // with no data, if it is in Go
+	}
+	return nil
+}
+
+func (h *Header) describeBoard(from machine.AV4300) error {
+	s := &h.setup
+	s.System, s.BootString, s.Prompt, s.NVRAM, s.Overlay = "av4300", from.BootString, from.Prompt, from.NVRAM != "", from.Snapshot
+	s.Patience, s.Persist, s.NoSkip = int64(from.Patience), from.Persist, from.NoSkip
+	for _, d := range from.Drives {
+		s.Drives = append(s.Drives, either(d.CDROM, cdrom, either(d.ReadOnly, readOnly, readWrite)))
+	}
+	if from.ROM != nil {
+		h.carry(ROM, "", from.ROM)
+	}
+	return h.carryImage(from.Kernel)
+}
+
+func (h *Header) carryImage(image *object.Image) error {
+	if image == nil {
+		return nil
+	} else if image.File() == nil {
+		return errors.New("the image came from no file, so a trace cannot carry it")
+	}
+	if image.Format == object.Raw {
+		h.setup.Raw, h.setup.LoadAddress = true, uint32(image.Entry)
+	}
+	h.carry(Image, filepath.Base(image.Name), image.File())
+	return nil
+}
+
+// config is the reverse of describe. Its paths only name things, as a replay
+// opens none.
+func (s *setup) config(inputs []Input) (config machine.Config, err error) {
+	config = machine.Config{Memory: s.Memory, Cache: s.Cache}
+	switch {
+	case s.System == "hosted":
+		config.System, err = s.hosted(inputs)
+	case s.System == "av4300" || s.System == "testm88k":
+		config.System, err = s.board(inputs)
+	case s.System == "snapshot" && len(inputs) == 1:
+		config, err = s.restored(inputs[0])
+	default:
+		err = errors.New("the header does not say what machine to assemble")
+	}
+	if err == nil {
+		config.Host.Date, err = time.Parse(time.RFC3339Nano, s.Date)
+	}
+	return config, err
+}
+
+func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
+	h.OS, h.Args, h.Env, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = s.OS, s.Args, s.Env, s.Cwd, s.UID, s.AccPlock, s.EscapeKey
+	h.Checking, h.VM = driver.Checking(s.Checking), &vm.Config{Swap: s.Swap, LockLimit: s.LockLimit, WiredLimit: s.WiredLimit}
+	for _, text := range s.Mounts {
+		mode, guest, _ := strings.Cut(text, ":")
+		h.Mounts = append(h.Mounts, kernel.Mount{Guest: guest, ReadOnly: mode == readOnly})
+	}
+	for _, text := range s.Failures {
+		var f vm.Failure
+		if _, err := fmt.Sscanf(text, failureFormat, &f.Transfer, &f.After, &f.Count); err != nil {
+			return h, errors.New("the value of io-error is malformed")
+		}
+		h.Failures = append(h.Failures, f)
+	}
+	for _, in := range inputs {
+		switch name := input.Printable(in.Name); {
+		case len(in.data) == 0:
+			return h, fmt.Errorf("%s is a driver written in Go, which a trace cannot carry", name)
+		case in.Role == Driver:
+			h.Drivers = append(h.Drivers, machine.Driver{Name: name, Object: in.data})
+		case s.BuiltIn:
+			h.Program, h.Image = name, in.data
+		default:
+			h.Program, h.Contents = name, in.data
+		}
+	}
+	return h, nil
+}
+
+func (s *setup) board(inputs []Input) (_ machine.System, err error) {
+	a := machine.AV4300{
+		BootString: s.BootString, Prompt: s.Prompt, NVRAM: either(s.NVRAM, "the NVRAM file", ""), Snapshot: s.Overlay,
+		Patience: time.Duration(s.Patience), Persist: s.Persist, NoSkip: s.NoSkip,
+	}
+	for i, mode := range s.Drives {
+		a.Drives = append(a.Drives, machine.Drive{Path: fmt.Sprint("drive ", i), ReadOnly: mode == readOnly, CDROM: mode == cdrom})
+	}
+	for _, in := range inputs {
+		if in.Role == ROM {
+			a.ROM = in.data
+		} else if a.Kernel, err = s.loadImage(input.Printable(in.Name), in.data); err != nil {
+			return nil, err
+		}
+	}
+	if s.System == "testm88k" {
+		return machine.TestM88K{Image: a.Kernel}, nil
+	}
+	return a, nil
+}
+
+func (s *setup) loadImage(name string, data []byte) (*object.Image, error) {
+	if s.Raw {
+		return object.LoadRaw(name, data, addr.Logical(s.LoadAddress))
+	}
+	return object.Load(name, data)
+}
+
+func (s *setup) restored(in Input) (machine.Config, error) {
+	snapshot, err := machine.ReadSnapshot("its snapshot", in.data)
+	if err != nil {
+		return machine.Config{}, err
+	}
+	config := snapshot.Config()
+	if board, ok := config.System.(machine.AV4300); ok {
+		board.Persist = s.Persist
+		config.System = board
+	}
+	return config, nil
+}

@@ -1,0 +1,162 @@
+package trace
+
+import (
+	"strconv"
+
+	"aviion/addr"
+	"aviion/event"
+	"aviion/machine"
+)
+
+// tap turns a machine's events into lines, for a recording or a replay.
+type tap struct {
+	printer
+	kinds  event.Kind
+	filter Filter
+	lines  text
+	// drain is called when lines is full.
+	drain func()
+
+	muted    bool
+	stop     machine.Stop // the latest
+	stopSlow func()
+	stopFast func()
+	parser   parser
+
+	count      uint64
+	countText  text
+	known      *[knownInstructions]knownInstruction
+	generation uint32 // of the programs that known describes
+}
+
+const (
+	bufferSize        = 256 << 10
+	knownInstructions = 1 << 14
+	// slice is the most instructions between two looks at the host's user.
+	slice = 1 << 20
+)
+
+// knownInstruction is the text that is the same each time an instruction runs.
+type knownInstruction struct {
+	key   instructionKey
+	text  text
+	split int // where the registers go
+}
+
+type instructionKey struct {
+	address    addr.Logical
+	physical   addr.Physical
+	word       uint32
+	generation uint32
+	pid        int32
+	space      addr.Space
+	via        event.Via
+}
+
+func (t *tap) attach(m *machine.Machine) {
+	t.machine, t.parser, t.generation, t.countText = m, newParser(), 1, text("0")
+	if t.kinds&event.KindInstruction != 0 {
+		t.known = new([knownInstructions]knownInstruction)
+	}
+	t.stopFast = m.Events.Listen(t.kinds&^SlowKinds|event.KindProcess, t.hear)
+	t.listenSlow(true)
+}
+
+func (t *tap) detach() {
+	t.stopFast()
+	t.listenSlow(false)
+}
+
+func (t *tap) listenSlow(on bool) {
+	if on && t.stopSlow == nil {
+		t.stopSlow = t.machine.Events.Listen(t.kinds&SlowKinds, t.hear)
+	} else if !on && t.stopSlow != nil {
+		t.stopSlow()
+		t.stopSlow = nil
+	}
+}
+
+// run takes a budget or less. It goes at full speed where the filter passes no count.
+func (t *tap) run(budget uint64) machine.Stop {
+	now, counts := t.machine.Clock.Instructions(), t.filter.Counts
+	t.listenSlow(!t.muted && counts.meet(now, 1))
+	stop := t.machine.Run(min(budget, slice-now%slice, counts.nextEdge(now)-now))
+	if t.listenSlow(!t.muted); t.muted {
+		return stop
+	}
+	if stop.Final() && !t.stop.Final() {
+		t.lines = t.line(t.lines, (*stopEvent)(&stop)).add("\n")
+	}
+	t.stop = stop
+	return stop
+}
+
+func (t *tap) hear(e event.Event) {
+	if p, ok := e.(*event.Process); ok && (p.Change == event.Executed || p.Change == event.Forked) {
+		t.generation++
+	}
+	count, pid := t.machine.Clock.Instructions(), t.pid()
+	if t.muted || !t.filter.passesMoment(count, pid) {
+		return
+	}
+	switch e := e.(type) {
+	case *event.Instruction:
+		if t.filter.Addresses.meet(uint64(e.Address), 1) {
+			known := t.instruction(e, pid)
+			line := append(t.counted(count), known.text[:known.split]...).registers(e.Writes)
+			t.lines = append(line, known.text[known.split:]...)
+		}
+	case *event.Access:
+		if t.filter.Addresses.meet(uint64(e.Address), uint64(e.Size)) {
+			t.finish(t.counted(count).number("", pid).access(e), e)
+		}
+	default:
+		start := len(t.lines)
+		if t.kinds&e.Kind() != 0 {
+			t.finish(t.counted(count).number("", pid).event(e), e)
+		}
+		if len(t.filter.Addresses) > 0 && !t.concerns(t.lines[start:]) {
+			t.lines = t.lines[:start]
+		}
+	}
+	if len(t.lines) >= bufferSize {
+		t.drain()
+	}
+}
+
+func (t *tap) concerns(line text) bool {
+	var r Record
+	return len(line) > 0 && t.parser.parse(string(line[:len(line)-1]), &r) == nil && t.filter.passesAddress(&r)
+}
+
+// finish ends a line. It needs no place if its instruction's line is to follow.
+func (t *tap) finish(line text, e event.Event) {
+	if t.known == nil || e.Kind()&SlowKinds == 0 {
+		line = t.place(line, e)
+	}
+	t.lines = append(line, '\n')
+}
+
+// counted starts a line. The count is nearly always the last one, or one more.
+func (t *tap) counted(count uint64) text {
+	switch last := &t.countText[len(t.countText)-1]; {
+	case count == t.count:
+	case count == t.count+1 && *last != '9':
+		*last++
+	default:
+		t.countText = strconv.AppendUint(t.countText[:0], count, 10)
+	}
+	t.count = count
+	return append(t.lines, t.countText...)
+}
+
+func (t *tap) instruction(e *event.Instruction, pid int) *knownInstruction {
+	key := instructionKey{e.Address, e.Physical, e.Word, t.generation, int32(pid), e.Space, e.Via}
+	known := &t.known[e.Address/4%knownInstructions]
+	if known.key != key {
+		line := known.text[:0].number("", pid).instruction(e)
+		known.key, known.split = key, len(line)
+		known.text = t.describe(line.add(" ; "), e.Address, e.Space, e.Word, true).add("\n")
+	}
+	return known
+}
