@@ -27,4 +27,5 @@ const (
 	KindWire
 	KindWarning
 	KindTransfer
+	KindStop
 )

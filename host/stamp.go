@@ -55,7 +55,7 @@ func (h *Host) Stamps() (stamps []Stamp) {
 }
 
 // ErrChanged is for a file that no longer matches its Stamp.
-var ErrChanged = errors.New("it has changed")
+var ErrChanged = errors.New("it has changed since the snapshot was saved")
 
 // Check reports whether a file is as it was.
 func (h *Host) Check(was Stamp) error {

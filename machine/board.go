@@ -56,7 +56,7 @@ func (b *board) print(char byte) {
 
 // load puts an image at its physical addresses, and zeroes what it leaves blank.
 func (b *board) load(image *object.Image) error {
-	if err := checkBootable(image); err != nil {
+	if err := CheckBootable(image); err != nil {
 		return err
 	}
 	for _, s := range image.Segments {

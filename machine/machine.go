@@ -10,6 +10,7 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/event"
 	"aviion/host"
 	"aviion/internal/state"
 )
@@ -111,6 +112,9 @@ func (m *Machine) Run(budget uint64) Stop {
 	for {
 		before := m.Clock.Instructions()
 		stop := m.system.run(min(budget, slice))
+		if stop.Final() && m.Events.Wants(event.KindStop) {
+			m.Events.Emit(&event.Stop{Reason: stop.Reason.String(), Code: stop.Code, Message: stop.Message})
+		}
 		if budget -= m.Clock.Instructions() - before; stop.Reason != BudgetSpent || budget == 0 {
 			return stop
 		}

@@ -12,7 +12,8 @@ import (
 // No header tells a user program from a kernel, so these checks go by the
 // instructions. They refuse only what is plainly the other kind.
 
-func checkBootable(image *object.Image) error {
+// CheckBootable refuses an image that is meant to run under an operating system.
+func CheckBootable(image *object.Image) error {
 	if c := takeCensus(image); c.systemCalls > 0 && c.privileged == 0 {
 		return fmt.Errorf("%s: a user program, which needs an operating system: try aviion run", image.Name)
 	}

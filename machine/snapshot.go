@@ -160,8 +160,8 @@ func (m *Machine) ChangedFiles() (changed []error) {
 	trees := m.config.System.trees()
 	for _, was := range m.config.from.recipe.stamps {
 		if err := m.Host.Check(was); err != nil && uint(was.Path.Tree) < uint(len(trees)) {
-			name := filepath.Join(trees[was.Path.Tree].Path, input.Printable(was.Path.Name))
-			changed = append(changed, fmt.Errorf("%s: %w", name, err))
+			name := filepath.Join(trees[was.Path.Tree].Path, was.Path.Name)
+			changed = append(changed, fmt.Errorf("%s: %w", input.Printable(name), err))
 		}
 	}
 	return changed

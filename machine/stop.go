@@ -14,6 +14,10 @@ const (
 	Halted      // the kernel called sc_panic, or nothing can ever run again
 )
 
+func (r Reason) String() string {
+	return [...]string{"limit", "paused", "breakpoint", "interrupted", "exited", "killed", "halted"}[r]
+}
+
 // Stop is the outcome of Run.
 type Stop struct {
 	Reason Reason

@@ -78,7 +78,7 @@ func (c *comparer) note(format string, args ...any) {
 
 func (c *comparer) reconcile(a, b *Header) error {
 	c.foreign = [...]bool{a.Foreign != "", b.Foreign != ""}
-	if c.kinds&^KindStop == 0 && a.Kinds != b.Kinds {
+	if c.kinds&^event.KindStop == 0 && a.Kinds != b.Kinds {
 		return errors.New("no kind of event is in both")
 	}
 	if !a.Filter.equal(b.Filter) {

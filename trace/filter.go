@@ -110,7 +110,7 @@ func (f *Filter) passesMoment(count uint64, pid int) bool {
 
 // Passes reports whether a record is wanted. A stop always is.
 func (f *Filter) Passes(r *Record) bool {
-	return r.Kind == KindStop || f.passesMoment(r.Count, r.PID) && (len(f.Addresses) == 0 || f.passesAddress(r))
+	return r.Kind == event.KindStop || f.passesMoment(r.Count, r.PID) && (len(f.Addresses) == 0 || f.passesAddress(r))
 }
 
 func (f *Filter) passesAddress(r *Record) bool {

@@ -78,8 +78,11 @@ func (t text) event(e event.Event) text {
 		return t.add(" console").quoted("", string(e.Text))
 	case *fileEvent:
 		return t.file(e)
-	case *stopEvent:
-		return t.stop(e)
+	case *event.Stop:
+		if t = t.add(" stop").word("", e.Reason).number("code=", e.Code); e.Message != "" {
+			t = t.quoted("message=", e.Message)
+		}
+		return t
 	default:
 		return t.kernelEvent(e)
 	}

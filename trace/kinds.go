@@ -10,13 +10,8 @@ import (
 	"aviion/event"
 )
 
-// Two kinds are in traces but not in a machine's stream.
-const (
-	// KindFile is a change to the host's files.
-	KindFile event.Kind = 1 << (62 + iota)
-	// KindStop is the end of the machine. Every trace has it.
-	KindStop
-)
+// KindFile is a change to the host's files. It is in traces, but not in a machine's stream.
+const KindFile event.Kind = 1 << 63
 
 // Sets of kinds.
 const (
@@ -25,7 +20,7 @@ const (
 	// AllKinds is all that a trace can hold. The rest depend on who is watching.
 	AllKinds = SlowKinds | mmuKinds | event.KindException | dmaKinds | event.KindConsole | event.KindSyscall |
 		event.KindProcess | event.KindVMCall | event.KindMapping | event.KindPaging | event.KindWire |
-		event.KindWarning | KindFile | KindStop
+		event.KindWarning | KindFile | event.KindStop
 	// DefaultKinds leaves out the stages of each translation.
 	DefaultKinds = AllKinds &^ event.KindWalk
 
@@ -66,7 +61,7 @@ func kinds() kindTable {
 		{event.KindWire, "wire", "action", "owner page frame wires locks modified caller", ""},
 		{event.KindWarning, "warning", "rule", "site address physical message", ""},
 		{KindFile, "file", "op", "tree path to handle offset length crc", ""},
-		{KindStop, "stop", "reason", "code message", ""},
+		{event.KindStop, "stop", "reason", "code message", ""},
 	}
 }
 

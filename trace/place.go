@@ -42,7 +42,7 @@ func (p *printer) cause(e event.Event) (_ addr.Logical, _ addr.Space, ok bool) {
 		if e.Caller != 0 {
 			return p.inDriver(e.Caller)
 		}
-	case *stopEvent:
+	case *event.Stop:
 		return 0, 0, false
 	case *event.Syscall, *event.Process:
 		return p.inProcess()

@@ -36,6 +36,8 @@ type Recorder struct {
 	tap     tap
 	output  *output
 	drained clock.Ticks
+	reason  machine.Reason // why it last stopped
+	reached uint64         // the count when it was last suspended
 }
 
 // Create assembles a machine whose trace goes to a file. That is compressed if its
@@ -47,8 +49,8 @@ func Create(path string, config machine.Config, options Options) (*Recorder, err
 }
 
 func newRecorder(name string, create func() (io.WriteCloser, error), config machine.Config, options Options) (_ *Recorder, err error) {
-	header := Header{Kinds: cmp.Or(options.Kinds, DefaultKinds)&AllKinds | KindStop, Filter: options.Filter}
-	r := &Recorder{name: name, tap: tap{kinds: header.Kinds, filter: header.Filter}}
+	header := Header{Kinds: cmp.Or(options.Kinds, DefaultKinds)&AllKinds | event.KindStop, Filter: options.Filter}
+	r := &Recorder{name: name, reason: machine.Paused, tap: tap{kinds: header.Kinds, filter: header.Filter}}
 	if config.Memory = cmp.Or(config.Memory, machine.DefaultMemory); config.Host.Date.IsZero() {
 		config.Host.Date, _ = time.Parse(time.RFC3339, DefaultDate)
 	}
@@ -100,16 +102,16 @@ func (r *Recorder) drainIfStale() {
 
 // Run stands in for the machine's. If the trace cannot be written it returns
 // Interrupted, and Close tells why.
-func (r *Recorder) Run(budget uint64) machine.Stop {
+func (r *Recorder) Run(budget uint64) (stop machine.Stop) {
+	defer func() { r.reason = stop.Reason }()
 	for {
 		before := r.Machine.Clock.Instructions()
-		stop := r.tap.run(budget)
+		stop = r.tap.run(budget)
 		if budget -= r.Machine.Clock.Instructions() - before; stop.Reason != machine.BudgetSpent || budget == 0 {
 			return stop
 		}
 		if r.drainIfStale(); r.output.err != nil || r.Machine.Host.Interrupted() {
-			r.tap.stop = machine.Stop{Reason: machine.Interrupted}
-			return r.tap.stop
+			return machine.Stop{Reason: machine.Interrupted}
 		}
 	}
 }
@@ -117,16 +119,16 @@ func (r *Recorder) Run(budget uint64) machine.Stop {
 // Suspend stops the recording, or lets it go on. It is for a debugger that runs
 // again what has been recorded.
 func (r *Recorder) Suspend(suspended bool) {
-	r.tap.muted = suspended
+	r.tap.muted, r.reached = suspended, max(r.reached, r.Machine.Clock.Instructions())
 	r.tap.listenSlow(!suspended)
 }
 
 // Close ends the trace. Close the machine afterwards.
 func (r *Recorder) Close() error {
+	r.Suspend(true)
 	r.tap.detach()
-	r.tap.lines = fmt.Appendf(r.tap.lines, "%send %d %s\n", directive, r.Machine.Clock.Instructions(), reasonName(r.tap.stop.Reason))
+	r.tap.lines = fmt.Appendf(r.tap.lines, "%send %d %s\n", directive, r.reached, cmp.Or(r.tap.stopped, r.reason.String()))
 	r.drain()
-	r.tap.muted = true
 	if err := r.output.close(); err != nil {
 		return fmt.Errorf("%w, so the trace is incomplete", input.Named(r.name, err))
 	}

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -88,17 +89,33 @@ func (p *Replay) replace(i int, file string) error {
 	if err == nil && in.Role == Program { // which is paged from the file as it is stored
 		data, err = os.ReadFile(file)
 	}
-	switch {
-	case err != nil:
-	case in.Role == Driver:
-		_, err = object.LoadRelocatable(file, data)
-	case in.Role != ROM && !strings.HasPrefix(string(data[:min(len(data), 2)]), "#!"):
-		_, err = p.header.setup.loadImage(file, data)
+	if err == nil {
+		err = p.check(in.Role, file, data)
 	}
 	if err == nil {
 		in.data, p.replaced[i] = data, file
 	}
 	return err
+}
+
+// check refuses a file that cannot play a role.
+func (p *Replay) check(role Role, file string, data []byte) error {
+	switch {
+	case role == Driver:
+		_, err := object.LoadRelocatable(file, data)
+		return err
+	case role == ROM || role == Program && bytes.HasPrefix(data, []byte("#!")):
+		return nil
+	}
+	image, err := p.header.setup.loadImage(file, data)
+	switch {
+	case err != nil:
+		return err
+	case role == Program:
+		return machine.CheckUserProgram(image)
+	default:
+		return machine.CheckBootable(image)
+	}
 }
 
 // Search looks in some folders for the present version of each program, image and
@@ -218,7 +235,7 @@ func (r *replaying) next(other *Record) (*Record, error) {
 	d := r.door
 	for r.lines == "" {
 		now := d.instructions()
-		if d.stop.Final() || d.unanswered != "" || d.err != nil || now >= limit {
+		if d.stopped != "" || d.unanswered != "" || d.err != nil || now >= limit {
 			return nil, d.err
 		}
 		d.run(min(limit-now, batch))
@@ -238,8 +255,8 @@ func (r *replaying) ending() string {
 	switch d := r.door; {
 	case d.unanswered != "":
 		return fmt.Sprintf("asks the host for what was not recorded (%s)", d.unanswered)
-	case d.stop.Final():
-		return fmt.Sprintf("ends at instruction %d (%s)", d.instructions(), reasonName(d.stop.Reason))
+	case d.stopped != "":
+		return fmt.Sprintf("ends at instruction %d (%s)", d.instructions(), d.stopped)
 	default:
 		return fmt.Sprintf("has no more events by instruction %d", d.instructions())
 	}

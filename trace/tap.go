@@ -18,7 +18,7 @@ type tap struct {
 	drain func()
 
 	muted    bool
-	stop     machine.Stop // the latest
+	stopped  string // the reason, once the machine has stopped for good
 	stopSlow func()
 	stopFast func()
 	parser   parser
@@ -58,7 +58,7 @@ func (t *tap) attach(m *machine.Machine) {
 	if t.kinds&event.KindInstruction != 0 {
 		t.known = new([knownInstructions]knownInstruction)
 	}
-	t.stopFast = m.Events.Listen(t.kinds&^SlowKinds|event.KindProcess, t.hear)
+	t.stopFast = m.Events.Listen(t.kinds&^SlowKinds|event.KindProcess|event.KindStop, t.hear)
 	t.listenSlow(true)
 }
 
@@ -80,20 +80,21 @@ func (t *tap) listenSlow(on bool) {
 func (t *tap) run(budget uint64) machine.Stop {
 	now, counts := t.machine.Clock.Instructions(), t.filter.Counts
 	t.listenSlow(!t.muted && counts.meet(now, 1))
-	stop := t.machine.Run(min(budget, slice-now%slice, counts.nextEdge(now)-now))
-	if t.listenSlow(!t.muted); t.muted {
-		return stop
-	}
-	if stop.Final() && !t.stop.Final() {
-		t.lines = t.line(t.lines, (*stopEvent)(&stop)).add("\n")
-	}
-	t.stop = stop
-	return stop
+	defer func() { t.listenSlow(!t.muted) }()
+	return t.machine.Run(min(budget, slice-now%slice, counts.nextEdge(now)-now))
 }
 
 func (t *tap) hear(e event.Event) {
-	if p, ok := e.(*event.Process); ok && (p.Change == event.Executed || p.Change == event.Forked) {
-		t.generation++
+	switch e := e.(type) {
+	case *event.Process:
+		if e.Change == event.Executed || e.Change == event.Forked {
+			t.generation++
+		}
+	case *event.Stop:
+		if t.stopped == "" && !t.muted {
+			t.lines, t.stopped = t.line(t.lines, e).add("\n"), e.Reason
+		}
+		return
 	}
 	count, pid := t.machine.Clock.Instructions(), t.pid()
 	if t.muted || !t.filter.passesMoment(count, pid) {

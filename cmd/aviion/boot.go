@@ -56,8 +56,10 @@ func bootCommand() *cobra.Command {
 
 // config returns the board's configuration, and its console to close afterwards.
 func (b *bootFlags) config(s *session, args []string) (config machine.Config, console io.Closer, err error) {
-	system, err := b.system(args, s.maxInstructions != 0)
-	if err == nil {
+	var system machine.System
+	if s.restore != "" {
+		config, err = b.restored(s, args)
+	} else if system, err = b.system(args, s.maxInstructions != 0); err == nil {
 		config, err = s.config(system)
 	}
 	if err == nil {

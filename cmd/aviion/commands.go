@@ -10,5 +10,7 @@ func commands() []*cobra.Command {
 		debugCommand(),
 		demoCommand(),
 		disasmCommand(),
+		traceCommand(),
+		testCommand(),
 	}
 }

@@ -103,7 +103,7 @@ func (s *session) runWithConsole(m *machine.Machine, budget uint64) machine.Stop
 	if s.port != nil && !awaitClient(m, s.port) {
 		return machine.Stop{Reason: machine.Interrupted}
 	}
-	stop := m.Run(budget)
+	stop := s.runOn(m, budget)
 	switch why, unmet := m.Host.Escaped(), m.Host.Expecting(); {
 	case why == host.EscapeKey && !stop.Final():
 		s.debugger.on = true

@@ -75,7 +75,7 @@ func debugCommand() *cobra.Command {
 	s.debugger.addFlags(cmd.Flags(), false)
 	forRun, forBoot := flagsAdded(cmd, r.addFlags), flagsAdded(cmd, b.addFlags)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if !cmd.Flags().Changed("machine") {
+		if !cmd.Flags().Changed("machine") && !s.restoresBoard() {
 			if name := forBoot(); name != "" && name != "escape" {
 				return fmt.Errorf("--%s is for a bare board, and needs --machine", name)
 			}
@@ -189,7 +189,7 @@ func (s *session) debug(m *machine.Machine, config machine.Config) (status, err 
 	err = errors.Join(flags.feed(ctx, driver), driver.Err, s.stopped(d.Machine()))
 	d.Release()
 	if s.stats {
-		printStats(os.Stderr, d.Machine(), time.Since(started))
+		printStats(os.Stderr, d.Machine(), d.Count(), time.Since(started))
 	}
 	switch end, ended := d.Outcome(); {
 	case ctx.Err() != nil:

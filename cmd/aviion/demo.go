@@ -53,6 +53,13 @@ func demoCommand() *cobra.Command {
 	}
 	cmd.Long = cmd.Short + ":\n\n" + list
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if s.restore != "" {
+			config, err := r.config(&s, args)
+			if err != nil {
+				return err
+			}
+			return s.run(config)
+		}
 		if len(args) == 0 {
 			_, err := fmt.Fprintf(cmd.OutOrStdout(), "Run one with aviion demo NAME, or get its source with --export DIR:\n\n%s", list)
 			return err

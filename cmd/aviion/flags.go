@@ -1,7 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"strconv"
+	"strings"
+	"time"
 
 	"aviion/internal/input"
 )
@@ -38,3 +42,29 @@ func (n *number) Set(text string) error {
 
 func (n *number) String() string { return fmt.Sprint(uint64(*n)) }
 func (*number) Type() string     { return "N" }
+
+// date is a flag for a moment that a guest's 32-bit time can hold.
+type date struct{ time.Time }
+
+func (d *date) Set(text string) error {
+	seconds, err := strconv.ParseInt(strings.TrimPrefix(text, "@"), 10, 64)
+	d.Time = time.Unix(seconds, 0)
+	for _, layout := range []string{time.RFC3339, time.DateOnly, time.DateTime, "2006-01-02T15:04:05"} {
+		if err != nil {
+			d.Time, err = time.Parse(layout, text)
+		}
+	}
+	if err != nil || d.Unix() < 0 || d.Unix() >= 1<<31 {
+		return errors.New("not a date from 1970 to 2038, such as 1992-03-01 or 1992-03-01T12:00:00Z")
+	}
+	return nil
+}
+
+func (d *date) String() string {
+	if d.IsZero() {
+		return ""
+	}
+	return d.UTC().Format(time.RFC3339)
+}
+
+func (*date) Type() string { return "DATE" }

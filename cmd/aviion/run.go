@@ -8,10 +8,8 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -30,7 +28,6 @@ type runFlags struct {
 	mounts, env     []string
 	uid             uint16
 	swap, lockLimit size
-	date            date
 	strace          bool
 	accPlock        bool
 	driverFlags
@@ -47,7 +44,6 @@ func (r *runFlags) addFlags(cmd *cobra.Command) {
 	r.set.Var(&r.swap, "swap", "the swap area")
 	r.set.Var(&r.lockLimit, "lock-limit", "the most memory that programs may lock (default half of --memory)")
 	r.set.BoolVar(&r.accPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
-	r.set.Var(&r.date, "date", "the guest's date at the start, as 1992-03-01, 1992-03-01T12:00:00Z or Unix seconds (default now)")
 	r.set.BoolVar(&r.strace, "strace", false, "print system calls and signals to standard error")
 	r.driverFlags.addFlags(r.set)
 }
@@ -75,6 +71,9 @@ func runCommand() *cobra.Command {
 
 // config describes the machine that runs a command line.
 func (r *runFlags) config(s *session, args []string) (config machine.Config, err error) {
+	if s.restore != "" {
+		return r.restored(s, args)
+	}
 	if len(args) == 0 && len(r.drivers) == 0 {
 		return config, errors.New("run needs a program, or a --driver")
 	}
@@ -97,9 +96,7 @@ func (r *runFlags) config(s *session, args []string) (config machine.Config, err
 	if len(args) > 0 {
 		h.Program, h.Args = args[0], slices.Concat([]string{guestPath(h.Mounts, args[0])}, args[1:])
 	}
-	config, err = s.config(h)
-	config.Host.Date = r.date.Time
-	return config, err
+	return s.config(h)
 }
 
 func (r *runFlags) tree() ([]kernel.Mount, error) {
@@ -159,29 +156,3 @@ func guestPath(mounts []kernel.Mount, file string) string {
 	}
 	return base
 }
-
-// date is a flag for a moment that a guest's 32-bit time can hold.
-type date struct{ time.Time }
-
-func (d *date) Set(text string) error {
-	seconds, err := strconv.ParseInt(strings.TrimPrefix(text, "@"), 10, 64)
-	d.Time = time.Unix(seconds, 0)
-	for _, layout := range []string{time.RFC3339, time.DateOnly, time.DateTime, "2006-01-02T15:04:05"} {
-		if err != nil {
-			d.Time, err = time.Parse(layout, text)
-		}
-	}
-	if err != nil || d.Unix() < 0 || d.Unix() >= 1<<31 {
-		return errors.New("not a date from 1970 to 2038, such as 1992-03-01 or 1992-03-01T12:00:00Z")
-	}
-	return nil
-}
-
-func (d *date) String() string {
-	if d.IsZero() {
-		return ""
-	}
-	return d.UTC().Format(time.RFC3339)
-}
-
-func (*date) Type() string { return "DATE" }

@@ -12,9 +12,11 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"aviion/host/tcpport"
 	"aviion/machine"
+	"aviion/trace"
 )
 
 // session is the flags and the run loop that every command with a machine shares.
@@ -22,7 +24,11 @@ type session struct {
 	memory          size
 	engine          string
 	maxInstructions number
-	stats           bool
+	stats, cache    bool
+	date            date
+	restore         string
+	recordFlags
+	flags *pflag.FlagSet
 	// atStop is what flags ask to have done with a machine that has stopped.
 	atStop   []func(*machine.Machine) error
 	debugger debugFlags
@@ -38,6 +44,11 @@ func (s *session) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&s.engine, "engine", "", "`interpreter` or jit (default the fastest that this host has)")
 	flags.Var(&s.maxInstructions, "max-instructions", "stop with status 124 after this many instructions")
 	flags.BoolVar(&s.stats, "stats", false, "at the end, print counts of instructions and translations to standard error")
+	flags.BoolVar(&s.cache, "cache", false, "model the 88200's data cache (much slower)")
+	flags.Var(&s.date, "date", "the guest's date at the start, as 1992-03-01, 1992-03-01T12:00:00Z or Unix seconds (default now, or with --trace "+trace.DefaultDate+")")
+	flags.StringVar(&s.restore, "restore", "", "go on from the snapshot in `FILE`")
+	s.recordFlags.addFlags(flags)
+	s.flags = flags
 }
 
 // config returns a machine's configuration, joined to the standard streams.
@@ -45,9 +56,16 @@ func (s *session) config(system machine.System) (machine.Config, error) {
 	if s.memory < machine.MinMemory || s.memory > machine.MaxMemory {
 		return machine.Config{}, fmt.Errorf("--memory %v: must be from %dM to %dM", &s.memory, machine.MinMemory>>20, machine.MaxMemory>>20)
 	}
-	config := machine.Config{Memory: uint32(s.memory), Engine: machine.Engine(s.engine), System: system}
-	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = os.Stdin, os.Stdout, os.Stderr
+	config := machine.Config{Memory: uint32(s.memory), Cache: s.cache, System: system}
+	config.Host.Date = s.date.Time
+	s.connect(&config)
 	return config, nil
+}
+
+// connect adds to a configuration what belongs to this process, and not to the machine.
+func (s *session) connect(config *machine.Config) {
+	config.Engine = machine.Engine(s.engine)
+	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = os.Stdin, os.Stdout, os.Stderr
 }
 
 // run assembles a machine, runs it to its end, and returns its exit status as an error.
@@ -55,9 +73,15 @@ func (s *session) run(config machine.Config) error {
 	if err := s.debugger.prepare(&config); err != nil {
 		return err
 	}
-	m, err := machine.New(config)
+	m, err := s.assemble(config)
 	if err != nil {
 		return err
+	}
+	if err := s.checkFiles(m); err != nil {
+		s.save = ""
+		return errors.Join(err, s.finish(m), m.Close())
+	} else if s.recorder != nil {
+		s.debugger.replaying = s.recorder.Suspend
 	}
 	var status error
 	if !s.debugger.on { // the console's escape key turns it on
@@ -75,6 +99,7 @@ func (s *session) run(config machine.Config) error {
 }
 
 func (s *session) stopped(m *machine.Machine) (err error) {
+	err = s.finish(m)
 	for _, do := range s.atStop {
 		err = errors.Join(err, do(m))
 	}
@@ -85,11 +110,11 @@ func (s *session) drive(m *machine.Machine) error {
 	caught, release := catchSignals(m)
 	defer release()
 
-	started := time.Now()
+	started, before := time.Now(), m.Clock.Instructions()
 	stop := s.runWithConsole(m, cmp.Or(uint64(s.maxInstructions), math.MaxUint64))
 	log := m.Host.Diagnostics()
 	if s.stats && !s.debugger.on {
-		printStats(log, m, time.Since(started))
+		printStats(log, m, m.Clock.Instructions()-before, time.Since(started))
 	}
 
 	switch stop.Reason {
@@ -133,12 +158,15 @@ func catchSignals(m *machine.Machine) (caught func() int, release func()) {
 	return caught, func() { signal.Stop(signals); close(signals) }
 }
 
-func printStats(w io.Writer, m *machine.Machine, elapsed time.Duration) {
-	n, code, data := m.Clock.Instructions(), m.Code.Stats(), m.Data.Stats()
+func printStats(w io.Writer, m *machine.Machine, n uint64, elapsed time.Duration) {
+	code, data := m.Code.Stats(), m.Data.Stats()
 	fmt.Fprintf(w, "instructions    %d in %.3f s, %.1f million a second\n", n, elapsed.Seconds(), float64(n)/1e6/elapsed.Seconds())
 	fmt.Fprintf(w, "emulated time   %.3f s\n", m.Clock.Now().Duration().Seconds())
 	fmt.Fprintf(w, "table searches  %d code, %d data\n", code.Searches, data.Searches)
 	fmt.Fprintf(w, "PATC evictions  %d code, %d data\n", code.Evictions, data.Evictions)
 	fmt.Fprintf(w, "PATC flushes    %d code, %d data\n", code.Flushes, data.Flushes)
 	fmt.Fprintf(w, "CMMU faults     %d code, %d data\n", code.Faults, data.Faults)
+	if m.Data.Caching() {
+		fmt.Fprintf(w, "data cache      %d hits, %d misses, %d copy-backs\n", data.CacheHits, data.CacheMisses, data.CopyBacks)
+	}
 }

@@ -3,8 +3,10 @@
 package atomicfile
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/rand"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,8 +14,18 @@ import (
 
 // Write replaces a file, or makes it. A device or a pipe is simply written.
 func Write(path string, data []byte, mode fs.FileMode) error {
+	return Copy(path, bytes.NewReader(data), mode)
+}
+
+// Copy is Write for a stream.
+func Copy(path string, from io.Reader, mode fs.FileMode) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return os.WriteFile(path, data, mode)
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err != nil {
+			return err
+		}
+		_, err = io.Copy(file, from)
+		return cmp.Or(err, file.Close())
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
@@ -24,7 +36,7 @@ func Write(path string, data []byte, mode fs.FileMode) error {
 		return err
 	}
 	defer os.Remove(temporary)
-	_, err = file.Write(data)
+	_, err = io.Copy(file, from)
 	if err := cmp.Or(err, file.Sync(), file.Close()); err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 
 	"aviion/event"
 	"aviion/host"
-	"aviion/machine"
 )
 
 // fileEvent is a request that would change the host's files.
@@ -35,23 +34,4 @@ func (t text) target(r host.Request) text {
 		t = t.large("offset=", r.Offset)
 	}
 	return t
-}
-
-// stopEvent is a final Stop.
-type stopEvent machine.Stop
-
-func (*stopEvent) Kind() event.Kind { return KindStop }
-
-func (t text) stop(e *stopEvent) text {
-	if t = t.add(" stop").word("", reasonName(e.Reason)).number("code=", e.Code); e.Message != "" {
-		t = t.quoted("message=", e.Message)
-	}
-	return t
-}
-
-func reasonName(r machine.Reason) string {
-	return [...]string{
-		machine.BudgetSpent: "limit", machine.Paused: "paused", machine.Breakpoint: "breakpoint",
-		machine.Interrupted: "interrupted", machine.Exited: "exited", machine.Killed: "killed", machine.Halted: "halted",
-	}[r]
 }

@@ -1,0 +1,152 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"path"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"aviion/internal/atomicfile"
+	"aviion/internal/input"
+	"aviion/trace/suite"
+)
+
+// testFlags choose cases, and say how to run them and tell of them.
+type testFlags struct {
+	runner        suite.Runner
+	junit         string
+	shard, shards int
+	pattern       *regexp.Regexp
+	verbose       bool
+}
+
+func testCommand() *cobra.Command {
+	t := testFlags{shard: 1, shards: 1}
+	cmd := &cobra.Command{
+		Use:   "test [flags] DIR...",
+		Short: "Run the regression cases in a folder",
+		Long: `Run the regression cases in a folder: each file in or below it whose name ends in .case.
+
+  command: run --driver mine.o program
+  input: a line to type
+  trace: expected.trace.zst
+  status: 0
+  output: a line that it prints
+
+Write the first three, and --update fills in the rest.`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: t.run,
+	}
+	flags := cmd.Flags()
+	flags.BoolVar(&t.runner.Update, "update", false, "rewrite the expected output, status and trace of each case that differs")
+	flags.IntVarP(&t.runner.Jobs, "jobs", "j", runtime.NumCPU(), "run `N` cases at once")
+	flags.DurationVar(&t.runner.Timeout, "timeout", 5*time.Minute, "fail a case that takes longer than `TIME`, unless it gives its own; 0 never does")
+	flags.StringVar(&t.runner.Engine, "engine", "", "`interpreter` or jit, for the cases that name none")
+	flags.StringVar(&t.junit, "junit", "", "write the results to `FILE` as JUnit XML")
+	flags.BoolVarP(&t.verbose, "verbose", "v", false, "name the cases that pass too")
+	flags.Func("shard", "run the `I/N`th share of the cases, from 1/N to N/N", func(text string) error {
+		if _, err := fmt.Sscanf(text+"\n", "%d/%d\n", &t.shard, &t.shards); err != nil || t.shard < 1 || t.shard > t.shards {
+			return errors.New("not I/N with I from 1 to N")
+		}
+		return nil
+	})
+	flags.Func("run", "run only the cases whose names match `REGEXP`", func(text string) (err error) {
+		t.pattern, err = regexp.Compile(text)
+		return err
+	})
+	return cmd
+}
+
+func (t *testFlags) cases(folders []string) (all []suite.Case, _ error) {
+	for _, folder := range folders {
+		found, err := suite.Find(folder)
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range found {
+			if len(folders) > 1 {
+				c.Name = strings.TrimSuffix(filepath.ToSlash(c.Path), path.Ext(c.Path))
+			}
+			all = append(all, c)
+		}
+	}
+	if all = slices.DeleteFunc(all, func(c suite.Case) bool { return t.pattern != nil && !t.pattern.MatchString(c.Name) }); len(all) == 0 {
+		return nil, fmt.Errorf("--run %v: no case matches", t.pattern)
+	}
+	return suite.Shard(all, t.shard, t.shards), nil
+}
+
+func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
+	cases, err := t.cases(folders)
+	if err != nil {
+		return err
+	}
+	if t.runner.Aviion, err = os.Executable(); err != nil {
+		return err
+	}
+	if t.junit != "" {
+		if err := os.MkdirAll(filepath.Dir(t.junit), 0o777); err != nil {
+			return input.Named(t.junit, err)
+		}
+	}
+	ctx, release := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	defer release()
+
+	// Where no bar can be drawn, as in a CI's log, each case gets a line.
+	out, drawn := cmd.OutOrStdout(), term.IsTerminal(int(os.Stderr.Fd()))
+	bar := progressbar.NewOptions(max(len(cases), 1), progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetVisibility(drawn),
+		progressbar.OptionShowCount(), progressbar.OptionSetRenderBlankState(true), progressbar.OptionClearOnFinish())
+	var counts [suite.Broken + 1]int
+	done := 0
+	t.runner.Done = func(r suite.Result) {
+		counts[r.Verdict]++
+		if done++; r.Verdict != suite.Passed || t.verbose || !drawn {
+			_ = bar.Clear() // as below: the display is no part of the result
+			fmt.Fprintf(out, "[%d/%d] %-7s %s (%.2f s)\n", done, len(cases), r.Verdict, input.Printable(r.Name), r.Time.Seconds())
+			for line := range strings.Lines(r.Report) {
+				fmt.Fprintln(out, strings.TrimRight("    "+line, " \n"))
+			}
+		}
+		_ = bar.Add(1)
+	}
+	results := t.runner.Run(ctx, cases)
+	if _ = bar.Finish(); ctx.Err() != nil {
+		return exitStatus(statusSignal + int(syscall.SIGINT))
+	}
+
+	failed := counts[suite.Failed] + counts[suite.Broken]
+	if fmt.Fprintf(out, "%d passed, %d failed", counts[suite.Passed], failed); t.runner.Update {
+		fmt.Fprintf(out, ", %d updated", counts[suite.Updated])
+	}
+	fmt.Fprintln(out)
+	if err := t.writeJUnit(filepath.Base(folders[0]), results); err != nil || failed == 0 {
+		return err
+	}
+	return exitStatus(statusDifferent)
+}
+
+func (t *testFlags) writeJUnit(name string, results []suite.Result) error {
+	if t.junit == "" {
+		return nil
+	}
+	data, err := suite.JUnit(name, results)
+	if err == nil {
+		err = atomicfile.Write(t.junit, data, 0o666)
+	}
+	if err != nil {
+		return input.Named(t.junit, err)
+	}
+	return nil
+}

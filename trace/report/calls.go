@@ -1,0 +1,127 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"aviion/addr"
+	"aviion/cpu/m88k/isa"
+	"aviion/event"
+	"aviion/internal/input"
+	"aviion/trace"
+)
+
+// maxDepth bounds a call stack. Deeper calls count as part of the deepest.
+const maxDepth = 256
+
+// thread is a flow of control: a process in one mode.
+type thread struct {
+	pid        int
+	supervisor bool
+}
+
+// frame is a call in progress.
+type frame struct {
+	function string
+	// site is the call instruction, and back where the call returns to.
+	site, back addr.Logical
+	node       int // for the owner's use
+}
+
+// stack follows the calls of a thread from its instructions: bsr and jsr call, and
+// a jump to a call's return address returns from it and from all deeper.
+type stack struct {
+	frames []frame
+	// call is the frame of a call that has been made, and wait how many instructions
+	// come before its first.
+	call    *frame
+	wait    int
+	jumping int // instructions until a jmp has arrived
+}
+
+// calls follows every thread, and tells of each change.
+type calls struct {
+	stacks map[thread]*stack
+	// enter is called after a frame is pushed, and leave before one is popped.
+	enter, leave func(thread, *stack)
+}
+
+func function(symbol string) string {
+	if i := strings.LastIndex(symbol, "+0x"); i > 0 {
+		symbol = symbol[:i]
+	}
+	return symbol
+}
+
+// follow takes a record, and returns the stack of an instruction.
+func (c *calls) follow(r *trace.Record, place trace.Place) *stack {
+	if r.Kind == event.KindProcess && slices.Contains([]string{"exec", "exit", "killed"}, r.Fields.Get("action")) {
+		c.unwind(thread{pid: int(r.Fields.Number("id"))}, 0)
+	}
+	if r.Kind != event.KindInstruction {
+		return nil
+	}
+	t := thread{r.PID, r.Fields.Get("space") == addr.Supervisor.String()}
+	s := c.stacks[t]
+	if s == nil {
+		s = &stack{}
+		c.stacks[t] = s
+	}
+	c.arrive(t, s, place)
+	in, delay := isa.Decode(uint32(r.Fields.Number("word"))), 1
+	if in.Is(isa.Delayed) {
+		delay++
+	}
+	switch in.Op {
+	case isa.Bsr, isa.Jsr:
+		s.call, s.wait = &frame{site: place.PC, back: place.PC + 4*addr.Logical(delay)}, delay
+	case isa.Jmp:
+		s.jumping = delay
+	}
+	return s
+}
+
+// arrive brings a stack up to date for the instruction at a place.
+func (c *calls) arrive(t thread, s *stack, place trace.Place) {
+	if s.jumping--; s.jumping == 0 {
+		for depth := len(s.frames) - 1; depth >= 0; depth-- {
+			if s.frames[depth].back == place.PC {
+				c.unwind(t, depth)
+				break
+			}
+		}
+	}
+	name, n := function(place.Symbol), len(s.frames)
+	var f frame
+	switch s.wait--; {
+	case s.wait == 0 && n < maxDepth && s.call.back != place.PC:
+		f = *s.call
+	case n == 0:
+	case name != "" && name != s.frames[n-1].function: // a jump to another function
+		f = s.frames[n-1]
+		c.unwind(t, n-1)
+	default:
+		return
+	}
+	if f.function = name; name == "" {
+		f.function = place.PC.String()
+	}
+	s.frames = append(s.frames, f)
+	c.enter(t, s)
+}
+
+func (c *calls) unwind(t thread, depth int) {
+	for s := c.stacks[t]; s != nil && len(s.frames) > depth; s.frames = s.frames[:len(s.frames)-1] {
+		c.leave(t, s)
+	}
+}
+
+// programName returns the name of the first program or image, safe to print.
+func programName(h *trace.Header) string {
+	for _, in := range h.Inputs {
+		if in.Role == trace.Program || in.Role == trace.Image {
+			return input.Printable(in.Name)
+		}
+	}
+	return "guest"
+}

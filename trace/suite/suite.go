@@ -1,0 +1,121 @@
+package suite
+
+import (
+	"context"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"aviion/internal/input"
+)
+
+// Extension ends the name of each case's file.
+const Extension = ".case"
+
+// Case is a case's file.
+type Case struct {
+	// Name is its path from the folder that was searched, with forward slashes and no extension.
+	Name string
+	Path string
+}
+
+// Find returns the cases in and below a folder, in order of name, or the one that a file is.
+func Find(root string) (cases []Case, _ error) {
+	info, err := os.Stat(root)
+	if err != nil {
+		return nil, input.Named(root, err)
+	} else if !info.IsDir() {
+		return []Case{{strings.TrimSuffix(filepath.Base(root), Extension), root}}, nil
+	}
+	err = fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
+		path := filepath.Join(root, filepath.FromSlash(name))
+		switch extension := filepath.Ext(name); {
+		case err != nil:
+			return input.Named(path, err)
+		case name != "." && strings.HasPrefix(entry.Name(), ".") && entry.IsDir():
+			return fs.SkipDir
+		case !entry.IsDir() && strings.EqualFold(extension, Extension) && !strings.HasPrefix(entry.Name(), "."):
+			cases = append(cases, Case{strings.TrimSuffix(name, extension), path})
+		}
+		return nil
+	})
+	if err == nil && len(cases) == 0 {
+		err = fmt.Errorf("%s: there is no file in it whose name ends in %s", root, Extension)
+	}
+	return cases, err
+}
+
+// Shard returns the index'th of count shares, from 1. Each case is in exactly one.
+func Shard(cases []Case, index, count int) (share []Case) {
+	for i, c := range cases {
+		if i%count == index-1 {
+			share = append(share, c)
+		}
+	}
+	return share
+}
+
+// Verdict is how a case went.
+type Verdict uint8
+
+// The verdicts.
+const (
+	Passed  Verdict = iota
+	Updated         // its expectations have been rewritten
+	Failed
+	Broken // it could not be read or run
+)
+
+func (v Verdict) String() string { return [...]string{"ok", "updated", "FAIL", "ERROR"}[v] }
+
+// Result is what became of a case.
+type Result struct {
+	Case
+	Verdict Verdict
+	// Report explains a failure, and its first line sums it up. It is safe to print.
+	Report string
+	Time   time.Duration
+}
+
+// Runner runs cases, each in a process of its own.
+type Runner struct {
+	// Aviion is the path of the emulator.
+	Aviion string
+	Engine string // if not empty, for the cases that name none
+	Jobs   int
+	// Timeout is for the cases that give none. Zero is for ever.
+	Timeout time.Duration
+	Update  bool
+	// Done, if not nil, is told of each result as it comes, one at a time.
+	Done func(Result)
+}
+
+// Run returns the results in the order of the cases.
+func (r *Runner) Run(ctx context.Context, cases []Case) []Result {
+	results, places := make([]Result, len(cases)), make(chan struct{}, max(r.Jobs, 1))
+	var running sync.WaitGroup
+	var telling sync.Mutex
+	for i, c := range cases {
+		places <- struct{}{}
+		running.Go(func() {
+			defer func() { <-places }()
+			started := time.Now()
+			verdict, report, err := r.run(ctx, c)
+			if err != nil {
+				verdict, report = Broken, input.Printable(err.Error())+"\n"
+			}
+			results[i] = Result{c, verdict, report, time.Since(started)}
+			if r.Done != nil && ctx.Err() == nil {
+				telling.Lock()
+				defer telling.Unlock()
+				r.Done(results[i])
+			}
+		})
+	}
+	running.Wait()
+	return results
+}
