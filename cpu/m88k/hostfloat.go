@@ -1,7 +1,6 @@
 package m88k
 
 import (
-	"cmp"
 	"math"
 
 	"aviion/cpu/m88k/ieee"
@@ -12,15 +11,17 @@ import (
 // reports false, with nothing changed, unless that gives all that the chip would:
 // operands and result are normal or zero, rounding is to nearest, and inexactness
 // need not be found out, as its flag is set already and its trap is off.
-func (c *CPU) hostFloat(o op) bool {
+func (c *CPU) hostFloat(code *page, pc int) bool {
 	if !c.plainFloat() || ieee.Flags(c.fpsr)&ieee.Inexact == 0 {
 		return false
 	}
-	operation, variant := isa.Op(o.constant), isa.Variant(o.extra)
+	pc &= pageWords - 1
+	operation, variant := isa.Op(code.constant[pc]), isa.Variant(code.extra[pc])
+	d, s1, s2 := code.d[pc], code.s1[pc], code.s2[pc]
 	if operation == isa.Flt {
-		return c.setFloat(o.d, variant, float64(int32(c.r[o.s2%32])))
+		return c.setFloat(d, variant, float64(int32(c.r[s2])))
 	}
-	b, ok := c.ordinary(o.s2, variant&isa.DoubleS2 != 0)
+	b, ok := c.ordinary(s2, variant&isa.DoubleS2 != 0)
 	if !ok {
 		return false
 	}
@@ -31,10 +32,10 @@ func (c *CPU) hostFloat(o op) bool {
 		if operation != isa.Trnc {
 			b = math.RoundToEven(b)
 		}
-		c.r[o.d%32] = uint32(int32(b))
+		c.r[d] = uint32(int32(b))
 		return true
 	}
-	a, ok := c.ordinary(o.s1, variant&isa.DoubleS1 != 0)
+	a, ok := c.ordinary(s1, variant&isa.DoubleS1 != 0)
 	if !ok {
 		return false
 	}
@@ -51,10 +52,10 @@ func (c *CPU) hostFloat(o op) bool {
 	case isa.Fdiv:
 		result, exactlyZero = a/b, a == 0
 	default:
-		c.r[o.d%32] = orderBits(cmp.Compare(a, b), cmp.Compare(a, 0), cmp.Compare(b, 0))
+		c.r[d] = orderBits(order(a, b), order(a, 0), order(b, 0))
 		return true
 	}
-	return (result != 0 || exactlyZero) && c.setFloat(o.d, variant, result)
+	return (result != 0 || exactlyZero) && c.setFloat(d, variant, result)
 }
 
 // plainFloat reports whether the unit is on, rounds to nearest, and lets an
@@ -95,4 +96,15 @@ func (c *CPU) setFloat(d uint8, variant isa.Variant, value float64) bool {
 	}
 	c.r[d%32] = math.Float32bits(float32(value))
 	return true
+}
+
+// order is cmp.Compare for numbers that are not NaN.
+func order(a, b float64) (sign int) {
+	if a > b {
+		sign = 1
+	}
+	if a < b {
+		sign = -1
+	}
+	return sign
 }

@@ -23,15 +23,10 @@ func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 		if left = c.runPage(code, left); left == 0 || c.PC().Page() != from {
 			continue
 		}
-		switch i := c.nip / 4 % pageWords; {
-		case code.kind[i] == opFloat && c.hostFloat(code.get(c.nip)):
-			c.retire()
-			left--
-		case code.kind[i] < opLd || code.kind[i] > opStH:
-			return n - left, access
-		case !c.refill(code, i):
-			return n - left, isa.Decode(binary.BigEndian.Uint32(c.hostCache(&c.fast.Fetch).Line(c.nip).Page.At(c.nip, 4)))
+		if kind := code.kind[c.nip/4%pageWords]; kind >= opLd && kind <= opStH {
+			access = isa.Decode(binary.BigEndian.Uint32(c.hostCache(&c.fast.Fetch).Line(c.nip).Page.At(c.nip, 4)))
 		}
+		break
 	}
 	return n - left, access
 }
@@ -44,11 +39,10 @@ func (c *CPU) pageAtPC() *page {
 	return nil
 }
 
-// refill tries to put a memory op's page in the host cache. A misaligned
-// address must not be translated.
-func (c *CPU) refill(code *page, i uint32) bool {
-	kind, a := code.kind[i], addr.Logical(c.r[code.s1[i]]+c.r[code.s2[i]]*code.extra[i]+code.constant[i])
-	return a&alignment[kind] == 0 && c.data.Refill(cmmu.Request{Address: a, Space: c.psr.Space(), Write: kind >= opSt})
+// refill tries to put the page of a memory op's address in the host cache. A
+// misaligned address must not be translated.
+func (c *CPU) refill(kind opKind, a addr.Logical) bool {
+	return kind >= opLd && a&alignment[kind] == 0 && c.data.Refill(cmmu.Request{Address: a, Space: c.psr.Space(), Write: kind >= opSt})
 }
 
 var alignment = [...]addr.Logical{opLd: 3, opLdD: 7, opLdH: 1, opLdHU: 1, opSt: 3, opStD: 7, opStH: 1}
@@ -60,8 +54,8 @@ func (c *CPU) hostCache(bySpace *[2]hostcache.Cache) *hostcache.Cache { return &
 // runPage runs ops until none is left, the PC leaves the page, or an op cannot
 // be run here. It returns how many are left. The PC must not be a delay slot.
 //
-// Its shape is for the host. It calls nothing that is not inlined, so variables
-// stay in registers. It finds a kind by comparisons, commonest first, and has no
+// Its shape is for the host. Its common paths call nothing that is not inlined, so
+// variables stay in registers. It finds a kind by comparisons, commonest first, and has no
 // switch large enough to become a jump table: cloud hosts turn off the prediction
 // of indirect jumps, and there one costs as much as three whole ops do here. And
 // the commonest sequences run on from one op into the next with no jump.
@@ -72,16 +66,18 @@ func (c *CPU) runPage(code *page, left int) int {
 	pc := int(c.PC().Offset() / 4)
 	end := pc + left
 	f := &c.flow
+	_, _ = *code, *data // checked for nil here, and not in the loop
 	f.base = uint32(c.PC().Page())
 	f.from, f.landed, f.squashed, f.inSlot = int((c.xip-f.base)/4), pc, c.squashed, false
 
 run:
-	for ; pc < end && uint(pc) < pageWords; pc++ {
-		if code.kind[pc] == opAddu {
+	for ; uint(pc) < pageWords; pc++ {
+		if code.kind[pc] == opAddu && pc < end {
 			r[code.d[pc]] = r[code.s1[pc]] + r[code.s2[pc]] + code.constant[pc]
-			if pc++; pc >= end || uint(pc) >= pageWords {
-				break
-			}
+			pc++
+		}
+		if pc >= end || uint(pc) >= pageWords {
+			break
 		}
 		kind, a := code.kind[pc], r[code.s1[pc]]
 
@@ -163,6 +159,12 @@ run:
 		}
 
 		if kind < opIfClear {
+			if kind == opFloat {
+				if !c.hostFloat(code, pc) {
+					break
+				}
+				continue
+			}
 			a += r[code.s2[pc]]*code.extra[pc] + code.constant[pc]
 			switch line, d := data.Line(a), code.d[pc]; {
 			case kind == opLd && line.Reads(a, 4):
@@ -186,6 +188,8 @@ run:
 				r[d] = uint32(be.Uint16(line.Page.At(a, 2)))
 			case kind == opStH && line.Writes(a, 2):
 				be.PutUint16(line.Page.At(a, 2), uint16(r[d]))
+			case c.refill(kind, addr.Logical(a)):
+				pc--
 			default:
 				break run
 			}

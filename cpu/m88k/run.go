@@ -141,7 +141,7 @@ func (c *CPU) execute(in isa.Instruction, o op) Vector {
 		c.xip = c.nip
 		c.rte()
 		return none
-	case o.kind >= opCmp && c.runAlone(o), o.kind == opFloat && c.hostFloat(o):
+	case (o.kind >= opCmp || o.kind == opFloat) && c.runAlone(o):
 	default:
 		if raised := c.executeRare(in); raised != none {
 			return raised
