@@ -12,5 +12,7 @@ func commands() []*cobra.Command {
 		disasmCommand(),
 		traceCommand(),
 		testCommand(),
+		manCommand(),
+		versionCommand(),
 	}
 }

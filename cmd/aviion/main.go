@@ -43,6 +43,7 @@ func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "aviion",
 		Short:         "An exact, fast and explainable emulator of the Motorola 88100 and Data General's AViiON",
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
