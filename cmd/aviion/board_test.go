@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"aviion/internal/testdisk"
+	"aviion/internal/testenv"
 )
 
 func TestBootOnATerminal(t *testing.T) {
@@ -45,6 +46,21 @@ func TestTheEscapeKeyLeavesAGuestThatDoesNotListen(t *testing.T) {
 	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 0 {
 		t.Error(cmd.ProcessState)
 	}
+}
+
+func TestAClosedPipeLeavesTheTerminalAsItWas(t *testing.T) {
+	user := testenv.NewTerminal(t)
+	cmd := exec.Command("aviion", "boot")
+	cmd.Stdin = user.TTY
+	stdout, err := cmd.StdoutPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	stdout.Close()
+	if _ = cmd.Run(); cmd.ProcessState.ExitCode() != statusHalted {
+		t.Error(cmd.ProcessState)
+	}
+	user.CheckModes()
 }
 
 func TestADiskHasOneWriterAndSurvivesItsDeath(t *testing.T) {

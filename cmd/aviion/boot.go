@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -45,6 +47,7 @@ func bootCommand() *cobra.Command {
 				return err
 			}
 			defer console.Close()
+			signal.Ignore(syscall.SIGPIPE) // or a closed pipe would leave the terminal raw
 			return s.run(config)
 		},
 	}
