@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 )
 
-// Stream is somewhere to print.
+// Stream is a standard stream, or the terminal.
 type Stream uint8
 
 // The streams.
@@ -20,6 +20,7 @@ const (
 	Stdout Stream = iota + 1
 	Stderr
 	Screen // the terminal that standard input comes from, wherever output goes
+	Stdin  // not to print to
 )
 
 // Forever is a timeout that never comes.
@@ -92,6 +93,13 @@ func (h *Host) Interrupted() bool {
 // the console. Any goroutine may call it.
 func (h *Host) ReleaseTerminal() { h.live.console.setMode(false) }
 
+// AbandonTerminal is a ReleaseTerminal for good, by a goroutine that is about to
+// end the emulator while the guest may still be running.
+func (h *Host) AbandonTerminal() {
+	h.live.console.abandoned.Store(true)
+	h.ReleaseTerminal()
+}
+
 // Diagnostics returns standard error for the emulator's own messages, which are
 // not journalled. Their lines end properly on a raw terminal too.
 func (h *Host) Diagnostics() io.Writer { return diagnostics{h.live.console} }
@@ -103,9 +111,10 @@ func (d diagnostics) Write(text []byte) (int, error) {
 		return len(text), nil
 	}
 	d.mutex.Lock()
-	defer d.mutex.Unlock()
+	raw := d.cooked != nil
+	d.mutex.Unlock() // the write may block, and the terminal must still be restored
 	out, shown := d.streams[Stderr], text
-	if _, ok := terminalOf(out); ok && d.cooked != nil {
+	if _, ok := terminalOf(out); ok && raw {
 		shown = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
 	}
 	if _, err := out.Write(shown); err != nil {
@@ -118,11 +127,12 @@ func (d diagnostics) Write(text []byte) (int, error) {
 type console struct {
 	host        *Host
 	input       source
-	streams     [Screen + 1]io.Writer
+	streams     [Stdin + 1]io.Writer
 	keyboard    *os.File // standard input, if it is a terminal
 	interrupted atomic.Bool
 	resized     atomic.Bool
 	muted       atomic.Bool
+	abandoned   atomic.Bool
 
 	mutex   sync.Mutex
 	cooked  *term.State // the modes to put back; nil unless raw
@@ -131,8 +141,9 @@ type console struct {
 
 func newConsole(h *Host, config Config) *console {
 	c := &console{host: h, input: newSource(config.Stdin)}
-	c.streams = [...]io.Writer{Stdout: config.Stdout, Stderr: config.Stderr, Screen: config.Stdout}
+	c.streams = [...]io.Writer{Stdout: config.Stdout, Stderr: config.Stderr, Screen: config.Stdout, Stdin: nil}
 	if file, ok := config.Stdin.(*os.File); ok {
+		c.streams[Stdin] = file
 		if _, ok := terminalOf(file); ok {
 			c.keyboard, c.streams[Screen] = file, file
 		}
@@ -211,7 +222,7 @@ func (c *console) setMode(raw bool) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	// A terminal that refuses has gone away, and its input will say so.
-	if raw && c.cooked == nil {
+	if raw = raw && !c.abandoned.Load(); raw && c.cooked == nil {
 		if c.cooked, _ = term.MakeRaw(int(c.keyboard.Fd())); c.cooked != nil {
 			c.unwatch = watchWindow(func() { c.resized.Store(true); c.input.wake() })
 		}

@@ -21,6 +21,7 @@ const (
 	OpSleep    Op = "sleep"
 	OpIdle     Op = "idle"
 	OpPrint    Op = "print"
+	OpSeek     Op = "seek"
 	OpStat     Op = "stat"
 	OpList     Op = "list"
 	OpOpen     Op = "open"
@@ -65,6 +66,7 @@ type Reply struct {
 	Created  bool          `json:",omitzero"`
 	Waited   time.Duration `json:",omitzero"`
 	Date     int64         `json:",omitzero"` // Unix microseconds
+	Offset   int64         `json:",omitzero"` // of a standard stream
 	Terminal Terminal      `json:",omitzero"`
 	Info     Info          `json:",omitzero"`
 	Entries  []Entry       `json:",omitzero"`
@@ -74,5 +76,5 @@ type Reply struct {
 // count it.
 func (r Reply) IsZero() bool {
 	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Resized && !r.Created && r.Waited == 0 &&
-		r.Date == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
+		r.Date == 0 && r.Offset == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
 }

@@ -126,7 +126,11 @@ func (l *live) Call(r Request) Reply {
 	case OpTerminal, OpMode, OpInput, OpWait, OpSleep, OpIdle, OpPrint:
 		return l.console.call(r)
 	}
-	reply, err := l.files.call(r)
+	call := l.files.call
+	if r.Stream != 0 {
+		call = l.onStream
+	}
+	reply, err := call(r)
 	if err != nil {
 		return Reply{Err: portable(err)}
 	}

@@ -53,6 +53,11 @@ func (j *Journal) ask(r Request) (reply Reply) {
 		reply.Data, j.unread = j.unread[:n:n], j.unread[n:]
 	case len(j.unread) > 0 && r.Op == OpWait:
 		reply.Ready = true
+	case r.Op == OpStat && r.Stream == Stdin:
+		reply = j.live.Call(r)
+		reply.Offset = max(reply.Offset-int64(len(j.unread)), 0)
+	case r.Op == OpSeek && r.Stream == Stdin:
+		reply, j.unread = j.live.Call(r), nil
 	default:
 		reply = j.live.Call(r)
 	}

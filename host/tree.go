@@ -249,6 +249,9 @@ func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, er
 		_ = file.Chmod(perm) // in spite of the host's umask, where it has permissions at all
 	}
 	info, err := file.Stat()
+	if err == nil && r.Flags&Write != 0 {
+		err = dropSetID(file, info)
+	}
 	if err == nil && r.Flags&Lock != 0 {
 		err = lock(file, r.Flags&Write != 0)
 	}
@@ -259,6 +262,15 @@ func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, er
 	reply.Info = f.describe(f.number(r.Path, info), r.Path, info, reply.Created)
 	f.open[r.Handle] = liveFile{file, reply.Info.Inode, r.Flags &^ (Create | Exclusive)}
 	return reply, nil
+}
+
+// dropSetID keeps a guest's code out of a program that has set-ID bits already.
+// The host clears them at a write, but not for its superuser.
+func dropSetID(file *os.File, info fs.FileInfo) error {
+	if info.Mode()&(fs.ModeSetuid|fs.ModeSetgid) == 0 {
+		return nil
+	}
+	return file.Chmod(info.Mode().Perm())
 }
 
 func (f *files) list(root *os.Root, name string, p Path) (entries []Entry, err error) {

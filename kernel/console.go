@@ -14,7 +14,7 @@ import (
 const inputGrace = 100 * time.Millisecond
 
 // console is the host's standard streams. Those that are a terminal there are
-// one terminal here, and the others look like pipes.
+// one terminal here, a regular file is one here, and the others look like pipes.
 type console struct {
 	streams  host.Terminal
 	examined bool
@@ -70,7 +70,7 @@ func (f *consoleFile) open(*Call, abi.OpenFlags) (node, error) { return f, nil }
 
 // openStreams gives the first process its three descriptors.
 func (k *Kernel) openStreams(p *process) {
-	for fd, stream := range [...]host.Stream{host.Screen, host.Stdout, host.Stderr} {
+	for fd, stream := range [...]host.Stream{host.Stdin, host.Stdout, host.Stderr} {
 		n, flags := &consoleFile{stream: stream}, abi.WriteOnly
 		k.lastPipe++
 		s := k.newStatus(abi.FIFO|0o600, k.lastPipe)
@@ -86,10 +86,19 @@ func (k *Kernel) openStreams(p *process) {
 
 func (f *consoleFile) isTerminal(k *Kernel) bool {
 	t := k.terminal()
-	return [...]bool{host.Screen: t.Stdin, host.Stdout: t.Stdout, host.Stderr: t.Stderr}[f.stream]
+	return [...]bool{host.Screen: t.Stdin, host.Stdin: t.Stdin, host.Stdout: t.Stdout, host.Stderr: t.Stderr}[f.stream]
 }
 
 func (*consoleFile) read(c *Call, f *file, buffer addr.Logical, count uint32) (uint32, error) {
+	if count > chunkSize {
+		if _, regular := c.k.redirection(f); regular {
+			return inChunks(buffer, count, func(at addr.Logical, size uint32) (uint32, error) { return c.readInput(f, at, size) })
+		}
+	}
+	return c.readInput(f, buffer, count)
+}
+
+func (c *Call) readInput(f *file, buffer addr.Logical, count uint32) (uint32, error) {
 	k, con := c.k, &c.k.console
 	// Input cannot be put back, so the buffer is checked first.
 	if count = min(count, chunkSize); !c.p.space.Accessible(buffer, count, true) {
@@ -155,6 +164,9 @@ func (k *Kernel) print(to *consoleFile, text []byte) error {
 	if k.console.taken && to.isTerminal(k) {
 		text = k.console.modes.convertOutput(text)
 	}
+	if to.stream == host.Stdin { // which can be written only if it is the terminal
+		return k.host.Print(host.Screen, text)
+	}
 	return k.host.Print(to.stream, text)
 }
 
@@ -163,7 +175,7 @@ func (f *consoleFile) poll(k *Kernel, wanted pollEvents) (ready pollEvents, on w
 	if ready = pollOut; con.held {
 		ready, on = 0, waitOutput
 	}
-	if wanted&pollIn == 0 || f.stream != host.Screen && !f.isTerminal(k) {
+	if wanted&pollIn == 0 || (f.stream == host.Stdout || f.stream == host.Stderr) && !f.isTerminal(k) {
 		return ready, on
 	}
 	if k.takeTerminal(); con.taken {

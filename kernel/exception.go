@@ -201,7 +201,9 @@ func (k *Kernel) raise(p *process, f fault) {
 // program would only fault again.
 func (k *Kernel) deliverFault(p *process) {
 	f := p.fault
-	p.fault = fault{}
+	if p.fault = (fault{}); k.stopsForTracer(p, f) {
+		return
+	}
 	if p.signals.catches(f.signal) && !p.signals.blocked.Has(f.signal) && k.catch(p, f) == nil {
 		return
 	}

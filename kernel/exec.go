@@ -45,7 +45,7 @@ func (k *Kernel) Start(vet func(*object.Image) error) error {
 	}
 	p.call = &Call{k: k, p: p}
 	if config.Cwd != "" {
-		at, err := k.resolveExisting(p, config.Cwd)
+		at, err := existing(k.resolve(p, config.Cwd, true))
 		if err == nil {
 			err = p.call.enter(at, &p.cwd)
 		}
@@ -77,14 +77,6 @@ func (k *Kernel) startProgram(p *process, vet func(*object.Image) error) error {
 		return k.execProgram(p, l, prog, nil)
 	}
 	return k.execFile(p, l, host.Path{Tree: len(config.Mounts), Name: "."}, name)
-}
-
-func (k *Kernel) resolveExisting(p *process, name string) (place, error) {
-	at, err := k.resolve(p, name, true)
-	if err == nil && !at.exists {
-		err = abi.ENOENT
-	}
-	return at, err
 }
 
 func (c *Call) execve(at place) (_ uint32, err error) {
@@ -150,7 +142,7 @@ func (k *Kernel) execScript(p *process, l launch, interpreter []string) error {
 	var err error = abi.ENOEXEC
 	if !l.interpreted {
 		var at place
-		if at, err = k.resolveExisting(p, interpreter[0]); err == nil {
+		if at, err = existing(k.resolve(p, interpreter[0], true)); err == nil {
 			l.args, l.interpreted = slices.Concat(interpreter, []string{l.name}, l.args[min(1, len(l.args)):]), true
 			err = k.execPlace(p, l, at)
 		}
@@ -185,7 +177,10 @@ func (k *Kernel) execProgram(p *process, l launch, prog *program, h *hostFile) e
 	context.Jump(prog.entry)
 	prog.contents = nil
 	p.space, p.context, p.program, p.name, p.executed = space, context, prog, path.Base(l.name), true
-	p.plocks = 0
+	p.plocks, p.profile = 0, profile{}
+	if p.tracing.on {
+		l.status.mode &^= abi.SetUID | abi.SetGID // or its parent could borrow them
+	}
 	p.assume(l.status)
 	p.signals.forgetHandlers()
 	for fd, d := range p.descriptors {
@@ -194,6 +189,9 @@ func (k *Kernel) execProgram(p *process, l launch, prog *program, h *hostFile) e
 		}
 	}
 	k.announce(p, event.Executed, p.name, 0)
+	if p.tracing.on {
+		k.post(p, abi.SIGTRAP)
+	}
 	return nil
 }
 

@@ -179,4 +179,11 @@ func (c *Call) fcntl(f *file) (uint32, error) {
 	return 0, nil
 }
 
-func (c *Call) ioctl(f *file) (uint32, error) { return f.node.ioctl(c, c.Args[1], c.Args[2]) }
+func (c *Call) ioctl(f *file) (uint32, error) {
+	if c.Args[1] == countInput {
+		if s, err := c.k.statusOf(f); err == nil && s.mode.Type() == abi.Regular {
+			return 0, c.store(c.address(2), uint32(max(min(s.size, maxOffset)-f.offset, 0)))
+		}
+	}
+	return f.node.ioctl(c, c.Args[1], c.Args[2])
+}

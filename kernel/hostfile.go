@@ -83,7 +83,7 @@ func (h *hostFile) read(c *Call, f *file, buffer addr.Logical, count uint32) (ui
 
 func (h *hostFile) write(c *Call, f *file, buffer addr.Logical, count uint32) (uint32, error) {
 	if f.flags&abi.Append != 0 {
-		end, err := c.k.position(f, 0, 2)
+		end, err := c.k.position(f, 0, fromEnd)
 		if err != nil {
 			return 0, err
 		}
@@ -96,15 +96,23 @@ func (h *hostFile) write(c *Call, f *file, buffer addr.Logical, count uint32) (u
 	return inChunks(buffer, min(count, uint32(room)), func(at addr.Logical, size uint32) (uint32, error) {
 		data, err := c.copyIn(at, size)
 		if err == nil {
-			err = c.k.host.WriteAt(h.handle, data, f.offset)
+			err = h.put(data, f.offset)
 		}
 		if err != nil {
 			return 0, err
 		}
-		c.k.vm.FileWritten(fileID(h.inode), f.offset, data)
 		f.offset += int64(size)
 		return size, nil
 	})
+}
+
+// put writes to the file, and to any of its pages that are mapped.
+func (h *hostFile) put(data []byte, offset int64) error {
+	err := h.k.host.WriteAt(h.handle, data, offset)
+	if err == nil {
+		h.k.vm.FileWritten(fileID(h.inode), offset, data)
+	}
+	return err
 }
 
 func (h *hostFile) resize(c *Call, size int64) error {

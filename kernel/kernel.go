@@ -105,6 +105,7 @@ type Kernel struct {
 	fifos     map[host.Inode]*pipe
 	programs  map[host.Inode]*program
 	locks     []recordLock
+	accounts  *file // acct's, or nil
 	openFiles int
 	lastPipe  uint32
 

@@ -124,9 +124,9 @@ func TestAPauseAtAFaultFindsTheProcessWhole(t *testing.T) {
 }
 
 func TestACallWeLackWarnsOnce(t *testing.T) {
-	r := newRig(t, "ptrace -> ENOSYS\nptrace -> ENOSYS\ndg.socket -> ENOSYS")
+	r := newRig(t, "dg.dg_process_info -> ENOSYS\ndg.dg_process_info -> ENOSYS\ndg.socket -> ENOSYS")
 	r.succeed()
-	if log := r.log.String(); strings.Count(log, "ptrace") != 1 || strings.Count(log, "socket") != 1 {
+	if log := r.log.String(); strings.Count(log, "dg_process_info") != 1 || strings.Count(log, "socket") != 1 {
 		t.Error(log)
 	}
 }
@@ -194,6 +194,65 @@ func TestSetIDBitsNeverReachTheHost(t *testing.T) {
 		if check(t, err); info.Mode() != 0o755 {
 			t.Errorf("%s has mode %v on the host", name, info.Mode())
 		}
+	}
+}
+
+func TestAHostProgramLosesItsSetIDBitsWhenWritten(t *testing.T) {
+	var name string
+	newRig(t, "fd = open \"su\" 1\nwrite fd buf 1", func(r *rig) {
+		name = filepath.Join(r.config.Mounts[0].Host, "su")
+		check(t, os.WriteFile(name, nil, 0o755))
+		check(t, os.Chmod(name, 0o755|os.ModeSetuid|os.ModeSetgid))
+	}).succeed()
+	info, err := os.Stat(name)
+	if check(t, err); info.Mode() != 0o755 {
+		t.Errorf("the host has mode %v", info.Mode())
+	}
+}
+
+func TestRedirectedStreamsAreRegularFiles(t *testing.T) {
+	var in, out *os.File
+	newRig(t, `
+		fstat 0 buf
+		is *buf+8 0100644
+		is *buf+28 100000
+		stat "in" buf+512
+		is *buf *buf+512
+		is *buf+4 *buf+516
+		poll [0 0x10000] 1 0 -> 1
+		lseek 0 0 1 -> 2
+		ioctl 0 0x4004667f buf
+		is *buf 99998
+		read 0 buf 131072 -> 99998
+		read 0 buf 1 -> 0
+		lseek 0 -99997 2 -> 3
+		read 0 buf 2 -> 2
+		holds buf "34"
+		write 1 "abc" 3
+		write 2 "def" 3
+		lseek 1 -5 1 -> 1
+		write 1 "B" 1
+		fstat 2 buf
+		is *buf+28 6
+		tty = open "/dev/tty" 0
+		fstat tty buf
+		is *buf+8 020666`, func(r *rig) {
+		name := filepath.Join(r.config.Mounts[0].Host, "in")
+		check(t, os.WriteFile(name, []byte(strings.Repeat("0123456789", 10000)), 0o644))
+		var err error
+		in, err = os.Open(name)
+		check(t, err)
+		_, err = in.Seek(2, io.SeekStart)
+		check(t, err)
+		out, err = os.Create(name + ".out")
+		check(t, err)
+		r.host.Stdin, r.host.Stdout, r.host.Stderr = in, out, out
+	}).succeed()
+	defer in.Close()
+	defer out.Close()
+	written, _ := os.ReadFile(out.Name())
+	if left, _ := in.Seek(0, io.SeekCurrent); string(written) != "aBcdef" || left != 5 {
+		t.Errorf("wrote %q, and left the input at %d", written, left)
 	}
 }
 

@@ -57,8 +57,10 @@ type place struct {
 
 func (at place) isDirectory() bool { return at.mode.Type() == abi.Directory }
 
+func (at place) isMountPoint() bool { return at.file.Name == "." }
+
 // fixed reports whether a place is a mount point or the kernel's own.
-func (at place) fixed() bool { return at.file.Name == "." || at.file.Tree == noTree }
+func (at place) fixed() bool { return at.isMountPoint() || at.file.Tree == noTree }
 
 // addedNames returns what the mounts put in a directory, and the devices too
 // unless it is the root: /dev is always there, but listed only if the host has it.
@@ -188,6 +190,18 @@ func (c *Call) find(arg int, follow bool) (place, error) {
 	return c.k.resolve(c.p, name, follow)
 }
 
+func (c *Call) findExisting(arg int, follow bool) (place, error) {
+	return existing(c.find(arg, follow))
+}
+
+// existing turns a place where nothing is into an error.
+func existing(at place, err error) (place, error) {
+	if err == nil && !at.exists {
+		err = abi.ENOENT
+	}
+	return at, err
+}
+
 // onPath runs a call whose first argument names a file that must exist.
 func onPath(do func(*Call, place) (uint32, error)) func(*Call) (uint32, error) {
 	return onExisting(true, do)
@@ -200,12 +214,9 @@ func onName(do func(*Call, place) (uint32, error)) func(*Call) (uint32, error) {
 
 func onExisting(follow bool, do func(*Call, place) (uint32, error)) func(*Call) (uint32, error) {
 	return func(c *Call) (uint32, error) {
-		at, err := c.find(0, follow)
+		at, err := c.findExisting(0, follow)
 		if err != nil {
 			return 0, err
-		}
-		if !at.exists {
-			return 0, abi.ENOENT
 		}
 		return do(c, at)
 	}

@@ -48,6 +48,9 @@ type process struct {
 	limits      [resources]limit
 	signals     signals
 	timers      [timerKinds]intervalTimer
+	profile     profile
+	tracing     tracing
+	started     clock.Ticks
 	// Processor time: its own, and that of the children it has waited for.
 	used, childrenUsed clock.Ticks
 }
@@ -99,7 +102,9 @@ func (c *Call) fork() (uint32, error) {
 		credentials: parent.credentials, context: parent.context, space: space, program: parent.program,
 		descriptors: slices.Clone(parent.descriptors), root: parent.root, cwd: parent.cwd,
 		umask: parent.umask, nice: parent.nice, limits: parent.limits, signals: parent.signals,
+		profile: parent.profile, started: k.clock.Now(),
 	}
+	child.profile.timer.due = child.profile.timer.interval
 	child.call = &Call{k: k, p: child}
 	child.groups, child.signals.pending = slices.Clone(parent.groups), 0
 	for _, d := range child.descriptors {
@@ -129,6 +134,7 @@ func (k *Kernel) terminate(p *process, status waitStatus) {
 	} else {
 		k.announce(p, event.Exited, "", status.code())
 	}
+	k.account(p, status)
 	k.release(p)
 	p.status, p.unreported = status, true
 	if p.pid == firstPID {
@@ -139,7 +145,7 @@ func (k *Kernel) terminate(p *process, status waitStatus) {
 	for _, child := range slices.Clone(k.processes) {
 		if child.parent == p.pid {
 			child.parent, groups = initPID, append(groups, child.group)
-			if child.zombie {
+			if k.releaseTracee(child); child.zombie {
 				k.forget(child)
 			}
 		}

@@ -10,6 +10,13 @@ import (
 
 const maxVectors = 16
 
+// What an offset counts from.
+const (
+	fromStart = iota
+	fromHere
+	fromEnd
+)
+
 func (c *Call) read(f *file) (uint32, error)  { return c.readInto(f, c.address(1), c.Args[2]) }
 func (c *Call) write(f *file) (uint32, error) { return c.writeFrom(f, c.address(1), c.Args[2]) }
 
@@ -80,10 +87,14 @@ func (c *Call) vectored(move func(addr.Logical, uint32) (uint32, error)) (uint32
 }
 
 func (c *Call) lseek(f *file) (uint32, error) {
-	if f.status.mode.Type() == abi.FIFO {
+	_, redirected := c.k.redirection(f)
+	if f.status.mode.Type() == abi.FIFO && !redirected {
 		return 0, abi.ESPIPE
 	}
 	offset, err := c.k.position(f, int32(c.Args[1]), c.Args[2])
+	if err == nil && redirected {
+		err = f.node.(*consoleFile).seek(c.k, offset)
+	}
 	if err == nil {
 		f.offset = offset
 	}
@@ -92,7 +103,6 @@ func (c *Call) lseek(f *file) (uint32, error) {
 
 // position works out an offset from the start, the present place, or the end.
 func (k *Kernel) position(f *file, offset int32, whence uint32) (int64, error) {
-	const fromStart, fromHere, fromEnd = 0, 1, 2
 	at := int64(offset)
 	switch whence {
 	case fromStart:

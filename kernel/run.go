@@ -90,6 +90,9 @@ func (k *Kernel) Run(budget uint64) Stop {
 
 func (k *Kernel) runProgram(budget uint64) m88k.Stop {
 	p, before := k.current, k.clock.Instructions()
+	if p.tracing.stepping {
+		budget = 1
+	}
 	stop := k.cpu.Run(min(budget, k.sliceLeft, uint64(k.due-k.clock.Now()), p.untilTimer()))
 	used := k.clock.Instructions() - before
 	k.sliceLeft -= used
@@ -100,6 +103,9 @@ func (k *Kernel) runProgram(budget uint64) m88k.Stop {
 	k.charge(p, clock.Ticks(used))
 	if stop == m88k.StopException {
 		k.exception(p)
+	}
+	if p.tracing.stepping && used > 0 {
+		k.finishStep(p, stop)
 	}
 	return stop
 }
@@ -257,6 +263,7 @@ func (k *Kernel) end(stop Stop) {
 	k.unload()
 	k.stop, k.endedAt = stop, k.clock.Now()
 	k.releaseProcesses()
+	k.stopAccounting()
 	k.syncFiles()
 }
 

@@ -187,21 +187,16 @@ func (c *Call) suspend(mask abi.SignalSet) error {
 }
 
 func (c *Call) sigaltstack() (uint32, error) {
-	const onStack, disabled, leastSize = 1, 2, 1024
+	const leastSize = 1024
 	s := &c.p.signals
-	old, state := s.stack, uint32(0)
-	if old.size == 0 {
-		state = disabled
-	} else if old.holds(c.p.context.R[31]) {
-		state = onStack
-	}
+	old, state := s.stack, s.stack.state(c.p.context.R[31])
 	if c.Args[0] != 0 {
 		switch words, err := c.load(c.address(0), 3); {
 		case err != nil:
 			return 0, err
-		case state == onStack:
+		case state == stackInUse:
 			return 0, abi.EPERM
-		case words[2] == disabled:
+		case words[2] == stackDisabled:
 			s.stack = signalStack{}
 		case words[2] != 0:
 			return 0, abi.EINVAL

@@ -1,14 +1,16 @@
 package kernel
 
 import (
+	"slices"
+
 	"aviion/addr"
 	"aviion/cpu/m88k"
 	"aviion/event"
 	"aviion/kernel/internal/abi"
 )
 
-// A signal frame, by word. The BCS fixes all but the four from frameCode, which
-// the library does not read.
+// The BCS's signal frame, by word. It fixes all but the four from frameCode,
+// which the library does not read.
 const (
 	frameSP = iota
 	frameFormat
@@ -18,7 +20,7 @@ const (
 	frameSource // 1 for a fault, otherwise 2
 	frameSignal
 	frameBlocks
-	frameCount // of the words that follow, to the end of the mask
+	frameCount // of the words between it and the mask
 	frameCode
 	frameAddress
 	framePSR
@@ -29,46 +31,46 @@ const (
 	frameWords
 )
 
-// A handler that is a C function gets more: the frame is followed by these.
+// A handler that is a C function finds an argument area on its stack instead,
+// then a siginfo, and then a ucontext.
 const (
-	frameRegisters = frameWords
-	frameFPSR      = frameRegisters + 32
-	frameFPCR      = frameFPSR + 1
-	frameSiginfo   = frameFPSR + 4
-	siginfoWords   = 32
-	functionWords  = frameSiginfo + siginfoWords
+	argumentWords = 8
+	siginfoWords  = 32
 
-	// argumentArea is the room that a caller leaves on top of the stack.
-	argumentArea = 32
+	handlerSiginfo = 4 * argumentWords
+	handlerContext = handlerSiginfo + 4*siginfoWords
+
 	// handlerReturn is where such a handler returns to. Nothing is mapped there.
 	handlerReturn addr.Logical = 0xfffff000
 )
 
-// catch sends a process to its handler. A fault with no cause is a plain signal.
-func (k *Kernel) catch(p *process, f fault) error {
-	s, x := &p.signals, &p.context
-	a, mask := s.actions[f.signal], s.blocked
-	if s.suspended {
-		mask = s.previous
-	}
-	frame := make([]uint32, functionWords)
-	copy(frame, []uint32{
+func (p *process) bcsFrame(f fault) []uint32 {
+	x, mask := &p.context, p.signals.resumeMask()
+	frame := [frameWords]uint32{
 		frameSP: x.R[31], frameFormat: 1, frameSXIP: uint32(x.SXIP), frameSNIP: uint32(x.SNIP), frameSFIP: uint32(x.SFIP),
-		frameSource: 2, frameSignal: uint32(f.signal), frameCount: frameMaskLow - frameCount, frameCode: f.code,
+		frameSource: 2, frameSignal: uint32(f.signal), frameCount: frameMask - frameCode, frameCode: f.code,
 		frameAddress: uint32(f.address), framePSR: uint32(x.PSR), frameMask: uint32(mask >> 32), frameMaskLow: uint32(mask),
-	})
+	}
 	if f.cause != "" {
 		frame[frameSource] = 1
 	}
+	return frame[:]
+}
+
+func (p *process) functionFrame(f fault) []uint32 {
+	siginfo := [siginfoWords]uint32{uint32(f.signal), f.code, 0, uint32(f.address)}
+	return slices.Concat(make([]uint32, argumentWords), siginfo[:], p.signals.ucontext(&p.context))
+}
+
+// catch sends a process to its handler. A fault with no cause is a plain signal.
+func (k *Kernel) catch(p *process, f fault) error {
+	s, x := &p.signals, &p.context
+	a, build := s.actions[f.signal], p.bcsFrame
 	if a.function {
-		copy(frame[frameRegisters:], x.R[:])
-		frame[frameFPSR], frame[frameFPCR] = x.FPSR, x.FPCR
-		copy(frame[frameSiginfo:], []uint32{uint32(f.signal), f.code, 0, uint32(f.address)})
-	} else {
-		frame = frame[:frameWords]
+		build = p.functionFrame
 	}
-	sp := x.R[31]
-	if a.flags&actionOnStack != 0 && s.stack.size != 0 && !s.stack.holds(sp) {
+	frame, sp := build(f), x.R[31]
+	if a.flags&actionOnStack != 0 && s.stack.state(sp) == stackFree {
 		sp = s.stack.base + s.stack.size
 	}
 	sp = (sp - 4*uint32(len(frame))) &^ 15
@@ -77,8 +79,7 @@ func (k *Kernel) catch(p *process, f fault) error {
 		return err
 	}
 	if x.R[31] = sp; a.function {
-		x.R[1], x.R[2], x.R[3], x.R[4] = uint32(handlerReturn), uint32(f.signal), sp+4*frameSiginfo, sp
-		x.R[31] -= argumentArea
+		x.R[1], x.R[2], x.R[3], x.R[4] = uint32(handlerReturn), uint32(f.signal), sp+handlerSiginfo, sp+handlerContext
 	}
 	x.Jump(a.handler)
 
@@ -95,25 +96,26 @@ func (k *Kernel) catch(p *process, f fault) error {
 }
 
 // returnFromSignal is trap 448. The library has put back the other registers.
-func (k *Kernel) returnFromSignal(p *process) { k.popFrame(p, p.context.R[31], frameWords) }
-
-func (k *Kernel) returnFromHandler(p *process) {
-	k.popFrame(p, p.context.R[31]+argumentArea, frameSiginfo)
-}
-
-func (k *Kernel) popFrame(p *process, at uint32, words int) {
-	frame, err := p.call.load(addr.Logical(at), words)
-	if err != nil {
-		k.raise(p, fault{signal: abi.SIGSEGV, address: addr.Logical(at), cause: "no signal frame: " + err.Error()})
-		return
-	}
+func (k *Kernel) returnFromSignal(p *process) {
 	x := &p.context
-	if words > frameWords {
-		x.R, x.FPSR, x.FPCR = [32]uint32(frame[frameRegisters:]), frame[frameFPSR], frame[frameFPCR]
+	frame, err := p.call.load(addr.Logical(x.R[31]), frameWords)
+	if err != nil {
+		k.raiseNoFrame(p, err)
+		return
 	}
 	x.R[31], x.SNIP, x.SFIP = frame[frameSP], m88k.IP(frame[frameSNIP])&^m88k.E, m88k.IP(frame[frameSFIP])&^m88k.E
 	x.PSR = x.PSR&^m88k.C | m88k.PSR(frame[framePSR])&m88k.C
 	p.signals.setMask(setOf(frame[frameMask:]))
+}
+
+func (k *Kernel) returnFromHandler(p *process) {
+	if err := p.resume(addr.Logical(p.context.R[31] + handlerContext)); err != nil {
+		k.raiseNoFrame(p, err)
+	}
+}
+
+func (k *Kernel) raiseNoFrame(p *process, err error) {
+	k.raise(p, fault{signal: abi.SIGSEGV, address: addr.Logical(p.context.R[31]), cause: "no signal frame: " + err.Error()})
 }
 
 func setOf(words []uint32) abi.SignalSet {

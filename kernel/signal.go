@@ -52,7 +52,31 @@ type signals struct {
 // signalStack is the one that sigaltstack sets; its size is 0 if there is none.
 type signalStack struct{ base, size uint32 }
 
-func (s signalStack) holds(sp uint32) bool { return sp-s.base < s.size }
+// The states of a signalStack.
+const (
+	stackFree = iota
+	stackInUse
+	stackDisabled
+)
+
+func (s signalStack) state(sp uint32) uint32 {
+	switch {
+	case s.size == 0:
+		return stackDisabled
+	case sp-s.base < s.size:
+		return stackInUse
+	default:
+		return stackFree
+	}
+}
+
+// resumeMask returns what is to be blocked when a handler has returned.
+func (s *signals) resumeMask() abi.SignalSet {
+	if s.suspended {
+		return s.previous
+	}
+	return s.blocked
+}
 
 func (s *signals) deliverable() abi.SignalSet { return s.pending &^ s.blocked }
 
@@ -101,9 +125,8 @@ func (k *Kernel) post(p *process, signal abi.Signal) {
 		s.pending &^= abi.SIGCONT.Set()
 	}
 	if signal == abi.SIGCONT || signal == abi.SIGKILL {
-		if s.pending &^= stopping; p.stopped {
-			p.stopped, p.unreported = false, false
-			k.announce(p, event.Continued, "", 0)
+		if s.pending &^= stopping; p.stopped && (signal == abi.SIGKILL || !p.tracing.on) {
+			k.continueProcess(p)
 		}
 	}
 	if s.ignores(signal) && !s.blocked.Has(signal) {
@@ -131,6 +154,7 @@ func (k *Kernel) deliver(p *process) {
 	signal := p.signals.deliverable().First()
 	p.signals.pending &^= signal.Set()
 	switch {
+	case k.stopsForTracer(p, fault{signal: signal}):
 	case p.signals.catches(signal):
 		if err := k.catch(p, fault{signal: signal}); err != nil {
 			k.raise(p, fault{signal: abi.SIGSEGV, cause: "no stack for the handler of " + signal.String() + ": " + err.Error()})
@@ -138,24 +162,35 @@ func (k *Kernel) deliver(p *process) {
 	case !stopping.Has(signal):
 		k.terminate(p, waitStatus(signal))
 	case signal == abi.SIGSTOP || !k.orphaned(p.group):
-		p.stopped, p.status, p.unreported = true, waitStatus(signal)<<8|statusStopped, true
-		k.announce(p, event.Stopped, signal.String(), int(signal))
-		if parent := k.process(p.parent); parent != nil && parent.signals.actions[abi.SIGCLD].flags&actionNoChildStop == 0 {
-			k.post(parent, abi.SIGCLD)
-		}
-		k.wake(waitChild)
+		k.suspendProcess(p, signal)
 	}
 }
 
+// suspendProcess stops a process that is not in the processor, and tells its parent.
+func (k *Kernel) suspendProcess(p *process, signal abi.Signal) {
+	p.stopped, p.status, p.unreported = true, waitStatus(signal)<<8|statusStopped, true
+	k.announce(p, event.Stopped, signal.String(), int(signal))
+	if parent := k.process(p.parent); parent != nil && parent.signals.actions[abi.SIGCLD].flags&actionNoChildStop == 0 {
+		k.post(parent, abi.SIGCLD)
+	}
+	k.wake(waitChild)
+}
+
+func (k *Kernel) continueProcess(p *process) {
+	p.stopped, p.unreported = false, false
+	k.announce(p, event.Continued, "", 0)
+}
+
 // interrupted reports whether a signal ends a call that has just blocked. One
-// that only stops the process does not: the call goes on when the process does.
+// that only stops the process, or that its tracer has yet to see, does not: the
+// call goes on when the process does.
 func (c *Call) interrupted() bool {
 	s := &c.p.signals
 	if s.deliverable() == 0 || c.inDriver() {
 		return false
 	}
 	c.p.waits = 0
-	if signal := s.deliverable().First(); stopping.Has(signal) && !s.catches(signal) {
+	if signal := s.deliverable().First(); stopping.Has(signal) && !s.catches(signal) || c.p.tracing.intercepts(signal) {
 		c.k.deliver(c.p)
 		return false
 	}

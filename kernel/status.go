@@ -79,6 +79,10 @@ func (k *Kernel) placeOf(f *file) (place, error) {
 		if now, err := k.look(n.path); err == nil && now.exists {
 			at = now
 		}
+	case *consoleFile:
+		if s, ok := k.redirection(f); ok {
+			at.status = s
+		}
 	case *sharedFile:
 		at.size = n.shared.object.Size()
 	case *pipeEnd:

@@ -2,7 +2,7 @@ package kernel
 
 const (
 	gapNoSockets = "There is no network."
-	gapNoStreams = "There are no STREAMS."
+	gapNoStreams = "No file is a stream, so it gives ENOSTR."
 	gapOwner     = "The owner is kept for the run only, and never reaches the host."
 	gapSetID     = "The set-ID and sticky bits are kept for the run only, and never reach the host."
 	gapIPCLayout = "The layout of IPC_STAT's structure is our own."
@@ -31,7 +31,7 @@ func bcsCalls() []Syscall {
 		{15, "getgid", "", "", (*Call).getgid},
 		{16, "getgroups", "count groups:x", "", (*Call).getgroups},
 		{17, "getitimer", "which value:x", "", (*Call).getitimer},
-		{18, "getmsg", "fd control:x data:x flags:x", gapNoStreams, nil},
+		{18, "getmsg", "fd control:x data:x flags:x", gapNoStreams, onFile((*Call).notStream)},
 		{19, "getpgrp", "", "", (*Call).getpgrp},
 		{20, "getpid", "", "", (*Call).getpid},
 		{21, "getpsr", "", "", (*Call).getpsr},
@@ -39,7 +39,7 @@ func bcsCalls() []Syscall {
 		{23, "ioctl", "fd command:x argument:x", "Speed, parity, delays and case mapping have no effect.", onFile((*Call).ioctl)},
 		{24, "kill", "pid signal", "", (*Call).kill},
 		{25, "link", "old:s new:s", "", onPath((*Call).link)},
-		{26, "lseek", "fd offset whence", "The standard streams cannot seek, even when they are host files.", onFile((*Call).lseek)},
+		{26, "lseek", "fd offset whence", "", onFile((*Call).lseek)},
 		{27, "memctl", "address:x length:u state", "MCT_RWX is 4, a value of our own.", (*Call).memctl},
 		{28, "mkdir", "path:s mode:o", "", (*Call).mkdir},
 		{29, "mknod", "path:s mode:o device:x", "No devices. A FIFO is an empty file on the host, and a FIFO for the run only.", (*Call).mknod},
@@ -50,9 +50,9 @@ func bcsCalls() []Syscall {
 		{34, "pipe", "", "", (*Call).pipe},
 		{35, "plock", "operation", "Later growth of the data or the stack is not locked.", (*Call).plock},
 		{36, "poll", "fds:x count milliseconds", "", (*Call).poll},
-		{37, "profil", "buffer:x size offset:x scale:x", "Use a trace.", nil},
-		{38, "ptrace", "request pid address:x data:x", "Use the debugger.", nil},
-		{39, "putmsg", "fd control:x data:x flags:x", gapNoStreams, nil},
+		{37, "profil", "buffer:x size offset:x scale:x", "", (*Call).profil},
+		{38, "ptrace", "request pid address:x data:x", "The user area is the registers alone, in a layout of our own.", (*Call).ptrace},
+		{39, "putmsg", "fd control:x data:x flags:x", gapNoStreams, onFile((*Call).notStream)},
 		{40, "read", "fd buffer:r count:u", "A directory gives EISDIR.", onFile((*Call).read)},
 		{41, "rename", "old:s new:s", "", onName((*Call).rename)},
 		{42, "rmdir", "path:s", "", onName((*Call).rmdir)},
@@ -122,7 +122,9 @@ func Common(number uint32, name string) Syscall {
 
 func commonCalls() []Syscall {
 	const gapHandler = "The kernel calls the handler as a C function, with a frame of our own."
+	const gapContext = "The layout of a ucontext is our own."
 	return []Syscall{
+		{0, "acct", "path:s", gapSVR4 + " Memory, bytes and blocks are not counted.", (*Call).acct},
 		{0, "dup", "fd", "", onFile((*Call).dup)},
 		{0, "dup2", "fd new", "", onFile((*Call).dup2)},
 		{0, "fchdir", "fd", "", onFile((*Call).fchdir)},
@@ -131,17 +133,22 @@ func commonCalls() []Syscall {
 		{0, "fstatvfs", "fd buffer:x", gapSVR4 + " " + gapFixedRoom, onOpenPlace((*Call).statvfs)},
 		{0, "fsync", "fd", "", onFile((*Call).fsync)},
 		{0, "ftruncate", "fd size", "", onFile((*Call).ftruncate)},
+		{0, "getcontext", "context:x", gapContext, (*Call).getcontext},
 		{0, "getdomainname", "buffer:x size", "", (*Call).getdomainname},
 		{0, "gethostname", "buffer:x size", "", (*Call).gethostname},
 		{0, "getpagesize", "", "", (*Call).getpagesize},
 		{0, "getpgid", "pid", "", (*Call).getpgid},
+		{0, "getpmsg", "fd control:x data:x band:x flags:x", gapNoStreams, onFile((*Call).notStream)},
 		{0, "getrlimit", "resource limit:x", gapSVR4, (*Call).getrlimit},
 		{0, "getsid", "pid", "", (*Call).getsid},
 		{0, "gettimeofday", "time:x zone:x", "", (*Call).gettimeofday},
+		{0, "mount", "device:s path:s flags:x", "No file is a block device, so it gives ENOTBLK. Use --mount.", (*Call).mount},
 		{0, "page_state", "address:x", "Our own: no real system has it.", (*Call).pageState},
 		{0, "pause", "", "", (*Call).pause},
+		{0, "putpmsg", "fd control:x data:x band flags:x", gapNoStreams, onFile((*Call).notStream)},
 		{0, "readv", "fd vectors:x count", "", onFile((*Call).readv)},
 		{0, "select", "count read:x write:x except:x timeout:x", "", (*Call).selectReady},
+		{0, "setcontext", "context:x", gapContext + " The signal stack is not set.", (*Call).setcontext},
 		{0, "setgroups", "count groups:x", "", (*Call).setgroups},
 		{0, "setpgrp", "", "", (*Call).setpgrp},
 		{0, "setrlimit", "resource limit:x", "Only the limits on file size, stack and open files have an effect.", (*Call).setrlimit},
@@ -162,6 +169,7 @@ func commonCalls() []Syscall {
 		{0, "stime", "seconds", gapOwnDate, (*Call).stime},
 		{0, "sysinfo", "command buffer:x size", gapSVR4 + " Nothing can be set.", (*Call).sysinfo},
 		{0, "truncate", "path:s size", "", onPath((*Call).truncate)},
+		{0, "umount", "path:s", "What --mount has put there gives EBUSY.", (*Call).umount},
 		{0, "vfork", "", "The same as fork: the child does not share its parent's memory.", (*Call).fork},
 		{0, "waitid", "idtype id info:x options:x", gapSVR4 + " No WCONTINUED.", (*Call).waitid},
 		{0, "writev", "fd vectors:x count", "", onFile((*Call).writev)},

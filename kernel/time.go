@@ -44,7 +44,7 @@ func (t *intervalTimer) expire(now clock.Ticks) bool {
 // of its own is due.
 func (p *process) untilTimer() uint64 {
 	least := uint64(math.MaxUint64)
-	for _, t := range p.timers[timerVirtual:] {
+	for _, t := range [...]intervalTimer{p.timers[timerVirtual], p.timers[timerProfile], p.profile.timer} {
 		if t.due != 0 {
 			least = min(least, uint64(t.due-p.used))
 		}
@@ -59,6 +59,9 @@ func (k *Kernel) charge(p *process, used clock.Ticks) {
 	}
 	if p.timers[timerProfile].expire(p.used) {
 		k.post(p, abi.SIGPROF)
+	}
+	if p.profile.timer.expire(p.used) {
+		k.sample(p)
 	}
 }
 

@@ -28,7 +28,7 @@ func (c *Call) awaitChild(matches func(*process) bool, options uint32) (*process
 			continue
 		}
 		found = true
-		if !child.unreported || child.zombie && options&waitExited == 0 || child.stopped && options&waitUntraced == 0 {
+		if !child.unreported || child.zombie && options&waitExited == 0 || child.stopped && !child.tracing.on && options&waitUntraced == 0 {
 			continue
 		}
 		if options&waitNoReap == 0 {

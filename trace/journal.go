@@ -152,7 +152,7 @@ func replyNumbers(r *host.Reply, skip *int) []replyNumber {
 	t, i := &r.Terminal, &r.Info
 	return []replyNumber{
 		numberAt("skip", skip), flagAt("eof", &r.EOF), flagAt("ready", &r.Ready), flagAt("created", &r.Created),
-		numberAt("waited", &r.Waited), numberAt("date", &r.Date),
+		numberAt("waited", &r.Waited), numberAt("date", &r.Date), numberAt("offset", &r.Offset),
 		flagAt("stdin", &t.Stdin), flagAt("stdout", &t.Stdout), flagAt("stderr", &t.Stderr), flagAt("background", &t.Background),
 		numberAt("rows", &t.Rows), numberAt("columns", &t.Columns),
 		numberAt("inode", &i.Inode), numberAt("type", &i.Type), numberAt("perm", &i.Perm), numberAt("links", &i.Links),

@@ -7,8 +7,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"os/signal"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -77,6 +75,7 @@ func (s *session) run(config machine.Config) error {
 	if err != nil {
 		return err
 	}
+	defer m.Host.ReleaseTerminal() // even in a panic
 	if err := s.checkFiles(m); err != nil {
 		s.save = ""
 		return errors.Join(err, s.finish(m), m.Close())
@@ -133,29 +132,6 @@ func (s *session) drive(m *machine.Machine) error {
 	default:
 		return errors.New("the machine stopped for a debugger, and there is none")
 	}
-}
-
-// catchSignals turns a signal that would kill the emulator into an orderly stop,
-// so that files are written and the terminal is restored. A second one kills it.
-func catchSignals(m *machine.Machine) (caught func() int, release func()) {
-	signals, first := make(chan os.Signal, 1), make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	go func() {
-		if s, ok := <-signals; ok {
-			signal.Stop(signals)
-			first <- s
-			m.Host.Interrupt()
-		}
-	}()
-	caught = func() int {
-		select {
-		case s := <-first:
-			return int(s.(syscall.Signal))
-		default:
-			return int(syscall.SIGINT)
-		}
-	}
-	return caught, func() { signal.Stop(signals); close(signals) }
 }
 
 func printStats(w io.Writer, m *machine.Machine, n uint64, elapsed time.Duration) {

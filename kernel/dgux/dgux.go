@@ -17,19 +17,16 @@ func System() kernel.System {
 }
 
 func unixCalls() []kernel.Syscall {
-	const (
-		noNetwork     = "There is no network."
-		noStreams     = "There are no STREAMS."
-		useMount      = "Use --mount."
-		unknownLayout = "The layout of its structure is not known."
-	)
+	const noNetwork = "There is no network."
+	mstat := kernel.Common(147, "stat")
+	mstat.Name, mstat.Gaps = "dg_mstat", "The same as stat, even at a mount point."
 	return []kernel.Syscall{
-		{Number: 2, Name: "acct", Gaps: "There is no accounting."},
+		kernel.Common(2, "acct"),
 		kernel.Common(11, "dup"),
 		kernel.Common(12, "dup2"),
 		kernel.Common(19, "fcntl"),
 		kernel.Common(29, "ioctl"),
-		{Number: 35, Name: "mount", Gaps: useMount},
+		kernel.Common(35, "mount"),
 		kernel.Common(41, "open"),
 		kernel.Common(42, "pause"),
 		kernel.Common(53, "setpgrp"),
@@ -59,9 +56,9 @@ func unixCalls() []kernel.Syscall {
 		kernel.Common(138, "truncate"),
 		kernel.Common(139, "readv"),
 		kernel.Common(140, "writev"),
-		{Number: 145, Name: "dg_process_info", Gaps: unknownLayout},
-		{Number: 147, Name: "dg_mstat", Gaps: unknownLayout},
-		{Number: 149, Name: "umount", Gaps: useMount},
+		{Number: 145, Name: "dg_process_info", Gaps: "The layout of its structure is not known."},
+		mstat,
+		kernel.Common(149, "umount"),
 		kernel.Common(150, "getdomainname"),
 		kernel.Common(160, "sighold"),
 		kernel.Common(161, "sigrelse"),
@@ -74,12 +71,12 @@ func unixCalls() []kernel.Syscall {
 		kernel.Common(208, "getsid"),
 		kernel.Common(212, "sigsendset"),
 		kernel.Common(213, "waitid"),
-		{Number: 214, Name: "getcontext", Gaps: unknownLayout},
-		{Number: 215, Name: "setcontext", Gaps: unknownLayout},
+		kernel.Common(214, "getcontext"),
+		kernel.Common(215, "setcontext"),
 		kernel.Common(217, "sigaltstack"),
 		kernel.Common(222, "sysinfo"),
-		{Number: 233, Name: "getpmsg", Gaps: noStreams},
-		{Number: 234, Name: "putpmsg", Gaps: noStreams},
+		kernel.Common(233, "getpmsg"),
+		kernel.Common(234, "putpmsg"),
 		kernel.Common(235, "sigaction"),
 		{
 			Number: 306, Name: "dg_register_signal_prehandler", Args: "address:x",
