@@ -53,7 +53,7 @@ func (m *Machine) recipe() (*recipe, error) {
 		r.av4300 = &s
 	}
 	for _, tree := range m.config.System.trees() {
-		if path, err := filepath.Abs(tree.Path); err == nil && tree.Path != "" {
+		if path, err := filepath.Abs(tree.Path); err == nil && tree.Path != "" && (r.hosted == nil || tree.Path != r.hosted.Program) {
 			r.absolute[tree.Path] = path
 		}
 	}

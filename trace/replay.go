@@ -176,6 +176,9 @@ func (p *Replay) start(kinds event.Kind) (*replayingDoor, error) {
 	}
 	config.Engine, config.Host.Door = p.Engine, func(host.Door) host.Door { return d }
 	m, err := machine.New(config)
+	if err != nil && d.unanswered != "" {
+		err = fmt.Errorf("the trace lacks the host's reply to %s, which the machine needs to start", d.unanswered)
+	}
 	if err != nil {
 		return nil, cmp.Or(d.err, fmt.Errorf("%s: %w", p.path, err))
 	}
