@@ -109,7 +109,7 @@ func FuzzSnapshot(f *testing.F) {
 		f.Add(uint8(len(seeds)), uint32(100), []byte{0xff})
 		seeds = append(seeds, contents)
 	}
-	f.Fuzz(func(t *testing.T, which uint8, at uint32, patch []byte) {
+	f.Fuzz(func(_ *testing.T, which uint8, at uint32, patch []byte) {
 		contents := slices.Clone(seeds[int(which)%len(seeds)])
 		copy(contents[at%uint32(len(contents)):], patch)
 		file := append([]byte(snapshotMagic+"1\n"), contents...)
