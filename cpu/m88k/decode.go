@@ -8,23 +8,11 @@ import (
 
 const pageWords = addr.PageSize / 4
 
-// page holds ops field by field, so that one index reaches them all.
-type page struct {
-	kind            [pageWords]opKind
-	d, s1, s2       [pageWords]uint8
-	constant, extra [pageWords]uint32
-}
+// page has an op for each word, and one more that is never decoded, to stop at.
+type page [pageWords + 1]op
 
-// get returns the op at an address's offset.
-func (p *page) get(a uint32) op {
-	i := a / 4 % pageWords
-	return op{p.kind[i], p.d[i], p.s1[i], p.s2[i], p.constant[i], p.extra[i]}
-}
-
-func (p *page) set(a uint32, o op) {
-	i := a / 4 % pageWords
-	p.kind[i], p.d[i], p.s1[i], p.s2[i], p.constant[i], p.extra[i] = o.kind, o.d, o.s1, o.s2, o.constant, o.extra
-}
+// at returns the op at an address's offset.
+func (p *page) at(a uint32) *op { return &p[a/4%pageWords] }
 
 // decodeCache keeps ops by physical page, so they outlive any change of mapping.
 // Each word is decoded when it first runs. A write over a decoded word drops
@@ -41,8 +29,8 @@ type decodeCache struct {
 func (d *decodeCache) attach(b *bus.Bus) {
 	d.bus, d.pages = b, make([]*page, len(b.RAM())/addr.PageSize)
 	b.BeforeWrite(bus.Decoded, func(a addr.Physical, n uint32) {
-		for _, kind := range d.pages[a.Frame()].kind[a.Offset()/4 : (a.Offset()+n+3)/4] {
-			if kind != opUndecoded {
+		for _, o := range d.pages[a.Frame()][a.Offset()/4 : (a.Offset()+n+3)/4] {
+			if o.kind != opUndecoded {
 				d.drop(a.Frame())
 				return
 			}
@@ -52,7 +40,7 @@ func (d *decodeCache) attach(b *bus.Bus) {
 
 func (d *decodeCache) drop(f addr.Frame) {
 	if p := d.pages[f]; p != nil {
-		clear(p.kind[:])
+		*p = page{}
 		d.pages[f], d.spare = nil, append(d.spare, p)
 		d.bus.Unguard(f, bus.Decoded)
 		if d.dropped != nil {
@@ -91,14 +79,13 @@ func (c *CPU) decode(in isa.Instruction, at addr.Physical) op {
 	if p == nil {
 		return lower(in)
 	}
-	switch o := p.get(uint32(at)); o.kind {
+	switch o := p.at(uint32(at)); o.kind {
 	case opBreakpoint, opEntry:
 		return lower(in)
 	case opUndecoded:
-		o = lower(in)
-		p.set(uint32(at), o)
-		return o
+		*o = lower(in)
+		return *o
 	default:
-		return o
+		return *o
 	}
 }

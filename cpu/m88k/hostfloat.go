@@ -11,13 +11,12 @@ import (
 // reports false, with nothing changed, unless that gives all that the chip would:
 // operands and result are normal or zero, rounding is to nearest, and inexactness
 // need not be found out, as its flag is set already and its trap is off.
-func (c *CPU) hostFloat(code *page, pc int) bool {
+func (c *CPU) hostFloat(o *op) bool {
 	if !c.plainFloat() || ieee.Flags(c.fpsr)&ieee.Inexact == 0 {
 		return false
 	}
-	pc &= pageWords - 1
-	operation, variant := isa.Op(code.constant[pc]), isa.Variant(code.extra[pc])
-	d, s1, s2 := code.d[pc], code.s1[pc], code.s2[pc]
+	operation, variant := isa.Op(o.constant), isa.Variant(o.extra)
+	d, s1, s2 := o.d, o.s1, o.s2
 	if operation == isa.Flt {
 		return c.setFloat(d, variant, float64(int32(c.r[s2])))
 	}

@@ -13,6 +13,7 @@ type op struct {
 	d, s1, s2 uint8
 	constant  uint32
 	extra     uint32
+	_         uint32 // makes the size a power of two
 }
 
 type opKind uint8
@@ -37,7 +38,7 @@ const (
 	opStD
 	opStH
 
-	// Flow: constant is the distance in words, and d is 1 if there is a delay slot.
+	// Flow: constant is the distance, in bytes of ops, and d is 1 if there is a delay slot.
 	opIfClear // rS1 has none of the bits in extra
 	opIfSet   // it has one
 	opBcnd    // extra is the condition
@@ -47,7 +48,7 @@ const (
 	opCmp // is here because a branch usually follows
 
 	// The commonest arithmetic.
-	opAddu
+	opAddu  // and then or with extra
 	opField // rS1 rotated left by extra, and masked by constant
 	opOr
 	opXor
@@ -113,7 +114,7 @@ func memoryKind(in isa.Instruction) opKind {
 
 func lowerBranch(in isa.Instruction) op {
 	target, _ := in.Target(0)
-	o := op{s1: in.S1(), constant: uint32(int32(target) / 4), extra: 1 << in.D()}
+	o := op{s1: in.S1(), constant: uint32(target) * uint32(opSize/4), extra: 1 << in.D()}
 	if in.Is(isa.Delayed) {
 		o.d = 1
 	}
@@ -188,14 +189,17 @@ func lowerArithmetic(in isa.Instruction, o op) op {
 func simplify(o op, immediate bool) op {
 	field := func(left, mask uint32) op { return op{kind: opField, d: o.d, s1: o.s1, constant: mask, extra: left} }
 	offset, ones := o.constant&31, fieldOnes(o.constant)
+	sum := func(constant, or uint32) op {
+		return op{kind: opAddu, d: o.d, s1: o.s1, s2: o.s2, constant: constant, extra: or}
+	}
 	switch {
-	case o.kind == opOr && (o.s1 == 0 || o.s2 == 0 && o.constant == 0):
-		o.kind = opAddu
+	case o.kind == opAddu, o.kind == opLda && o.extra == 1:
+		return sum(o.constant, 0)
+	case o.kind == opOr && (o.s1 == 0 || o.s2 == 0):
+		return sum(0, o.constant)
 	case !immediate:
-	case o.kind == opLda:
-		o.kind = opAddu
 	case o.kind == opSubu:
-		o.kind, o.constant = opAddu, -o.constant
+		return sum(-o.constant, 0)
 	case o.kind == opAnd:
 		return field(0, o.constant)
 	case o.kind == opClr:

@@ -154,7 +154,7 @@ func (c *CPU) execute(in isa.Instruction, o op) Vector {
 // runAlone has runPage run one arithmetic op, and leaves the pipeline alone.
 func (c *CPU) runAlone(o op) bool {
 	xip, nip, fip, squashed := c.xip, c.nip, c.fip, c.squashed
-	c.decoded.lone.set(nip, o)
+	*c.decoded.lone.at(nip) = o
 	ran := c.runPage(&c.decoded.lone, 1) == 0
 	c.xip, c.nip, c.fip, c.squashed = xip, nip, fip, squashed
 	return ran

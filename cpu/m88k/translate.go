@@ -53,7 +53,7 @@ func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
 
 func (c *CPU) atEntry() bool {
 	code := c.pageAtPC()
-	return code != nil && code.kind[c.nip/4%pageWords] == opEntry
+	return code != nil && code.at(c.nip).kind == opEntry
 }
 
 // runNative runs translated code, and returns as interpret does. It always runs
@@ -101,7 +101,7 @@ func (c translatorSide) Translated(r *region.Region, frame addr.Frame) {
 		if c.decode(s.Instruction, at); s.Slot.Row != nil {
 			c.decode(s.Slot, at+4)
 		}
-		if kind := &code.kind[at.Offset()/4]; s.Entry && *kind != opBreakpoint {
+		if kind := &code.at(uint32(at)).kind; s.Entry && *kind != opBreakpoint {
 			*kind = opEntry
 		}
 	}

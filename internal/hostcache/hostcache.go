@@ -18,10 +18,6 @@ const Lines = 4096
 // Page is a frame of RAM.
 type Page [addr.PageSize]byte
 
-// At returns the page from a's offset on, rounded down to a multiple of size.
-// That lets the compiler drop every bounds check.
-func (p *Page) At(a, size uint32) []byte { return p[a&(addr.PageSize-size):] }
-
 // Line holds one page. A tag is the logical page if the access is allowed, and
 // otherwise some page that belongs to another line.
 type Line struct {
@@ -30,11 +26,18 @@ type Line struct {
 	Page     *Page
 }
 
-// Reads reports whether size bytes at a may be read from the line's page.
-func (l *Line) Reads(a, size uint32) bool { return a&Mask(size) == l.ReadTag }
+// Hit reports, of an address xor a tag, whether size bytes there may be reached.
+// If so, that value is their offset in the line's page.
+func Hit(offset, size uint32) bool { return offset&Mask(size) == 0 }
 
-// Writes is like Reads, for a write.
-func (l *Line) Writes(a, size uint32) bool { return a&Mask(size) == l.WriteTag }
+// Byte returns the memory at an offset that was a Hit. Nothing checks that again.
+func (l *Line) Byte(offset uint32) *byte { return (*byte)(unsafe.Add(unsafe.Pointer(l.Page), offset)) }
+
+// Half is Byte for two bytes.
+func (l *Line) Half(offset uint32) *[2]byte { return (*[2]byte)(unsafe.Pointer(l.Byte(offset))) }
+
+// Word is Byte for four bytes.
+func (l *Line) Word(offset uint32) *[4]byte { return (*[4]byte)(unsafe.Pointer(l.Byte(offset))) }
 
 // Cache is direct-mapped, and serves one address space of one CMMU.
 type Cache struct {
@@ -68,7 +71,7 @@ func (c *Cache) Line(a uint32) *Line { return &c.Lines[Index(a)] }
 
 // Frame returns the frame of a page that may be read.
 func (c *Cache) Frame(a uint32) (addr.Frame, bool) {
-	return c.Frames[Index(a)], c.Line(a).Reads(a, 1)
+	return c.Frames[Index(a)], Hit(a^c.Line(a).ReadTag, 1)
 }
 
 // Fill enters a page.

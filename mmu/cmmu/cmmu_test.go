@@ -288,9 +288,9 @@ func TestLookupAndTheHostCacheAreInvisible(t *testing.T) {
 
 		request := Request{pick(), addr.Space(random.IntN(2)), random.IntN(2) == 0}
 		line := *r.host[request.Space].Line(uint32(request.Address))
-		hit := line.Reads(uint32(request.Address), 4)
+		hit := hostcache.Hit(uint32(request.Address)^line.ReadTag, 4)
 		if request.Write {
-			hit = line.Writes(uint32(request.Address), 4)
+			hit = hostcache.Hit(uint32(request.Address)^line.WriteTag, 4)
 		}
 		patc, stats, pfsr, tables := r.patc, r.stats, r.pfsr, bytes.Clone(r.bus.RAM()[:pageTable+addr.PageSize])
 		walk := r.Lookup(request)
