@@ -122,7 +122,7 @@ func (d *Debugger) wireText(e *event.Wire) string {
 	case event.Locked, event.Unlocked:
 		return fmt.Sprintf("%s in %s: it has %s", choose(e.Action == event.Locked, "locked", "unlocked"), words.Frame(e.Frame), words.Count(e.Locks, "lock"))
 	case event.Abandoned:
-		return "unmapped while a driver had it wired"
+		return "abandoned while a driver had it wired"
 	case event.Freed:
 		return "released, with its wires"
 	}

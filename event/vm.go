@@ -101,8 +101,8 @@ const (
 	Unwired
 	Locked
 	Unlocked
-	Abandoned // the page was unmapped while a driver had it wired
-	Freed     // the page was wired kernel memory, and has been released
+	Abandoned // the process has gone, and a driver still has the frame wired
+	Freed     // wired kernel memory has been released, or an abandoned wire removed
 )
 
 func (a WireAction) String() string {

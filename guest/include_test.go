@@ -14,8 +14,10 @@ import (
 	"aviion/devices/framebuffer"
 	"aviion/devices/irq"
 	"aviion/devices/transfer"
+	"aviion/event"
 	"aviion/guest"
 	"aviion/internal/testenv"
+	"aviion/mmu/cmmu"
 )
 
 // The assembler's include must agree with the C headers, with those that the
@@ -50,6 +52,9 @@ func TestDriverConstantsAgree(t *testing.T) {
 		"TRANSFER_SOURCE": uint32(transfer.Source), "TRANSFER_MEMORY_SIZE": transfer.MemorySize, "TRANSFER_STATUS": transfer.RegStatus,
 		"FB_BASE": uint32(framebuffer.Base), "FB_PALETTE": framebuffer.Palette, "FB_SIZE": framebuffer.Size,
 		"DUART_BASE": uint32(duart.Base1), "DUART_SOURCE": uint32(irq.DUART1), "IRQ_BASE": uint32(irq.Base), "IRQ_STATUS": irq.IST,
+		"DATA_CMMU": uint32(cmmu.Base(0)), "CMMU_SCR": cmmu.SCR, "CMMU_SAR": cmmu.SAR, "CMMU_SCTR": cmmu.SCTR, "SCTR_SNOOP": cmmu.SnoopEnable,
+		"SCR_COPY_BACK_PAGE":                cmmu.CopyBack | uint32(event.ScopePage),
+		"SCR_COPY_BACK_AND_INVALIDATE_PAGE": cmmu.CopyBackAndInvalidate | uint32(event.ScopePage),
 	} {
 		want(name, value)
 	}

@@ -63,7 +63,7 @@ func bcsCalls() []Syscall {
 		{47, "setpsr", "psr:x", "The byte order cannot be changed.", (*Call).setpsr},
 		{48, "setsid", "", "", (*Call).setsid},
 		{49, "setuid", "uid", "", (*Call).setuid},
-		{50, "shmsys", "call a:x b:x c:x", gapIPCLayout + " No SHM_LOCK or SHM_UNLOCK.", (*Call).shmsys},
+		{50, "shmsys", "call a:x b:x c:x", gapIPCLayout, (*Call).shmsys},
 		{51, "sigaction", "signal action:x old:x", "", (*Call).sigaction},
 		{52, "sigfillset", "set:x", "", (*Call).sigfillset},
 		{53, "sigpending", "set:x", "", (*Call).sigpending},

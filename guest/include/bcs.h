@@ -48,6 +48,8 @@
 #define IPC_RMID 0
 #define IPC_SET 1
 #define IPC_STAT 2
+#define SHM_LOCK 3
+#define SHM_UNLOCK 4
 #define SHM_RDONLY 0x1000
 #define SHM_RND 0x2000
 #define SHMLBA 0x400000

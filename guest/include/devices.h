@@ -26,4 +26,13 @@
 #define IRQ_SET_SOFTWARE 0x80
 #define IRQ_CLEAR_SOFTWARE 0x84
 
+/* The data CMMU, for --cache. A command in the SCR is for the physical page in the SAR. */
+#define DATA_CMMU 0xfff00000
+#define CMMU_SCR 0x004
+#define CMMU_SAR 0x00c
+#define CMMU_SCTR 0x104
+#define SCR_COPY_BACK_PAGE 0x19
+#define SCR_COPY_BACK_AND_INVALIDATE_PAGE 0x1d
+#define SCTR_SNOOP 0x4000
+
 #endif

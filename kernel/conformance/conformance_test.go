@@ -81,11 +81,14 @@ HOLE = 0x70000000
 STACK = 0xeffff000
 END = _end
 JMP_R1 = 0xf400c001
+SET_R2 = 0x58400000
 	.bss
 	.balign	4
 SCRATCH: .space	PAGE
 	.text
 execute: jmp	r2
+sync_caches: tb0 0,r0,502
+	jmp	r1
 TEXT:
 `
 
@@ -123,6 +126,7 @@ func start(t *testing.T, system string, program []byte, args []string) *run {
 	flags := flag.NewFlagSet("", flag.ContinueOnError)
 	swap, lockLimit := flags.Uint64("swap", limits.Swap/4096, ""), flags.Uint64("lock-limit", limits.LockLimit/4096, "")
 	flags.BoolVar(&h.AccPlock, "acc-plock", false, "")
+	cache := flags.Bool("cache", false, "")
 	r.must(flags.Parse(args))
 	limits.Swap, limits.LockLimit = *swap*4096, *lockLimit*4096
 
@@ -133,7 +137,7 @@ func start(t *testing.T, system string, program []byte, args []string) *run {
 	r.must(os.WriteFile(filepath.Join(readOnly, "file"), []byte("read only"), 0o644))
 
 	var err error
-	r.Machine, err = machine.New(machine.Config{Memory: memory, System: h, Host: host.Config{Stdout: &r.out, Stderr: &r.strace}})
+	r.Machine, err = machine.New(machine.Config{Memory: memory, Cache: *cache, System: h, Host: host.Config{Stdout: &r.out, Stderr: &r.strace}})
 	r.must(err)
 	t.Cleanup(func() { r.Close() })
 	r.Events.Listen(event.KindSyscall, func(e event.Event) {

@@ -41,12 +41,12 @@ func munmap(c *kernel.Call) (uint32, error) {
 }
 
 // locking gives a call the privilege and the errors that all four have.
-func locking(do func(space *vm.Space, first, second uint32) error) func(*kernel.Call) (uint32, error) {
+func locking(do func(*kernel.Call) error) func(*kernel.Call) (uint32, error) {
 	return func(c *kernel.Call) (uint32, error) {
 		if !c.MayLock() {
 			return 0, abi.EPERM
 		}
-		err := do(c.Space(), c.Args[0], c.Args[1])
+		err := do(c)
 		if errors.Is(err, vm.IOError) {
 			return 0, abi.EAGAIN
 		}
@@ -54,36 +54,21 @@ func locking(do func(space *vm.Space, first, second uint32) error) func(*kernel.
 	}
 }
 
-func mlock(space *vm.Space, at, length uint32) error {
-	if at%addr.PageSize != 0 {
+func mlock(c *kernel.Call) error { return onRange(c, c.Space().Lock) }
+
+func munlock(c *kernel.Call) error { return onRange(c, c.Space().Unlock) }
+
+func onRange(c *kernel.Call, do func(addr.Logical, uint32, vm.LockStyle, vm.Selector) error) error {
+	at := addr.Logical(c.Args[0])
+	if at.Offset() != 0 {
 		return abi.EINVAL
 	}
-	return space.Lock(addr.Logical(at), length, vm.NestedLocks, nil)
+	return do(at, c.Args[1], vm.NestedLocks, nil)
 }
 
-func munlock(space *vm.Space, at, length uint32) error {
-	if at%addr.PageSize != 0 {
-		return abi.EINVAL
-	}
-	return space.Unlock(addr.Logical(at), length, vm.NestedLocks, nil)
-}
+func mlockall(c *kernel.Call) error { return c.LockAll(c.Args[0], vm.NestedLocks, nil) }
 
-func mlockall(space *vm.Space, flags, _ uint32) (err error) {
-	const current, future = 1, 2
-	if flags == 0 || flags&^(current|future) != 0 {
-		return abi.EINVAL
-	}
-	if flags&current != 0 {
-		err = space.LockAll(vm.NestedLocks, nil)
-	}
-	if flags&future != 0 && err == nil {
-		space.LockFuture(vm.NestedLocks)
-	}
-	return err
-}
-
-func munlockall(space *vm.Space, _, _ uint32) error {
-	space.UnlockAll(nil)
-	space.UnlockFuture()
+func munlockall(c *kernel.Call) error {
+	c.UnlockAll()
 	return nil
 }

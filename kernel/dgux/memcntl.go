@@ -18,13 +18,10 @@ const (
 	mcUnlockAS = 6
 )
 
-// The flags of MC_SYNC, and of MC_LOCKAS.
+// The flags of MC_SYNC.
 const (
 	msAsync      = 1
 	msInvalidate = 2
-
-	mclCurrent = 1
-	mclFuture  = 2
 )
 
 // attributes select pages: by a mapping type, and by their exact protection.
@@ -61,7 +58,7 @@ func (m control) valid() bool {
 	case mcSync:
 		return m.argument&^(msAsync|msInvalidate) == 0
 	case mcLockAS:
-		return m.argument != 0 && m.argument&^(mclCurrent|mclFuture) == 0
+		return true // LockAll checks its flags
 	case mcLock, mcUnlock, mcUnlockAS:
 		return m.argument == 0
 	default:
@@ -89,15 +86,9 @@ func memcntl(c *kernel.Call) (uint32, error) {
 	case mcUnlock:
 		err = space.Unlock(m.at, m.length, vm.FlatLocks, m.attributes.selects)
 	case mcLockAS:
-		if m.argument&mclCurrent != 0 {
-			err = space.LockAll(vm.FlatLocks, m.attributes.selects)
-		}
-		if m.argument&mclFuture != 0 && err == nil {
-			space.LockFuture(vm.FlatLocks)
-		}
+		err = c.LockAll(m.argument, vm.FlatLocks, m.attributes.selects)
 	case mcUnlockAS:
-		space.UnlockAll(nil)
-		space.UnlockFuture()
+		c.UnlockAll()
 	}
 	return 0, kernel.MappingError(err)
 }

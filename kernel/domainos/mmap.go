@@ -100,7 +100,7 @@ func mmap(c *kernel.Call) (_ uint32, err error) {
 	}
 	switch {
 	case !defined, flags&^mapFlags != 0, kind != mapFile && kind != mapAnon, kind == mapAnon && fd != -1,
-		write && !r.Shared, r.Start.Offset() != 0, fixed && uint32(r.Start)%segmentSize != r.Offset%segmentSize:
+		write && !r.Shared, fixed && uint32(r.Start)%segmentSize != r.Offset%segmentSize:
 		return 0, abi.EINVAL
 	case kind == mapFile:
 		if r.Object, r.Forbidden, err = c.MappableFile(fd, write); err != nil {

@@ -132,7 +132,14 @@ func TestWireThatOutlivesItsProcess(t *testing.T) {
 	r := newRig(t, Warn).load(hoarder).start()
 	p := r.process(7)
 	r.want(r.nodes["node"].Ioctl(p, 3*addr.PageSize, uint32(dataStart)), 0, 0)
+	r.want(r.nodes["node"].Open(p, 0), 0, 0)
+	held := r.config.VM.Stats().HeldFrames
 	p.Space.Destroy()
+	atExit := r.config.VM.Stats().HeldFrames
+	r.nodes["node"].Close(0)
+	if atClose := r.config.VM.Stats().HeldFrames; atExit != held || atClose != held-3 {
+		t.Errorf("%d frames are held, then %d after the exit and %d after the last close", held, atExit, atClose)
+	}
 	r.runThrough().wantWarnings(event.LeakedWire)
 	wantWords(t, r.log.String(), "test.o: ioctl", "of process 7")
 }

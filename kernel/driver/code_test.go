@@ -23,14 +23,15 @@ func TestCompiledDMADriver(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := newRig(t, Warn)
-	if err := r.Load("driver-dma.o", o); err != nil {
-		t.Fatal(err)
+	for _, r := range []*rig{newRig(t, Warn), newRig(t, Warn).withCache()} {
+		if err := r.Load("driver-dma.o", o); err != nil {
+			t.Fatal(err)
+		}
+		r.runThrough()
+		wantWords(t, r.console.String(), " passed, 0 failed")
+		r.wantWarnings(event.UnmarkedDMA, event.LeakedMemory)
+		wantWords(t, r.warnings[1].Message, "8192 bytes in 2 allocations")
 	}
-	r.runThrough()
-	wantWords(t, r.console.String(), " passed, 0 failed")
-	r.wantWarnings(event.UnmarkedDMA, event.LeakedMemory)
-	wantWords(t, r.warnings[1].Message, "8192 bytes in 2 allocations")
 }
 
 // everyRoutine calls each routine but sc_panic, and checks what it did.

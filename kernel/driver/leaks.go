@@ -68,12 +68,12 @@ func (k *checker) stopped() {
 	}
 }
 
-// abandoned warns of a wire that outlived its page, unless the call that made it
+// abandoned warns of a wire that outlived its process, unless the call that made it
 // has not returned.
 func (k *checker) abandoned(e *event.Wire) {
 	if !slices.ContainsFunc(k.m.asleep, func(c *Call) bool { return c.process.ID == e.Owner }) {
 		k.warn(event.Warning{Rule: event.LeakedWire, Site: e.Caller, Address: e.Page, Physical: e.Frame.Address()}, uint32(e.Owner),
-			"wire leaked: %s was still wired at exit, exec or munmap", describePage(vm.Place{Owner: e.Owner, Page: e.Page}))
+			"wire leaked: %s was still wired at exit or exec", describePage(vm.Place{Owner: e.Owner, Page: e.Page}))
 	}
 }
 

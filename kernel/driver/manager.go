@@ -218,9 +218,11 @@ func (m *Manager) finish(c *Call) {
 	case c.entry == entryInterrupt:
 		m.served(c)
 	case c.entry == entryOpen && c.status == 0:
+		m.freeIfIdle(c.module)
 		c.module.opens++
 	case c.entry == entryClose:
 		c.module.opens--
+		m.freeIfIdle(c.module)
 	case c.entry == entryInit && c.status != 0:
 		m.initStatus, m.phase = c.status, stopped
 		m.config.Log.Errorf("%s: driver_init returned %d", c.module.name, int32(c.status))
@@ -232,6 +234,14 @@ func (m *Manager) finish(c *Call) {
 		m.config.Kernel.Returned(c.process.ID)
 	}
 	c.process = Process{}
+}
+
+// freeIfIdle frees what a driver left wired in processes that have gone, if
+// nobody has it open: by its last close it has stopped its device.
+func (m *Manager) freeIfIdle(d *module) {
+	if d.opens == 0 {
+		m.config.VM.FreeAbandoned(d.start, d.end)
+	}
 }
 
 // Halt halts the system after the present instruction. The first reason stands.

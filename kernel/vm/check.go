@@ -18,7 +18,9 @@ func (s *System) Check() error {
 	for _, space := range s.spaces {
 		c.checkRegions(space)
 		c.checkSlots(space)
+		c.checkStrays(space.allStrays())
 	}
+	c.checkStrays(s.abandoned)
 	c.checkObjects()
 	c.checkPages()
 	c.checkFrames()
@@ -104,6 +106,16 @@ func (c *checker) checkSlots(space *Space) {
 	c.checkTables(space, segments, entries)
 }
 
+func (c *checker) checkStrays(strays []stray) {
+	for _, w := range strays {
+		if w.wires == 0 {
+			c.fail("owner %d has a stray with no wire at %v", w.place.Owner, w.place.Page)
+		} else if w.page != nil {
+			c.meet(w.page).wires += int(w.wires)
+		}
+	}
+}
+
 func (c *checker) checkTables(space *Space, segments map[addr.Physical]cmmu.Descriptor, entries map[addr.Frame]frame) {
 	for at, want := range segments {
 		if got := c.peek(at); got != want {
@@ -145,7 +157,10 @@ func (c *checker) checkObjects() {
 		}
 		for index, p := range o.pages.in(everything()) {
 			if c.meet(*p); (*p).object != o || (*p).index != index || o.file != nil && !(*p).resident() {
-				c.fail("object %q has a stray page at %d", o.name, index)
+				c.fail("object %q has a bad page at %d", o.name, index)
+			}
+			if index < o.locked {
+				c.meet(*p).locks++
 			}
 		}
 	}

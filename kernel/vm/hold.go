@@ -5,129 +5,13 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
-	"aviion/mmu/cmmu"
 )
 
 // A page is held in its frame by drivers' wires and by processes' locks. Both
-// are counted in the slot that they came through.
+// are counted in the slot that they came through, but for stray wires and the
+// lock of a whole object.
 
 const maxHolds = math.MaxUint16
-
-// LockStyle is how a system's locks behave.
-type LockStyle uint8
-
-// The styles.
-const (
-	// FlatLocks are DG/UX's. They do not nest, they pass over the shared pages of
-	// files, and they force a copy of each privately mapped page.
-	FlatLocks LockStyle = iota + 1
-	// NestedLocks are CX/UX's. They are counted, and an unlock with no lock of
-	// its own to undo takes one of another process's.
-	NestedLocks
-)
-
-// Lock makes the pages of a range resident and keeps them so. After an error,
-// nothing more is locked than before.
-func (s *Space) Lock(a addr.Logical, bytes uint32, style LockStyle, choose Selector) error {
-	if !s.covers(spanOf(a, bytes)) {
-		return Unmapped
-	}
-	return s.lock(spanOf(a, bytes), style, choose)
-}
-
-// LockAll is Lock of all that is mapped.
-func (s *Space) LockAll(style LockStyle, choose Selector) error {
-	return s.lock(everything(), style, choose)
-}
-
-// LockFuture has all that is mapped from now on locked, until UnlockFuture. A
-// mapping that cannot be locked is refused.
-func (s *Space) LockFuture(style LockStyle) { s.future = style }
-
-// UnlockFuture undoes LockFuture.
-func (s *Space) UnlockFuture() { s.future = 0 }
-
-func (s *Space) lock(pages span, style LockStyle, choose Selector) error {
-	var locked []number
-	for r, part := range s.pieces(pages) {
-		if !choose.has(r) || r.Kind == Device || style == FlatLocks && r.Shared && r.Object.file != nil {
-			continue
-		}
-		for n := part.first; n < part.end; n++ {
-			if old := s.slots.get(n); old.physical != 0 || style == FlatLocks && old.locks > 0 {
-				continue
-			}
-			if err := s.lockPage(n, r, style); err != nil {
-				for _, n := range locked {
-					s.unlockSlot(n, s.slots.at(n), 1)
-				}
-				return err
-			}
-			locked = append(locked, n)
-		}
-	}
-	return nil
-}
-
-func (s *Space) lockPage(n number, r *Region, style LockStyle) error {
-	// Even a nested lock must not leave a page where a store would move it.
-	own := style == FlatLocks || r.Protection&Write != 0 || s.slots.get(n).page != nil && s.slots.get(n).page.object == nil
-	slot, err := s.bring(n, r, own)
-	if err != nil {
-		return err
-	}
-	sys := s.system
-	if slot.locks == maxHolds || slot.page.locks == 0 && sys.counts.locked >= sys.limits.locked || !sys.mayHold(slot.page) {
-		return LockLimit
-	}
-	s.lockSlot(n, slot, 1)
-	return nil
-}
-
-// Unlock undoes Lock. Pages that are not locked are no error.
-func (s *Space) Unlock(a addr.Logical, bytes uint32, style LockStyle, choose Selector) error {
-	pages := spanOf(a, bytes)
-	if !s.covers(pages) {
-		return Unmapped
-	}
-	if style == FlatLocks {
-		s.clearLocks(pages, choose)
-		return nil
-	}
-	for r, part := range s.pieces(pages) {
-		if choose.has(r) {
-			for n := part.first; n < part.end; n++ {
-				s.unlockOnce(n, r)
-			}
-		}
-	}
-	return nil
-}
-
-func (s *Space) unlockOnce(n number, r *Region) {
-	p := s.pageAt(n, r)
-	if p == nil || p.locks == 0 {
-		return
-	}
-	holder := mapping{space: s, page: n}
-	for i := 0; holder.space.slots.get(holder.page).locks == 0; i++ {
-		holder = p.mappings[i]
-	}
-	holder.space.unlockSlot(holder.page, holder.space.slots.at(holder.page), 1)
-}
-
-// UnlockAll removes every one of the space's own locks, however nested.
-func (s *Space) UnlockAll(choose Selector) { s.clearLocks(everything(), choose) }
-
-func (s *Space) clearLocks(pages span, choose Selector) {
-	for r, part := range s.pieces(pages) {
-		if choose.has(r) {
-			for n, slot := range s.slots.in(part) {
-				s.unlockSlot(n, slot, slot.locks)
-			}
-		}
-	}
-}
 
 // mayHold reports whether the limits allow a resident page to be held.
 func (s *System) mayHold(p *page) bool {
@@ -150,23 +34,17 @@ func (c *counts) tally(p *page, sign int) {
 	}
 }
 
-func (s *Space) lockSlot(n number, slot *slot, locks uint16) {
-	s.addLocks(n, slot, int(locks), event.Locked)
+func (c *counts) addLocks(p *page, locks int) {
+	c.tally(p, -1)
+	p.locks += locks
+	c.tally(p, 1)
 }
 
-func (s *Space) unlockSlot(n number, slot *slot, locks uint16) {
-	s.addLocks(n, slot, -int(locks), event.Unlocked)
-}
-
-func (s *Space) addLocks(n number, slot *slot, locks int, action event.WireAction) {
-	if locks == 0 {
-		return
-	}
-	p, counts := slot.page, &s.system.counts
-	counts.tally(p, -1)
-	slot.locks, p.locks = uint16(int(slot.locks)+locks), p.locks+locks
-	counts.tally(p, 1)
-	s.tellWire(action, n, slot, 0)
+// setWires gives a page one wire for each caller.
+func (c *counts) setWires(p *page, callers []addr.Logical) {
+	c.tally(p, -1)
+	p.wiredBy = callers
+	c.tally(p, 1)
 }
 
 // wire adds a wire to each of pages, or to none. A private page is first made
@@ -192,30 +70,28 @@ func (s *Space) wirePage(n number, caller addr.Logical) error {
 	if err != nil {
 		return err
 	}
-	p, counts := slot.page, &s.system.counts
+	p := slot.page
 	if slot.wires == maxHolds || p != nil && !s.system.mayHold(p) {
 		return LockLimit
 	}
-	slot.wires++
-	if p != nil {
-		counts.tally(p, -1)
-		p.wiredBy = append(p.wiredBy, caller)
-		counts.tally(p, 1)
-		// A page is wired for DMA, which passes the cache by.
-		s.system.commandCache(cmmu.CopyBackAndInvalidate, event.ScopePage, p.frame.Address())
+	if slot.wires++; p != nil {
+		s.system.counts.setWires(p, append(p.wiredBy, caller))
 	}
+	// A page is wired for DMA, which passes the cache by.
+	s.system.uncache(slot.frame())
 	s.tellWire(event.Wired, n, slot, caller)
 	return nil
 }
 
 func (s *Space) unwireSlot(n number, slot *slot, action event.WireAction, caller addr.Logical) {
-	slot.wires--
-	if p, counts := slot.page, &s.system.counts; p != nil {
-		counts.tally(p, -1)
-		p.wiredBy = p.wiredBy[:len(p.wiredBy)-1]
-		counts.tally(p, 1)
-	}
+	s.system.dropWire(slot)
 	s.tellWire(action, n, slot, caller)
+}
+
+func (s *System) dropWire(slot *slot) {
+	if slot.wires--; slot.page != nil {
+		s.counts.setWires(slot.page, slot.page.wiredBy[:len(slot.page.wiredBy)-1])
+	}
 }
 
 // wiredBy returns who last wired a slot's page, if that is known.
@@ -227,12 +103,17 @@ func (s *slot) wiredBy() addr.Logical {
 }
 
 func (s *Space) tellWire(action event.WireAction, n number, slot *slot, caller addr.Logical) {
-	if !s.system.events.Wants(event.KindWire) {
+	e := event.Wire{Action: action, Owner: s.owner, Page: n.address(), Frame: slot.frame(), Wires: int(slot.wires), Caller: caller}
+	s.system.tellHolds(e, slot.page)
+}
+
+// tellHolds emits e with the state of its page, which a physical mapping lacks.
+func (s *System) tellHolds(e event.Wire, p *page) {
+	if !s.events.Wants(event.KindWire) {
 		return
 	}
-	e := &event.Wire{Action: action, Owner: s.owner, Page: n.address(), Frame: slot.frame(), Wires: int(slot.wires), Caller: caller}
-	if p := slot.page; p != nil {
-		e.Wires, e.Locks, e.Modified = len(p.wiredBy), p.locks, s.system.modified(p)
+	if p != nil {
+		e.Frame, e.Wires, e.Locks, e.Modified = p.frame, len(p.wiredBy), p.locks, s.modified(p)
 	}
-	s.system.events.Emit(e)
+	s.events.Emit(new(e))
 }

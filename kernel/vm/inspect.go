@@ -157,13 +157,16 @@ type WiredPage struct {
 	Caller addr.Logical // of the last
 }
 
-// Wired returns the outstanding wires in every space.
+// Wired returns the wires that drivers can still undo, on pages mapped or not.
 func (s *System) Wired() (pages []WiredPage) {
 	for _, space := range s.spaces {
 		for n, slot := range space.slots.in(everything()) {
 			if wires := slot.wires - space.floor(n); wires > 0 {
 				pages = append(pages, WiredPage{Place{space.owner, n.address()}, slot.frame(), int(wires), slot.wiredBy()})
 			}
+		}
+		for _, w := range space.allStrays() {
+			pages = append(pages, WiredPage{w.place, w.frame(), int(w.wires), w.caller})
 		}
 	}
 	return pages

@@ -167,9 +167,6 @@ func (s *Space) MapStack(limit uint32) error {
 	return s.growStack(l.stackBottom - 1)
 }
 
-// StackLimit returns how large the stack may grow.
-func (s *Space) StackLimit() uint32 { return s.layout.stackLimit }
-
 // SetStackLimit bounds future growth, to between one page and MaxStack.
 func (s *Space) SetStackLimit(limit uint32) {
 	s.layout.stackLimit = min(max(limit, addr.PageSize), MaxStack)

@@ -23,6 +23,7 @@ type entry struct {
 	writable     bool
 	device       bool
 	wires, locks int
+	strays       []*cell // one for each wire on what was here before; nil for a device
 }
 
 func (e *entry) own() {
@@ -41,9 +42,24 @@ func (e *entry) hold(wires, locks int) {
 
 func (e *entry) become(other entry) {
 	if e.cell != nil {
-		e.hold(-e.wires, -e.locks)
+		e.hold(0, -e.locks)
 	}
+	if e.device {
+		e.cell = nil
+	}
+	other.strays = append(e.strays, slices.Repeat([]*cell{e.cell}, e.wires)...)
 	*e = other
+}
+
+func (e *entry) unwire() {
+	if e.wires > 0 {
+		e.hold(-1, 0)
+		return
+	}
+	if c := e.strays[0]; c != nil {
+		c.holds--
+	}
+	e.strays = e.strays[1:]
 }
 
 // The window lies across two segments.
@@ -99,6 +115,7 @@ func runModel(t *testing.T, steps int, choose func(n int) int) {
 		m.verify(p, 0, windowPages)
 		p.space.Destroy()
 	}
+	m.FreeAbandoned(0, 1)
 	for len(m.allocations) > 0 {
 		m.release(nil, 0, 0)
 	}
@@ -216,7 +233,7 @@ func (m *model) fork(p *process, _, _ int) {
 	child := &process{m.rig.fork(p.space), p.entries}
 	for n := range child.entries {
 		e := &child.entries[n]
-		if e.wires, e.locks = 0, 0; e.cell != nil && !e.shared && !e.file && !e.device {
+		if e.wires, e.locks, e.strays = 0, 0, nil; e.cell != nil && !e.shared && !e.file && !e.device {
 			e.cell = &cell{value: e.cell.value}
 		}
 	}
@@ -226,9 +243,14 @@ func (m *model) fork(p *process, _, _ int) {
 func (m *model) exit(p *process, _, _ int) {
 	if len(m.processes) > 2 {
 		for n := range p.entries {
-			p.entries[n].become(entry{})
+			e := &p.entries[n]
+			for e.become(entry{}); len(e.strays) > 0; {
+				e.unwire()
+			}
 		}
 		p.space.Destroy()
+		m.must(m.Check())
+		m.FreeAbandoned(0, 1)
 		m.processes = slices.DeleteFunc(m.processes, func(other *process) bool { return other == p })
 	}
 }
@@ -246,10 +268,10 @@ func (m *model) wire(p *process, first, count int) {
 }
 
 func (m *model) unwire(p *process, first, count int) {
-	ok := p.all(first, count, func(e entry) bool { return e.wires > 0 })
+	ok := !slices.ContainsFunc(p.entries[first:first+count], func(e entry) bool { return e.wires+len(e.strays) == 0 })
 	equal(m.rig, m.Caller(p.space, 0).UnwireMemory(at(first), true, size(count)) == nil, ok)
 	for n := 0; ok && n < count; n++ {
-		p.entries[first+n].hold(-1, 0)
+		p.entries[first+n].unwire()
 	}
 }
 

@@ -18,6 +18,7 @@ type Object struct {
 	size   int64
 	place  int // in System.objects
 	pages  pageMap[*page]
+	locked number // how many pages, from the first, have the object's own lock
 
 	references int
 	texts      int // how many of those are regions of Text
@@ -71,7 +72,7 @@ func (o *Object) Release() {
 	s := o.system
 	// Nobody is left to tell of an error but the File and the event stream.
 	_ = o.writeBack(everything())
-	o.discard(everything())
+	o.discardFrom(0)
 	if o.file != nil {
 		delete(s.files, o.id)
 		_ = o.file.Close()
@@ -91,8 +92,10 @@ func (o *Object) page(index number) *page {
 
 func (o *Object) keep(p *page) { *o.pages.at(p.index) = p }
 
-// discard takes pages from the object and from all who map them.
-func (o *Object) discard(pages span) {
+// discardFrom takes the pages from first on from the object, and from all who map them.
+func (o *Object) discardFrom(first number) {
+	pages := span{first, spacePages}
+	o.unlockFrom(first)
 	for _, p := range o.pages.in(pages) {
 		for len((*p).mappings) > 0 {
 			m := (*p).mappings[0]
@@ -117,24 +120,32 @@ func (o *Object) Resize(size int64) error {
 			o.system.bus.Zero(event.ByKernel, p.frame.Address()+addr.Physical(addr.PageSize-tail), tail)
 		}
 		if size < o.size {
-			o.discard(span{pagesIn(uint64(size)), spacePages})
+			o.discardFrom(pagesIn(uint64(size)))
 		}
 	}
 	o.size = size
 	return nil
 }
 
-// use makes one of the object's pages resident for the kernel.
-func (o *Object) use(p *page, write bool) error {
-	if !p.resident() {
-		action, err := o.system.fill(p)
-		if err == nil || errors.Is(err, IOError) {
-			o.system.tell(action, p)
-		}
-		if err != nil {
-			return err
-		}
+// bring makes one of the object's pages resident for the kernel.
+func (o *Object) bring(p *page) error {
+	if p.resident() {
+		return nil
+	}
+	action, err := o.system.fill(p)
+	if err == nil || errors.Is(err, IOError) {
+		o.system.tell(action, p)
+	}
+	if err == nil {
 		o.keep(p)
+	}
+	return err
+}
+
+// use is bring for an access, which marks the page.
+func (o *Object) use(p *page, write bool) error {
+	if err := o.bring(p); err != nil {
+		return err
 	}
 	if p.marks |= cmmu.Used; write {
 		p.marks |= cmmu.Modified

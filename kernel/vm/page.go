@@ -30,8 +30,8 @@ type page struct {
 	// extends says that a store past the end of the file lengthens it.
 	extends bool
 
-	// locks and wires are the sums over the slots. A held page is resident, and
-	// if it is private it has one share.
+	// locks and wires are the sums over all who hold the page. A held page is
+	// resident, and if it is private it has no more than one share.
 	locks   int
 	wiredBy []addr.Logical // one for each wire
 	// busy keeps the pager away while another frame is found on the page's behalf.
@@ -150,11 +150,15 @@ func (s *System) unshare(p *page) {
 	}
 }
 
-// discard frees the frame or swap slot of a page that is mapped nowhere.
+// discard frees the frame or swap slot of a page that is mapped nowhere, or
+// leaves that to its last stray wire.
 func (s *System) discard(p *page) {
-	if p.resident() {
+	switch {
+	case p.held():
+		s.orphan(p)
+	case p.resident():
 		s.vacate(p)
-	} else if p.stored != nil {
+	case p.stored != nil:
 		s.counts.swapped--
 	}
 }

@@ -20,7 +20,9 @@ func (c Caller) GetPhysicalByteAddress(a addr.Logical, isUser bool) addr.Physica
 	if space := c.space(isUser); !isUser && a >= controlSpace {
 		result = addr.Physical(a)
 	} else if space != nil {
-		if physical, ok := space.Translate(a); ok {
+		if strays := space.strays[pageOf(a)]; len(strays) > 0 && space.slots.get(pageOf(a)).wires == 0 && strays[0].page != nil {
+			result = strays[0].frame().Address() + addr.Physical(a.Offset())
+		} else if physical, ok := space.Translate(a); ok {
 			result = physical
 		}
 	}
@@ -78,6 +80,8 @@ func (c Caller) MapPhysicalMemory(a addr.Logical, physical addr.Physical, bytes 
 		slot := space.slots.at(n)
 		slot.physical = validDescriptor(physical.Frame()+addr.Frame(n-pages.first)) | caching
 		slot.protection = access & AnyAccess
+		// Lines from an earlier mapping may have gone stale, or be dirty.
+		c.system.uncache(slot.frame())
 		// If there is no frame for a page table now, the first touch tries again.
 		_ = space.enter(n, slot, nil)
 	}

@@ -28,6 +28,7 @@ func TestTheBooksBalanceWhenEverythingFails(t *testing.T) {
 		for _, s := range spaces {
 			s.Destroy()
 		}
+		r.FreeAbandoned(0, 1)
 		objects[2].Release()
 		objects[3].Release()
 		equal(r, r.Stats().UsedFrames+r.Stats().UsedSwapSlots, 0)

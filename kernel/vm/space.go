@@ -15,7 +15,10 @@ type Space struct {
 	regions []Region // in order
 	slots   pageMap[slot]
 	layout  layout
-	future  LockStyle // how new regions are locked
+	strays  map[number][]stray // the oldest first
+
+	future       LockStyle // how new regions are locked
+	growthLocked bool
 
 	segmentTable addr.Frame
 	tables       map[number]addr.Frame // by segment; none is empty
@@ -69,6 +72,9 @@ func (s *Space) Replace(r Region) error {
 		r.Object, r.Offset = s.system.NewObject("", int64(r.Size())), 0
 		defer r.Object.Release()
 	}
+	if r.Protection&Execute != 0 && r.Object != nil {
+		s.system.SyncCaches() // another mapping may have written the code
+	}
 	r.mapping = s.system.newMapping()
 	return s.add(r)
 }
@@ -87,10 +93,7 @@ func (s *Space) add(r Region) error {
 	s.remove(r.span())
 	s.insert(r)
 	r.release()
-	if s.future == 0 {
-		return nil
-	}
-	err := s.lock(r.withinObject(), s.future, nil)
+	err := s.lockNew(&r)
 	if err != nil {
 		s.remove(r.span())
 	}
@@ -108,7 +111,7 @@ func (r *Region) withinObject() span {
 }
 
 // Unmap removes whatever is mapped in the pages that a range touches, with its
-// locks and wires. Shared stores go to their files first.
+// locks. Shared stores go to their files first, and wired frames stay wired.
 func (s *Space) Unmap(a addr.Logical, bytes uint32) error {
 	pages := spanOf(a, bytes)
 	if r := s.region(pages.first); len(s.regions) >= maxRegions && r != nil && r.Start < a.Page() && pages.end < r.span().end {
@@ -153,8 +156,8 @@ func (s *Space) empty(pages span) {
 // emptySlot leaves the flush to its caller.
 func (s *Space) emptySlot(n number, old *slot) {
 	s.unlockSlot(n, old, old.locks)
-	for old.wires > 0 {
-		s.unwireSlot(n, old, event.Abandoned, old.wiredBy())
+	if old.wires > 0 {
+		s.strand(n, old)
 	}
 	if old.entered {
 		s.leave(n, old)
@@ -212,6 +215,7 @@ func (s *Space) Destroy() {
 		sys.Activate(nil)
 	}
 	s.remove(everything())
+	s.abandon()
 	sys.spaces = slices.DeleteFunc(sys.spaces, func(other *Space) bool { return other == s })
 }
 

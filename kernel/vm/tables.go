@@ -38,6 +38,11 @@ func (s *System) commandCache(command uint32, scope event.Scope, a addr.Physical
 	}
 }
 
+// uncache copies back and invalidates a frame's lines.
+func (s *System) uncache(f addr.Frame) {
+	s.commandCache(cmmu.CopyBackAndInvalidate, event.ScopePage, f.Address())
+}
+
 // SyncCaches makes code that a program has written visible to its fetches.
 func (s *System) SyncCaches() { s.commandCache(cmmu.CopyBack, event.ScopeAll, 0) }
 

@@ -50,6 +50,8 @@ type System struct {
 	active *Space // whose tables the user area pointers lead to, if any
 	spaces []*Space
 	heap   heap
+	// abandoned are the strays of spaces that are gone.
+	abandoned []stray
 
 	objects  []*Object
 	files    map[FileID]*Object

@@ -113,7 +113,7 @@ func (c *call) unwire(start addr.Logical, isUser bool, bytes uint32, marks cmmu.
 	}
 	for n := pages.first; n < pages.end; n++ {
 		floor := space.floor(n)
-		if space.slots.get(n).wires > floor {
+		if space.slots.get(n).wires > floor || len(space.strays[n]) > 0 {
 			continue
 		}
 		at := max(start, n.address())
@@ -123,7 +123,12 @@ func (c *call) unwire(start addr.Logical, isUser bool, bytes uint32, marks cmmu.
 		return c.halt(PanicBadUnwire, "the wire count of %v would go below its initial %d", at, floor)
 	}
 
-	for n, slot := range space.slots.in(pages) {
+	for n := pages.first; n < pages.end; n++ {
+		if space.slots.get(n).wires == space.floor(n) {
+			space.unwireStray(n, marks, c.site)
+			continue
+		}
+		slot := space.slots.at(n)
 		if slot.entered {
 			space.mark(n, marks)
 		}

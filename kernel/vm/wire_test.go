@@ -52,7 +52,43 @@ func TestAWiredPageStaysPutAcrossFork(t *testing.T) {
 	wires := heard[event.Wire](r)
 	s.Destroy()
 	equal(r, (*wires)[0].Action, event.Abandoned)
+	r.FreeAbandoned(1, 2)
+	equal(r, r.Stats().HeldFrames, 1)
+	r.FreeAbandoned(0, 1)
 	equal(r, r.Stats().HeldFrames, 0)
+}
+
+func TestWireOutlivesItsMapping(t *testing.T) {
+	for _, kind := range []string{"private", "shared", "file", "truncated file"} {
+		t.Run(kind, func(t *testing.T) {
+			r, region := newRig(t, 256<<10), vm.Region{Protection: readWrite, Shared: kind != "private"}
+			if kind == "file" || kind == "truncated file" {
+				region.Object = r.open(lettered(page))
+			}
+			s := r.process(1)
+			a, c := r.mmap(s, 1, region), r.Caller(s, 0x1111)
+			if region.Object != nil {
+				region.Object.Release()
+			}
+			equal(r, c.WireMemory(a, true, 1), vm.OK)
+			at := c.GetPhysicalByteAddress(a+5, true)
+			if kind == "truncated file" {
+				r.FileResized(theFile, 0)
+			} else {
+				r.must(s.Replace(vm.Region{Start: a, End: a + page, Protection: readWrite}))
+				r.write(s, a, 1)
+			}
+
+			r.squeeze()
+			r.must(r.Check())
+			equal(r, c.GetPhysicalByteAddress(a+5, true), at)
+			equal(r, len(r.Frame(at.Frame()).Mappings), 0)
+			equal(r, r.Wired()[0], vm.WiredPage{Place: vm.Place{Owner: s.Owner(), Page: a}, Frame: at.Frame(), Wires: 1, Caller: 0x1111})
+			r.must(c.MarkAndUnwireMemory(a, true, 1, vm.WriteAccess))
+			equal(r, r.Frame(at.Frame()).Use, vm.Free)
+			equal(r, c.UnwireMemory(a, true, 1) != nil, true)
+		})
+	}
 }
 
 func Test_vm_wire_memory(t *testing.T) {

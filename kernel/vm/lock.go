@@ -1,0 +1,194 @@
+package vm
+
+import (
+	"aviion/addr"
+	"aviion/event"
+)
+
+// LockStyle is how a system's locks behave.
+type LockStyle uint8
+
+// The styles.
+const (
+	// FlatLocks are DG/UX's. They do not nest, they pass over the shared pages of
+	// files, and they force a copy of each privately mapped page.
+	FlatLocks LockStyle = iota + 1
+	// NestedLocks are CX/UX's. They are counted, and an unlock with no lock of
+	// its own to undo takes one of another process's.
+	NestedLocks
+)
+
+// Lock makes the pages of a range resident and keeps them so. After an error,
+// nothing more is locked than before.
+func (s *Space) Lock(a addr.Logical, bytes uint32, style LockStyle, choose Selector) error {
+	pages := spanOf(a, bytes)
+	if !s.covers(pages) {
+		return Unmapped
+	}
+	for r, part := range s.pieces(pages) {
+		if choose.has(r) && part.end > r.withinObject().end {
+			return PastEnd
+		}
+	}
+	return s.lock(pages, style, choose)
+}
+
+// LockAll is Lock of all that is mapped, but for pages past the end of a file.
+func (s *Space) LockAll(style LockStyle, choose Selector) error {
+	return s.lock(everything(), style, choose)
+}
+
+// LockFuture has all that is mapped from now on locked, until UnlockFuture. A
+// mapping that cannot be locked is refused.
+func (s *Space) LockFuture(style LockStyle) { s.future = style }
+
+// LockGrowth says whether the break and the stack get FlatLocks as they grow.
+func (s *Space) LockGrowth(locked bool) { s.growthLocked = locked }
+
+// UnlockFuture undoes LockFuture and LockGrowth.
+func (s *Space) UnlockFuture() { s.future, s.growthLocked = 0, false }
+
+// lockNew locks a region that has just been mapped, if that was asked for.
+func (s *Space) lockNew(r *Region) error {
+	switch {
+	case s.future != 0:
+		return s.lock(r.span(), s.future, nil)
+	case s.growthLocked && (r.Kind == Data || r.Kind == Stack):
+		return s.lock(r.span(), FlatLocks, nil)
+	default:
+		return nil
+	}
+}
+
+func (s *Space) lock(pages span, style LockStyle, choose Selector) error {
+	var locked []number
+	for r, part := range s.pieces(pages) {
+		if !choose.has(r) || r.Kind == Device || style == FlatLocks && r.Shared && r.Object.file != nil {
+			continue
+		}
+		for n := part.first; n < min(part.end, r.withinObject().end); n++ {
+			if old := s.slots.get(n); old.physical != 0 || style == FlatLocks && old.locks > 0 {
+				continue
+			}
+			if err := s.lockPage(n, r, style); err != nil {
+				for _, n := range locked {
+					s.unlockSlot(n, s.slots.at(n), 1)
+				}
+				return err
+			}
+			locked = append(locked, n)
+		}
+	}
+	return nil
+}
+
+func (s *Space) lockPage(n number, r *Region, style LockStyle) error {
+	// Even a nested lock must not leave a page where a store would move it.
+	own := style == FlatLocks || r.Protection&Write != 0 || s.slots.get(n).page != nil && s.slots.get(n).page.object == nil
+	slot, err := s.bring(n, r, own)
+	if err != nil {
+		return err
+	}
+	if slot.locks == maxHolds || !s.system.mayLock(slot.page) {
+		return LockLimit
+	}
+	s.lockSlot(n, slot, 1)
+	return nil
+}
+
+func (s *System) mayLock(p *page) bool {
+	return (p.locks > 0 || s.counts.locked < s.limits.locked) && s.mayHold(p)
+}
+
+// Unlock undoes Lock. Pages that are not locked are no error.
+func (s *Space) Unlock(a addr.Logical, bytes uint32, style LockStyle, choose Selector) error {
+	pages := spanOf(a, bytes)
+	if !s.covers(pages) {
+		return Unmapped
+	}
+	if style == FlatLocks {
+		s.clearLocks(pages, choose)
+		return nil
+	}
+	for r, part := range s.pieces(pages) {
+		if choose.has(r) {
+			for n := part.first; n < part.end; n++ {
+				s.unlockOnce(n, r)
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Space) unlockOnce(n number, r *Region) {
+	p := s.pageAt(n, r)
+	if p == nil || p.locks == 0 {
+		return
+	}
+	for _, m := range append([]mapping{{space: s, page: n}}, p.mappings...) {
+		if m.space.slots.get(m.page).locks > 0 {
+			m.space.unlockSlot(m.page, m.space.slots.at(m.page), 1)
+			return
+		}
+	}
+}
+
+// UnlockAll removes every one of the space's own locks, however nested.
+func (s *Space) UnlockAll(choose Selector) { s.clearLocks(everything(), choose) }
+
+func (s *Space) clearLocks(pages span, choose Selector) {
+	for r, part := range s.pieces(pages) {
+		if choose.has(r) {
+			for n, slot := range s.slots.in(part) {
+				s.unlockSlot(n, slot, slot.locks)
+			}
+		}
+	}
+}
+
+func (s *Space) lockSlot(n number, slot *slot, locks uint16) {
+	s.addLocks(n, slot, int(locks), event.Locked)
+}
+
+func (s *Space) unlockSlot(n number, slot *slot, locks uint16) {
+	s.addLocks(n, slot, -int(locks), event.Unlocked)
+}
+
+func (s *Space) addLocks(n number, slot *slot, locks int, action event.WireAction) {
+	if locks == 0 {
+		return
+	}
+	slot.locks = uint16(int(slot.locks) + locks)
+	s.system.counts.addLocks(slot.page, locks)
+	s.tellWire(action, n, slot, 0)
+}
+
+// Lock makes all of an anonymous object resident, and keeps it so whether it is
+// mapped or not. It does not nest, and after an error nothing is locked.
+func (o *Object) Lock() error {
+	for ; o.locked < pagesIn(uint64(min(o.size, maxObject))); o.locked++ {
+		p := o.page(o.locked)
+		err := o.bring(p)
+		if err == nil && !o.system.mayLock(p) {
+			err = LockLimit
+		}
+		if err != nil {
+			o.Unlock()
+			return err
+		}
+		o.system.counts.addLocks(p, 1)
+		o.system.tellHolds(event.Wire{Action: event.Locked, Owner: event.NoOwner}, p)
+	}
+	return nil
+}
+
+// Unlock undoes Lock.
+func (o *Object) Unlock() { o.unlockFrom(0) }
+
+func (o *Object) unlockFrom(first number) {
+	for _, p := range o.pages.in(span{first, o.locked}) {
+		o.system.counts.addLocks(*p, -1)
+		o.system.tellHolds(event.Wire{Action: event.Unlocked, Owner: event.NoOwner}, *p)
+	}
+	o.locked = min(o.locked, first)
+}
