@@ -10,11 +10,12 @@ import (
 // guard costs nothing on any other frame.
 type Guard uint8
 
-// The guards. Decoded and Table concern only writes to RAM.
+// The guards. All but Watched leave reads of RAM alone.
 const (
-	Decoded Guard = 1 << iota // the processor holds instructions from the frame
-	Watched                   // every access gives an event.Touch
-	Table                     // a debugger relies on the descriptors in the frame
+	Decoded       Guard = 1 << iota // the processor holds instructions from the frame
+	Watched                         // every access gives an event.Touch
+	WatchedWrites                   // every write does
+	Table                           // a debugger relies on the descriptors in the frame
 )
 
 type guards struct {
@@ -110,7 +111,7 @@ func (b *Bus) Touched(by event.Master, a addr.Physical, n uint32, write bool) {
 
 func (b *Bus) reportTouch(by event.Master, a addr.Physical, n uint32, write bool) {
 	for f := a.Frame(); n > 0 && f <= (a+addr.Physical(n-1)).Frame(); f++ {
-		if b.Guards(f)&Watched != 0 {
+		if g := b.Guards(f); g&Watched != 0 || write && g&WatchedWrites != 0 {
 			b.events.Emit(&event.Touch{By: by, Address: a, Length: n, Write: write})
 			return
 		}

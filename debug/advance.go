@@ -36,7 +36,7 @@ func (d *Debugger) advance(ctx context.Context, limit uint64, arrive func() bool
 		d.setReplaying(count < d.past.frontier)
 		d.m.CPU.PassBreakpoint()
 		began := time.Now()
-		interrupted = d.settle(d.m.Run(budget), giveUp)
+		interrupted = d.settle(d.options.Run(budget), giveUp)
 		if d.Count() != count {
 			d.repeatEdits()
 		}
@@ -62,7 +62,7 @@ func (d *Debugger) interruptOn(ctx context.Context) (release func()) {
 // settle takes the machine from where Run left it to the state at its count. It
 // reports whether the host's user asked to stop.
 func (d *Debugger) settle(stop machine.Stop, giveUp func() bool) (interrupted bool) {
-	for ; !stop.Final(); stop = d.m.Run(0) {
+	for ; !stop.Final(); stop = d.options.Run(0) {
 		// An escape key comes round again in a replay, where it means nothing.
 		if asked := d.m.Host.Interrupted(); (asked || stop.Reason == machine.Interrupted) && !d.past.replaying {
 			interrupted = true

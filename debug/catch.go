@@ -123,7 +123,7 @@ func (e *ear) catch(p *Point) {
 	e.undo.add(d.m.Events.Listen(c.kinds, func(ev event.Event) {
 		if c.wanted == nil || c.wanted(ev) {
 			if t := d.topicOf(ev, c.Name); d.concerns(p, t) {
-				e.report(p, d.tell(ev), t.place)
+				e.report(p, d.tell(ev), t.place).access = t.access
 			}
 		}
 	}))
@@ -133,7 +133,7 @@ func (e *ear) catch(p *Point) {
 func (e *ear) offer(name string, t topic, text func() string) {
 	for _, p := range e.d.points {
 		if p.Kind == Catch && p.Event == name && !p.Disabled && e.d.concerns(p, t) {
-			e.report(p, text(), t.place)
+			e.report(p, text(), t.place).access = t.access
 		}
 	}
 }
@@ -160,6 +160,7 @@ func (d *Debugger) missFinder() func(event.Event) bool {
 type topic struct {
 	place  *Place
 	length uint64 // 0 for one byte
+	access Access
 	name   string
 	pid    int // 0 for the present process
 }
@@ -168,8 +169,9 @@ func (d *Debugger) topicOf(e event.Event, catch string) (t topic) {
 	in := func(a addr.Logical, space addr.Space) *Place { return new(d.Resolve(logical(a, space, 0))) }
 	switch e := e.(type) {
 	case *event.Fault:
-		t.place = in(e.Address, e.Space)
+		t.place, t.access = in(e.Address, e.Space), accessBy(e.Unit, e.Write)
 	case *event.Fill:
+		t.access = accessBy(e.Unit, false)
 		if t.place = in(e.Page, e.Space); catch == "eviction" {
 			t.place = in(e.EvictedPage, e.EvictedSpace)
 		}

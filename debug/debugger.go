@@ -14,6 +14,7 @@ package debug
 
 import (
 	"cmp"
+	"errors"
 	"image"
 	"math"
 
@@ -40,6 +41,8 @@ type Options struct {
 	// Replaying, if not nil, is told when the machine starts to go over old ground
 	// and when it stops, so that a listener such as a trace can look away.
 	Replaying func(bool)
+	// Run, if not nil, is used in place of the machine's, as a trace's recorder asks.
+	Run func(budget uint64) machine.Stop
 }
 
 // Debugger has charge of one machine.
@@ -55,7 +58,7 @@ type Debugger struct {
 	addresses []addr.Logical // the processor's breakpoints
 	ear       *ear           // hears for the run in progress
 	tour      *tour
-	subject   *Place // what the last stop was about
+	subject   Report // what the last stop was about
 
 	symbols  object.Symbols // a board's
 	firstPID int
@@ -73,12 +76,23 @@ type death struct {
 func New(m *machine.Machine, options Options) (*Debugger, error) {
 	options.History, options.Limit = cmp.Or(options.History, DefaultHistory), cmp.Or(options.Limit, math.MaxUint64)
 	d := &Debugger{options: options}
-	return d, d.Attach(m)
+	return d, d.attach(m)
 }
 
-// Attach moves to another machine, such as one restored from a snapshot. The
-// breakpoints, watchpoints and catches go too; the history does not.
-func (d *Debugger) Attach(m *machine.Machine) error {
+// Replace closes the machine and moves to another, such as one restored from a snapshot.
+// The breakpoints, watchpoints and catches go too. The history does not, nor do the
+// Options' functions.
+func (d *Debugger) Replace(m *machine.Machine) error {
+	d.Release()
+	err := d.m.Close()
+	d.options.Replaying, d.options.Run = nil, nil
+	return errors.Join(err, d.attach(m))
+}
+
+func (d *Debugger) attach(m *machine.Machine) error {
+	if d.options.Run == nil {
+		d.options.Run = m.Run
+	}
 	*d = Debugger{m: m, options: d.options, points: d.points, lastPoint: d.lastPoint, symbols: m.BootSymbols()}
 	d.past = past{journal: host.NewJournal(m.Host), frontier: d.Count()}
 	if all := d.Processes(); len(all) > 0 {
@@ -89,7 +103,7 @@ func (d *Debugger) Attach(m *machine.Machine) error {
 	if k := m.Kernel(); k == nil || len(k.Drivers().Symbols()) > 0 {
 		d.lookForStale()
 	}
-	d.settle(m.Run(0), func() bool { return true })
+	d.settle(d.options.Run(0), func() bool { return true })
 	return d.checkpoint()
 }
 
@@ -110,7 +124,7 @@ func (d *Debugger) Release() {
 	if d.Count() < d.past.frontier {
 		d.seek(d.past.frontier)
 	}
-	d.setReplaying(false)
+	d.m.Host.Mute(false)
 }
 
 // Machine returns the machine, to be looked at. Running or changing it directly

@@ -126,8 +126,12 @@ func (p *Point) pages() (first, last uint32) {
 func (e *ear) watchLogical(p *Point) {
 	d := e.d
 	for page, last := p.pages(); page <= last; page++ {
-		d.m.Data.Watch(addr.Logical(page * addr.PageSize))
-		e.undo.add(func() { d.m.Data.Unwatch(addr.Logical(page * addr.PageSize)) })
+		if a := addr.Logical(page * addr.PageSize); p.Kind == WatchWrite {
+			e.undo.add(d.m.Data.WatchStores(a))
+		} else {
+			d.m.Data.Watch(a)
+			e.undo.add(func() { d.m.Data.Unwatch(a) })
+		}
 	}
 	e.undo.add(d.m.Events.Listen(event.KindWatchedAccess, func(ev event.Event) {
 		a := ev.(*event.WatchedAccess)
@@ -137,23 +141,23 @@ func (e *ear) watchLogical(p *Point) {
 		about := d.Resolve(logical(a.Address, a.Space, 0))
 		h := e.report(p, d.site()+" "+d.tell((*event.Access)(a)), &about)
 		if a.Write {
-			h.written = logical(p.At.logical(), a.Space, about.PID)
+			h.written, h.access = logical(p.At.logical(), a.Space, about.PID), Store
 		}
 	}))
 }
 
 // guard has a frame watched until the cleanup, unless it is already.
-func (d *Debugger) guard(undo *cleanup, f addr.Frame) {
-	if d.m.Bus.Guards(f)&bus.Watched == 0 {
-		d.m.Bus.Guard(f, bus.Watched)
-		undo.add(func() { d.m.Bus.Unguard(f, bus.Watched) })
+func (d *Debugger) guard(undo *cleanup, f addr.Frame, g bus.Guard) {
+	if d.m.Bus.Guards(f)&g == 0 {
+		d.m.Bus.Guard(f, g)
+		undo.add(func() { d.m.Bus.Unguard(f, g) })
 	}
 }
 
 func (e *ear) watchPhysical(p *Point) {
 	d := e.d
 	for frame, last := p.pages(); frame <= last; frame++ {
-		d.guard(&e.undo, addr.Frame(frame))
+		d.guard(&e.undo, addr.Frame(frame), choose(p.Kind == WatchWrite, bus.WatchedWrites, bus.Watched))
 	}
 	e.undo.add(d.m.Events.Listen(event.KindTouch, func(ev event.Event) {
 		t := ev.(*event.Touch)
@@ -169,7 +173,7 @@ func (e *ear) watchPhysical(p *Point) {
 			}
 		}
 		at := Place{Address: max(p.At.Address, uint32(t.Address)), Space: Physical}
-		h := e.report(p, d.master(t.By), &at)
+		h := e.report(p, d.master(t.By, t.Write), &at)
 		if h.touch = *t; t.Write {
 			h.written = Place{Address: p.At.Address, Space: Physical}
 		}

@@ -149,6 +149,10 @@ func (d *Debugger) readPart(p Place, part []byte, u event.Unit) error {
 
 // readPhysical reads a device by whole words if it can, as many take nothing less.
 func (d *Debugger) readPhysical(a addr.Physical, part []byte) error {
+	if d.m.Bus.InRAM(a, uint32(len(part))) && !d.m.Data.Caching() {
+		copy(part, d.m.Bus.RAM()[a:])
+		return nil
+	}
 	for i := range part {
 		at := a + addr.Physical(i)
 		value, ok := d.m.Bus.Peek(at&^3, bus.Word)

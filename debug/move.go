@@ -107,10 +107,10 @@ func (d *Debugger) conclude(ctx context.Context, from uint64, stop Stop) Stop {
 }
 
 func (d *Debugger) stopped(stop Stop) Stop {
-	d.tour, d.subject = nil, nil
+	d.tour, d.subject = nil, Report{}
 	for _, r := range slices.Backward(stop.Hits) {
 		if r.About != nil {
-			d.subject = r.About
+			d.subject = r
 		}
 	}
 	for _, p := range slices.Clone(d.points) {

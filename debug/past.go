@@ -15,9 +15,10 @@ import (
 // Checkpoints are spaced by the host's time, which bounds both what they cost and
 // the wait for a step back, whatever the engine and the guest.
 const (
-	leastInterval = 60 * time.Millisecond
-	// costRatio is how many times longer than the making of one the interval is.
-	costRatio = 25
+	leastInterval, usualInterval = 50 * time.Millisecond, 130 * time.Millisecond
+	// The interval is this many times what one takes to make. In a large machine it is
+	// the lesser multiple, if the greater would be longer than is usual.
+	leastRatio, usualRatio = 14, 40
 	// leastSteps keeps an idle guest from making any.
 	leastSteps     = 1 << 18
 	maxCheckpoints = 256
@@ -86,6 +87,7 @@ func (d *Debugger) save() (c checkpoint, err error) {
 }
 
 func (d *Debugger) restore(c checkpoint) {
+	d.setReplaying(true)
 	d.past.journal.Seek(c.journal)
 	d.console.printed, d.end, d.past.base, d.past.worked = c.printed, c.end, c.count, 0
 	if err := d.m.Restore(c.image); err != nil {
@@ -105,13 +107,9 @@ func (d *Debugger) checkpoint() error {
 		p.size = state.Size(c.image)
 	} else {
 		p.size += c.image.Beyond(p.checkpoints[i].image)
-		// The least of late is the true cost: the first, or one on a busy host, takes longer.
-		if took := time.Since(began); p.cost == 0 || took < p.cost {
-			p.cost = took
-		} else {
-			p.cost += min(took-p.cost, p.cost/4)
-		}
 	}
+	// The estimate rises slowly, as a busy host can make any one take long.
+	p.cost = min(time.Since(began), max(p.cost*3/2, usualInterval/usualRatio))
 	if i >= 0 && p.checkpoints[i].count == c.count {
 		p.checkpoints[i] = c
 	} else {
@@ -121,13 +119,17 @@ func (d *Debugger) checkpoint() error {
 	return nil
 }
 
+func (p *past) interval() time.Duration {
+	return max(leastInterval, min(usualRatio*p.cost, usualInterval), leastRatio*p.cost)
+}
+
 // keepUp makes a checkpoint if one is due.
 func (d *Debugger) keepUp(worked time.Duration) {
 	p := &d.past
 	if base := p.checkpoints[p.before(d.Count())].count; base != p.base {
 		p.base, p.worked = base, 0
 	}
-	if p.worked += worked; p.worked >= max(leastInterval, costRatio*p.cost) && d.Count()-p.base >= leastSteps && !d.waiting() {
+	if p.worked += worked; p.worked >= p.interval() && d.Count()-p.base >= leastSteps && !d.waiting() {
 		_ = d.checkpoint() // without it, going back only takes longer
 	}
 }

@@ -67,6 +67,7 @@ type Report struct {
 	Old, New []byte
 
 	written Place // where those are
+	access  Access
 }
 
 func (r Report) lacksOld() bool { return r.New != nil }

@@ -15,6 +15,7 @@ import (
 	"aviion/internal/testenv"
 	"aviion/kernel"
 	"aviion/machine"
+	"aviion/object"
 )
 
 // rig is a machine under the debugger.
@@ -97,9 +98,32 @@ func source(t testing.TB, text string, drivers ...string) machine.Config {
 	return machine.Config{Memory: 1 << 20, System: h}
 }
 
+// prologue starts a test program.
+const prologue = `
+	.include "program.inc"
+FORK = 11
+WAITPID = 67
+	.macro	map address, bytes, flags
+	li	r2,\address
+	li	r3,\bytes
+	or	r4,r0,3
+	or	r5,r0,\flags
+	or	r6,r0,r20
+	or	r7,r0,0
+	system	DGUX, MMAP
+	.endm
+	.macro	quit
+	or	r2,r0,0
+	system	BCS, EXIT
+	.endm
+	.text
+	.globl	_start
+_start:
+`
+
 func user(t testing.TB, body string) *rig {
 	t.Helper()
-	return newRig(t, source(t, ".include \"program.inc\"\n.text\n.globl _start\n_start:\n"+body), debug.Options{})
+	return newRig(t, source(t, prologue+body), debug.Options{})
 }
 
 func lostDMA(t testing.TB) machine.Config {
@@ -146,4 +170,12 @@ func (r *rig) hits() (texts []string) {
 		}
 	}
 	return texts
+}
+
+func bareImage(t testing.TB, name string) *object.Image {
+	image, err := object.ReadFile(testenv.Guest(t, "bare/"+name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return image
 }

@@ -51,7 +51,7 @@ func (e *ear) staleUse(u event.Unit, r cmmu.Request) {
 			e.stale = append(e.stale, *s)
 		}
 	}
-	e.offer("stale", topic{place: new(logical(r.Address, r.Space, 0))}, func() string { return use() + " used a stale PATC entry" })
+	e.offer("stale", topic{place: new(logical(r.Address, r.Space, 0)), access: accessBy(u, r.Write)}, func() string { return use() + " used a stale PATC entry" })
 }
 
 // staleEntry returns the PATC's entry for an address, if there is one and it is stale.
@@ -107,7 +107,7 @@ func (d *Debugger) blame(ctx context.Context, s *Stale) {
 			d.watchWords(&undo, watched, func(at addr.Physical, by event.Master) {
 				_, is := unit.Stale(entry)
 				if d.pause(); is && !was {
-					cause = fmt.Sprintf("%s changed the %v at %v from %s to %s", d.master(by), steps[slices.Index(watched, at)].Stage, at,
+					cause = fmt.Sprintf("%s changed the %v at %v from %s to %s", d.writer(by), steps[slices.Index(watched, at)].Stage, at,
 						descriptorText(cmmu.Descriptor(values[at])), descriptorText(cmmu.Descriptor(d.peek(at))))
 				}
 				was, values[at] = is, d.peek(at)

@@ -86,10 +86,10 @@ func (d *Debugger) tellWrite(w descriptorWrite) string {
 	what := choose(w.segments, "segment", "page")
 	of := choose(w.maps.PID == 0, w.maps.Space.String()+" space", owner(w.maps.PID))
 	if w.length > 4 {
-		return fmt.Sprintf("%s wrote %d %s descriptors from %v on, for %v in %s", d.master(w.by), w.length/4, what, w.at, w.maps.logical(), of)
+		return fmt.Sprintf("%s wrote %d %s descriptors from %v on, for %v in %s", d.writer(w.by), w.length/4, what, w.at, w.maps.logical(), of)
 	}
 	return fmt.Sprintf("%s changed the %s descriptor at %v, for %v in %s, from %s to %s",
-		d.master(w.by), what, w.at, w.maps.logical(), of, descriptorText(w.old), descriptorText(w.new))
+		d.writer(w.by), what, w.at, w.maps.logical(), of, descriptorText(w.old), descriptorText(w.new))
 }
 
 // watchTables reports each write to a descriptor until the cleanup: in any table of
@@ -107,7 +107,7 @@ func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
 		if copies[f] == nil {
 			copies[f] = new([tableEntries]cmmu.Descriptor)
 			refresh(f.Address(), addr.PageSize)
-			d.guard(undo, f)
+			d.guard(undo, f, bus.WatchedWrites)
 		}
 	}
 	survey := func() {
@@ -118,7 +118,7 @@ func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
 	}
 	survey()
 	for _, u := range units() {
-		d.guard(undo, d.unit(u).Base().Frame())
+		d.guard(undo, d.unit(u).Base().Frame(), bus.WatchedWrites)
 	}
 	if memory := d.m.VM(); memory != nil {
 		memory.BeforeDescriptor(func(at addr.Physical, _ cmmu.Descriptor) { watch(at.Frame()) })
@@ -161,7 +161,7 @@ func (d *Debugger) tableIn(f addr.Frame, inView map[addr.Frame]table) (t table, 
 // watchWords calls written after each write to any of some words, until the cleanup.
 func (d *Debugger) watchWords(undo *cleanup, watched []addr.Physical, written func(at addr.Physical, by event.Master)) {
 	for _, at := range watched {
-		d.guard(undo, at.Frame())
+		d.guard(undo, at.Frame(), bus.WatchedWrites)
 	}
 	undo.add(d.m.Events.Listen(event.KindTouch, func(e event.Event) {
 		t := e.(*event.Touch)

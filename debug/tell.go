@@ -22,13 +22,9 @@ func owner(n int) string {
 	return choose(n == event.KernelOwner, "the kernel", fmt.Sprint("process ", n))
 }
 
-func accessName(u event.Unit, write bool) string {
-	return choose(u == event.CodeUnit, "fetch", choose(write, "store", "load"))
-}
-
 // accessOf gives an access as "load from 0x00001000 <table>".
 func (d *Debugger) accessOf(u event.Unit, r cmmu.Request) string {
-	return accessName(u, r.Write) + choose(r.Write, " to ", " from ") + d.Label(logical(r.Address, r.Space, 0))
+	return accessBy(u, r.Write).String() + choose(r.Write, " to ", " from ") + d.Label(logical(r.Address, r.Space, 0))
 }
 
 func moved(write bool, n uint32, a addr.Physical) string {
@@ -54,9 +50,12 @@ func (d *Debugger) site() string {
 	return d.name(logical(pc.Address, pc.Space, 0))
 }
 
-func (d *Debugger) master(by event.Master) string {
+// writer names who has just written to memory.
+func (d *Debugger) writer(by event.Master) string { return d.master(by, true) }
+
+func (d *Debugger) master(by event.Master, write bool) string {
 	if by == event.ByCPU {
-		return "the instruction at " + d.site()
+		return choose(write, "the store at ", "the load at ") + d.site()
 	}
 	return [...]string{event.ByCMMU: "a CMMU", event.ByKernel: "the kernel", event.ByDMA: "DMA", event.ByDebugger: "the debugger", event.ByCache: "the cache"}[by]
 }

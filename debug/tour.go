@@ -64,7 +64,7 @@ func (d *Debugger) StepMMU(ctx context.Context, anyFetch bool) MMUStep {
 	case len(t.ahead) > 0:
 	case !t.stepped:
 		moved = d.takeStep(ctx, t)
-		if t.handler == nil || moved.Reason != Arrived {
+		if t.handler == nil || moved.Reason > Hit {
 			t.ahead[len(t.ahead)-1].Last = true
 		}
 		t.ahead[len(t.ahead)-1].Stop = moved
@@ -72,7 +72,7 @@ func (d *Debugger) StepMMU(ctx context.Context, anyFetch bool) MMUStep {
 		d.runHandler(ctx, t)
 	}
 	d.tour, t.now, t.ahead = t, t.ahead[0], t.ahead[1:]
-	d.subject = &t.now.Walk.At
+	d.subject = Report{About: &t.now.Walk.At, access: t.now.Walk.Access}
 	return t.now
 }
 
@@ -208,7 +208,7 @@ func (d *Debugger) runHandler(ctx context.Context, t *tour) {
 	var undo cleanup
 	var lines []string
 	d.watchTables(&undo, func(write descriptorWrite) {
-		if uint64(w.At.Address-write.maps.Address) < write.covers() && write.by != event.ByCMMU {
+		if uint64(w.At.Address-write.maps.Address) < write.covers() && write.by != event.ByCMMU && write.old != write.new {
 			lines = appendBounded(lines, d.tellWrite(write))
 		}
 	})

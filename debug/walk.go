@@ -24,6 +24,10 @@ const (
 
 func (a Access) String() string { return [...]string{"load", "store", "fetch"}[a] }
 
+func accessBy(u event.Unit, write bool) Access {
+	return choose(u == event.CodeUnit, Fetch, choose(write, Store, Load))
+}
+
 func (a Access) unit() event.Unit { return choose(a == Fetch, event.CodeUnit, event.DataUnit) }
 
 // Walk is a translation, laid out stage by stage.
@@ -77,7 +81,7 @@ func (d *Debugger) NextWalk() Walk {
 }
 
 func (d *Debugger) walkRequest(u event.Unit, r cmmu.Request) Walk {
-	return d.walk(d.Resolve(logical(r.Address, r.Space, 0)), choose(u == event.CodeUnit, Fetch, choose(r.Write, Store, Load)))
+	return d.walk(d.Resolve(logical(r.Address, r.Space, 0)), accessBy(u, r.Write))
 }
 
 func (d *Debugger) walk(p Place, a Access) Walk {

@@ -36,29 +36,6 @@ type Happening struct {
 	Omitted int
 }
 
-// Subject returns the memory that the user most likely has in mind: what the last
-// stop was about, or else the next instruction's load or store, or else the last
-// one's, or else the instruction itself.
-func (d *Debugger) Subject() Place {
-	if d.subject != nil {
-		return *d.subject
-	}
-	r, ok := d.nextAccess()
-	p := d.Resolve(logical(r.Address, r.Space, 0))
-	if !ok {
-		p = d.NextWalk().At
-	}
-	if !ok && d.Count() > d.start() && d.m.Code.Lookup(d.fetch()).Fault == event.NoFault {
-		_ = d.excursion(func() {
-			d.seek(d.Count() - 1)
-			if r, ok := d.nextAccess(); ok {
-				p = d.Resolve(logical(r.Address, r.Space, 0))
-			}
-		})
-	}
-	return p
-}
-
 // Why tells the history of a place's page up to the present. It replays all of
 // history to do so, which is why keeping it costs a run nothing.
 func (d *Debugger) Why(ctx context.Context, p Place) (Story, error) {
@@ -105,6 +82,12 @@ func (d *Debugger) nowText(p Place) string {
 	}
 	f := d.Frame(physical.Frame())
 	marks := choose(f.Used, cmmu.Used, 0) | choose(f.Modified, cmmu.Modified, 0)
+	if d.m.VM() == nil { // the frame's would take in the kernel's own view of it
+		found := d.m.Data.LookupTables(p.request())
+		if marks = found.Flags & (cmmu.Used | cmmu.Modified); found.Fault != event.NoFault || d.m.Data.Lookup(p.request()).Via < event.ViaPATC {
+			return fmt.Sprintf("It is now in %s, but not by way of the tables.", words.Frame(f.Number))
+		}
+	}
 	state := choose(marks == 0, "neither U nor M", markNames(marks))
 	return fmt.Sprintf("It is now in %s (%s), with %s set.", words.Frame(f.Number), d.frameSummary(f.Number), state)
 }
@@ -179,12 +162,12 @@ func (h *historian) hearCMMU(e event.Event) {
 	switch e := e.(type) {
 	case *event.Fault:
 		if h.isPage(e.Address, e.Space) {
-			access := accessName(e.Unit, e.Write) + choose(e.Write, " to ", " from ") + e.Address.String()
+			access := accessBy(e.Unit, e.Write).String() + choose(e.Write, " to ", " from ") + e.Address.String()
 			h.add(h.accessor(), "a %s%s got a %v", access, choose(e.Unit == event.CodeUnit, "", " at "+d.site()), e.Code)
 		}
 	case *event.Mark:
 		if marks := cmmu.Descriptor(e.New &^ e.Old); h.isPage(e.Page, e.Space) {
-			access := accessName(e.Unit, marks&cmmu.Modified != 0)
+			access := accessBy(e.Unit, marks&cmmu.Modified != 0).String()
 			l := h.add(h.accessor(), "a %s at %s set %s", choose(access == "load" && e.New&uint32(cmmu.Modified) != 0, "load or store", access), d.site(), markNames(marks))
 			l.unmarked = l.unmarked && marks&cmmu.Modified == 0
 		}
@@ -351,7 +334,7 @@ func (h *historian) followBoard(w Walk) {
 		if values[at] = now; by == event.ByCMMU || old == now || (old|now)&cmmu.Valid == 0 {
 			return
 		}
-		l := h.add(0, "%s changed its %v from %s to %s", d.master(by), stages[at], descriptorText(old), descriptorText(now))
+		l := h.add(0, "%s changed its %v from %s to %s", d.writer(by), stages[at], descriptorText(old), descriptorText(now))
 		if stages[at] == event.StagePage {
 			l.frame = choose(now&cmmu.Valid != 0, now.Address().Frame(), 0)
 		}
@@ -364,7 +347,7 @@ func (h *historian) followBoard(w Walk) {
 		} else if !ok {
 			h.hearCMMU(e)
 		} else if f.Scope <= event.ScopePage && f.Dropped > 0 && h.isPage(f.Address, f.Space) {
-			h.add(0, "%s flushed it from the %v PATC", d.master(event.ByCPU), f.Unit)
+			h.add(0, "%s flushed it from the %v PATC", d.writer(event.ByCPU), f.Unit)
 		}
 	}))
 }

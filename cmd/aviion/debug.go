@@ -16,8 +16,10 @@ import (
 
 	"aviion/debug"
 	"aviion/debug/prompt"
+	"aviion/host"
 	"aviion/internal/input"
 	"aviion/machine"
+	"aviion/trace"
 )
 
 // maxGuestInput is the size of the largest --input.
@@ -32,8 +34,7 @@ type debugFlags struct {
 	history    size
 	input      string
 	guest      *bytes.Buffer // the guest's output, for --json
-	// replaying is told when the machine goes over old ground.
-	replaying func(bool)
+	start      uint64        // the count to begin at
 }
 
 // batch is a script's lines, or one -e if it has no name.
@@ -168,42 +169,52 @@ func interruptWithCtrlC(config *machine.Config) {
 	}
 }
 
-// debug hands a machine to the debugger, and returns its exit status as an error.
-func (s *session) debug(m *machine.Machine, config machine.Config) (status, err error) {
+// debug hands a machine to the debugger, closes it, and returns its exit status as an error.
+func (s *session) debug(m *machine.Machine, config machine.Config) error {
 	ctx, release := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGHUP)
 	defer release()
 	signal.Ignore(syscall.SIGPIPE)
 	if m.Host.ReleaseTerminal(); s.port != nil && m.Clock.Instructions() == 0 {
 		awaitClient(m, s.port)
 	}
-	flags, started := &s.debugger, time.Now()
-	d, err := debug.New(m, debug.Options{History: int(flags.history), Limit: uint64(s.maxInstructions), Replaying: flags.replaying})
-	if err != nil {
-		return nil, err
+	flags, started, before := &s.debugger, time.Now(), m.Clock.Instructions()
+	options := debug.Options{History: int(flags.history), Limit: s.limit}
+	if s.recorder != nil {
+		options.Replaying, options.Run = s.recorder.Suspend, s.recorder.Run
 	}
-	restored := snapshots{like: config}
+	d, err := debug.New(m, options)
+	if err != nil {
+		return errors.Join(err, s.stopped(m), m.Close())
+	} else if flags.start > d.Count() {
+		d.Goto(ctx, flags.start)
+	}
 	driver := &prompt.Driver{
-		Session: &prompt.Session{Debugger: d, Open: restored.open},
+		Session: &prompt.Session{Debugger: d, Open: func(path string) (*machine.Machine, error) { return restoreLike(config, path) }},
 		Out:     os.Stdout, Errors: os.Stderr, JSON: flags.json, Echo: flags.echo, Guest: flags.guest,
 	}
 	err = errors.Join(flags.feed(ctx, driver), driver.Err, s.stopped(d.Machine()))
-	d.Release()
-	if s.stats {
-		printStats(os.Stderr, d.Machine(), d.Count(), time.Since(started))
+	if d.Release(); s.stats {
+		printStats(os.Stderr, d.Machine(), d.Count()-min(before, d.Count()), time.Since(started))
 	}
+	err = errors.Join(err, d.Machine().Close())
 	switch end, ended := d.Outcome(); {
+	case err != nil:
+		return err
 	case ctx.Err() != nil:
-		status = exitStatus(statusSignal + int(syscall.SIGTERM))
+		return exitStatus(statusSignal + int(syscall.SIGTERM))
 	case driver.Failed && !flags.interactive():
-		status = exitStatus(statusRefused)
+		return exitStatus(statusRefused)
+	case ended && end.Reason == machine.Halted:
+		return exitStatus(statusHalted)
+	case ended && end.Reason == machine.Killed:
+		return exitStatus(statusSignal + end.Code)
 	case ended:
-		status = map[machine.Reason]exitStatus{
-			machine.Exited: exitStatus(end.Code), machine.Killed: exitStatus(statusSignal + end.Code), machine.Halted: statusHalted,
-		}[end.Reason]
-	case s.maxInstructions != 0 && d.Count() >= uint64(s.maxInstructions):
-		status = exitStatus(statusLimit)
+		return exitStatus(end.Code)
+	case s.limit != 0 && d.Count() >= s.limit:
+		return exitStatus(statusLimit)
+	default:
+		return exitStatus(0)
 	}
-	return status, errors.Join(err, restored.close())
 }
 
 func (d *debugFlags) feed(ctx context.Context, driver *prompt.Driver) error {
@@ -227,34 +238,42 @@ func (d *debugFlags) feed(ctx context.Context, driver *prompt.Driver) error {
 	return nil
 }
 
-// snapshots makes the machines of the restore command.
-type snapshots struct {
-	like   machine.Config
-	latest *machine.Machine
-}
-
-func (s *snapshots) open(path string) (*machine.Machine, error) {
+// restoreLike makes a machine from a snapshot, with another's engine and streams.
+func restoreLike(like machine.Config, path string) (*machine.Machine, error) {
 	snapshot, err := machine.OpenSnapshot(path)
 	if err != nil {
 		return nil, err
 	}
 	config := snapshot.Config()
-	config.Engine = s.like.Engine
-	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = s.like.Host.Stdin, s.like.Host.Stdout, s.like.Host.Stderr
-	if _, hosted := config.System.(machine.Hosted); !hosted && s.like.Host.Line != nil {
-		line := *s.like.Host.Line
-		line.Script, config.Host.Line = nil, &line
+	config.Engine = like.Engine
+	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = like.Host.Stdin, like.Host.Stdout, like.Host.Stderr
+	if _, hosted := config.System.(machine.Hosted); !hosted {
+		config.Host.Line = &host.Line{}
 	}
-	m, err := machine.New(config)
-	if err == nil {
-		err, s.latest = s.close(), m
-	}
-	return m, err
+	interruptWithCtrlC(&config)
+	return machine.New(config)
 }
 
-func (s *snapshots) close() error {
-	if s.latest == nil {
-		return nil
+// debugDifference tells the result of trace verify, and if asked opens the debugger
+// at its difference.
+func (s *session) debugDifference(cmd *cobra.Command, replay *trace.Replay, result trace.Result) error {
+	var streams machine.Config
+	if err := s.debugger.prepare(&streams); err != nil {
+		return err
+	} else if s.debugger.json {
+		cmd.SetOut(os.Stderr)
 	}
-	return s.latest.Close()
+	verdict := tell(cmd, result)
+	if !s.debugger.on || result.Difference == nil {
+		return verdict
+	}
+	m, err := replay.Start()
+	if err != nil {
+		return err
+	}
+	s.debugger.start = result.Difference.Count
+	if err := s.debug(m, streams); !errors.As(err, new(exitStatus)) || errors.Is(err, exitStatus(statusRefused)) {
+		return err
+	}
+	return verdict
 }

@@ -22,6 +22,7 @@ type session struct {
 	memory          size
 	engine          string
 	maxInstructions number
+	limit           uint64 // the count at which that many have run, or 0
 	stats, cache    bool
 	date            date
 	restore         string
@@ -79,19 +80,18 @@ func (s *session) run(config machine.Config) error {
 	if err := s.checkFiles(m); err != nil {
 		s.save = ""
 		return errors.Join(err, s.finish(m), m.Close())
-	} else if s.recorder != nil {
-		s.debugger.replaying = s.recorder.Suspend
+	}
+	if s.maxInstructions != 0 {
+		s.limit = m.Clock.Instructions() + min(uint64(s.maxInstructions), math.MaxInt64)
 	}
 	var status error
 	if !s.debugger.on { // the console's escape key turns it on
 		status = s.drive(m)
 	}
 	if s.debugger.on {
-		status, err = s.debug(m, config)
-	} else {
-		err = s.stopped(m)
+		return s.debug(m, config)
 	}
-	if err := errors.Join(err, m.Close()); err != nil {
+	if err := errors.Join(s.stopped(m), m.Close()); err != nil {
 		return err
 	}
 	return status

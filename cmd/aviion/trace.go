@@ -138,6 +138,7 @@ func (r *replayFlags) open(path string) (*trace.Replay, error) {
 func verifyCommand() *cobra.Command {
 	var c compareFlags
 	var r replayFlags
+	var s session
 	cmd := &cobra.Command{
 		Use:   "verify [flags] FILE",
 		Short: "Replay a trace, and find the first difference from it",
@@ -158,10 +159,13 @@ there are any, and otherwise the copies that the trace carries.`,
 				return err
 			}
 			note(cmd, replay.Sources()...)
-			return tell(cmd, result)
+			return s.debugDifference(cmd, replay, result)
 		},
 	}
 	c.addFlags(cmd.Flags())
 	r.addFlags(cmd.Flags())
+	s.debugger.addFlags(cmd.Flags(), true)
+	cmd.Flags().Lookup("debug").Usage = "open the debugger at the first difference"
+	_ = cmd.Flags().MarkHidden("input") // the trace holds that
 	return cmd
 }

@@ -55,16 +55,15 @@ func (c *call) restore() error {
 	} else if c.Open == nil {
 		return errors.New("no snapshot can be restored in this session")
 	}
-	c.d.Release()
 	m, err := c.Open(path)
 	if err != nil {
 		return err
 	}
+	if err := c.d.Replace(m); err != nil {
+		return err
+	}
 	for _, changed := range m.ChangedFiles() {
 		c.wrap("Warning: ", changed.Error())
-	}
-	if err := c.d.Attach(m); err != nil {
-		return err
 	}
 	c.value = c.d.Location()
 	c.showLocation(c.d.Location())

@@ -45,7 +45,7 @@ func (c *call) showMap(m debug.Map) {
 	for _, r := range m.Regions {
 		span := row("  "+r.Start.String(), r.Start+addr.Logical(r.Pages)*addr.PageSize-1, r.Pages)
 		if !hosted {
-			rows = append(rows, row(span, hex(r.Offset), r.Protection, r.Name))
+			rows = append(rows, row(span, choose(r.Physical, hex(r.Offset), "scattered"), r.Protection, r.Name))
 			continue
 		}
 		what := choose(r.Physical, "physical "+hex(r.Offset), r.Name+choose(r.Offset == 0, "", fmt.Sprintf(" at %#x", r.Offset)))
@@ -104,8 +104,8 @@ func (c *call) countFrames() error {
 		}
 	}
 	c.value = counts
-	c.say(fmt.Sprintf("%d frames: %s. Of them %d are modified, %d wired and %d locked.",
-		len(frames), strings.Join(uses, ", "), counts["modified"], counts["wired"], counts["locked"]))
+	held := choose(c.d.Machine().Kernel() == nil, "", fmt.Sprintf(", %d wired and %d locked", counts["wired"], counts["locked"]))
+	c.say(fmt.Sprintf("%d frames: %s. Of them %d are modified%s.", len(frames), strings.Join(uses, ", "), counts["modified"], held))
 	return nil
 }
 

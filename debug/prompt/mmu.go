@@ -45,11 +45,7 @@ func (c *call) walk() error {
 	if err != nil {
 		return err
 	}
-	access, next := accesses[word], c.d.NextWalk()
-	if word == "" && c.d.Resolve(p).Address == next.At.Address {
-		access = next.Access
-	}
-	w, err := c.d.Walk(c.ctx, p, access)
+	w, err := c.d.Walk(c.ctx, p, choose(word == "", c.d.LikelyAccess(p), accesses[word]))
 	if err != nil {
 		return err
 	}

@@ -17,8 +17,7 @@ const MaxLine = 4096
 // Session turns lines of text into calls of a Debugger, and its answers into text.
 type Session struct {
 	Debugger *debug.Debugger
-	// Open, if not nil, makes a machine from a snapshot file, for restore. Whoever
-	// sets it closes the machines.
+	// Open, if not nil, makes a machine from a snapshot file, for restore.
 	Open func(path string) (*machine.Machine, error)
 	// Width is where sentences are wrapped. The default is 100.
 	Width int

@@ -125,6 +125,8 @@ type Search struct {
 	RAM    unsafe.Pointer
 	Guards unsafe.Pointer // a byte for each frame
 	Frames uint32
+	// TableGuard is the byte that a table must have there. A page must have 0.
+	TableGuard uint32
 
 	Entries unsafe.Pointer // the PATC's
 	Oldest  *int

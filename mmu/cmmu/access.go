@@ -66,7 +66,8 @@ func (c *CMMU) fault(r Request, code event.FaultCode, at addr.Physical) {
 // openDirectPath lets the engines repeat an access without asking, if asking
 // would change nothing and nobody needs to see it.
 func (c *CMMU) openDirectPath(r Request, t Translation) {
-	if c.host == nil || !c.bus.InRAM(t.Physical, 1) || c.Watches(r.Address) {
+	watched := c.Watches(r.Address)
+	if c.host == nil || !c.bus.InRAM(t.Physical, 1) || watched && c.watched[r.Address.Page()].all > 0 {
 		return
 	}
 	guards := c.bus.Guards(t.Physical.Frame())
@@ -74,7 +75,7 @@ func (c *CMMU) openDirectPath(r Request, t Translation) {
 		return
 	}
 	paged := t.Via == event.ViaPATC || t.Via == event.ViaSearch
-	writable := guards == 0 && t.Flags&WriteProtect == 0 && (!paged || t.Flags&Modified != 0)
+	writable := guards == 0 && !watched && t.Flags&WriteProtect == 0 && (!paged || t.Flags&Modified != 0)
 	c.host[r.Space].Fill(r.Address.Page(), t.Physical.Frame(), c.bus.RAM(), writable)
 }
 

@@ -24,15 +24,15 @@ type CMMU struct {
 	cache       cache
 	stats       Stats
 
-	unit    event.Unit           `state:"-"`
-	bus     *bus.Bus             `state:"-"`
-	events  *event.Stream        `state:"-"`
-	window  *bus.Window          `state:"-"`
-	host    []hostcache.Cache    `state:"-"` // by space; nil until an engine brings them
-	caching bool                 `state:"-"`
-	snooper *CMMU                `state:"-"` // the data cache that watches these fetches
-	stale   staleWatch           `state:"-"`
-	watched map[addr.Logical]int `state:"-"`
+	unit    event.Unit             `state:"-"`
+	bus     *bus.Bus               `state:"-"`
+	events  *event.Stream          `state:"-"`
+	window  *bus.Window            `state:"-"`
+	host    []hostcache.Cache      `state:"-"` // by space; nil until an engine brings them
+	caching bool                   `state:"-"`
+	snooper *CMMU                  `state:"-"` // the data cache that watches these fetches
+	stale   staleWatch             `state:"-"`
+	watched map[addr.Logical]watch `state:"-"`
 }
 
 // Stats counts a CMMU's work. PATC hits are not counted, as the engines find most
@@ -55,7 +55,7 @@ func New(b *bus.Bus, events *event.Stream, unit event.Unit, id uint8) *CMMU {
 		unit:        unit,
 		bus:         b,
 		events:      events,
-		watched:     map[addr.Logical]int{},
+		watched:     map[addr.Logical]watch{},
 	}
 	c.cache.reset()
 	c.window = b.Map(Base(id), addr.PageSize, registers{c})
@@ -82,27 +82,41 @@ func (c *CMMU) UseHostCaches(caches *[2]hostcache.Cache) {
 	}
 }
 
+// watch counts the reasons to hear of a page's accesses.
+type watch struct{ all, stores int }
+
 // Watch closes the direct path to a logical page, in both spaces, until as
 // many calls of Unwatch. The processor then reports each data access to it as
 // an event.WatchedAccess.
-func (c *CMMU) Watch(page addr.Logical) {
-	c.watched[page.Page()]++
-	*c.patc.count(page) |= watchMark
-	for i := range c.host {
-		c.host[i].DropPage(page.Page())
-	}
-}
+func (c *CMMU) Watch(page addr.Logical) { c.addWatch(page, watch{all: 1}) }
 
 // Unwatch undoes one Watch.
-func (c *CMMU) Unwatch(page addr.Logical) {
-	if c.watched[page.Page()]--; c.watched[page.Page()] <= 0 {
-		delete(c.watched, page.Page())
+func (c *CMMU) Unwatch(page addr.Logical) { c.addWatch(page, watch{all: -1}) }
+
+// WatchStores is a Watch that leaves loads at full speed, and so may miss them.
+func (c *CMMU) WatchStores(page addr.Logical) (unwatch func()) {
+	c.addWatch(page, watch{stores: 1})
+	return func() { c.addWatch(page, watch{stores: -1}) }
+}
+
+func (c *CMMU) addWatch(page addr.Logical, more watch) {
+	page = page.Page()
+	w := watch{max(c.watched[page].all+more.all, 0), c.watched[page].stores + more.stores}
+	if c.watched[page] = w; w == (watch{}) {
+		delete(c.watched, page)
 		c.patc.reindex(c.watched)
+	} else {
+		*c.patc.count(page) |= watchMark
+	}
+	for i := range c.host {
+		c.host[i].DropPage(page)
 	}
 }
 
 // Watches reports whether a's page is watched.
-func (c *CMMU) Watches(a addr.Logical) bool { return len(c.watched) > 0 && c.watched[a.Page()] > 0 }
+func (c *CMMU) Watches(a addr.Logical) bool {
+	return len(c.watched) > 0 && c.watched[a.Page()] != watch{}
+}
 
 // Restored rebuilds what a snapshot leaves out.
 func (c *CMMU) Restored() {

@@ -37,7 +37,7 @@ const watchMark = 0x80
 
 func (t *patc) count(page addr.Logical) *uint8 { return &t.inUse[hostcache.Index(uint32(page))] }
 
-func (t *patc) reindex(watched map[addr.Logical]int) {
+func (t *patc) reindex(watched map[addr.Logical]watch) {
 	clear(t.inUse[:])
 	for page := range watched {
 		*t.count(page) = watchMark

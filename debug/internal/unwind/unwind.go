@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	maxFollowed = 20000 // instructions, over all paths
-	maxFunction = 8192  // instructions to search back for a prologue
+	maxFollowed = 5000 // instructions, over all paths
+	maxFunction = 8192 // instructions to search back for a prologue
 	maxPrologue = 64
 
 	link, fp, sp = 1, 30, 31
@@ -85,7 +85,7 @@ func (f Frame) follow(p Program) (Frame, bool) {
 	for len(paths) > 0 && len(seen) < maxFollowed {
 		f, paths = paths[len(paths)-1], paths[:len(paths)-1]
 		in, ok := p.Instruction(f.PC)
-		if !ok || seen[[2]addr.Logical{f.PC, f.after}] || in.Op == isa.Illegal || in.Op == isa.Rte {
+		if !ok || seen[[2]addr.Logical{f.PC, f.after}] || in.Op == isa.Illegal || in.Op == isa.Rte || in.Word == 0 {
 			continue
 		}
 		seen[[2]addr.Logical{f.PC, f.after}] = true
@@ -180,7 +180,7 @@ func (f *Frame) load(p Program, a uint32) word {
 }
 
 func opensFrame(in isa.Instruction) bool {
-	return in.Op == isa.Subu && in.D() == sp && in.S1() == sp
+	return in.Op == isa.Subu && in.D() == sp && in.S1() == sp && in.Is(isa.Immediate)
 }
 
 // start finds the function's first instruction, or failing a symbol, its prologue.

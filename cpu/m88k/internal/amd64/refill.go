@@ -32,8 +32,8 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	saved, failed, done := []register{page, entry, spare, table}, a.newLabel(), a.newLabel()
 	pointer := func(to register, offset uintptr) { a.op(wide|movLoad, to, search(offset)) }
 	unless := func(c condition) { a.jumpIf(c^1, failed) }
-	// follow checks that a descriptor is valid and leads to plain RAM, and points table there.
-	follow := func(descriptor register) {
+	// follow checks that a descriptor is valid and leads to RAM with the right guards, and points table there.
+	follow := func(descriptor register, guards operand) {
 		a.test(reg(descriptor), uint32(cmmu.Valid))
 		unless(notEqual)
 		a.mov(reg(table), reg(descriptor))
@@ -41,14 +41,15 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 		a.arithmetic(cmp, reg(table), search(unsafe.Offsetof(s.Frames)))
 		unless(below)
 		pointer(rax, unsafe.Offsetof(s.Guards))
-		a.testByte(indexed(rax, table, 0, 0), 0xff)
+		a.op(movzx8, rax, indexed(rax, table, 0, 0))
+		a.arithmetic(cmp, reg(rax), guards)
 		unless(equal)
 		a.shift(shl, reg(table), addr.PageShift)
 		a.sized(add, wide, reg(table), search(unsafe.Offsetof(s.RAM)))
 	}
 	// descend gathers flags from the descriptor in spare, and replaces it by the next.
 	descend := func(gathered cmmu.Descriptor, indexShift uint32) {
-		follow(spare)
+		follow(spare, search(unsafe.Offsetof(s.TableGuard)))
 		a.arithmetic(and, reg(spare), imm(uint32(gathered)))
 		a.arithmetic(or, reg(entry), reg(spare))
 		a.mov(reg(rax), reg(page))
@@ -79,7 +80,7 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	a.mov(reg(spare), search(unsafe.Offsetof(s.Areas)+4*uintptr(space)))
 	descend(caching, 22)
 	descend(caching|protection, addr.PageShift)
-	follow(spare)
+	follow(spare, imm(0))
 	a.arithmetic(and, reg(spare), imm(hostcache.Mask(1)|uint32(caching|protection|cmmu.Modified|cmmu.Used|cmmu.Valid)))
 	a.arithmetic(or, reg(entry), reg(spare))
 	a.mov(reg(rax), reg(entry))

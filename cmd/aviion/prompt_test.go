@@ -1,0 +1,121 @@
+//go:build unix
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"aviion/internal/testenv"
+)
+
+// debugOnTerminal makes the terminal the debugger's own, so that Ctrl-C sends it a signal.
+func debugOnTerminal(t *testing.T, args ...string) (*exec.Cmd, *testenv.Terminal) {
+	cmd := exec.Command("aviion", append([]string{"debug"}, args...)...)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
+	user := startOnTerminal(t, cmd)
+	user.Sees("(aviion) ")
+	return cmd, user
+}
+
+// converse types each text and waits for the one after it.
+func converse(user *testenv.Terminal, turns ...string) {
+	for i := 0; i < len(turns); i += 2 {
+		if user.Type(turns[i]); !user.Sees(turns[i+1]) {
+			return
+		}
+	}
+}
+
+func leaves(t *testing.T, cmd *exec.Cmd, user *testenv.Terminal, status int) {
+	t.Helper()
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != status {
+		t.Errorf("%v, want status %d", cmd.ProcessState, status)
+	}
+	user.CheckModes()
+}
+
+func TestThePromptOnATerminal(t *testing.T) {
+	const up, left, prompt = "\x1b[A", "\x1b[D", "(aviion) "
+	cmd, user := debugOnTerminal(t, testenv.Guest(t, "user/bench-calls"))
+	converse(user,
+		"rev\t", "reverse-", "\t", "reverse-continue reverse-step", "\x03bre\tmai\t\r", "Breakpoint 1 at",
+		"c\r", "<main>", "", prompt,
+		"s\r", "<main+0x4>", "", prompt,
+		"\r", "<main+0x8>", "", prompt,
+		"p 12\r", "12 = 0xc", "", prompt,
+		up+left+"0\r", "102 = 0x66", "", prompt,
+		"x/4xw main\r", "<main>:", "", prompt,
+		"\r", "<main+0x10>:", "", prompt,
+		"oops\r", "there is no command", "", prompt,
+		"\x04", "\n",
+	)
+	leaves(t, cmd, user, 0)
+}
+
+func TestCtrlCReturnsToThePrompt(t *testing.T) {
+	source := filepath.Join(t.TempDir(), "spin.s")
+	if err := os.WriteFile(source, []byte(`
+_start:	or r2,r0,1
+	or.u r3,r0,hi16(text)
+	or r3,r3,lo16(text)
+	or r4,r0,8
+	or r9,r0,68
+	tb0 0,r0,450
+	br _start
+spin:	br spin
+text:	.ascii "spinning"`), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if out, err := exec.Command("aviion", "asm", "-o", source+".out", source).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	const prompt = "(aviion) "
+	for name, c := range map[string]struct{ args, turns []string }{
+		"a busy program": {[]string{source + ".out"}, []string{"c\r", "spinning", "\x03", "<spin>"}},
+		"a program that reads": {echoCommand(t).Args[2:], []string{
+			"c\rone\r", "one", "", "one", "\x03", "waiting for input", "", prompt,
+			"rs 5\r", "[count", "", prompt,
+			"c\rtwo\r", "two", "", "two", "\x03", "Interrupted",
+		}},
+		"a board": {[]string{"--machine", "av4300"}, []string{
+			"c\r", "SCM>", "\x03", "Interrupted", "", prompt, "rs 1000\r", "[count", "", prompt, "c\rxyzzy\r", "SCM>", "\x03", "Interrupted",
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			cmd, user := debugOnTerminal(t, c.args...)
+			converse(user, append(c.turns, "", prompt, "quit\r", "\n")...)
+			leaves(t, cmd, user, 0)
+		})
+	}
+}
+
+func TestThePromptRestoresTheTerminalWhenItIsKilled(t *testing.T) {
+	cmd, user := debugOnTerminal(t, testenv.Guest(t, "user/hello"))
+	_ = cmd.Process.Signal(syscall.SIGTERM)
+	leaves(t, cmd, user, 128+15)
+}
+
+func TestScriptsInEachEncoding(t *testing.T) {
+	const script = "# café\r\nprint $1000\r\n\r\nprint 4096 + 0x1000"
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(script)
+	for _, text := range []string{script, "\ufeff" + script, wide} {
+		path := filepath.Join(t.TempDir(), "script")
+		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		piped := exec.Command("aviion", "debug", testenv.Guest(t, "user/hello"))
+		piped.Stdin = strings.NewReader(text)
+		for _, cmd := range []*exec.Cmd{piped, exec.Command("aviion", "debug", "--script", path, testenv.Guest(t, "user/hello"))} {
+			if out, err := cmd.CombinedOutput(); err != nil || string(out) != "4096 = 0x1000\n8192 = 0x2000\n" {
+				t.Errorf("%q: %q, %v", text, out, err)
+			}
+		}
+	}
+}
