@@ -36,6 +36,7 @@ func (d *replayingDoor) Call(r host.Request) host.Reply {
 	if !ok {
 		if d.unanswered == "" {
 			d.unanswered, d.muted = requestKey(r), true
+			d.listenSlow(false)
 		}
 		if d.machine != nil {
 			d.machine.Host.Interrupt()

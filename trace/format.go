@@ -154,7 +154,7 @@ func (t text) access(e *event.Access) text {
 }
 
 func (t text) translation(space addr.Space, physical addr.Physical, via event.Via) text {
-	return t.name(space.String()).hex("", uint32(physical)).name(via.String())
+	return t.name(space.String()).add(" 0x").digits(uint32(physical)).name(via.String())
 }
 
 func (t text) walk(e *event.Walk) text {

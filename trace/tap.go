@@ -3,7 +3,6 @@ package trace
 import (
 	"strconv"
 
-	"aviion/addr"
 	"aviion/event"
 	"aviion/machine"
 )
@@ -43,15 +42,8 @@ type knownInstruction struct {
 	split int // where the registers go
 }
 
-type instructionKey struct {
-	address    addr.Logical
-	physical   addr.Physical
-	word       uint32
-	generation uint32
-	pid        int32
-	space      addr.Space
-	via        event.Via
-}
+// instructionKey is all that the text depends on, packed so as to be quick to compare.
+type instructionKey struct{ addresses, word, context uint64 }
 
 func (t *tap) attach(m *machine.Machine) {
 	t.machine, t.parser, t.generation, t.countText = m, newParser(), 1, text("0")
@@ -69,7 +61,7 @@ func (t *tap) detach() {
 
 func (t *tap) listenSlow(on bool) {
 	if on && t.stopSlow == nil {
-		t.stopSlow = t.machine.Events.Listen(t.kinds&SlowKinds, t.hear)
+		t.stopSlow = t.machine.Events.Listen(t.kinds&SlowKinds, t.hearSlow)
 	} else if !on && t.stopSlow != nil {
 		t.stopSlow()
 		t.stopSlow = nil
@@ -84,20 +76,10 @@ func (t *tap) run(budget uint64) machine.Stop {
 	return t.machine.Run(min(budget, slice-now%slice, counts.nextEdge(now)-now))
 }
 
-func (t *tap) hear(e event.Event) {
-	switch e := e.(type) {
-	case *event.Process:
-		if e.Change == event.Executed || e.Change == event.Forked {
-			t.generation++
-		}
-	case *event.Stop:
-		if t.stopped == "" && !t.muted {
-			t.lines, t.stopped = t.line(t.lines, e).add("\n"), e.Reason
-		}
-		return
-	}
+// hearSlow is the hot path.
+func (t *tap) hearSlow(e event.Event) {
 	count, pid := t.machine.Clock.Instructions(), t.pid()
-	if t.muted || !t.filter.passesMoment(count, pid) {
+	if !t.filter.passesMoment(count, pid) {
 		return
 	}
 	switch e := e.(type) {
@@ -112,13 +94,31 @@ func (t *tap) hear(e event.Event) {
 			t.finish(t.counted(count).number("", pid).access(e), e)
 		}
 	default:
-		start := len(t.lines)
-		if t.kinds&e.Kind() != 0 {
-			t.finish(t.counted(count).number("", pid).event(e), e)
+		t.hear(e)
+	}
+	if len(t.lines) >= bufferSize {
+		t.drain()
+	}
+}
+
+func (t *tap) hear(e event.Event) {
+	switch e := e.(type) {
+	case *event.Process:
+		if e.Change == event.Executed || e.Change == event.Forked {
+			t.generation++
 		}
-		if len(t.filter.Addresses) > 0 && !t.concerns(t.lines[start:]) {
-			t.lines = t.lines[:start]
+	case *event.Stop:
+		if t.stopped == "" && !t.muted {
+			t.lines, t.stopped = t.line(t.lines, e).add("\n"), e.Reason
 		}
+		return
+	}
+	count, pid, start := t.machine.Clock.Instructions(), t.pid(), len(t.lines)
+	if t.muted || t.kinds&e.Kind() == 0 || !t.filter.passesMoment(count, pid) {
+		return
+	}
+	if t.finish(t.counted(count).number("", pid).event(e), e); len(t.filter.Addresses) > 0 && !t.concerns(t.lines[start:]) {
+		t.lines = t.lines[:start]
 	}
 	if len(t.lines) >= bufferSize {
 		t.drain()
@@ -127,7 +127,7 @@ func (t *tap) hear(e event.Event) {
 
 func (t *tap) concerns(line text) bool {
 	var r Record
-	return len(line) > 0 && t.parser.parse(string(line[:len(line)-1]), &r) == nil && t.filter.passesAddress(&r)
+	return t.parser.parse(string(line[:len(line)-1]), &r) == nil && t.filter.passesAddress(&r)
 }
 
 // finish ends a line. It needs no place if its instruction's line is to follow.
@@ -152,7 +152,10 @@ func (t *tap) counted(count uint64) text {
 }
 
 func (t *tap) instruction(e *event.Instruction, pid int) *knownInstruction {
-	key := instructionKey{e.Address, e.Physical, e.Word, t.generation, int32(pid), e.Space, e.Via}
+	key := instructionKey{
+		uint64(e.Address)<<32 | uint64(e.Physical), uint64(e.Word)<<32 | uint64(t.generation),
+		uint64(pid)<<16 | uint64(e.Space)<<8 | uint64(e.Via),
+	}
 	known := &t.known[e.Address/4%knownInstructions]
 	if known.key != key {
 		line := known.text[:0].number("", pid).instruction(e)

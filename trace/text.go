@@ -22,7 +22,12 @@ func (t text) word(name, value string) text {
 // quoted is for any bytes. The result is ASCII, with no control character.
 func (t text) quoted(name, value string) text { return strconv.AppendQuoteToASCII(t.name(name), value) }
 
-func (t text) number(name string, n int) text { return strconv.AppendInt(t.name(name), int64(n), 10) }
+func (t text) number(name string, n int) text {
+	if uint(n) < 10 {
+		return append(t.name(name), '0'+byte(n))
+	}
+	return t.large(name, int64(n))
+}
 
 func (t text) large(name string, n int64) text { return strconv.AppendInt(t.name(name), n, 10) }
 

@@ -133,7 +133,7 @@ func (c *CPU) inByteOrder(value uint64, size uint8) uint64 {
 
 func (c *CPU) reportAccess(r cmmu.Request, t cmmu.Translation, size uint8, write bool, value uint64) {
 	e := &c.report.access
-	*e = event.Access{Address: r.Address, Physical: t.Physical, Space: r.Space, Via: t.Via, Size: size, Write: write, Value: value}
+	e.Address, e.Physical, e.Space, e.Via, e.Size, e.Write, e.Value = r.Address, t.Physical, r.Space, t.Via, size, write, value
 	c.events.Emit(e)
 	if c.data.Watches(r.Address) {
 		c.events.Emit((*event.WatchedAccess)(e))

@@ -1,6 +1,7 @@
 package m88k
 
 import (
+	"encoding/binary"
 	"math/bits"
 
 	"aviion/addr"
@@ -54,6 +55,7 @@ func (c *CPU) advance(n uint64) {
 		return
 	}
 	if c.fetchFaults == 0 && c.psr&BO == 0 && !c.events.Wants(stepwise) {
+		c.report.page = noPage
 		var done int
 		var access isa.Instruction
 		if c.translator != nil {
@@ -82,7 +84,7 @@ func (c *CPU) advance(n uint64) {
 // step fetches and runs one instruction, whatever it takes.
 func (c *CPU) step() {
 	pc, space := c.nip, c.psr.Space()
-	word, t, ok := c.fetch()
+	word, at, via, ok := c.fetch()
 	if !ok {
 		s := c.pipelineAtNext()
 		s[0] |= E
@@ -90,10 +92,10 @@ func (c *CPU) step() {
 		return
 	}
 	in := isa.Decode(word)
-	raised := c.execute(in, c.decode(in, t.Physical))
+	raised := c.execute(in, c.decode(in, at))
 	trap := raised != none && isTrap(in.Op) && (raised != PrivilegeViolation || c.psr&MODE != 0)
 	if (raised == none || trap) && c.events.Wants(event.KindInstruction) {
-		c.reportInstruction(in, addr.Logical(pc), space, t)
+		c.reportInstruction(in, addr.Logical(pc), space, at, via)
 	}
 	if raised != none {
 		c.enter(raised, c.pipelineAtNext(), trap)
@@ -110,24 +112,26 @@ func (c *CPU) stepAccess(in isa.Instruction) {
 	}
 }
 
-func (c *CPU) fetch() (word uint32, t cmmu.Translation, ok bool) {
+func (c *CPU) fetch() (word uint32, at addr.Physical, via event.Via, ok bool) {
 	if c.fetchFaults&1 != 0 {
-		return 0, t, false
+		return 0, 0, 0, false
 	}
 	r := cmmu.Request{Address: c.PC(), Space: c.psr.Space()}
-	if !c.events.Wants(stepwise) {
-		if frame, hit := c.fast.Fetch[r.Space].Frame(c.nip); hit {
-			t.Physical = frame.Address() + addr.Physical(r.Address.Offset())
-			word, ok = c.bus.PeekMemory(t.Physical, bus.Word)
-			return word, t, ok
-		}
+	cache, page := &c.fast.Fetch[r.Space], uint32(r.Address.Page())|uint32(r.Space)
+	if frame, hit := cache.Frame(c.nip); hit && (!c.events.Wants(stepwise) || page == c.report.page && !c.events.Wants(event.KindWalk)) {
+		word = binary.BigEndian.Uint32(cache.Line(c.nip).Page.At(c.nip, 4))
+		return word, frame.Address() + addr.Physical(r.Address.Offset()), c.report.via, true
 	}
-	if t = c.code.Translate(r); t.Fault != event.NoFault {
-		return 0, t, false
+	t := c.code.Translate(r)
+	if t.Fault != event.NoFault {
+		return 0, 0, 0, false
+	}
+	if c.report.page, c.report.via = page, t.Via; t.Via == event.ViaSearch {
+		c.report.via = event.ViaPATC
 	}
 	c.markBreakpoints(t.Physical)
 	word, ok = c.code.Load(r, t, bus.Word)
-	return word, t, ok
+	return word, t.Physical, t.Via, ok
 }
 
 // execute runs an instruction and moves the pipeline on, or changes no register
@@ -259,11 +263,17 @@ func (c *CPU) trap(in isa.Instruction) Vector {
 type report struct {
 	instruction event.Instruction
 	access      event.Access
+	// The host cache does not say what answers a translation. So step notes the page,
+	// with its space, that it last had translated, and what will answer for it again.
+	page uint32
+	via  event.Via
 }
 
-func (c *CPU) reportInstruction(in isa.Instruction, pc addr.Logical, space addr.Space, t cmmu.Translation) {
+const noPage = ^uint32(0)
+
+func (c *CPU) reportInstruction(in isa.Instruction, pc addr.Logical, space addr.Space, at addr.Physical, via event.Via) {
 	e := &c.report.instruction
-	*e = event.Instruction{Address: pc, Physical: t.Physical, Space: space, Via: t.Via, Word: in.Word, Writes: e.Writes[:0]}
+	e.Address, e.Physical, e.Space, e.Via, e.Word, e.Writes = pc, at, space, via, in.Word, e.Writes[:0]
 	for written := in.Writes(); written != 0; written &= written - 1 {
 		n := uint8(bits.TrailingZeros32(written))
 		e.Writes = append(e.Writes, event.RegisterWrite{Register: n, Value: c.r[n]})
