@@ -60,6 +60,9 @@ func (h *Host) Expecting() string {
 	return h.line.expecting()
 }
 
+// pipeGrace is how long a pipe has to go on with its input, before the guest runs on.
+const pipeGrace = 100 * time.Millisecond
+
 // line is the door of a Line. While the script waits for the guest, it reports
 // the end of input, as none can come until the guest prints more.
 type line struct {
@@ -70,6 +73,7 @@ type line struct {
 	sent    []byte // by the script, and not yet taken
 	typed   []byte // likewise, from standard input
 	ended   bool   // standard input has
+	dry     bool   // it had nothing when it was last asked
 	escaped Escape
 	silence time.Duration // idle time since a byte last went either way
 }
@@ -129,8 +133,12 @@ func (l *line) input(limit int) Reply {
 	if keyboard {
 		l.readKeys()
 	} else if len(l.Script) == 0 && len(l.typed) == 0 && !l.ended {
+		// A fixed date asks for the same run each time, however promptly a pipe's bytes come.
+		if !l.dry && !l.Remote && !l.host.live.files.newest.IsZero() {
+			l.host.live.Call(Request{Op: OpWait, Timeout: pipeGrace})
+		}
 		reply := l.host.live.Call(Request{Op: OpInput, Length: max(limit, 1)})
-		l.typed, l.ended = reply.Data, reply.EOF
+		l.typed, l.ended, l.dry = reply.Data, reply.EOF, len(reply.Data) == 0
 	}
 
 	from := &l.sent

@@ -94,6 +94,7 @@ func TestKindsAndFiltersOnlyLeaveLinesOut(t *testing.T) {
 	all := record(t, userGuest(t, "process"), Options{Kinds: AllKinds}, 3000)
 	for name, options := range map[string]Options{
 		"fast":      {Kinds: fastKinds},
+		"no walk":   {Kinds: DefaultKinds},
 		"process":   {Kinds: AllKinds, Filter: Filter{PIDs: Ranges{{3, 4}}}},
 		"counts":    {Kinds: AllKinds, Filter: Filter{Counts: Ranges{{100, 180}, {2000, 2000}}}},
 		"addresses": {Kinds: AllKinds, Filter: Filter{Addresses: Ranges{{0x10300, 0x103ff}, {0xefffffc1, 0xefffffff}}}},

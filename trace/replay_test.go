@@ -124,6 +124,23 @@ func TestARebuiltProgramGetsTheRecordedInput(t *testing.T) {
 	}
 }
 
+func TestAnEventAfterTheRecordedEndIsFound(t *testing.T) {
+	const source = `
+	.include "program.inc"
+_start:	or	r2,r0,1
+	or	r3,r0,r31
+	or	r4,r0,1
+	system	BCS, WRITE
+	;more
+	system	BCS, EXIT`
+	more := strings.Replace(source, ";more", "or r2,r0,99\ndally: subu r2,r2,1\n bcnd ne0,r2,dally\n or r2,r0,1\n system BCS, WRITE", 1)
+	config := func(p []byte) machine.Config { return hosted(t, p) }
+	d := differenceOf(t, config, Program, assemble(t, asm.Executable, source), assemble(t, asm.Executable, more), event.KindConsole, "stop,count")
+	if d.Sides[0].Ending == "" || d.Sides[1].Kind != "console" {
+		t.Error(d)
+	}
+}
+
 func TestAReplayTellsOfWhatWasNotRecorded(t *testing.T) {
 	const source = `
 	.include "program.inc"
