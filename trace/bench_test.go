@@ -43,7 +43,8 @@ func BenchmarkRecord(b *testing.B) {
 	}
 }
 
-// BenchmarkAgainstGXemul has both write the same instructions to a file.
+// BenchmarkAgainstGXemul has both write the same instructions to a file. It sets our
+// elapsed time against GXemul's CPU time, so it needs an idle host.
 func BenchmarkAgainstGXemul(b *testing.B) {
 	var ours, theirs time.Duration
 	for b.Loop() {
