@@ -109,16 +109,17 @@ func (s *System) allocate(a Allocation, shares bool) (addr.Logical, bool) {
 		return a.Address, true
 	}
 
+	// A fresh page is cheaper than a long search, while there is one to be had.
 	gaps := h.gaps(a.Wired)
-	start, ok := gaps.take(inGrains(a.Bytes))
+	start, ok := gaps.take(inGrains(a.Bytes), quickly)
 	if !ok {
-		b := s.newBlock(1, a)
-		if b == nil {
+		if b := s.newBlock(1, a); b != nil {
+			b.shared = true
+			gaps.give(run{uint32(b.region.Start), addr.PageSize})
+		}
+		if start, ok = gaps.take(inGrains(a.Bytes), thoroughly); !ok {
 			return 0, false
 		}
-		b.shared = true
-		gaps.give(run{uint32(b.region.Start), addr.PageSize})
-		start, _ = gaps.take(inGrains(a.Bytes))
 	}
 	a.Address = addr.Logical(start)
 	b := h.blocks.get(pageOf(a.Address))
@@ -135,7 +136,7 @@ func (s *System) newBlock(pages number, a Allocation) *block {
 		return nil
 	}
 	size := uint32(pages.address())
-	start, ok := h.unused.take(size)
+	start, ok := h.unused.take(size, thoroughly)
 	if !ok {
 		return nil
 	}

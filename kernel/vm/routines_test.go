@@ -251,3 +251,20 @@ func TestHeaderTestsAndDocsAgree(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryReleasedByteCanBeGotAgain(t *testing.T) {
+	for _, bytes := range []uint32{24, 600, 1400, 2100} {
+		r := newRig(t, 256<<10)
+		get := func() addr.Logical { return r.driver.PerhapsGetWiredMemory(bytes, vm.DefaultAlignment) }
+		var all []addr.Logical
+		for a := get(); a != vm.InvalidMemoryPtr; a = get() {
+			all = append(all, a)
+		}
+		for i := 0; i < len(all); i += 3 {
+			r.must(r.driver.ReleaseWiredMemory(all[i], bytes))
+		}
+		for i := 0; i < len(all); i += 3 {
+			equal(r, get() != vm.InvalidMemoryPtr, true)
+		}
+	}
+}

@@ -20,9 +20,17 @@ func newRuns(fence uint32) runs {
 	return runs{fence: fence, byStart: map[uint32]place{}, byEnd: map[uint32]place{}}
 }
 
+// effort is how hard take looks for a run.
+type effort bool
+
+const (
+	quickly    effort = false // in constant time, which may miss one
+	thoroughly effort = true
+)
+
 // take cuts size bytes from a run.
-func (rs *runs) take(size uint32) (start uint32, ok bool) {
-	p, ok := rs.fit(size)
+func (rs *runs) take(size uint32, how effort) (start uint32, ok bool) {
+	p, ok := rs.fit(size, how)
 	if !ok {
 		return 0, false
 	}
@@ -35,7 +43,7 @@ func (rs *runs) take(size uint32) (start uint32, ok bool) {
 
 // fit looks at the newest runs of about the right size, then at larger bins,
 // where any will do, and only then at the rest.
-func (rs *runs) fit(size uint32) (place, bool) {
+func (rs *runs) fit(size uint32, how effort) (place, bool) {
 	const glance = 4
 	bin := bits.Len32(size)
 	if p, ok := rs.search(bin, size, glance); ok {
@@ -46,8 +54,8 @@ func (rs *runs) fit(size uint32) (place, bool) {
 			return place{larger, n - 1}, true
 		}
 	}
-	if rs.fence != 0 {
-		return place{}, false // a fresh page is cheaper than a long search
+	if how == quickly {
+		return place{}, false
 	}
 	return rs.search(bin, size, len(rs.bins[bin]))
 }
