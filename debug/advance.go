@@ -3,21 +3,21 @@ package debug
 import (
 	"context"
 	"slices"
-	"time"
 
 	"aviion/addr"
+	"aviion/internal/cputime"
 	"aviion/machine"
 )
 
-// slice is the most steps between two looks at the time and at the context.
-const slice = 1 << 20
+// The most steps between two looks at the context, and the least between two at the time.
+const slice, timedSteps = 1 << 20, 1 << 12
 
 // advance runs up to a count. It calls arrive, if that is not nil, at each state
 // where a listener paused the clock or the processor met a breakpoint, and at
 // others, and stops if that returns true.
 func (d *Debugger) advance(ctx context.Context, limit uint64, arrive func() bool) Reason {
 	defer d.interruptOn(ctx)()
-	interrupted := false
+	interrupted, timed, timedCount := false, cputime.Now(), d.Count()
 	giveUp := func() bool { return interrupted || ctx.Err() != nil }
 	for {
 		count := d.Count()
@@ -35,12 +35,15 @@ func (d *Debugger) advance(ctx context.Context, limit uint64, arrive func() bool
 		}
 		d.setReplaying(count < d.past.frontier)
 		d.m.CPU.PassBreakpoint()
-		began := time.Now()
 		interrupted = d.settle(d.options.Run(budget), giveUp)
 		if d.Count() != count {
 			d.repeatEdits()
 		}
-		d.keepUp(time.Since(began))
+		// Asking the time takes some, so it is not done at every hit of a point.
+		if d.Count()-timedCount >= timedSteps {
+			d.keepUp(cputime.Now() - timed)
+			timed, timedCount = cputime.Now(), d.Count()
+		}
 		if arrive != nil && arrive() {
 			return Hit
 		}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"aviion/debug"
-	"aviion/internal/testenv"
+	"aviion/internal/cputime"
 	"aviion/machine"
 )
 
@@ -35,8 +35,8 @@ func BenchmarkPointsThatAreNotHit(b *testing.B) {
 					r.add(debug.Point{Kind: debug.WatchAccess, At: debug.Place{Address: 31 << 20, Space: debug.Physical}, Length: 4})
 					const turn = 20_000_000
 					for range 30 {
-						plain += testenv.CPUTime(func() { m.Run(turn) })
-						debugged += testenv.CPUTime(func() { equal(b, r.Step(r.ctx, turn).Reason, debug.Arrived) })
+						plain += cputime.Of(func() { m.Run(turn) })
+						debugged += cputime.Of(func() { equal(b, r.Step(r.ctx, turn).Reason, debug.Arrived) })
 					}
 					r.must(m.Close())
 				}
@@ -58,7 +58,7 @@ func BenchmarkReverseStep(b *testing.B) {
 			var total, worst time.Duration
 			for b.Loop() {
 				equal(b, r.Step(r.ctx, random.Uint64N(100e6)).Reason, debug.Arrived)
-				took := testenv.CPUTime(func() { r.ReverseStep(1) })
+				took := cputime.Of(func() { r.ReverseStep(1) })
 				total, worst = total+took, max(worst, took)
 			}
 			b.ReportMetric(math.Round(1000*total.Seconds()/float64(b.N)), "mean-ms")

@@ -286,6 +286,16 @@ cell:	.space	4`)
 	equal(t, fmt.Sprintf("%x", data), fmt.Sprintf("%08x", parents.Address))
 }
 
+func TestAPageOutlivesTheUnmappingOfTheProgramBefore(t *testing.T) {
+	r := newRig(t, program(t, "process", 1<<20), debug.Options{})
+	r.add(debug.Point{Kind: debug.Catch, Event: "exec"})
+	r.Continue(r.ctx)
+	story, err := r.Why(r.ctx, r.at("$sp"))
+	r.must(err)
+	_, since, found := strings.Cut(fmt.Sprint(story.Happenings), "It was mapped by execve")
+	equal(t, found && !strings.Contains(since, "unmapped"), true)
+}
+
 func TestMemoryIsReadWhereverItIs(t *testing.T) {
 	r := user(t, `
 	li	r14,cell

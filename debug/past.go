@@ -8,17 +8,18 @@ import (
 	"time"
 
 	"aviion/host"
+	"aviion/internal/cputime"
 	"aviion/internal/state"
 	"aviion/machine"
 )
 
-// Checkpoints are spaced by the host's time, which bounds both what they cost and
+// Checkpoints are spaced by the host's processor time, which bounds both what they cost and
 // the wait for a step back, whatever the engine and the guest.
 const (
 	leastInterval, usualInterval = 50 * time.Millisecond, 130 * time.Millisecond
 	// The interval is this many times what one takes to make. In a large machine it is
 	// the lesser multiple, if the greater would be longer than is usual.
-	leastRatio, usualRatio = 14, 40
+	leastRatio, usualRatio = 18, 40
 	// leastSteps keeps an idle guest from making any.
 	leastSteps     = 1 << 18
 	maxCheckpoints = 256
@@ -97,7 +98,7 @@ func (d *Debugger) restore(c checkpoint) {
 
 // checkpoint keeps the present state, in place of any other of this count.
 func (d *Debugger) checkpoint() error {
-	p, began := &d.past, time.Now()
+	p, began := &d.past, cputime.Now()
 	c, err := d.save()
 	if p.base, p.worked = c.count, 0; err != nil {
 		return err
@@ -108,8 +109,8 @@ func (d *Debugger) checkpoint() error {
 	} else {
 		p.size += c.image.Beyond(p.checkpoints[i].image)
 	}
-	// The estimate rises slowly, as a busy host can make any one take long.
-	p.cost = min(time.Since(began), max(p.cost*3/2, usualInterval/usualRatio))
+	// The estimate rises slowly, as a garbage collection can make any one take long.
+	p.cost = min(cputime.Now()-began, max(p.cost*3/2, usualInterval/usualRatio))
 	if i >= 0 && p.checkpoints[i].count == c.count {
 		p.checkpoints[i] = c
 	} else {

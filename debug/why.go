@@ -224,7 +224,9 @@ func (h *historian) hearKernel(e event.Event) {
 	d := h.d
 	switch e := e.(type) {
 	case *event.Mapping:
-		if h.owns(e.Owner) && uint32(h.page-e.Start) < e.Length {
+		// An exec maps the new program before it unmaps the old.
+		replaced := e.Action == event.Unmap && e.Call == "execve" && h.life(e.Owner).undated > 0
+		if h.owns(e.Owner) && uint32(h.page-e.Start) < e.Length && !replaced {
 			switch l := h.add(e.Owner, "it was %s", mappingText(e)); e.Action {
 			case event.Protect:
 			case event.MapPhysical:
