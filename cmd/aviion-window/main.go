@@ -1,0 +1,132 @@
+//go:build window
+
+// Aviion-window is the window of aviion --window. It shows the pictures that it is
+// sent and reports keys and clicks, and knows nothing of what they mean. It is apart
+// from aviion because Ebitengine needs cgo, and a display even to be initialised.
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"image"
+	"math"
+	"os"
+
+	"github.com/hajimehoshi/ebiten/v2"
+	"github.com/hajimehoshi/ebiten/v2/inpututil"
+
+	_ "aviion/cmd/aviion-window/internal/guard"
+	"aviion/internal/pane"
+)
+
+func main() {
+	w := &window{events: json.NewEncoder(os.Stdout), changes: make(chan change, 1)}
+	go w.receive()
+	scale := 1.0
+	if x, y := ebiten.Monitor().Size(); x > 0 && y > 0 {
+		scale = min(1, 0.95*float64(x)/pane.Width, 0.9*float64(y)/pane.Height)
+	}
+	ebiten.SetWindowSize(int(scale*pane.Width), int(scale*pane.Height))
+	ebiten.SetWindowTitle("aviion")
+	ebiten.SetWindowResizingMode(ebiten.WindowResizingModeEnabled)
+	ebiten.SetScreenClearedEveryFrame(false) // so that a still picture is not drawn again
+	if err := ebiten.RunGame(w); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+// window is an ebiten.Game.
+type window struct {
+	events  *json.Encoder
+	changes chan change
+	size    image.Point // in the display's own pixels
+	picture *ebiten.Image
+	drawn   bool
+	turn    float64 // of the wheel, and not yet reported
+}
+
+type change struct {
+	size image.Point
+	rows *image.RGBA
+}
+
+func (w *window) receive() {
+	defer close(w.changes)
+	for {
+		size, rows, err := pane.Receive(os.Stdin)
+		if err != nil {
+			return
+		}
+		w.changes <- change{size, rows}
+	}
+}
+
+// send needs no error: if aviion has gone, so has its end of standard input.
+func (w *window) send(e pane.Event) { _ = w.events.Encode(e) }
+
+func (w *window) Update() error {
+	w.reportKeys()
+	w.reportMouse()
+	select {
+	case c, open := <-w.changes:
+		if !open {
+			return ebiten.Termination
+		}
+		if w.picture == nil || w.picture.Bounds().Size() != c.size {
+			w.picture = ebiten.NewImageWithOptions(image.Rectangle{Max: c.size}, &ebiten.NewImageOptions{Unmanaged: true})
+		}
+		w.picture.SubImage(c.rows.Rect).(*ebiten.Image).WritePixels(c.rows.Pix)
+		w.drawn = false
+	default:
+	}
+	return nil
+}
+
+func (w *window) reportKeys() {
+	if typed := ebiten.AppendInputChars(nil); len(typed) > 0 {
+		w.send(pane.Event{Kind: pane.Text, Text: string(typed)})
+	}
+	// Windows reports AltGr as Control with Alt.
+	shift, control := ebiten.IsKeyPressed(ebiten.KeyShift), ebiten.IsKeyPressed(ebiten.KeyControl) && !ebiten.IsKeyPressed(ebiten.KeyAlt)
+	for _, key := range inpututil.AppendPressedKeys(nil) {
+		if pane.Strikes(inpututil.KeyPressDuration(key)) {
+			name := ebiten.KeyName(key) // as the keyboard's layout has it
+			if name == "" {
+				name = key.String()
+			}
+			w.send(pane.Event{Kind: pane.Key, Text: name, Shift: shift, Control: control})
+		}
+	}
+}
+
+func (w *window) reportMouse() {
+	x, y := ebiten.CursorPosition()
+	if inpututil.IsMouseButtonJustPressed(ebiten.MouseButtonLeft) {
+		w.send(pane.Event{Kind: pane.Click, X: x, Y: y})
+	}
+	_, turn := ebiten.Wheel()
+	var whole float64
+	if whole, w.turn = math.Modf(w.turn + turn); whole != 0 {
+		w.send(pane.Event{Kind: pane.Wheel, X: x, Y: y, Turn: int(whole)})
+	}
+}
+
+func (w *window) Draw(screen *ebiten.Image) {
+	if w.picture != nil && !w.drawn {
+		screen.DrawImage(w.picture, &ebiten.DrawImageOptions{Blend: ebiten.BlendCopy})
+		w.drawn = true
+	}
+}
+
+func (w *window) Layout(width, height int) (int, int) {
+	factor := ebiten.Monitor().DeviceScaleFactor()
+	if size := image.Pt(int(float64(width)*factor), int(float64(height)*factor)); size != w.size {
+		w.size, w.drawn = size, false
+		w.send(pane.Event{Kind: pane.Resize, X: size.X, Y: size.Y})
+	}
+	if w.picture == nil {
+		return width, height
+	}
+	return w.picture.Bounds().Dx(), w.picture.Bounds().Dy()
+}
