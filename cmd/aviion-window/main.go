@@ -11,6 +11,7 @@ import (
 	"image"
 	"math"
 	"os"
+	"time"
 
 	"github.com/hajimehoshi/ebiten/v2"
 	"github.com/hajimehoshi/ebiten/v2/inpututil"
@@ -18,6 +19,9 @@ import (
 	_ "aviion/cmd/aviion-window/internal/guard"
 	"aviion/internal/pane"
 )
+
+// nap slows the polling of a window that is left alone. Keys and clicks wait for it.
+const nap = 60 * time.Millisecond
 
 func main() {
 	w := &window{events: json.NewEncoder(os.Stdout), changes: make(chan change, 1)}
@@ -43,7 +47,8 @@ type window struct {
 	size    image.Point // in the display's own pixels
 	picture *ebiten.Image
 	drawn   bool
-	turn    float64 // of the wheel, and not yet reported
+	active  time.Time // when there was last an event or a picture
+	turn    float64   // of the wheel, and not yet reported
 }
 
 type change struct {
@@ -63,7 +68,7 @@ func (w *window) receive() {
 }
 
 // send needs no error: if aviion has gone, so has its end of standard input.
-func (w *window) send(e pane.Event) { _ = w.events.Encode(e) }
+func (w *window) send(e pane.Event) { _, w.active = w.events.Encode(e), time.Now() }
 
 func (w *window) Update() error {
 	w.reportKeys()
@@ -115,7 +120,9 @@ func (w *window) reportMouse() {
 func (w *window) Draw(screen *ebiten.Image) {
 	if w.picture != nil && !w.drawn {
 		screen.DrawImage(w.picture, &ebiten.DrawImageOptions{Blend: ebiten.BlendCopy})
-		w.drawn = true
+		w.drawn, w.active = true, time.Now()
+	} else if time.Since(w.active) > time.Second {
+		time.Sleep(nap)
 	}
 }
 

@@ -35,6 +35,7 @@ type debugFlags struct {
 	input      string
 	guest      *bytes.Buffer // the guest's output, for --json
 	start      uint64        // the count to begin at
+	window     windowFlags
 }
 
 // batch is a script's lines, or one -e if it has no name.
@@ -129,7 +130,7 @@ func (d *debugFlags) interactive() bool {
 // and the guest.
 func (d *debugFlags) prepare(config *machine.Config) (err error) {
 	if d.on = d.on || len(d.batch) > 0 || d.json; !d.on {
-		return nil
+		return d.openWindow(config)
 	} else if d.history < debug.MinHistory || d.history > 1<<40 {
 		return fmt.Errorf("--history %v: must be from 1M to 1024G", &d.history)
 	}
@@ -145,17 +146,17 @@ func (d *debugFlags) prepare(config *machine.Config) (err error) {
 		if streams.Stdin = bytes.NewReader(data); err != nil {
 			return err
 		}
-	} else if len(d.batch) == 0 && !d.interactive() && streams.Stdin == os.Stdin {
+	} else if len(d.batch) == 0 && !d.window.wanted && !d.interactive() && streams.Stdin == os.Stdin {
 		streams.Stdin = nil
 	}
 	if d.json && config.Host.Stdout == os.Stdout {
 		d.guest = &bytes.Buffer{}
 		config.Host.Stdout = d.guest
 	}
-	if !d.set.Changed("escape") {
+	if !d.set.Changed("escape") && !d.window.wanted {
 		interruptWithCtrlC(config)
 	}
-	return nil
+	return d.openWindow(config)
 }
 
 // interruptWithCtrlC takes the key from a guest that has the terminal raw.
@@ -192,7 +193,11 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 		Session: &prompt.Session{Debugger: d, Open: func(path string) (*machine.Machine, error) { return restoreLike(config, path) }},
 		Out:     os.Stdout, Errors: os.Stderr, JSON: flags.json, Echo: flags.echo, Guest: flags.guest,
 	}
-	err = errors.Join(flags.feed(ctx, driver), driver.Err, s.stopped(d.Machine()))
+	if !flags.window.wanted || len(flags.batch) > 0 {
+		err = flags.feed(ctx, driver)
+	}
+	interrupted, windowErr := flags.window.show(ctx, driver.Session)
+	err = errors.Join(err, windowErr, driver.Err, s.stopped(d.Machine()))
 	if d.Release(); s.stats {
 		printStats(os.Stderr, d.Machine(), d.Count()-min(before, d.Count()), time.Since(started))
 	}
@@ -202,6 +207,8 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 		return err
 	case ctx.Err() != nil:
 		return exitStatus(statusSignal + int(syscall.SIGTERM))
+	case interrupted:
+		return exitStatus(statusSignal + int(syscall.SIGINT))
 	case driver.Failed && !flags.interactive():
 		return exitStatus(statusRefused)
 	case ended && end.Reason == machine.Halted:

@@ -47,6 +47,7 @@ func (s *session) addFlags(cmd *cobra.Command) {
 	flags.Var(&s.date, "date", "the guest's date at the start, as 1992-03-01, 1992-03-01T12:00:00Z or Unix seconds (default now, or with --trace "+trace.DefaultDate+")")
 	flags.StringVar(&s.restore, "restore", "", "go on from the snapshot in `FILE`")
 	s.recordFlags.addFlags(flags)
+	s.debugger.window.addFlags(flags)
 	s.flags = flags
 }
 

@@ -22,6 +22,8 @@ func sessionCommands() []command {
 		{names: "save", arguments: "FILE", summary: "Write a snapshot of the machine as it is now", run: (*call).save, words: files},
 		{names: "restore", arguments: "FILE", summary: "Go on from a snapshot", run: (*call).restore, words: files,
 			detail: "History begins again there. Breakpoints, watchpoints and catches stay."},
+		{names: "screenshot", arguments: "FILE.png", summary: "Save the picture that the window would show", run: (*call).screenshot, words: files,
+			detail: "It needs no display."},
 		{names: "symbol-file", arguments: "FILE", summary: "Take a board's symbols from a file", run: (*call).symbolFile, words: files,
 			detail: "It is for a kernel that is booted from a disk."},
 		{names: "source", arguments: "FILE", summary: "Run the commands in a file, as far as the first error", run: (*call).source, words: files},

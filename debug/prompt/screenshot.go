@@ -1,0 +1,26 @@
+package prompt
+
+import (
+	"bytes"
+	"image/png"
+
+	"aviion/debug/view"
+	"aviion/internal/atomicfile"
+	"aviion/internal/input"
+)
+
+func (c *call) screenshot() error {
+	path, err := c.path()
+	if err != nil {
+		return err
+	}
+	var file bytes.Buffer
+	if err = png.Encode(&file, view.Picture(c.d)); err == nil {
+		err = atomicfile.Write(path, file.Bytes(), 0o666)
+	}
+	if err != nil {
+		return input.Named(path, err)
+	}
+	c.linef("Saved a picture of count %d in %s.", c.d.Count(), path)
+	return nil
+}

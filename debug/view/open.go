@@ -1,0 +1,79 @@
+package view
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"aviion/internal/input"
+	"aviion/internal/pane"
+)
+
+// Open starts aviion-window, from beside this executable or else from the PATH. Any
+// error is one line.
+func Open() (*Window, error) {
+	if runtime.GOOS != "windows" && runtime.GOOS != "darwin" && os.Getenv("DISPLAY") == "" {
+		return nil, errors.New("there is no display, as DISPLAY is not set; the debugger's screenshot command needs none")
+	}
+	path, err := findProgram()
+	if err != nil {
+		return nil, fmt.Errorf("%s is not beside aviion or on the PATH: build it with make window", pane.Program)
+	}
+	var complaint bytes.Buffer
+	cmd := exec.Command(path, pane.Protocol)
+	cmd.Stderr = &complaint
+	pictures, inError := cmd.StdinPipe()
+	events, outError := cmd.StdoutPipe()
+	if err := cmp.Or(inError, outError); err != nil {
+		return nil, err
+	} else if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	wait := func() error {
+		defer time.AfterFunc(2*time.Second, func() { _ = cmd.Process.Kill() }).Stop()
+		if err := cmd.Wait(); err != nil && cmd.ProcessState.Exited() {
+			return errors.New(reason(complaint.String(), err))
+		}
+		return nil
+	}
+	w, err := attach(events, pictures)
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the window: %w", cmp.Or(wait(), errors.New(path+" did not answer")))
+	}
+	w.wait = wait
+	return w, nil
+}
+
+func findProgram() (string, error) {
+	if self, err := os.Executable(); err == nil {
+		if path, err := exec.LookPath(filepath.Join(filepath.Dir(self), pane.Program)); err == nil {
+			return path, nil
+		}
+	}
+	return exec.LookPath(pane.Program)
+}
+
+// reason makes one line of what aviion-window said as it failed, which may be a panic.
+func reason(complaint string, exit error) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(complaint), "\n")
+	if i := strings.Index(line, "X11: "); i >= 0 {
+		line, _, _ = strings.Cut(line[i+len("X11: "):], ": a platform")
+	}
+	return input.Printable(cmp.Or(strings.TrimPrefix(line, "panic: "), exit.Error()))
+}
+
+// Close closes the window, and reports if it had failed.
+func (w *Window) Close() error {
+	w.close()
+	if err := w.wait(); err != nil {
+		return fmt.Errorf("the window failed: %w", err)
+	}
+	return nil
+}

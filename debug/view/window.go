@@ -1,0 +1,165 @@
+package view
+
+import (
+	"context"
+	"encoding/json"
+	"image"
+	"io"
+	"sync/atomic"
+	"time"
+
+	"aviion/debug"
+	"aviion/internal/pane"
+)
+
+const (
+	// A running machine is looked at every interval, or less often if that would take
+	// more than one part in lookRatio of its time.
+	interval, longestInterval = 50 * time.Millisecond, 500 * time.Millisecond
+	lookRatio                 = 10
+	// patience is how long a move may take before the window shows it as running.
+	patience = 150 * time.Millisecond
+)
+
+// Window is an open window. Whoever calls Show owns the machine. One more goroutine
+// reads events, and another draws; both end with the window.
+type Window struct {
+	keyboard keyboard
+	gestures chan gesture
+	scenes   chan *scene // holds only the latest
+	scale    atomic.Pointer[float64]
+	// cancel, while there is a move that the Pause key should end, does that.
+	cancel atomic.Pointer[context.CancelFunc]
+	closed context.Context
+	close  context.CancelFunc
+	wait   func() error
+}
+
+// attach takes the two ends of a pane, and waits for it to open.
+func attach(events io.Reader, pictures io.WriteCloser) (*Window, error) {
+	w := &Window{keyboard: make(keyboard, typeAhead), gestures: make(chan gesture, 256), scenes: make(chan *scene, 1)}
+	var first pane.Event
+	decoder := json.NewDecoder(events)
+	if err := decoder.Decode(&first); err != nil {
+		return nil, err
+	}
+	w.resize(first)
+	w.closed, w.close = context.WithCancel(context.Background())
+	go w.listen(decoder)
+	go w.draw(pictures)
+	return w, nil
+}
+
+func (w *Window) resize(e pane.Event) {
+	w.scale.Store(new(min(max(min(float64(e.X)/pane.Width, float64(e.Y)/pane.Height), 0.5), pane.MaxScale)))
+}
+
+func (w *Window) listen(events *json.Decoder) {
+	defer w.close()
+	for {
+		var g gesture
+		if events.Decode(&g.Event) != nil {
+			return
+		} else if g.Kind == pane.Resize {
+			w.resize(g.Event)
+		}
+		scale := *w.scale.Load()
+		g.at = point{(float64(g.X) + 0.5) / scale, (float64(g.Y) + 0.5) / scale}
+		w.keyboard.press(g.typed())
+		switch a, cancel := g.action(), w.cancel.Load(); {
+		case a == quit:
+			return
+		case a == toggle && cancel != nil:
+			(*cancel)()
+			continue
+		case a != nothing && cancel != nil:
+			continue
+		}
+		select {
+		case w.gestures <- g:
+		default:
+		}
+	}
+}
+
+func (w *Window) draw(pictures io.WriteCloser) {
+	defer pictures.Close()
+	var p painter
+	var last *image.RGBA
+	for {
+		select {
+		case <-w.closed.Done():
+			return
+		case s := <-w.scenes:
+			if pane.Send(pictures, p.paint(s, *w.scale.Load()), last) != nil {
+				w.close()
+			}
+			p.RGBA, last = last, p.RGBA
+		}
+	}
+}
+
+func (w *Window) publish(s *scene) {
+	select {
+	case <-w.scenes:
+	default:
+	}
+	w.scenes <- s
+}
+
+// Show lets the user drive a machine, which starts running or paused, until the
+// window is closed or the context ends.
+func (w *Window) Show(ctx context.Context, d *debug.Debugger, running bool) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(w.closed, cancel)()
+	v := newViewer(d)
+	v.running = running
+	for slice, changed := interval, true; ctx.Err() == nil; {
+		if began := time.Now(); changed {
+			w.publish(v.look())
+			slice = min(max(interval, lookRatio*time.Since(began)), longestInterval)
+		}
+		if v.running && len(w.gestures) == 0 {
+			changed = v.run(ctx, slice)
+			continue
+		}
+		select {
+		case g := <-w.gestures:
+			w.obey(ctx, v, g)
+			changed = true
+		case <-ctx.Done():
+		}
+	}
+}
+
+// run goes on for a while, and reports whether there is anything new to see.
+func (v *viewer) run(ctx context.Context, slice time.Duration) (changed bool) {
+	ctx, cancel := context.WithTimeout(ctx, slice)
+	defer cancel()
+	printed, _ := v.d.Printed()
+	stop := v.d.Continue(ctx)
+	if stop.Reason != debug.Interrupted || ctx.Err() == nil { // the end of a console's script interrupts too
+		v.stopped(stop)
+	}
+	now, _ := v.d.Printed()
+	return !v.running || now != printed || stop.Location != v.shown.at
+}
+
+// obey shows a move that takes long, such as a step that waits for input, as running.
+// Then only Pause and Quit act.
+func (w *Window) obey(ctx context.Context, v *viewer, g gesture) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	busy, shown := *v.shown, make(chan struct{})
+	timer := time.AfterFunc(patience, func() {
+		busy.running, busy.alarm, busy.message = true, false, "The move has not finished yet."
+		w.cancel.Store(&cancel)
+		w.publish(&busy)
+		close(shown)
+	})
+	if v.obey(ctx, g); !timer.Stop() {
+		<-shown
+		w.cancel.Store(nil)
+	}
+}
