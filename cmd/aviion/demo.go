@@ -40,6 +40,7 @@ func demos() []demo {
 		{"dma", "read from a driver that wires, transfers, marks and unwires", "dma.s", "dma-driver.s"},
 		{"lost-dma", "the same without the mark: the data is lost, and the checker says why", "dma.s", "lost-dma-driver.s"},
 		{"framebuffer", "draw on the frame buffer; add --screenshot FILE.png", "framebuffer.s", ""},
+		{"tour", "draw, lock and page, with a driver loaded; add --window", "tour.s", "dma-driver.s"},
 	}
 }
 
