@@ -251,6 +251,6 @@ func (p *painter) drawVerdict(b box) {
 	if b.x, b.w = b.x+106, b.w-114; p.width(prose, text) <= b.w {
 		p.text(b.x, b.centre().y+4.5, prose, plain, text)
 	} else {
-		p.paragraph(box{b.x, b.y + 5, b.w, 34}, plain, text)
+		p.paragraph(box{b.x, b.y + 5, min(b.w, p.width(prose, text)/2+90), 34}, plain, text)
 	}
 }

@@ -15,8 +15,10 @@ const (
 	Program = "aviion-window"
 	// Protocol is its only argument. It changes when anything in this package does.
 	Protocol = "--pane=1"
-	// Width and Height are the size at which the window opens, if the screen has room.
-	Width, Height = 1440, 900
+	// Width is how wide the window opens, if the screen has room.
+	Width = 1440
+	// Height goes with Width.
+	Height = 900
 	// MaxScale limits a picture to that many times the size.
 	MaxScale = 3
 )

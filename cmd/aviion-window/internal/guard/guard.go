@@ -14,7 +14,7 @@ import (
 
 func init() {
 	if len(os.Args) != 2 || os.Args[1] != pane.Protocol {
-		fmt.Fprintln(os.Stderr, pane.Program+" only shows the window for an aviion of the same version: try aviion demo paging --window")
+		fmt.Fprintln(os.Stderr, pane.Program+" only shows the window for an aviion of the same version: try aviion demo tour --window")
 		os.Exit(125)
 	}
 }

@@ -9,8 +9,9 @@ import (
 
 // The size of the screen, and how many lines that scroll off it are kept.
 const (
-	Columns, Rows = 80, 24
-	Scrollback    = 1000
+	Columns    = 80
+	Rows       = 24
+	Scrollback = 1000
 )
 
 // Colour is one of the 16 ANSI colours plus one, or 0 for the default.

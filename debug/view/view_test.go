@@ -1,0 +1,224 @@
+package view
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"image"
+	"io"
+	"strings"
+	"testing"
+
+	"aviion/addr"
+	"aviion/cpu/m88k/asm"
+	"aviion/debug"
+	"aviion/internal/pane"
+	"aviion/internal/testenv"
+	"aviion/machine"
+	"aviion/object"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func start(t testing.TB, config machine.Config) *viewer {
+	m := must(machine.New(config))
+	v := newViewer(must(debug.New(m, debug.Options{})))
+	t.Cleanup(func() { v.d.Release(); m.Close() })
+	v.look()
+	return v
+}
+
+// echo reads a line into its stack, prints it, and exits with its length.
+func echo(memory uint32) machine.Config {
+	var h machine.Hosted
+	h.Program, h.Args = "echo", []string{"echo"}
+	h.Image = must(asm.Executable(asm.Options{}, asm.Text("echo.s", `
+		_start:	subu r3,r31,64
+			st r0,r3,0
+			or r4,r0,64
+			or r9,r0,40
+			tb0 0,r0,450
+			br done
+			or r4,r0,r2
+			or r2,r0,1
+			or r9,r0,68
+			tb0 0,r0,450
+			br done
+		done:	or r9,r0,9
+			tb0 0,r0,450`)))
+	return machine.Config{Memory: memory, System: h}
+}
+
+func key(name string) gesture { return gesture{Event: pane.Event{Kind: pane.Key, Text: name}} }
+
+func click(b box) gesture { return gesture{pane.Event{Kind: pane.Click}, b.centre()} }
+
+func (v *viewer) do(t testing.TB, gestures ...gesture) *scene {
+	for _, g := range gestures {
+		v.obey(t.Context(), g)
+		v.look()
+	}
+	return v.shown
+}
+
+func equal[T comparable](t *testing.T, what string, got, want T) {
+	t.Helper()
+	if got != want {
+		t.Errorf("%s: got %#v, want %#v", what, got, want)
+	}
+}
+
+func (s *scene) row(n int) string {
+	var row []rune
+	for _, c := range s.lines[n] {
+		row = append(row, cmp.Or(c.Rune, ' '))
+	}
+	return strings.TrimSpace(string(row))
+}
+
+func TestKeysAndButtonsMove(t *testing.T) {
+	v := start(t, echo(1<<20))
+	equal(t, "three steps", v.do(t, key("F6"), key("F6"), click(buttonBox(3))).at.Count, 3)
+	equal(t, "one back", v.do(t, key("F4")).at.Count, 2)
+	s := v.do(t, key("F3"))
+	equal(t, "run back", s.at.Count, 0)
+	equal(t, "message", s.message, "History begins here. ")
+	equal(t, "the timeline's middle", v.do(t, click(timeline())).at.Count, 1)
+	equal(t, "running", v.do(t, key("F5")).running, true)
+	equal(t, "a step pauses", v.do(t, key("F6")).running, false)
+}
+
+func TestAClickSetsABreakpoint(t *testing.T) {
+	v := start(t, echo(1<<20))
+	line := v.do(t, key("F7"), click(codeLine(codeBefore+2))).code[codeBefore+2]
+	equal(t, "marked", line.Breakpoint, true)
+	v.do(t, key("F5"))
+	v.run(t.Context(), 1000*interval)
+	equal(t, "stopped at", v.look().at.Address, line.Address)
+	equal(t, "running", v.running, false)
+	v.do(t, click(codeLine(codeBefore)))
+	equal(t, "points left", len(v.d.Points()), 0)
+}
+
+func TestStepMMUShowsEachStage(t *testing.T) {
+	v := start(t, echo(1<<20))
+	var names []string
+	var p painter
+	for v.do(t, key("F7")); len(names) < 3; p.paint(v.shown, 0.5) {
+		names = append(names, v.do(t, key("F8")).tour.Name)
+	}
+	equal(t, "stages", strings.Join(names, ", "), "area pointer, BATC, PATC")
+	equal(t, "access", v.shown.walk.Access, debug.Store)
+}
+
+func TestInspectingFrames(t *testing.T) {
+	v := start(t, echo(32<<20))
+	s := v.do(t, key("F7"), key("F7"))
+	entry := s.atcs[0].PATC[0]
+	stack := entry.Physical.Frame()
+	s = v.do(t, click(s.span.cell(stack)))
+	equal(t, "clicked", s.frame.Number, stack)
+	equal(t, "mapping", frameFacts(s.frame)[1], fact{"Mapped at", "0xeffff000  process 2"})
+	equal(t, "colour", new(painter).paint(s, 1).RGBAAt(int(s.span.cell(stack).x)+3, int(s.span.cell(stack).y)+7), sky.rgba())
+	down := key("ArrowDown")
+	down.Shift = true
+	for range 9 {
+		s = v.do(t, down)
+	}
+	equal(t, "nine rows down", s.frame.Number, stack+9*32)
+	equal(t, "in view", s.span.has(s.frame.Number), true)
+	down.Control = true
+	equal(t, "zoomed out", v.do(t, down, down, down, down).span, span{0, 8192})
+	equal(t, "an entry's walk", v.do(t, click(patcEntry(0, entry.Slot))).walk.Physical, entry.Physical)
+}
+
+func TestEveryFrameCanBeClicked(t *testing.T) {
+	for _, total := range []int{256, 300, 512, 8192, 12345, 65536} {
+		for _, count := range []int{1, 1024, total} {
+			for f := total - 1; f >= 0; f -= 7 {
+				s := spanAround(f, count, total)
+				if at := s.cell(addr.Frame(f)).centre(); !s.has(addr.Frame(f)) || !grid().has(at) || s.frameAt(at) != f {
+					t.Fatalf("frame %d of %d is at %v in %+v", f, total, at, s)
+				}
+			}
+		}
+	}
+}
+
+func TestKeysThatTheGuestGets(t *testing.T) {
+	for e, want := range map[pane.Event]string{
+		{Kind: pane.Text, Text: "é"}: "é", {Kind: pane.Key, Text: "a"}: "", {Kind: pane.Key, Text: "c", Control: true}: "\x03",
+		{Kind: pane.Key, Text: "Enter"}: "\r", {Kind: pane.Key, Text: "ArrowUp"}: "\x1b[A", {Kind: pane.Key, Text: "F5"}: "",
+		{Kind: pane.Key, Text: "ArrowUp", Shift: true}: "", {Kind: pane.Key, Text: "PageUp", Shift: true}: "",
+	} {
+		equal(t, e.Text, gesture{Event: e}.typed(), want)
+	}
+}
+
+func TestTheConsoleGoesBackToo(t *testing.T) {
+	v := start(t, machine.Config{System: machine.TestM88K{Image: must(object.ReadFile(testenv.Guest(t, "bare/hello")))}})
+	v.run(t.Context(), 1000*interval)
+	first, _, _ := strings.Cut(v.d.Console(), "\n")
+	if got := v.look().row(0); got != first || first == "" {
+		t.Errorf("got %q, want %q", got, first)
+	}
+	Picture(v.d)
+	equal(t, "at the start", v.do(t, key("F3")).row(0), "")
+}
+
+// closer closes the window when the guest prints.
+type closer struct {
+	bytes.Buffer
+	user io.Closer
+}
+
+func (c *closer) Write(text []byte) (int, error) {
+	defer c.user.Close()
+	return c.Buffer.Write(text)
+}
+
+// The whole window but for its pane, whose part the test takes.
+func TestTypingOnTheWindow(t *testing.T) {
+	events, user := io.Pipe()
+	screen, pictures := io.Pipe()
+	send := func(e pane.Event) { _ = json.NewEncoder(user).Encode(e) }
+	go func() {
+		send(pane.Event{Kind: pane.Resize, X: 720, Y: 900})
+		size, _, _ := pane.Receive(screen)
+		equal(t, "size", size, image.Pt(720, 450))
+		send(key("F5").Event)
+		send(pane.Event{Kind: pane.Text, Text: "hex"})
+		send(key("Backspace").Event)
+		send(pane.Event{Kind: pane.Text, Text: "llo"})
+		send(key("Enter").Event)
+		_, _ = io.Copy(io.Discard, screen)
+	}()
+	w, config, out := must(attach(events, pictures)), echo(1<<20), &closer{user: user}
+	config.Host.Stdout = out
+	w.Connect(&config, nil)
+	v := start(t, config)
+	w.Show(t.Context(), v.d, false)
+	equal(t, "standard output", out.String(), "hello\n")
+	equal(t, "echo", v.look().row(0), "hello")
+	equal(t, "answer", v.shown.row(1), "hello")
+}
+
+func BenchmarkPaint(b *testing.B) {
+	v := start(b, echo(32<<20))
+	var p painter
+	for b.Loop() {
+		p.paint(v.shown, 1)
+	}
+}
+
+func BenchmarkLook(b *testing.B) {
+	v := start(b, echo(256<<20))
+	for b.Loop() {
+		v.look()
+	}
+}
