@@ -3,6 +3,7 @@ package kernel
 import (
 	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/kernel/internal/abi"
 )
 
 // The registers, by word, as a ucontext and ptrace show them. r0 to r31 come first.
@@ -90,4 +91,21 @@ func (c *Call) setcontext() (uint32, error) {
 	}
 	c.leave()
 	return 0, errNoReturn
+}
+
+// userPSR is the state that a program starts in, and settablePSR what it may change.
+const (
+	userPSR     = m88k.AbsentUnits
+	settablePSR = m88k.C | m88k.SER | m88k.MXM
+)
+
+func (c *Call) getpsr() (uint32, error) { return uint32(c.p.context.PSR), nil }
+
+func (c *Call) setpsr() (uint32, error) {
+	old, want := c.p.context.PSR, m88k.PSR(c.Args[0])
+	if want&m88k.BO != 0 {
+		return 0, abi.EINVAL
+	}
+	c.p.context.PSR = userPSR | want&settablePSR
+	return uint32(old), nil
 }

@@ -223,20 +223,3 @@ func (k *Kernel) deliverFault(p *process) {
 	}
 	k.terminate(p, waitStatus(f.signal))
 }
-
-// userPSR is the state that a program starts in, and settablePSR what it may change.
-const (
-	userPSR     = m88k.AbsentUnits
-	settablePSR = m88k.C | m88k.SER | m88k.MXM
-)
-
-func (c *Call) getpsr() (uint32, error) { return uint32(c.p.context.PSR), nil }
-
-func (c *Call) setpsr() (uint32, error) {
-	old, want := c.p.context.PSR, m88k.PSR(c.Args[0])
-	if want&m88k.BO != 0 {
-		return 0, abi.EINVAL
-	}
-	c.p.context.PSR = userPSR | want&settablePSR
-	return uint32(old), nil
-}

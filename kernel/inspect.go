@@ -70,7 +70,7 @@ func (k *Kernel) stateOf(p *process) string {
 	case p.stopped:
 		return "stopped"
 	case p.call.active && p.call.retried:
-		return "waiting in " + k.syscalls[p.call.number].Name
+		return "waiting in " + k.syscalls.find(p.call.number).Name
 	case p == k.current:
 		return "running"
 	default:
@@ -80,8 +80,10 @@ func (k *Kernel) stateOf(p *process) string {
 
 // CallNames lists the system calls, in order of name.
 func (k *Kernel) CallNames() (names []string) {
-	for _, call := range k.syscalls {
-		names = append(names, call.Name)
+	for _, t := range tables(k.system) {
+		for _, call := range t.calls {
+			names = append(names, call.Name)
+		}
 	}
 	slices.Sort(names)
 	return slices.Compact(names)

@@ -39,11 +39,6 @@ type ipcTable[T any] struct {
 	last    uint32
 }
 
-func (k *Kernel) seconds() uint32 {
-	seconds, _ := timeval(k.now())
-	return seconds
-}
-
 // ids returns the identifiers in order.
 func (t *ipcTable[T]) ids() []uint32 { return slices.Sorted(maps.Keys(t.objects)) }
 

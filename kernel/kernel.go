@@ -73,19 +73,19 @@ type Parts struct {
 
 // Kernel is the operating system, and a root of saved state.
 type Kernel struct {
-	config     Config                  `state:"-"`
-	cpu        *m88k.CPU               `state:"-"`
-	code, data *cmmu.CMMU              `state:"-"`
-	clock      *clock.Clock            `state:"-"`
-	events     *event.Stream           `state:"-"`
-	vm         *vm.System              `state:"-"`
-	host       *host.Host              `state:"-"`
-	log        logrus.FieldLogger      `state:"-"`
-	system     System                  `state:"-"`
-	syscalls   map[callNumber]*Syscall `state:"-"`
-	mounts     []mount                 `state:"-"`
-	drivers    *driver.Manager         `state:"-"`
-	warned     map[string]bool         `state:"-"`
+	config     Config             `state:"-"`
+	cpu        *m88k.CPU          `state:"-"`
+	code, data *cmmu.CMMU         `state:"-"`
+	clock      *clock.Clock       `state:"-"`
+	events     *event.Stream      `state:"-"`
+	vm         *vm.System         `state:"-"`
+	host       *host.Host         `state:"-"`
+	log        logrus.FieldLogger `state:"-"`
+	system     System             `state:"-"`
+	syscalls   callIndex          `state:"-"`
+	mounts     []mount            `state:"-"`
+	drivers    *driver.Manager    `state:"-"`
+	warned     map[string]bool    `state:"-"`
 
 	processes []*process // oldest first, zombies included
 	lastPID   int

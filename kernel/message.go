@@ -7,8 +7,9 @@ import (
 )
 
 const (
-	// queueSize is the most bytes, and the most messages, that a queue holds.
-	queueSize = 16384
+	// The most bytes, and the most messages, that a queue holds.
+	queueSize   = 16384
+	maxMessages = 2048
 	// messageTruncate is MSG_NOERROR.
 	messageTruncate = 0o10000
 )
@@ -56,7 +57,7 @@ func (c *Call) sendMessage(size, flags uint32) error {
 		return err
 	case size > queueSize || int32(kind[0]) < 1:
 		return abi.EINVAL
-	case q.bytes+size > queueSize || len(q.messages) == queueSize:
+	case q.bytes+size > queueSize || len(q.messages) == maxMessages:
 		return c.awaitIPC(flags, abi.EAGAIN)
 	}
 	text, err := c.copyIn(c.address(2)+4, size)
@@ -78,7 +79,9 @@ func (c *Call) receiveMessage(room uint32, kind int, flags uint32) (uint32, erro
 	q, best := &o.body, -1
 	for i, m := range q.messages {
 		if best < 0 && (kind == 0 || m.kind == kind || m.kind <= -kind) || best >= 0 && kind < 0 && m.kind < q.messages[best].kind {
-			best = i
+			if best = i; kind >= 0 {
+				break
+			}
 		}
 	}
 	if best < 0 {

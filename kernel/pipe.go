@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"slices"
+
 	"aviion/addr"
 	"aviion/host"
 	"aviion/kernel/internal/abi"
@@ -85,7 +87,11 @@ func (e *pipeEnd) read(c *Call, f *file, buffer addr.Logical, count uint32) (uin
 	if err := c.copyOut(buffer, p.data[:n]); err != nil {
 		return 0, err
 	}
-	p.data = p.data[n:]
+	if int(n) == len(p.data) {
+		p.data = p.data[:0] // the room is kept
+	} else {
+		p.data = p.data[n:]
+	}
 	c.k.wake(waitPipe)
 	return n, nil
 }
@@ -98,11 +104,12 @@ func (e *pipeEnd) write(c *Call, f *file, buffer addr.Logical, count uint32) (ui
 	count = max(count, c.partial) // another process may have changed a shared iovec
 	n := min(count-c.partial, uint32(pipeSize-len(p.data)))
 	if n > 0 && (n == count || count > pipeSize) {
-		data, err := c.copyIn(buffer+addr.Logical(c.partial), n)
-		if err != nil {
+		held := len(p.data)
+		data := slices.Grow(p.data, int(n))[:held+int(n)]
+		if _, err := c.p.space.CopyIn(buffer+addr.Logical(c.partial), data[held:]); err != nil {
 			return 0, err
 		}
-		p.data, c.partial, c.moved = append(p.data, data...), c.partial+n, c.moved+n
+		p.data, c.partial, c.moved = data, c.partial+n, c.moved+n
 		c.k.wake(waitPipe)
 	}
 	if c.partial == count || c.partial > 0 && f.flags&(abi.NonBlock|abi.NoDelay) != 0 {

@@ -133,9 +133,13 @@ func (k *Kernel) waitsFor(from, to int) bool {
 
 // unlock cuts a range out of its process's locks.
 func (k *Kernel) unlock(cut recordLock) {
+	isCut := func(l recordLock) bool { return l.pid == cut.pid && l.overlaps(cut) }
+	if !slices.ContainsFunc(k.locks, isCut) {
+		return
+	}
 	var kept []recordLock
 	for _, l := range k.locks {
-		if l.pid != cut.pid || !l.overlaps(cut) {
+		if !isCut(l) {
 			kept = append(kept, l)
 			continue
 		}

@@ -1,14 +1,11 @@
 package kernel
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"aviion/clock"
 	"aviion/cpu/m88k"
 	"aviion/event"
-	"aviion/host"
 )
 
 // Reason is why Run returned.
@@ -38,10 +35,6 @@ const (
 	pollInterval = clock.Second / 10
 	// syncInterval is how old a store to a shared mapping may grow before it is written.
 	syncInterval = 30 * clock.Second
-	// shortestSleep is the least wait that is worth asking of the host.
-	shortestSleep = clock.Second / 1000
-	// endOfTime is thousands of years off. No sleep goes past it, so the clock cannot wrap.
-	endOfTime clock.Ticks = 1 << 62
 )
 
 // Run takes up to budget instructions. When the budget is spent, the kernel has
@@ -135,6 +128,7 @@ func (k *Kernel) schedule() bool {
 	switch {
 	case k.loaded:
 		return false
+	case p.fault.signal != 0: // which its tracer has passed on
 	case p.call.active:
 		k.attempt(p.call)
 	case p.signals.deliverable() != 0:
@@ -176,81 +170,6 @@ func (k *Kernel) liveContext() m88k.Context {
 		x.R[n] = k.cpu.Register(uint8(n))
 	}
 	return x
-}
-
-// waits is a set of things that a blocked call is waiting for. Any signal that
-// the process does not block or ignore wakes it too.
-type waits uint16
-
-const (
-	waitSignal waits = 1 << iota
-	waitChild
-	waitPipe
-	waitInput
-	waitOutput
-	waitLock
-	waitIPC
-	waitDriver
-)
-
-// wake lets each call that waits for one of these things look again.
-func (k *Kernel) wake(what waits) {
-	for _, p := range k.processes {
-		if p.waits&what != 0 {
-			p.waits = 0
-		}
-	}
-}
-
-// wantsInput reports whether a byte from the host could change anything.
-func (k *Kernel) wantsInput() bool {
-	return !k.console.ended &&
-		(k.console.taken || slices.ContainsFunc(k.processes, func(p *process) bool { return p.waits&waitInput != 0 }))
-}
-
-// idleUntil lets time pass until something can happen. For a person at a terminal
-// it passes in step with the host's, and otherwise at once.
-func (k *Kernel) idleUntil(next clock.Ticks) {
-	if next > endOfTime {
-		next = clock.Never
-	}
-	span, timeout := next-k.clock.Now(), host.Forever
-	if next != clock.Never {
-		timeout = span.Duration()
-	}
-	switch {
-	case span < shortestSleep:
-	case k.wantsInput():
-		waited, ready := k.host.Wait(timeout)
-		k.clock.Skip(min(span, clock.TicksIn(waited)))
-		if ready {
-			k.lookForInput()
-		}
-		return
-	case next == clock.Never:
-		k.halt(k.deadlock())
-		return
-	case k.terminal().Stdin:
-		span = min(span, clock.TicksIn(k.host.Sleep(timeout)))
-	}
-	k.clock.Skip(span)
-}
-
-func (k *Kernel) deadlock() string {
-	const mostNamed = 4
-	var stuck []string
-	for _, p := range k.processes {
-		if !p.zombie {
-			stuck = append(stuck, fmt.Sprintf("%v is %s", p, k.stateOf(p)))
-		}
-	}
-	if len(stuck) > mostNamed {
-		stuck = append(stuck[:mostNamed], fmt.Sprintf("and %d more", len(stuck)-mostNamed))
-	}
-	for _, place := range slices.Compact(k.drivers.Sleepers()) {
-		stuck = append(stuck, "a driver sleeps at "+place)
-	}
-	return strings.TrimSuffix("deadlock: nothing can ever run again: "+strings.Join(stuck, ", "), ": ")
 }
 
 func (k *Kernel) ended() bool { return k.stop.Reason >= Exited }

@@ -141,11 +141,7 @@ func (c *Call) controlSemaphores(id, n, command uint32) (uint32, error) {
 		}
 		return 0, c.copyOut(c.address(4), data)
 	case command == semaphoreSetValues:
-		data, err := c.copyIn(c.address(4), 2*uint32(len(members)))
-		for i := 0; i < len(members) && err == nil; i++ {
-			err = c.setSemaphore(&members[i], uint32(binary.BigEndian.Uint16(data[2*i:])))
-		}
-		return 0, err
+		return 0, c.setSemaphores(&o.body)
 	case n >= uint32(len(members)):
 		return 0, abi.EINVAL
 	case command == semaphoreSetValue:
@@ -162,6 +158,19 @@ func (c *Call) controlSemaphores(id, n, command uint32) (uint32, error) {
 		}
 	}
 	return waiters, nil
+}
+
+// setSemaphores sets all or none.
+func (c *Call) setSemaphores(set *semaphoreSet) error {
+	members := make([]semaphore, len(set.members))
+	data, err := c.copyIn(c.address(4), 2*uint32(len(members)))
+	for i := 0; i < len(members) && err == nil; i++ {
+		err = c.setSemaphore(&members[i], uint32(binary.BigEndian.Uint16(data[2*i:])))
+	}
+	if err == nil {
+		set.members = members
+	}
+	return err
 }
 
 func (c *Call) setSemaphore(s *semaphore, value uint32) error {

@@ -3,8 +3,6 @@ package kernel
 import (
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 
 	"aviion/addr"
 	"aviion/clock"
@@ -37,7 +35,7 @@ type System struct {
 // Syscall is one row of a table. The tables drive dispatch, tracing and the
 // reference page.
 type Syscall struct {
-	Number uint32
+	Number uint32 // small, as it indexes an array
 	Name   string
 	// Args names the arguments, with spaces between. A suffix says how to show
 	// one: ":x" in hex, ":o" in octal, ":u" unsigned, ":s" as the path that Path
@@ -84,14 +82,32 @@ func tables(systems ...System) []table {
 	return all
 }
 
-func indexCalls(s System) map[callNumber]*Syscall {
-	index := make(map[callNumber]*Syscall, 256)
-	for _, t := range tables(s) {
-		for i, row := range t.calls {
-			index[callNumber{t.trap, t.vendor, row.Number}] = &t.calls[i]
+// callIndex is the tables of one system, each with its rows at their numbers.
+type callIndex []table
+
+func indexCalls(s System) callIndex {
+	index := tables(s)
+	for i, t := range index {
+		last := uint32(0)
+		for _, row := range t.calls {
+			last = max(last, row.Number)
+		}
+		index[i].calls = make([]Syscall, last+1)
+		for _, row := range t.calls {
+			index[i].calls[row.Number] = row
 		}
 	}
 	return index
+}
+
+// find returns nil for a number that has no row.
+func (index callIndex) find(n callNumber) *Syscall {
+	for i := range index {
+		if t := &index[i]; t.trap == n.trap && t.vendor == n.vendor && n.number < uint32(len(t.calls)) && t.calls[n.number].Name != "" {
+			return &t.calls[n.number]
+		}
+	}
+	return nil
 }
 
 // Call is a system call in progress.
@@ -212,7 +228,7 @@ func (k *Kernel) attempt(c *Call) {
 }
 
 func (k *Kernel) dispatch(c *Call) (uint32, error) {
-	switch row := k.syscalls[c.number]; {
+	switch row := k.syscalls.find(c.number); {
 	case c.inDriver():
 		return 0, c.blockOnDriver()
 	case row == nil:
@@ -248,58 +264,4 @@ func errnoOf(err error) abi.Errno {
 		return errno
 	}
 	return abi.EIO
-}
-
-func (c *Call) report(outcome event.Outcome, result uint32) {
-	if !c.k.events.Wants(event.KindSyscall) {
-		return
-	}
-	row := c.k.syscalls[c.number]
-	if row == nil {
-		row = &Syscall{Name: fmt.Sprintf("unknown_%d_%d", c.number.trap, c.number.number)}
-	}
-	e := &event.Syscall{
-		PID: c.p.pid, Trap: uint16(c.number.trap), Number: c.number.number, Name: row.Name,
-		Outcome: outcome, Result: result, Second: c.second,
-	}
-	if outcome == event.Failed {
-		e.Error = abi.Errno(result).Error()
-	}
-	for i, arg := range strings.Fields(row.Args) {
-		_, format, _ := strings.Cut(arg, ":")
-		e.Args, e.Shown = append(e.Args, c.Args[i]), append(e.Shown, c.show(i, format, e))
-	}
-	c.k.events.Emit(e)
-}
-
-func (c *Call) show(arg int, format string, e *event.Syscall) string {
-	switch value := c.Args[arg]; {
-	case format == "":
-		return strconv.Itoa(c.signed(arg))
-	case format == "u" || value == 0:
-		return strconv.FormatUint(uint64(value), 10)
-	case format == "o":
-		return fmt.Sprintf("%#o", value)
-	case format == "s" && c.paths[arg] != "":
-		return strconv.QuoteToASCII(c.paths[arg])
-	case format == "b":
-		return c.showBytes(c.address(arg), c.Args[arg+1])
-	case format == "r" && e.Outcome == event.Returned:
-		return c.showBytes(c.address(arg), e.Result)
-	default:
-		return fmt.Sprintf("%#x", value)
-	}
-}
-
-func (c *Call) showBytes(at addr.Logical, count uint32) string {
-	const mostShown = 32
-	data := make([]byte, min(count, mostShown))
-	switch {
-	case !c.p.space.Peek(at, data):
-		return fmt.Sprintf("%#x", uint32(at))
-	case count > mostShown:
-		return strconv.QuoteToASCII(string(data)) + "..."
-	default:
-		return strconv.QuoteToASCII(string(data))
-	}
 }

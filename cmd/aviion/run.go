@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/signal"
 	"path"
@@ -26,7 +27,7 @@ type runFlags struct {
 	os              string
 	root, cwd       string
 	mounts, env     []string
-	uid             uint16
+	uid             number
 	swap, lockLimit size
 	strace          bool
 	accPlock        bool
@@ -40,7 +41,7 @@ func (r *runFlags) addFlags(cmd *cobra.Command) {
 	r.set.StringArrayVar(&r.mounts, "mount", nil, "put a host folder or file in the guest's tree, as `GUEST=HOST[:ro]` (repeatable)")
 	r.set.StringVar(&r.cwd, "cwd", "/", "the guest `DIR` to start in")
 	r.set.StringArrayVar(&r.env, "env", nil, "set `NAME=VALUE` in the guest's environment (repeatable)")
-	r.set.Uint16Var(&r.uid, "uid", 0, "run as user and group `N`, who owns the host's files (default 0, the superuser)")
+	r.set.Var(&r.uid, "uid", "run as user and group `N`, who owns the host's files (default 0, the superuser)")
 	r.set.Var(&r.swap, "swap", "the swap area")
 	r.set.Var(&r.lockLimit, "lock-limit", "the most memory that programs may lock (default half of --memory)")
 	r.set.BoolVar(&r.accPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
@@ -76,6 +77,9 @@ func (r *runFlags) config(s *session, args []string) (config machine.Config, err
 	}
 	if len(args) == 0 && len(r.drivers) == 0 {
 		return config, errors.New("run needs a program, or a --driver")
+	}
+	if r.uid > math.MaxUint16 {
+		return config, fmt.Errorf("--uid %v: must be from 0 to %d", &r.uid, math.MaxUint16)
 	}
 	limits := vm.DefaultConfig(uint32(s.memory))
 	if limits.Swap = uint64(r.swap); r.set.Changed("lock-limit") {
