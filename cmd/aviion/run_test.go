@@ -6,8 +6,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
+	"time"
 
 	"aviion/cpu/m88k/asm"
 	"aviion/internal/testenv"
@@ -42,11 +44,13 @@ func echoCommand(t *testing.T) *exec.Cmd {
 	return exec.Command("aviion", "run", name)
 }
 
-// startOnTerminal starts a command with a pseudo-terminal for all three streams.
+// startOnTerminal starts a command with a pseudo-terminal for each stream that has no other.
 func startOnTerminal(t *testing.T, cmd *exec.Cmd) *testenv.Terminal {
 	t.Helper()
 	user := testenv.NewTerminal(t)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = user.TTY, user.TTY, user.TTY
+	if cmd.Stdin, cmd.Stderr = user.TTY, user.TTY; cmd.Stdout == nil {
+		cmd.Stdout = user.TTY
+	}
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -72,6 +76,29 @@ func TestRunRestoresTheTerminalHoweverItEnds(t *testing.T) {
 		}
 		user.CheckModes()
 	}
+}
+
+func TestASecondSignalRestoresTheTerminalOfARunThatIsHeldUp(t *testing.T) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	defer w.Close()
+	// With the pipe full, the guest's write never returns.
+	_ = w.SetWriteDeadline(time.Now().Add(100 * time.Millisecond))
+	_, _ = w.Write(make([]byte, 4<<20))
+	cmd := echoCommand(t)
+	cmd.Args, cmd.Stdout = slices.Insert(cmd.Args, 2, "--strace"), w
+	user := startOnTerminal(t, cmd)
+	user.Type("one\n")
+	user.Sees("= 4")
+	_ = cmd.Process.Signal(syscall.SIGHUP)
+	_ = cmd.Process.Signal(syscall.SIGTERM)
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() <= statusSignal {
+		t.Error(cmd.ProcessState)
+	}
+	user.CheckModes()
 }
 
 func TestAClosedPipeIsTheGuestsSIGPIPE(t *testing.T) {

@@ -35,5 +35,9 @@ func catchSignals(m *machine.Machine) (caught func() int, release func()) {
 			return int(syscall.SIGINT)
 		}
 	}
-	return caught, func() { signal.Stop(signals); close(signals) }
+	return caught, func() {
+		m.Host.ReleaseTerminal() // before a signal can kill again
+		signal.Stop(signals)
+		close(signals)
+	}
 }
