@@ -21,7 +21,9 @@ func (p *painter) drawCode() {
 		}
 		p.text(b.x+34, y, mono, words.Choose(line.Present, bright, muted), fmt.Sprintf("%08x", uint32(line.Address)))
 		if line.Error != "" {
-			p.text(b.x+104, y, caption, faint, p.fit(caption, line.Error, b.w-110))
+			if i == 0 || line.Error != p.code[i-1].Error {
+				p.text(b.x+104, y, caption, muted, p.fit(caption, line.Error, b.w-110))
+			}
 			continue
 		}
 		name, operands, _ := strings.Cut(strings.Join(strings.Fields(line.Text), " "), " ")

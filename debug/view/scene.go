@@ -139,7 +139,7 @@ func (v *viewer) lookAtWalk(s *scene) {
 		s.walk = *v.asked
 	} else if touring {
 		s.walk, s.tour = step.Walk, &step
-	} else {
+	} else if !s.at.Ended {
 		s.walk = v.d.NextWalk()
 	}
 	for _, stage := range s.walk.Stages {
@@ -173,7 +173,9 @@ func (v *viewer) lookAtFrames(s *scene) {
 		}
 		s.span = spanAround(0, end, len(s.frames))
 	}
-	s.use = s.state(s.walk.Physical.Frame()).Use
+	if s.reaches() {
+		s.use = s.state(s.walk.Physical.Frame()).Use
+	}
 	if v.selected != nil {
 		s.frame = new(v.d.Frame(*v.selected))
 	} else if s.reaches() {

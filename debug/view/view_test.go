@@ -167,7 +167,8 @@ func TestTheConsoleGoesBackToo(t *testing.T) {
 	if got := v.look().row(0); got != first || first == "" {
 		t.Errorf("got %q, want %q", got, first)
 	}
-	Picture(v.d)
+	equal(t, "stages at the end", len(v.shown.walk.Stages), 0)
+	equal(t, "picture", Picture(v.d).Bounds().Size(), image.Pt(2880, 1800))
 	equal(t, "at the start", v.do(t, key("F3")).row(0), "")
 }
 

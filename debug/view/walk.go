@@ -73,6 +73,7 @@ func (p *painter) drawWalk() {
 	b, w := walkPanel(), p.walk
 	if len(w.Stages) == 0 {
 		p.panel(b, "Translation", "", "")
+		p.textIn(b, caption, faint, "The run has ended, and there is no next access")
 		return
 	}
 	unit := words.Choose(w.Access == debug.Fetch, "code", "data")
