@@ -167,4 +167,8 @@ func TestTheLimitStopsEveryRun(t *testing.T) {
 		equal(t, stop.Reason, debug.Limited)
 		equal(t, stop.Location.Count, 1000)
 	}
+	r = newRig(t, program(t, "hello", 0), debug.Options{Limit: 1})
+	r.Step(r.ctx, 1)
+	lines := r.tour()
+	equal(t, lines[len(lines)-1], "access: not made")
 }

@@ -170,9 +170,12 @@ func (d *Debugger) takeStep(ctx context.Context, t *tour) *Stop {
 		}
 	}))
 	stop := d.forward(ctx, from+1, goal{})
-	undo.run()
-	finish()
+	if undo.run(); d.Count() > from {
+		finish()
+	}
 	switch stop.Notes, t.stepped = nil, true; {
+	case d.Count() == from:
+		t.add("access", "not made")
 	case !faulted:
 	case d.m.Kernel() == nil:
 		t.handler = &back
