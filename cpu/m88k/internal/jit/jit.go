@@ -150,8 +150,8 @@ func (t *Translator) warm(at addr.Physical, warmth uint32) (isHot bool) {
 }
 
 func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
-	if t.memory == nil || t.memory.free() < largestRegion {
-		if t.broken = t.restart() != nil; t.broken {
+	if t.memory == nil {
+		if t.restart(); t.broken {
 			return
 		}
 	}
@@ -163,6 +163,10 @@ func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
 		return
 	}
 	code := t.backend.Compile(r, t.memory.next(), uint32(len(t.exits)))
+	if len(code.Bytes) >= t.memory.free() {
+		t.restart()
+		return
+	}
 	if t.memory.add(code.Bytes) != nil {
 		t.broken, t.backend = true, nil
 		return
@@ -182,30 +186,26 @@ func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
 	t.processor.Translated(r, frame)
 }
 
-// largestRegion is more code than any region makes.
-const largestRegion = 256 << 10
-
 // restart throws every translation away. That is how the cache is bounded.
-func (t *Translator) restart() (err error) {
-	t.backend = nil
+func (t *Translator) restart() {
+	t.backend, t.broken = nil, true
 	if t.memory == nil {
-		if t.memory, err = newCodeMemory(t.options.CacheSize); err != nil {
-			return err
+		if t.memory = newCodeMemory(t.options.CacheSize); t.memory == nil {
+			return
 		}
 	}
 	t.memory.used, t.exits = 0, append(t.exits[:0], native.Exit{})
 	clear(t.pages)
 	b, shared := amd64.New(t.memory.next())
-	if err := t.memory.add(shared); err != nil {
-		return err
+	if t.memory.add(shared) != nil {
+		return
 	}
-	t.backend = b
+	t.backend, t.broken = b, false
 	for space := range t.frame.Jumps {
 		for i := range t.frame.Jumps[space] {
 			t.frame.Jumps[space][i] = b.Miss()
 		}
 	}
-	return nil
 }
 
 // Drop forgets the translations of a frame. Only they jump straight to each other.
