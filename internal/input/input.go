@@ -12,21 +12,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 )
-
-const (
-	gzipMagic = "\x1f\x8b\x08"
-	zstdMagic = "\x28\xb5\x2f\xfd"
-
-	maxZstdWindow = 128 << 20 // as much as the zstd command accepts unasked
-)
-
-// Compressed reports whether data starts as a gzip or zstd file does.
-func Compressed(data []byte) bool {
-	return bytes.HasPrefix(data, []byte(gzipMagic)) || bytes.HasPrefix(data, []byte(zstdMagic))
-}
 
 // ReadFile returns a file's contents, decompressed. It refuses more than limit bytes.
 func ReadFile(path string, limit int) ([]byte, error) {
@@ -120,20 +107,20 @@ type stream struct {
 func newStream(name string, r io.Reader) (*stream, error) {
 	buffered := bufio.NewReader(r)
 	s := &stream{name: name, reader: buffered}
-	head, err := buffered.Peek(len(zstdMagic))
+	head, err := buffered.Peek(magicSize)
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return nil, s.explain(err)
-	case bytes.HasPrefix(head, []byte(gzipMagic)):
+	case isGzip(head):
 		s.method = "gzip"
 		members := &gzipMembers{source: buffered}
 		if err := members.next(); err != nil {
 			return nil, s.explain(err)
 		}
 		s.reader = members
-	case bytes.HasPrefix(head, []byte(zstdMagic)):
+	case isZstd(head):
 		s.method = "zstd"
-		decoder, err := zstd.NewReader(buffered, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
+		decoder, err := zstd.NewReader(&zstdFrames{source: buffered}, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
 		if err != nil {
 			return nil, s.explain(err)
 		}
@@ -166,27 +153,4 @@ func (s *stream) Close() (err error) {
 		err = errors.Join(err, c.Close())
 	}
 	return err
-}
-
-// gzipMembers reads one member after another and, as gzip itself does, passes
-// over the padding that tapes and transfers leave after the last.
-type gzipMembers struct {
-	source *bufio.Reader
-	member gzip.Reader
-}
-
-func (g *gzipMembers) next() error {
-	err := g.member.Reset(g.source)
-	g.member.Multistream(false)
-	return err
-}
-
-func (g *gzipMembers) Read(p []byte) (int, error) {
-	n, err := g.member.Read(p)
-	if errors.Is(err, io.EOF) {
-		if head, _ := g.source.Peek(1); len(head) > 0 && head[0] != 0 && head[0] != '\x1a' {
-			err = g.next()
-		}
-	}
-	return n, err
 }

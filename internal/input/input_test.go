@@ -3,7 +3,9 @@ package input_test
 import (
 	"bytes"
 	"compress/gzip"
+	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -33,11 +35,15 @@ func pack(t testing.TB, method string, data []byte) []byte {
 func TestCompression(t *testing.T) {
 	want := bytes.Repeat([]byte("the same whatever the name\n"), 100)
 	path := filepath.Join(t.TempDir(), "été 1990.txt")
-	for name, stored := range map[string][]byte{
-		"plain": want, "gzip": pack(t, "gzip", want), "zstd": pack(t, "zstd", want),
-		"padded gzip": append(pack(t, "gzip", want), make([]byte, 512)...),
-		"two members": append(pack(t, "gzip", want[:99]), pack(t, "gzip", want[99:])...),
-	} {
+	forms := map[string][]byte{"plain": want, "pzstd": append([]byte("P*M\x18\x02\x00\x00\x00\x00\x00"), pack(t, "zstd", want)...)}
+	for _, method := range []string{"gzip", "zstd"} {
+		for _, pad := range []string{"", "\x00", "\r\n", strings.Repeat("\x00", 1000), strings.Repeat("\x1a", 99), "\xff\xff\xff\xff"} {
+			name := fmt.Sprintf("%s and %.4q", method, pad)
+			forms[name] = append(pack(t, method, want), pad...)
+			forms[name+", twice"] = slices.Concat(pack(t, method, want[:99]), []byte(pad), pack(t, method, want[99:]), []byte(pad))
+		}
+	}
+	for name, stored := range forms {
 		if err := os.WriteFile(path, stored, 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -55,6 +61,18 @@ func TestCompression(t *testing.T) {
 				t.Errorf("%d bytes of %s: %v", n, method, err)
 			}
 		}
+		if _, err := input.Decompress("f", append(packed, "\x00\x00 more than padding"...), 1<<20); err == nil || !strings.HasPrefix(err.Error(), "f: the "+method+" data is damaged") {
+			t.Errorf("%s and then text: %v", method, err)
+		}
+	}
+}
+
+func TestEachKindOfZstdBlock(t *testing.T) {
+	noise := make([]byte, 300_000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	want := slices.Concat(noise, make([]byte, 300_000), bytes.Repeat(noise[:999], 300))
+	if got, err := input.Decompress("f", append(pack(t, "zstd", want), 0), len(want)); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("%d bytes, %v", len(got), err)
 	}
 }
 
@@ -84,7 +102,7 @@ func TestLines(t *testing.T) {
 		return s
 	}
 	for _, stored := range []string{
-		text, "one\r\n\r\ncafé\r\n", "one\r\rcafé\r", "one\n\ncafé", "\ufeff" + text, "one\n\ncaf\xe9\n", "one\n\ncafé\x1a",
+		text, "one\r\n\r\ncafé\r\n", "one\r\rcafé\r", "one\n\ncafé", "\ufeff" + text, "one\n\ncaf\xe9\n", "one\n\ncafé\x1a\x1a",
 		utf16(unicode.BigEndian, unicode.UseBOM), utf16(unicode.LittleEndian, unicode.UseBOM),
 		utf16(unicode.BigEndian, unicode.IgnoreBOM), utf16(unicode.LittleEndian, unicode.IgnoreBOM),
 	} {

@@ -81,8 +81,8 @@ func (l *Lines) Scan() bool {
 // Bytes returns the line without its ending, valid until the next Scan. Unlike
 // Text it leaves Latin-1 as it is.
 func (l *Lines) Bytes() []byte {
-	// Files that were joined have a mark at each joint, and DOS ended a file with Ctrl-Z.
-	return bytes.TrimSuffix(bytes.TrimPrefix(l.scanner.Bytes(), []byte("\ufeff")), []byte("\x1a"))
+	// Files that were joined have a mark at each joint, and DOS and XMODEM end a file with Ctrl-Z.
+	return bytes.TrimRight(bytes.TrimPrefix(l.scanner.Bytes(), []byte("\ufeff")), "\x1a")
 }
 
 // Text returns the line in UTF-8, without its ending.

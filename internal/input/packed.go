@@ -1,0 +1,116 @@
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+)
+
+const (
+	magicSize     = 4
+	maxZstdWindow = 128 << 20 // as much as the zstd command accepts unasked
+
+	// padding is what tapes, serial transfers, EPROMs and editors leave after a file.
+	padding = "\x00\x1a\xff\r\n"
+)
+
+// Compressed reports whether data starts as a gzip or zstd file does.
+func Compressed(data []byte) bool { return isGzip(data) || isZstd(data) }
+
+func isGzip(data []byte) bool { return bytes.HasPrefix(data, []byte("\x1f\x8b\x08")) }
+
+// isZstd also knows the skippable frame with which pzstd starts.
+func isZstd(data []byte) bool {
+	return bytes.HasPrefix(data, []byte("\x28\xb5\x2f\xfd")) || bytes.HasPrefix(data, []byte("\x50\x2a\x4d\x18"))
+}
+
+// skipPadding returns io.EOF if nothing else is left.
+func skipPadding(r *bufio.Reader) error {
+	for {
+		c, err := r.ReadByte()
+		if err != nil {
+			return err
+		} else if strings.IndexByte(padding, c) < 0 {
+			return r.UnreadByte()
+		}
+	}
+}
+
+// gzipMembers unpacks one member after another, and passes over padding.
+type gzipMembers struct {
+	source *bufio.Reader
+	member gzip.Reader
+}
+
+func (g *gzipMembers) next() error {
+	err := skipPadding(g.source)
+	if err == nil {
+		err = g.member.Reset(g.source)
+		g.member.Multistream(false)
+	}
+	return err
+}
+
+func (g *gzipMembers) Read(p []byte) (int, error) {
+	n, err := g.member.Read(p)
+	if errors.Is(err, io.EOF) {
+		err = g.next()
+	}
+	return n, err
+}
+
+// zstdFrames is a zstd file less its padding, which the decoder would take for
+// damage. It follows the sizes in the headers, and leaves all checks to the decoder.
+type zstdFrames struct {
+	source   *bufio.Reader
+	left     int // bytes before the next header
+	inFrame  bool
+	checksum bool
+}
+
+func (z *zstdFrames) Read(p []byte) (n int, err error) {
+	if z.left == 0 && z.inFrame {
+		err = z.nextBlock()
+	} else if z.left == 0 {
+		err = z.nextFrame()
+	}
+	if err == nil {
+		n, err = z.source.Read(p[:min(len(p), z.left)])
+		z.left -= n
+	}
+	return n, err
+}
+
+func (z *zstdFrames) nextFrame() error {
+	if err := skipPadding(z.source); err != nil {
+		return err
+	}
+	var h zstd.Header
+	head, _ := z.source.Peek(zstd.HeaderMaxSize)
+	if z.left = len(head); h.Decode(head) == nil {
+		z.left, z.inFrame, z.checksum = h.HeaderSize+int(h.SkippableSize), !h.Skippable, h.HasCheckSum
+	}
+	return nil
+}
+
+func (z *zstdFrames) nextBlock() error {
+	const headerSize, checksumSize, runOfOneByte = 3, 4, 1
+	h, err := z.source.Peek(headerSize)
+	if err != nil {
+		return err
+	}
+	last, kind, size := h[0]&1 != 0, h[0]>>1&3, int(h[0])>>3|int(h[1])<<5|int(h[2])<<13
+	if kind == runOfOneByte {
+		size = 1
+	}
+	if last && z.checksum {
+		size += checksumSize
+	}
+	z.left, z.inFrame = headerSize+size, !last
+	return nil
+}
