@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"aviion/internal/cputime"
 	"aviion/internal/testenv"
 )
 
@@ -31,6 +32,7 @@ func BenchmarkRecord(b *testing.B) {
 		for _, name := range []string{"plain", "t.zst", "t.gz"} {
 			b.Run(guest+"/"+name, func(b *testing.B) {
 				var total time.Duration
+				used := cputime.Now()
 				for b.Loop() {
 					path := filepath.Join(b.TempDir(), name)
 					total += recordFile(b, path, guest, instructions)
@@ -38,15 +40,17 @@ func BenchmarkRecord(b *testing.B) {
 					os.Remove(path)
 				}
 				b.ReportMetric(float64(b.N)*instructions/1e6/total.Seconds(), "Minstructions/s")
+				b.ReportMetric(float64(cputime.Now()-used)/float64(b.N*instructions), "CPU-ns/instruction")
 			})
 		}
 	}
 }
 
 // BenchmarkAgainstGXemul has both write the same instructions to a file. It sets our
-// elapsed time against GXemul's CPU time, so it needs an idle host.
+// elapsed time against GXemul's CPU time, which needs an idle host, and also the CPU
+// time of all our threads, which does not.
 func BenchmarkAgainstGXemul(b *testing.B) {
-	var ours, theirs time.Duration
+	var ours, ourCPU, theirs time.Duration
 	for b.Loop() {
 		path := filepath.Join(b.TempDir(), "log")
 		file := must(os.Create(path))
@@ -59,10 +63,11 @@ func BenchmarkAgainstGXemul(b *testing.B) {
 		}
 		log.Close()
 		os.Remove(path)
-		ours += recordFile(b, path, "bench-integer", log.End().Count)
+		ourCPU += cputime.Of(func() { ours += recordFile(b, path, "bench-integer", log.End().Count) })
 		os.Remove(path)
 	}
 	b.ReportMetric(theirs.Seconds()/ours.Seconds(), "times-as-fast")
+	b.ReportMetric(theirs.Seconds()/ourCPU.Seconds(), "times-less-CPU")
 }
 
 // endless is a trace of any length that takes no memory. It notes the greatest

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"strconv"
 
 	"aviion/event"
@@ -22,8 +23,8 @@ type tap struct {
 	stopFast func()
 	parser   parser
 
-	count      uint64
-	countText  text
+	tens       uint64 // of the last count
+	tensText   text
 	known      *[knownInstructions]knownInstruction
 	generation uint32 // of the programs that known describes
 }
@@ -46,7 +47,7 @@ type knownInstruction struct {
 type instructionKey struct{ addresses, word, context uint64 }
 
 func (t *tap) attach(m *machine.Machine) {
-	t.machine, t.parser, t.generation, t.countText = m, newParser(), 1, text("0")
+	t.machine, t.parser, t.generation = m, newParser(), 1
 	if t.kinds&event.KindInstruction != 0 {
 		t.known = new([knownInstructions]knownInstruction)
 	}
@@ -138,17 +139,13 @@ func (t *tap) finish(line text, e event.Event) {
 	t.lines = append(line, '\n')
 }
 
-// counted starts a line. The count is nearly always the last one, or one more.
+// counted starts a line. All but the count's last digit seldom change.
 func (t *tap) counted(count uint64) text {
-	switch last := &t.countText[len(t.countText)-1]; {
-	case count == t.count:
-	case count == t.count+1 && *last != '9':
-		*last++
-	default:
-		t.countText = strconv.AppendUint(t.countText[:0], count, 10)
+	if count/10 != t.tens {
+		t.tens = count / 10
+		t.tensText = bytes.TrimLeft(strconv.AppendUint(t.tensText[:0], t.tens, 10), "0")
 	}
-	t.count = count
-	return append(t.lines, t.countText...)
+	return append(append(t.lines, t.tensText...), '0'+byte(count%10))
 }
 
 func (t *tap) instruction(e *event.Instruction, pid int) *knownInstruction {
