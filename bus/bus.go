@@ -34,7 +34,7 @@ type Bus struct {
 func New(ramSize uint32, events *event.Stream) *Bus {
 	frames := ramSize / addr.PageSize
 	return &Bus{
-		ram:    make([]byte, frames*addr.PageSize),
+		ram:    newRAM(frames * addr.PageSize),
 		events: events,
 		guards: guards{onRAM: make([]Guard, frames)},
 	}

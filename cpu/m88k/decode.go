@@ -80,7 +80,7 @@ func (c *CPU) decode(in isa.Instruction, at addr.Physical) op {
 		return lower(in)
 	}
 	switch o := p.at(uint32(at)); o.kind {
-	case opBreakpoint, opEntry:
+	case opBreakpoint:
 		return lower(in)
 	case opUndecoded:
 		*o = lower(in)

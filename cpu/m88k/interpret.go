@@ -16,7 +16,7 @@ func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 	left := n
 	for left > 0 && c.fip == c.nip+4 {
 		code, from := c.pageAtPC(), c.PC().Page()
-		if code == nil {
+		if code == nil || c.flow.handOver && code.at(c.nip).entry {
 			break
 		}
 		if left = c.runPage(code, left); left == 0 || c.PC().Page() != from {

@@ -13,7 +13,7 @@ type op struct {
 	d, s1, s2 uint8
 	constant  uint32
 	extra     uint32
-	_         uint32 // makes the size a power of two
+	entry     bool // of translated code
 }
 
 type opKind uint8
@@ -23,7 +23,6 @@ const (
 	opUndecoded  opKind = iota
 	opRare              // for step
 	opBreakpoint        // for step, and never replaced
-	opEntry             // of translated code; likewise
 	opFloat             // constant is the isa.Op, extra the isa.Variant
 
 	// Memory: extra is the scale of the index.

@@ -29,6 +29,8 @@ type flow struct {
 	base  uint32 // the page's address
 	first int64  // the place of its first op
 	data  *hostcache.Cache
+	// handOver stops a jump that lands on an entry of translated code.
+	handOver bool
 
 	// The latest jump came from one place, plus 1 if it had no delay slot, to another.
 	from, landed int64
@@ -252,7 +254,9 @@ jump: // o follows the last op that ran
 	if uint64(to-f.first) >= pageWords*uint64(opSize) {
 		return c.leavePage(to, end)
 	}
-	o = o.plus(to - o.place())
+	if o = o.plus(to - o.place()); o.entry && f.handOver {
+		return c.leavePage(to, end)
+	}
 	goto run
 }
 

@@ -38,7 +38,7 @@ func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
 			c.untilSample = c.translator.Sample(c.PC(), c.psr.Space())
 		}
 		var ran int
-		if n-done > native.Overrun && c.fip == c.nip+4 && c.atEntry() {
+		if c.flow.handOver = n-done > native.Overrun; c.flow.handOver && c.fip == c.nip+4 && c.atEntry() {
 			ran, access = c.runNative(n - done)
 		} else {
 			ran, access = c.interpret(min(n-done, max(c.untilSample, 1)))
@@ -53,7 +53,7 @@ func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
 
 func (c *CPU) atEntry() bool {
 	code := c.pageAtPC()
-	return code != nil && code.at(c.nip).kind == opEntry
+	return code != nil && code.at(c.nip).entry
 }
 
 // runNative runs translated code, and returns as interpret does. It always runs
@@ -101,8 +101,8 @@ func (c translatorSide) Translated(r *region.Region, frame addr.Frame) {
 		if c.decode(s.Instruction, at); s.Slot.Row != nil {
 			c.decode(s.Slot, at+4)
 		}
-		if kind := &code.at(uint32(at)).kind; s.Entry && *kind != opBreakpoint {
-			*kind = opEntry
+		if o := code.at(uint32(at)); s.Entry && o.kind != opBreakpoint {
+			o.entry = true
 		}
 	}
 }

@@ -48,12 +48,9 @@ type Cache struct {
 	list   []uint32 // every line that may be in use
 }
 
-// Init makes c an empty cache.
-func (c *Cache) Init() {
-	for i := range uint32(Lines) {
-		c.empty(i)
-	}
-}
+// Init makes a zero Cache an empty one. Only line 0 could be hit by a tag of zero,
+// so the host need not find memory for the others until they are used.
+func (c *Cache) Init() { c.empty(0) }
 
 // Index returns the number of the line that serves an address.
 func Index(a uint32) uint32 { return a / addr.PageSize % Lines }

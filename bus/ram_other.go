@@ -1,0 +1,5 @@
+//go:build !linux
+
+package bus
+
+func newRAM(size uint32) []byte { return make([]byte, size) }
