@@ -10,6 +10,7 @@ import (
 
 	"aviion/addr"
 	"aviion/clock"
+	"aviion/cpu/m88k/internal/jit"
 	"aviion/cpu/m88k/isa"
 	"aviion/event"
 	"aviion/internal/state"
@@ -46,7 +47,7 @@ func newChaos(t testing.TB, e engine, seed uint64, words []byte) *chaos {
 		}
 	}
 	for at := addr.Physical(origin); at < origin+4*codeWords; {
-		for _, word := range c.instruction(rows) {
+		for _, word := range c.phrase(rows) {
 			c.poke(at, word)
 			at += 4
 		}
@@ -64,6 +65,56 @@ func newChaos(t testing.TB, e engine, seed uint64, words []byte) *chaos {
 	timer.After(1)
 	c.start(origin, user, nil)
 	return c
+}
+
+// phrase is mostly one instruction, and else a shape that the translator looks for.
+func (c *chaos) phrase(rows []isa.Row) (words []uint32) {
+	n := c.random.Int32N
+	some := func(count int32) (words []uint32) {
+		for range count {
+			words = append(words, c.instruction(rows)...)
+		}
+		return words
+	}
+	emit := func(name string, operands ...int32) {
+		row := c.row(func(r isa.Row) bool {
+			return r.Name == name && r.Is(isa.Scaled) == (name == "lda") && (r.Is(isa.Immediate) || r.Op.Branch() || name == "lda")
+		})
+		words = append(words, row.Encode(operands...))
+	}
+	switch n(40) {
+	case 0: // a switch, whose index may be past its table
+		cases := 1 + n(8)
+		emit("mask", indexMask, n(14), 7)
+		emit("bsr.n", 4*(cases+2))
+		emit("lda", 1, 1, indexMask)
+		for range cases {
+			emit("br", 4*(n(30)-8))
+		}
+		emit("jmp", 1)
+	case 1: // a call of a short function, which returns to another place
+		body := some(n(4))
+		emit("bsr.n", 12)
+		emit([...]string{"addu", "subu"}[n(8)/7], 1, 1, n(2)*n(40))
+		emit("br", 4*int32(len(body)+2))
+		words = append(words, body...)
+		emit("jmp", 1)
+	case 2, 3: // accesses from one base, which may span two pages
+		base, offset := firstPointer+n(4), [...]int32{0, 256, addr.PageSize - 16}[n(3)]
+		for range 2 + n(4) {
+			row := c.row(func(r isa.Row) bool { return (r.Op == isa.Ld || r.Op == isa.St) && r.Is(isa.Immediate) })
+			words = append(words, row.Encode([...]int32{n(24), base}[n(30)/29], base, offset+n(4)*int32(row.Size)))
+		}
+	case 4: // a counted loop
+		counter, body := n(24), some(1+n(8))
+		emit("or", counter, 0, n(20))
+		words = append(words, body...)
+		emit("subu", counter, counter, 1)
+		emit("bcnd", 1, counter, -4*int32(len(body)+1))
+	default:
+		return some(1)
+	}
+	return words
 }
 
 func (c *chaos) instruction(rows []isa.Row) []uint32 {
@@ -171,7 +222,7 @@ func (c *chaos) serve() {
 			x.R[n] = c.value()
 		}
 		for n := firstPointer; n < len(x.R); n++ {
-			x.R[n] = dataPage + c.random.Uint32N(dataPages/2)*addr.PageSize
+			x.R[n] = dataPage + c.random.Uint32N(dataPages/2)*addr.PageSize + [16]uint32{2, 4, 8}[c.random.IntN(16)]
 		}
 		x.R[1], x.R[codePointer] = uint32(c.codeAddress()), uint32(c.codeAddress())
 		x.PSR, x.FPSR, x.FPCR = PSR(c.random.Uint32())&(MODE|C), c.random.Uint32N(2), [16]uint32{1, 1 << 14, 2 << 14}[c.random.IntN(16)]
@@ -217,6 +268,9 @@ func (c *chaos) state() *state.Image {
 func lockStep(t *testing.T, seed uint64, words []byte) {
 	want := newChaos(t, stepping, seed, words)
 	others := []*chaos{newChaos(t, interpreted, seed, words), newChaos(t, translated, seed, words)}
+	if seed%3 == 0 {
+		others[1].useTranslator(jit.Options{Eager: true, CacheSize: 1 << 20, Baseline: true})
+	}
 	for end := uint64(30_000); end <= 90_000; end += 30_000 {
 		want.run(end)
 		wantState := want.state()

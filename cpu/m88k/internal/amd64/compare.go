@@ -18,7 +18,7 @@ func (c *compiler) compare() {
 			c.realise()
 		}
 		c.changed(d)
-		c.pending, c.inFlags = comparison{d, [2]operand{place(c.in.S1()), c.second()}}, false
+		c.pending, c.inFlags = comparison{d, [2]operand{c.place(c.in.S1()), c.second()}}, false
 	}
 }
 
@@ -31,7 +31,7 @@ func (c *compiler) prepare(reads, writes uint32) {
 	// An operand in the result's own register is lost only together with the result.
 	for writes &^= 1 << c.pending.result; writes != 0 && c.pending.result != 0; writes &= writes - 1 {
 		for i, o := range c.pending.operands {
-			if o == place(uint8(bits.TrailingZeros32(writes))) {
+			if o == c.place(uint8(bits.TrailingZeros32(writes))) {
 				c.mov(compared(i), o)
 				c.pending.operands[i] = compared(i)
 			}
@@ -54,7 +54,7 @@ func (c *compiler) realise() {
 		return
 	}
 	c.compareOperands()
-	work := workspace(d)
+	work := c.workspace(d)
 	c.mov(reg(work), imm(greaterAndHigher))
 	c.mov(reg(rcx), imm(greaterAndLower))
 	c.op(cmov|opcode(below), work, reg(rcx))

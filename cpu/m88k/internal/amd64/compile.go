@@ -19,7 +19,8 @@ type compiler struct {
 
 	versions  [][]*version // by step
 	waiting   []*version
-	heads     []label // by step; 0 until it is emitted
+	bodies    []label // by step; of entries only
+	loops     map[*region.Loop]native.Trades
 	later     []func()
 	exits     []native.Exit
 	retries   map[int]label // by place in exits
@@ -37,52 +38,52 @@ type state struct {
 
 	// inFlags tells that the host's flags show the pending comparison.
 	inFlags bool
+	trades  native.Trades
 	knowledge
 }
 
 // Compile translates a region to code that will stand at origin. Its exits are
 // numbered from firstExit.
 func (b *Backend) Compile(r *region.Region, origin uintptr, firstExit uint32) native.Code {
-	c := &compiler{Backend: b, region: r, firstExit: firstExit, retries: map[int]label{}}
+	c := &compiler{Backend: b, region: r, firstExit: firstExit, loops: map[*region.Loop]native.Trades{}, retries: map[int]label{}}
 	c.origin, c.code = origin, make([]byte, 0, 64*len(r.Steps))
 	c.newLabel() // so that 0 is no label
-	c.versions, c.heads = make([][]*version, len(r.Steps)), make([]label, len(r.Steps))
+	c.versions, c.bodies = make([][]*version, len(r.Steps)), make([]label, len(r.Steps))
 	for i, s := range r.Steps {
 		if s.Entry {
-			c.plainVersion(i)
-		}
-	}
-	// Out-of-line paths come last, but they too can ask for versions.
-	for len(c.waiting)+len(c.later) > 0 {
-		if len(c.waiting) > 0 {
-			v := c.waiting[0]
-			if c.waiting = c.waiting[1:]; !v.emitted {
-				c.align()
-				c.path(v)
-			}
-		} else {
-			emit := c.later[0]
-			c.later = c.later[1:]
-			emit()
+			c.bodies[i] = c.newLabel()
 		}
 	}
 
-	code := native.Code{Exits: c.exits}
+	var code native.Code
 	for i, s := range r.Steps {
-		if !s.Entry {
-			continue
+		if s.Entry {
+			code.Entries = append(code.Entries, c.entry(i))
+			c.emitWaiting()
 		}
-		if c.heads[i] == 0 {
-			c.head(i)
-			c.jump(c.plainVersion(i).label)
-		}
-		code.Entries = append(code.Entries, native.Entry{PC: s.PC, Head: c.address(c.heads[i]), Body: c.address(c.plainVersion(i).label)})
 	}
+	// Out-of-line paths come last, but they too can ask for versions.
+	for i := 0; i < len(c.later); i++ {
+		c.later[i]()
+		c.emitWaiting()
+	}
+
+	code.Exits = c.exits
 	for i, retry := range c.retries {
 		code.Exits[i].Retry = c.address(retry)
 	}
 	code.Bytes = c.finish()
 	return code
+}
+
+func (c *compiler) emitWaiting() {
+	for i := 0; i < len(c.waiting); i++ {
+		if v := c.waiting[i]; !v.emitted {
+			c.align()
+			c.path(v)
+		}
+	}
+	c.waiting = c.waiting[:0]
 }
 
 // path emits a version, and then whichever follow it that are not yet emitted.
@@ -92,7 +93,7 @@ func (c *compiler) path(v *version) {
 			c.jump(v.label)
 			return
 		}
-		v.emitted, c.state = true, state{knowledge: v.knowledge}
+		v.emitted, c.state = true, state{knowledge: v.knowledge, trades: c.tradesAt(v.step)}
 		c.bind(v.label)
 		v = c.run(v.step)
 	}
@@ -103,8 +104,9 @@ func (c *compiler) path(v *version) {
 func (c *compiler) run(i int) *version {
 	for ; ; i++ {
 		s := &c.region.Steps[i]
-		c.in, c.pc, c.next = s.Instruction, s.PC, s.PC+4
-		switch {
+		c.begin(s)
+		c.tradeFor(i)
+		switch g := c.groupAt(i); {
 		case s.Interpret:
 			c.leaveBy(c.record())
 			return nil
@@ -112,6 +114,10 @@ func (c *compiler) run(i int) *version {
 			return c.taken(i)
 		case s.Op.Branch():
 			c.branch(i)
+		case len(g.steps) > 1:
+			c.accessTogether(g)
+			i += len(g.steps) - 1
+			s = &c.region.Steps[i]
 		default:
 			c.instruction()
 		}
@@ -120,6 +126,8 @@ func (c *compiler) run(i int) *version {
 		}
 	}
 }
+
+func (c *compiler) begin(s *region.Step) { c.in, c.pc, c.next = s.Instruction, s.PC, s.PC+4 }
 
 // instruction translates c.in, which is no branch.
 func (c *compiler) instruction() {
@@ -163,7 +171,10 @@ func (c *compiler) afterwards(emit func()) label {
 
 // record notes an exit before the present instruction, and returns its place.
 func (c *compiler) record() int {
-	c.exits = append(c.exits, native.Exit{Instruction: c.in, PC: uint32(c.pc), Next: uint32(c.next), NextInTarget: c.nextInTarget, Compared: c.pending.result, Ran: c.ran})
+	c.exits = append(c.exits, native.Exit{
+		Instruction: c.in, PC: uint32(c.pc), Next: uint32(c.next), NextInTarget: c.nextInTarget,
+		Compared: c.pending.result, Trades: c.trades, Ran: c.ran,
+	})
 	return len(c.exits) - 1
 }
 
@@ -180,11 +191,11 @@ func (c *compiler) leaveBy(exit int) {
 // The instruction must have changed nothing before it jumps there.
 func (c *compiler) exit() label { return c.afterwards(func() { c.leaveBy(c.record()) }) }
 
-// head emits the checks of a step's entry.
-func (c *compiler) head(i int) {
+// entry emits the checks of a step's entry, and the way on from them.
+func (c *compiler) entry(i int) native.Entry {
 	pc, miss := uint32(c.region.Steps[i].PC), c.at(c.miss)
 	line := offsetFetch + int32(c.region.Space)*cacheSize + int32(hostcache.Index(pc))<<lineShift
-	c.heads[i] = c.here()
+	head := c.here()
 	c.arithmetic(cmp, reg(rax), imm(pc))
 	c.jumpIf(notEqual, miss)
 	c.arithmetic(cmp, field(line+offsetReadTag), imm(uint32(c.region.Page)))
@@ -194,22 +205,35 @@ func (c *compiler) head(i int) {
 	c.jumpIf(notEqual, miss)
 	c.op(wide|test, budget, reg(budget))
 	c.jumpIf(lessOrEqual, miss)
+
+	c.state = state{}
+	if v := c.plainVersion(i); v.emitted && c.tradesAt(i) == c.trades {
+		c.labels[c.bodies[i]] = c.labels[v.label]
+	} else {
+		c.bind(c.bodies[i])
+	}
+	c.tradeFor(i)
+	c.path(c.plainVersion(i))
+	return native.Entry{PC: addr.Logical(pc), Head: c.address(head), Body: c.address(c.bodies[i])}
+}
+
+// body returns the code past the checks of an entry in this page, or 0 if there is none.
+func (c *compiler) body(pc addr.Logical) label {
+	if i := c.region.Find(pc); i >= 0 {
+		return c.bodies[i]
+	}
+	if e, ok := c.region.Translated[pc]; ok {
+		return c.at(e.Body)
+	}
+	return 0
 }
 
 // source returns a guest register's value.
-func source(n uint8) operand {
+func (c *compiler) source(n uint8) operand {
 	if n == 0 {
 		return imm(0)
 	}
-	return place(n)
-}
-
-// place returns where a guest register is kept.
-func place(n uint8) operand {
-	if homes[n] != rax {
-		return reg(homes[n])
-	}
-	return slot(n)
+	return c.place(n)
 }
 
 // second returns the instruction's second source.
@@ -217,16 +241,13 @@ func (c *compiler) second() operand {
 	if c.in.Is(isa.Immediate) {
 		return imm(c.in.Constant())
 	}
-	return source(c.in.S2())
+	return c.source(c.in.S2())
 }
-
-// workspace returns a register in which to build guest register n's new value.
-func workspace(n uint8) register { return homes[n] }
 
 // write sets a guest register, and leaves the flags alone.
 func (c *compiler) write(n uint8, value operand) {
 	if n != 0 {
-		c.mov(place(n), value)
+		c.mov(c.place(n), value)
 		c.changed(n)
 	}
 }

@@ -60,7 +60,7 @@ func (c *compiler) float() {
 	switch in.Op {
 	case isa.Flt:
 		c.op(xorps, xmm0, reg(xmm0))
-		c.op(cvtsi2sd, xmm0, place(in.S2()))
+		c.op(cvtsi2sd, xmm0, c.place(in.S2()))
 		c.floatResult()
 	case isa.Int, isa.Nint, isa.Trnc:
 		c.toInteger(second, refuse)
@@ -127,16 +127,16 @@ func (c *compiler) loadSource(x register, f guestFloat, refuse label) {
 		c.op(xorps, x, reg(x))
 		return
 	}
-	first := c.inRegister(place(f.first), rax)
+	first := c.inRegister(c.place(f.first), rax)
 	shift, bias := f.exponent()
 	c.outside(first, shift, 1, 2*bias)
 	c.detour(aboveOrEqual, func() {
 		c.op(lea, rcx, indexed(first, first, 0, 0))
-		c.arithmetic(or, reg(rcx), [...]operand{1: reg(rcx), 2: place((f.first + 1) % 32)}[f.words])
+		c.arithmetic(or, reg(rcx), [...]operand{1: reg(rcx), 2: c.place((f.first + 1) % 32)}[f.words])
 		c.jumpIf(notEqual, refuse)
 	})
 	if f.words == 2 {
-		c.op(movdIn, x, place(f.first+1))
+		c.op(movdIn, x, c.place(f.first+1))
 		c.op(movdIn, xmm1, reg(first))
 		c.op(punpckldq, x, reg(xmm1))
 	} else {
@@ -200,7 +200,7 @@ func (c *compiler) commitFloat() {
 		c.op(cvtsd2ss, xmm0, reg(xmm0))
 	}
 	last := d.first + d.words - 1
-	c.op(movdOut, xmm0, place(last))
+	c.op(movdOut, xmm0, c.place(last))
 	c.changed(last)
 
 	x := d.home()
@@ -213,7 +213,7 @@ func (c *compiler) commitFloat() {
 func (c *compiler) toInteger(f guestFloat, refuse label) {
 	x := c.heldSource(f, refuse)
 	shift, bias := f.exponent()
-	c.outside(c.inRegister(place(f.first), rax), shift, 0, bias+29)
+	c.outside(c.inRegister(c.place(f.first), rax), shift, 0, bias+29)
 	c.jumpIf(aboveOrEqual, refuse)
 	if c.in.Op == isa.Trnc {
 		c.op(cvttsd2si, rax, reg(x))

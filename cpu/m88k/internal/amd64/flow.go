@@ -15,12 +15,8 @@ func (c *compiler) branch(i int) {
 	s := &c.region.Steps[i]
 	target, _ := s.Target(s.PC)
 	holds := c.condition()
-	takePath := func() {
-		if v := c.taken(i); v != nil {
-			c.jump(v.label)
-		}
-	}
-	if j := c.region.Find(target); j > i && !s.Is(isa.Delayed) && c.pending == c.versionFor(j, false).pending {
+	takePath := func() { c.path(c.taken(i)) }
+	if j := c.region.Find(target); j > i && !s.Is(isa.Delayed) && c.trades == c.tradesAt(j) && c.pending == c.versionFor(j, false).pending {
 		c.ran++
 		c.settle()
 		c.jumpIf(holds, c.versionFor(j, false).label)
@@ -46,13 +42,13 @@ func (c *compiler) taken(i int) *version {
 	target, relative := s.Target(s.PC)
 	if !relative {
 		c.prepare(s.Reads(), 0)
-		if s.Is(isa.Delayed) || s.Calls() {
-			c.mov(field(offsetTarget), source(s.S2()))
+		if overwritesTarget(s) || s.Is(isa.Delayed) {
+			c.mov(field(offsetTarget), c.source(s.S2()))
 		}
 	}
-	back, calls := s.Return()
-	if calls {
-		c.write(1, imm(uint32(back)))
+	if s.Links() {
+		c.prepare(0, s.Writes())
+		c.write(1, imm(uint32(s.After())))
 	}
 	c.ran++
 
@@ -63,52 +59,87 @@ func (c *compiler) taken(i int) *version {
 		last = uint32(c.pc)
 	}
 
-	j := c.region.Find(back)
-	if !calls || j < 0 || !c.region.Steps[j].Entry {
-		return c.jumpOut(s, last)
-	}
-	// The call teaches the host's return predictor the head of step j. The address
-	// that the host pushes is thrown away at once, so nothing but speed depends on
-	// the guest's calls and returns being paired.
-	c.call(c.afterwards(func() {
-		c.unary(pop, reg(rcx))
-		if v := c.jumpOut(s, last); v != nil {
-			c.jump(v.label)
-		}
-	}))
-	c.head(j)
-	return c.plainVersion(j)
-}
-
-func (c *compiler) jumpOut(s *region.Step, last uint32) *version {
-	if target, relative := s.Target(s.PC); relative {
+	switch {
+	case s.Calls():
+		return c.callOut(s, last)
+	case relative:
 		return c.goTo(target, last)
+	case s.Cases > 0:
+		c.switchOn(s)
 	}
 	c.realise()
-	c.settle()
-	c.mov(field(offsetLast), imm(last))
-	if changed := s.Writes() | slotWrites(s); changed>>s.S2()&1 != 0 {
-		c.mov(reg(rax), field(offsetTarget))
+	c.tradeFor(-1)
+	if c.findTarget(s, last); s.Op == isa.Jmp && s.S2() == 1 && s.Cases == 0 {
+		c.returnOut()
 	} else {
-		c.mov(reg(rax), source(s.S2()))
-	}
-	c.arithmetic(and, reg(rax), imm(^uint32(3)))
-	c.mov(reg(rcx), reg(rax))
-	c.arithmetic(and, reg(rcx), imm(4*(native.JumpSlots-1)))
-	if head := indexed(frame, rcx, 1, c.jumps()); s.Op == isa.Jmp && s.S2() == 1 {
-		c.unary(push, head)
-		c.ret()
-	} else {
-		c.unary(jmpTo, head)
+		c.settle()
+		c.unary(jmpTo, c.headOf(c.region.Space))
 	}
 	return nil
 }
 
-func slotWrites(s *region.Step) uint32 {
+// overwritesTarget reports whether a jmp or jsr, or its slot, changes the register that it goes by.
+func overwritesTarget(s *region.Step) bool {
+	written := s.Writes()
 	if s.Is(isa.Delayed) {
-		return s.Slot.Writes()
+		written |= s.Slot.Writes()
 	}
-	return 0
+	return written>>s.S2()&1 != 0
+}
+
+// findTarget gets ready to leave by a jmp or jsr, and puts its target in eax.
+func (c *compiler) findTarget(s *region.Step, last uint32) {
+	c.mov(field(offsetLast), imm(last))
+	if overwritesTarget(s) {
+		c.mov(reg(rax), field(offsetTarget))
+	} else {
+		c.mov(reg(rax), c.source(s.S2()))
+	}
+}
+
+// headFor gets ready to leave for a known address, and returns its slot in the table of jumps.
+func (c *compiler) headFor(target addr.Logical, last uint32) operand {
+	c.mov(field(offsetLast), imm(last))
+	c.mov(reg(rax), imm(uint32(target)))
+	return field(jumps(c.region.Space) + 8*int32(native.JumpSlot(uint32(target))))
+}
+
+// switchOn goes straight to the case that r1 points to. If it points to none, or
+// the budget is spent, execution goes on after this.
+func (c *compiler) switchOn(s *region.Step) {
+	other, table, cases := c.newLabel(), c.newLabel(), make([]label, s.Cases)
+	c.charge()
+	c.jumpIf(lessOrEqual, other)
+	c.op(lea, rax, mem(c.inRegister(c.place(1), rax), -int32(s.Case(0))))
+	c.shift(ror, reg(rax), 2)
+	c.arithmetic(cmp, reg(rax), imm(uint32(s.Cases)))
+	c.jumpIf(aboveOrEqual, other)
+	c.addressOf(rcx, table)
+	c.unary(jmpTo, indexed(rcx, rax, 3, 0))
+
+	for n := range cases {
+		cases[n] = c.afterwards(func() {
+			if j := c.region.Find(s.Case(n)); j >= 0 {
+				c.path(c.run(j))
+			} else {
+				c.goTo(s.Case(n), uint32(s.PC)|squashed)
+			}
+		})
+	}
+	c.later = append(c.later, func() {
+		c.align()
+		c.bind(table)
+		for _, l := range cases {
+			c.pointTo(l)
+		}
+	})
+	c.bind(other)
+}
+
+// charge charges the budget, and sets the flags by what is left.
+func (c *compiler) charge() {
+	c.sized(sub, wide, reg(budget), imm(uint32(c.ran)))
+	c.ran, c.inFlags = 0, false
 }
 
 // settle charges the budget, and leaves the flags alone.
@@ -124,7 +155,8 @@ func (c *compiler) settle() {
 // goTo returns its version.
 func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 	var body label
-	if i := c.region.Find(target); i >= 0 {
+	i := c.region.Find(target)
+	if c.tradeFor(i); i >= 0 {
 		forward := target > addr.Logical(last)
 		v := c.versionFor(i, !forward)
 		if c.pending != v.pending {
@@ -134,26 +166,23 @@ func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 			c.settle()
 			return v
 		}
-	} else if c.realise(); c.region.Translated[target].Body != 0 {
-		body = c.at(c.region.Translated[target].Body)
+	} else {
+		c.realise()
+		body = c.body(target)
 	}
 
-	c.sized(sub, wide, reg(budget), imm(uint32(c.ran)))
-	if c.inFlags = false; body != 0 {
+	if c.charge(); body != 0 {
 		c.jumpIf(greater, body)
 		c.realise()
+		c.tradeFor(-1)
 	}
-	c.mov(field(offsetLast), imm(last))
-	c.mov(reg(rax), imm(uint32(target)))
-	c.unary(jmpTo, field(c.jumps()+8*int32(native.JumpSlot(uint32(target)))))
+	c.unary(jmpTo, c.headFor(target, last))
 	return nil
 }
 
-func (c *compiler) jumps() int32 { return offsetJumps + int32(c.region.Space)*native.JumpSlots*8 }
-
 // condition tests whether the present branch or trap is taken.
 func (c *compiler) condition() (holds condition) {
-	in, value := c.in, place(c.in.S1())
+	in, value := c.in, c.place(c.in.S1())
 	onBit := in.Op == isa.Bb0 || in.Op == isa.Bb1 || in.Op == isa.Tb0 || in.Op == isa.Tb1
 	if bit := in.D(); onBit && c.pending.result != 0 && c.pending.result == in.S1() && bit >= 2 && bit <= 11 {
 		c.compareOperands()

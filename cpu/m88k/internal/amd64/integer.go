@@ -12,7 +12,7 @@ const (
 func (c *compiler) integer() {
 	switch in := c.in; in.Op {
 	case isa.Lda:
-		work := workspace(in.D())
+		work := c.workspace(in.D())
 		c.effectiveAddress(work)
 		c.write(in.D(), reg(work))
 	case isa.And, isa.Mask:
@@ -34,7 +34,7 @@ func (c *compiler) integer() {
 
 // binary is an operation that cannot fail, and for which the flags do not matter.
 func (c *compiler) binary(o arithmetic) {
-	d, a, b := c.in.D(), source(c.in.S1()), c.second()
+	d, a, b := c.in.D(), c.source(c.in.S1()), c.second()
 	if d == 0 {
 		return
 	}
@@ -46,15 +46,15 @@ func (c *compiler) binary(o arithmetic) {
 	if o == sub && b.kind == constant {
 		o, b.value = add, -b.value
 	}
-	if o != sub && (a == imm(0) || b == place(d)) {
+	if o != sub && (a == imm(0) || b == c.place(d)) {
 		a, b = b, a
 	}
 
-	work := reg(workspace(d))
+	work := reg(c.workspace(d))
 	switch {
 	case b == imm(0) && o != and:
 		work = a
-	case a == place(d):
+	case a == c.place(d):
 		work = a
 		c.arithmetic(o, work, b)
 	case o == add && a.kind == inRegister && b.kind == constant:
@@ -84,7 +84,7 @@ func (c *compiler) addOrSubtract() {
 	}
 
 	// After a subtraction the host's carry means a borrow, and the 88100's means none.
-	c.mov(reg(rax), source(in.S1()))
+	c.mov(reg(rax), c.source(in.S1()))
 	if in.Is(isa.CarryIn) {
 		c.unary(btConst, field(offsetPSR))
 		c.bytes(psrCarryBit)
@@ -119,7 +119,7 @@ func (c *compiler) checkUnit() {
 
 func (c *compiler) multiply() {
 	c.checkUnit()
-	a, b, work := place(c.in.S1()), c.second(), workspace(c.in.D())
+	a, b, work := c.place(c.in.S1()), c.second(), c.workspace(c.in.D())
 	if b.kind == constant {
 		c.op(imulConst, work, a)
 		c.word(uint32(b.value))
@@ -136,7 +136,7 @@ func (c *compiler) multiply() {
 func (c *compiler) divide() {
 	c.checkUnit()
 	refuse := c.exit()
-	c.mov(reg(rax), source(c.in.S1()))
+	c.mov(reg(rax), c.source(c.in.S1()))
 	c.mov(reg(rcx), c.second())
 	c.op(test, rcx, reg(rcx))
 	if c.in.Op == isa.Div {
@@ -174,8 +174,8 @@ func (c *compiler) bitField() {
 
 func (c *compiler) constantField(spec uint32) {
 	offset, spare := spec%32, -(spec>>5)%32
-	ones, work := ^uint32(0)>>spare, reg(workspace(c.in.D()))
-	c.mov(work, source(c.in.S1()))
+	ones, work := ^uint32(0)>>spare, reg(c.workspace(c.in.D()))
+	c.mov(work, c.source(c.in.S1()))
 	cutOff := offset >= spare // the field reaches bit 31
 	switch c.in.Op {
 	case isa.Clr:
@@ -200,7 +200,7 @@ func (c *compiler) constantField(spec uint32) {
 }
 
 func (c *compiler) variableField(spec operand) {
-	o, value, work := c.in.Op, source(c.in.S1()), reg(rax)
+	o, value, work := c.in.Op, c.source(c.in.S1()), reg(rax)
 	spareToCL := func() {
 		c.shift(shr, reg(rcx), 5)
 		c.unary(neg, reg(rcx))

@@ -10,7 +10,7 @@ import (
 
 // effectiveAddress puts the instruction's address in a register.
 func (c *compiler) effectiveAddress(to register) {
-	first, offset := source(c.in.S1()), c.second()
+	first, offset := c.source(c.in.S1()), c.second()
 	if first.kind == constant && !c.in.Is(isa.Scaled) {
 		c.mov(reg(to), offset)
 		return
@@ -29,45 +29,76 @@ func (c *compiler) effectiveAddress(to register) {
 
 func tagOffset(write int) int32 { return [...]int32{offsetReadTag, offsetWriteTag}[write] }
 
+// writes returns 1 for a store and 0 for a load.
+func writes(in isa.Instruction) int {
+	if in.Op == isa.St {
+		return 1
+	}
+	return 0
+}
+
 // lookUp returns the line of the host cache for the address in eax. It uses rcx.
-func (a *assembler) lookUp(space addr.Space) operand {
-	a.mov(reg(rcx), reg(rax))
-	a.shift(shr, reg(rcx), addr.PageShift-lineShift)
+func (a *assembler) lookUp(space addr.Space, modern bool) operand {
+	if modern {
+		a.rorx(rcx, rax, addr.PageShift-lineShift)
+	} else {
+		a.mov(reg(rcx), reg(rax))
+		a.shift(shr, reg(rcx), addr.PageShift-lineShift)
+	}
 	a.arithmetic(and, reg(rcx), imm((hostcache.Lines-1)<<lineShift))
 	return indexed(frame, rcx, 0, offsetData+int32(space)*cacheSize)
 }
 
+// line is where an access has looked.
+type line struct {
+	width opcode // of its tag
+	page  operand
+	mend  uintptr // a routine for a miss
+}
+
+// findLine xors the address in eax with its tag. On a hit that leaves the offset in the page.
+func (c *compiler) findLine(space addr.Space, write int) line {
+	if c.onStack() {
+		c.sized(xor, wide, reg(rax), stackTag(write))
+		return line{wide, stackPage(), c.findStack[space][write]}
+	}
+	l := c.lookUp(space, c.modern)
+	c.arithmetic(xor, reg(rax), l.plus(tagOffset(write)))
+	return line{0, l.plus(offsetPage), c.refill[space][write]}
+}
+
 // memory looks in the host cache, and then loads or stores.
 func (c *compiler) memory() {
-	space, write := c.region.Space, 0
+	space := c.region.Space
 	if c.in.Is(isa.UserSpace) {
 		space = addr.User
-	}
-	if c.in.Op == isa.St {
-		write = 1
 	}
 
 	again := c.here()
 	c.effectiveAddress(rax)
-	width, tag, page, mend := wide, stackTag(write), stackPage(), c.findStack[space][write]
-	if !c.onStack() {
-		line := c.lookUp(space)
-		width, tag, page, mend = 0, line.plus(tagOffset(write)), line.plus(offsetPage), c.refill[space][write]
-	}
-	// On a hit this leaves the offset in the page.
-	c.sized(xor, width, reg(rax), tag)
-	c.unary(width|testConst, reg(rax))
+	line := c.findLine(space, writes(c.in))
+	c.unary(line.width|testConst, reg(rax))
 	c.word(hostcache.Mask(uint32(c.in.Size)))
-	c.jumpIf(notEqual, c.afterwards(func() { c.missed(again, mend) }))
-	c.sized(add, wide, reg(rax), page)
+	c.jumpIf(notEqual, c.afterwards(func() { c.missed(again, line.mend) }))
+	if c.in.Op == isa.Ld && c.in.Size < 8 {
+		// The value comes a cycle sooner than after an addition.
+		c.op(wide|movLoad, rcx, line.page)
+		c.move(indexed(rcx, rax, 0, 0))
+		return
+	}
+	c.sized(add, wide, reg(rax), line.page)
+	c.move(mem(rax, 0))
+}
 
+// move does the present load or store at a place in the host's memory. It uses rcx.
+func (c *compiler) move(at operand) {
 	move := c.load
 	if c.in.Op == isa.St {
 		move = c.store
 	}
-	move(c.in.D(), mem(rax, 0))
+	move(c.in.D(), at)
 	if c.in.Size == 8 {
-		move(c.in.D()+1, mem(rax, 4))
+		move(c.in.D()+1, at.plus(4))
 	}
 }
 
@@ -96,11 +127,13 @@ func (c *compiler) missed(again label, mend uintptr) {
 }
 
 func (c *compiler) load(d uint8, from operand) {
-	work := workspace(d)
+	work := c.workspace(d)
 	if work == rax {
 		work = rcx
 	}
 	switch signed := c.in.Is(isa.Signed); {
+	case c.in.Size >= 4 && c.modern:
+		c.op(movbeLoad, work, from)
 	case c.in.Size >= 4:
 		c.mov(reg(work), from)
 		c.bswap(work)
@@ -121,7 +154,11 @@ func (c *compiler) load(d uint8, from operand) {
 }
 
 func (c *compiler) store(d uint8, to operand) {
-	c.mov(reg(rcx), source(d))
+	if c.in.Size >= 4 && c.modern {
+		c.op(movbeStore, c.inRegister(c.source(d), rcx), to)
+		return
+	}
+	c.mov(reg(rcx), c.source(d))
 	switch c.in.Size {
 	case 1:
 		c.op(movStore8, rcx, to)

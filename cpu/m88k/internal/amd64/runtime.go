@@ -1,8 +1,8 @@
-// Package amd64 is the translator's back end for x86-64. It uses nothing newer
-// than SSE2.
+// Package amd64 is the translator's back end for x86-64. It needs nothing newer
+// than SSE2, and uses MOVBE and BMI2 where the host has both.
 //
-// Eleven guest registers live in host registers throughout, and the others in
-// the frame. rbp points to the frame, r15 is the budget, and rax, rcx, xmm0 and
+// Eleven guest registers live in host registers, and the others in the frame.
+// rbp points to the frame, r15 is the budget, and rax, rcx, xmm0 and
 // xmm1 are scratch. Between regions eax holds the guest's PC.
 package amd64
 
@@ -19,10 +19,6 @@ const (
 	budget = r15
 )
 
-// homes are the host registers of the guest registers that compiled code uses
-// most. rax stands for none.
-var homes = [32]register{1: r9, 2: rbx, 3: rsi, 8: rdx, 9: r8, 11: r10, 12: r11, 13: r12, 25: r13, 30: rdi, 31: r14}
-
 // Where the frame's fields are.
 const (
 	offsetPSR        = int32(unsafe.Offsetof(native.Frame{}.PSR))
@@ -33,6 +29,7 @@ const (
 	offsetBudget     = int32(unsafe.Offsetof(native.Frame{}.Budget))
 	offsetCode       = int32(unsafe.Offsetof(native.Frame{}.Code))
 	offsetCompared   = int32(unsafe.Offsetof(native.Frame{}.Compared))
+	offsetHostStack  = int32(unsafe.Offsetof(native.Frame{}.HostStack))
 	offsetStack      = int32(unsafe.Offsetof(native.Frame{}.Stack))
 	offsetScratch    = int32(unsafe.Offsetof(native.Frame{}.Scratch))
 	offsetFloats     = int32(unsafe.Offsetof(native.Frame{}.Floats))
@@ -57,9 +54,12 @@ func slot(n uint8) operand { return field(offsetRegisters + 4*int32(n)) }
 
 // Backend knows where the routines are that all regions share.
 type Backend struct {
-	enter      uintptr
-	leave      uintptr // with the exit's number in eax
-	miss       uintptr // leaves by native.Jump, with the target in eax
+	modern bool // the host has MOVBE and BMI2
+
+	enter      [2]uintptr // by space
+	dispatch   [2]uintptr // likewise; goes to the address in eax
+	leave      uintptr    // with the exit's number in eax
+	miss       uintptr    // leaves by native.Jump, with the target in eax
 	saveFloats uintptr
 	loadFloats uintptr
 	refill     [2][2]uintptr // by space, and then for a read or a write
@@ -68,8 +68,8 @@ type Backend struct {
 }
 
 // New returns a back end, and the shared routines, which must be put at origin.
-func New(origin uintptr) (*Backend, []byte) {
-	a, b := &assembler{origin: origin}, &Backend{}
+func New(origin uintptr, baseline bool) (*Backend, []byte) {
+	a, b := &assembler{origin: origin}, &Backend{modern: !baseline && modernHost()}
 	eachHome := func(move func(n uint8, home register)) {
 		for n, home := range homes {
 			if home != rax {
@@ -78,12 +78,20 @@ func New(origin uintptr) (*Backend, []byte) {
 		}
 	}
 
-	b.enter = a.address(a.here())
-	eachHome(func(n uint8, home register) { a.mov(reg(home), slot(n)) })
-	a.op(wide|movLoad, budget, field(offsetBudget))
-	a.forgetStack()
-	a.mov(reg(rax), field(offsetTarget))
-	a.unary(jmpTo, field(offsetCode))
+	for space := range b.enter {
+		underflow := a.here()
+		a.sized(sub, wide, reg(rsp), imm(8))
+		b.dispatch[space] = a.address(a.here())
+		a.unary(jmpTo, a.headOf(addr.Space(space)))
+
+		b.enter[space] = a.address(a.here())
+		a.switchStack(underflow)
+		eachHome(func(n uint8, home register) { a.mov(reg(home), slot(n)) })
+		a.op(wide|movLoad, budget, field(offsetBudget))
+		a.forgetStack()
+		a.mov(reg(rax), field(offsetTarget))
+		a.unary(jmpTo, field(offsetCode))
+	}
 
 	b.miss = a.address(a.here())
 	a.mov(field(offsetTarget), reg(rax))
@@ -91,7 +99,7 @@ func New(origin uintptr) (*Backend, []byte) {
 	b.leave = a.address(a.here())
 	eachHome(func(n uint8, home register) { a.mov(slot(n), reg(home)) })
 	a.op(wide|movStore, budget, field(offsetBudget))
-	a.ret()
+	a.returnToGo()
 
 	moveFloats := func(move opcode) {
 		for x := firstHeld; x <= lastHeld; x++ {
@@ -125,6 +133,14 @@ func New(origin uintptr) (*Backend, []byte) {
 	return b, a.finish()
 }
 
+func modernHost() bool {
+	const movbe, bmi2 = 1 << 22, 1 << 8
+	leaves, _, _ := cpuid(0)
+	_, _, features := cpuid(1)
+	_, extended, _ := cpuid(7)
+	return leaves >= 7 && features&movbe != 0 && extended&bmi2 != 0
+}
+
 // forgetInexact clears the host's flags, and leaves its modes as Go has them.
 func (a *assembler) forgetInexact() {
 	a.mov(field(offsetScratch), imm(0x1f80))
@@ -135,4 +151,4 @@ func (a *assembler) forgetInexact() {
 func (b *Backend) Miss() uintptr { return b.miss }
 
 // Enter runs the code at f.Code, and returns the number of its exit.
-func (b *Backend) Enter(f *native.Frame) uint32 { return enter(f, b.enter) }
+func (b *Backend) Enter(f *native.Frame, space addr.Space) uint32 { return enter(f, b.enter[space]) }

@@ -39,7 +39,7 @@ func (a *assembler) forgetStack() {
 // copy: rax is its address xor the copy's tag.
 func (a *assembler) findStackRoutine(space addr.Space, write int, refill uintptr) {
 	a.sized(xor, wide, reg(rax), stackTag(write))
-	line := a.lookUp(space)
+	line := a.lookUp(space, false)
 	a.arithmetic(xor, reg(rax), line.plus(tagOffset(write)))
 	a.test(reg(rax), hostcache.Mask(1))
 	a.jumpIf(notEqual, a.at(refill))

@@ -36,7 +36,7 @@ const maxVersions = 2
 
 // versionFor returns the version of step i that the present path should join.
 // Only its own loop makes versions of a loop's head, lest they be used up by
-// paths that come once. A call has one version, as its return has one place.
+// paths that come once. A call has one version, as its callee knows nothing.
 func (c *compiler) versionFor(i int, backward bool) *version {
 	s, special := &c.region.Steps[i], 0
 	var best *version

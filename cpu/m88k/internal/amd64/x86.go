@@ -64,8 +64,9 @@ func (o operand) plus(displacement int32) operand {
 type opcode uint32
 
 const (
-	escape opcode = 1 << 8 // 0x0f comes first
-	wide   opcode = 1 << 9 // 64-bit operands
+	escape   opcode = 1 << 8         // 0x0f comes first
+	wide     opcode = 1 << 9         // 64-bit operands
+	escape38        = escape | 1<<10 // and then 0x38
 
 	prefix66 opcode = 0x66 << 16
 	prefixF2 opcode = 0xf2 << 16
@@ -77,6 +78,8 @@ const (
 	movStore8   opcode = 0x88
 	movStore16         = prefix66 | 0x89
 	movConst    opcode = 0xc7
+	movbeLoad          = escape38 | 0xf0
+	movbeStore         = escape38 | 0xf1
 	movzx8             = escape | 0xb6
 	movzx16            = escape | 0xb7
 	movsx8             = escape | 0xbe
@@ -96,6 +99,7 @@ const (
 	bt                 = escape | 0xa3
 	btConst            = 4*digit | escape | 0xba
 	cmov               = escape | 0x40 // plus a condition
+	callTo             = 2*digit | 0xff
 	jmpTo              = 4*digit | 0xff
 	push               = 6*digit | 0xff
 	pop         opcode = 0x8f
@@ -193,6 +197,9 @@ func (a *assembler) op(o opcode, r register, rm operand) {
 	if o&escape != 0 {
 		a.bytes(0x0f)
 	}
+	if o&escape38 == escape38 {
+		a.bytes(0x38)
+	}
 	a.bytes(byte(o))
 
 	field, base := byte(r&7)<<3, byte(rm.base&7)
@@ -270,6 +277,11 @@ func (a *assembler) shift(s shift, value operand, by uint32) {
 	}
 }
 
+// rorx is BMI2's rotation into another register. Both must be below r8.
+func (a *assembler) rorx(to, from register, by uint8) {
+	a.bytes(0xc4, 0xe3, 0x7b, 0xf0, 0xc0|byte(to<<3|from), by)
+}
+
 // highHalf moves a register's top 32 bits down.
 func (a *assembler) highHalf(r register) {
 	a.op(wide|0xc1, register(shr), reg(r))
@@ -329,6 +341,14 @@ func (a *assembler) address(l label) uintptr { return a.origin + uintptr(a.label
 func (a *assembler) jump(to label)                { a.relative(to, 0xe9) }
 func (a *assembler) call(to label)                { a.relative(to, 0xe8) }
 func (a *assembler) jumpIf(c condition, to label) { a.relative(to, 0x0f, 0x80|byte(c)) }
+
+// addressOf puts a label's address in a register below r8.
+func (a *assembler) addressOf(to register, l label) { a.relative(l, 0x48, byte(lea), byte(to<<3|5)) }
+
+// pointTo emits a label's address, as data.
+func (a *assembler) pointTo(l label) {
+	a.code = binary.LittleEndian.AppendUint64(a.code, uint64(a.address(l)))
+}
 
 func (a *assembler) relative(to label, opcode ...byte) {
 	a.bytes(opcode...)

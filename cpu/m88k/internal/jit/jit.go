@@ -13,7 +13,7 @@ import (
 // backend makes and enters one host's code.
 type backend interface {
 	Compile(r *region.Region, origin uintptr, firstExit uint32) native.Code
-	Enter(f *native.Frame) (exit uint32)
+	Enter(f *native.Frame, space addr.Space) (exit uint32)
 	Miss() uintptr
 }
 
@@ -46,6 +46,7 @@ type Translator struct {
 type Options struct {
 	Eager     bool // translate whatever is reached, hot or not
 	CacheSize int  // in bytes
+	Baseline  bool // use only what every processor of the host's kind has
 }
 
 // view is one of the ways in which a frame is mapped. Code has its addresses built in.
@@ -75,17 +76,20 @@ func (t *Translator) Run(space addr.Space) *native.Exit {
 		return nil
 	}
 	for f.Code = f.Jumps[space][native.JumpSlot(f.Target)]; ; {
-		exit := t.backend.Enter(f)
+		exit := t.backend.Enter(f, space)
 		if exit == native.Jump {
 			if f.Budget <= 0 || !t.link(addr.Logical(f.Target), space, exitHeat) {
 				return nil
 			}
 			f.Code = f.Jumps[space][native.JumpSlot(f.Target)]
-		} else if x := &t.exits[exit]; x.Retry != 0 && t.processor.Refill(x) {
-			f.Code = x.Retry
-		} else {
+			continue
+		}
+		x := &t.exits[exit]
+		if x.Trades.Swap(&f.R); x.Retry == 0 || !t.processor.Refill(x) {
 			return x
 		}
+		x.Trades.Swap(&f.R)
+		f.Code = x.Retry
 	}
 }
 
@@ -196,7 +200,7 @@ func (t *Translator) restart() {
 	}
 	t.memory.used, t.exits = 0, append(t.exits[:0], native.Exit{})
 	clear(t.pages)
-	b, shared := amd64.New(t.memory.next())
+	b, shared := amd64.New(t.memory.next(), t.options.Baseline)
 	if t.memory.add(shared) != nil {
 		return
 	}

@@ -33,10 +33,11 @@ type Frame struct {
 	// Compared are the operands of a cmp whose result has not been written: see Exit.
 	Compared [2]uint32
 
-	// These three are the back end's.
-	Stack   [3]uint64
-	Scratch [4]uint32
-	Floats  [16]float64
+	// These four are the back end's.
+	HostStack [4]uintptr
+	Stack     [3]uint64
+	Scratch   [4]uint32
+	Floats    [16]float64
 	// FloatOrder is fcmp's result by five bits, from the top: S1 < S2, S1 > S2,
 	// S1 < 0, S1 > 0, S2 < 0.
 	FloatOrder [32]uint32
@@ -83,11 +84,34 @@ type Exit struct {
 	// Compared, if not 0, is a register that must still be given the result of
 	// comparing the frame's Compared.
 	Compared uint8
+	// Trades must be undone in the frame's R, and made again before a Retry.
+	Trades Trades
 	// Ran is how many instructions have run that Budget does not show yet.
 	Ran uint16
 	// Retry is not 0 for an access that missed in the host cache. Entering there
 	// tries again.
 	Retry uintptr
+}
+
+// Trades are pairs of registers, each of which is kept in the other's place. A
+// pair that is not in use has r0 twice.
+type Trades [8][2]uint8
+
+// Partner returns the register whose place n has.
+func (t *Trades) Partner(n uint8) uint8 {
+	for _, pair := range t {
+		if pair[0] == n || pair[1] == n {
+			return pair[0] + pair[1] - n
+		}
+	}
+	return n
+}
+
+// Swap makes the trades, or undoes them.
+func (t *Trades) Swap(r *[32]uint32) {
+	for _, pair := range t {
+		r[pair[0]], r[pair[1]] = r[pair[1]], r[pair[0]]
+	}
 }
 
 // Code is a translated region.

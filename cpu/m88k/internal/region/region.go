@@ -29,23 +29,6 @@ type Source struct {
 	Avoid []addr.Logical
 }
 
-// Step is one instruction of a region.
-type Step struct {
-	isa.Instruction
-	PC addr.Logical
-	// Slot is the instruction after a delayed branch.
-	Slot isa.Instruction
-	// Interpret tells that the instruction is left to the interpreter.
-	Interpret bool
-	// Label tells that it can be reached other than from the step before.
-	Label bool
-	// Entry tells that it can be reached from outside the region. It is a Label too.
-	Entry bool
-}
-
-// Calls reports whether the step is a call that is translated.
-func (s *Step) Calls() bool { return !s.Interpret && (s.Op == isa.Bsr || s.Op == isa.Jsr) }
-
 // Region is a list of steps in order of address.
 type Region struct {
 	Source
@@ -80,9 +63,9 @@ func Build(source Source, start addr.Logical) *Region {
 			r.Steps = append(r.Steps, s)
 			r.index[pc.Offset()/4] = uint8(len(r.Steps))
 
-			if target, relative := s.Target(pc); relative && s.Op != isa.Bsr {
+			for target := range s.successors {
 				// The head of a loop is where the interpreter hands back.
-				leads = append(leads, lead{target, target <= pc || s.Interpret})
+				leads = append(leads, lead{target, target <= pc && s.Cases == 0 || s.Interpret})
 			}
 			if after, ok := s.Return(); ok {
 				leads = append(leads, lead{after, true})
@@ -95,7 +78,7 @@ func Build(source Source, start addr.Logical) *Region {
 
 	// A call is not followed, but its target may be here all the same.
 	for _, s := range r.Steps {
-		if target, _ := s.Target(s.PC); s.Op == isa.Bsr {
+		if target, _ := s.Target(s.PC); s.Op == isa.Bsr && s.Calls() {
 			leads = append(leads, lead{target, true})
 		}
 	}
@@ -109,6 +92,7 @@ func Build(source Source, start addr.Logical) *Region {
 	for i, s := range r.Steps {
 		r.index[s.PC.Offset()/4] = uint8(i + 1)
 	}
+	r.findLoops()
 	return r
 }
 
@@ -123,52 +107,4 @@ func (r *Region) readable(pc addr.Logical) bool {
 
 func (r *Region) read(pc addr.Logical) isa.Instruction {
 	return isa.Decode(binary.BigEndian.Uint32(r.Bytes[pc.Offset():]))
-}
-
-func (r *Region) step(pc addr.Logical) Step {
-	s := Step{Instruction: r.read(pc), PC: pc}
-	if s.Interpret = !translatable(s.Instruction, r.Space); s.Is(isa.Delayed) {
-		if s.Interpret = !r.readable(pc + 4); !s.Interpret {
-			s.Slot = r.read(pc + 4)
-			s.Interpret = s.Slot.Op.Branch() || !translatable(s.Slot, r.Space)
-		}
-	}
-	return s
-}
-
-// FallsThrough reports whether translated code can go on to the next word.
-func (s *Step) FallsThrough() bool {
-	return !s.Interpret && (!s.Op.Branch() || s.Op == isa.Bb0 || s.Op == isa.Bb1 || s.Op == isa.Bcnd)
-}
-
-// Return returns where execution is likely to come back from elsewhere: after a
-// call, or after an instruction that the interpreter ran.
-func (s *Step) Return() (addr.Logical, bool) {
-	after := s.PC + 4
-	if s.Is(isa.Delayed) {
-		after += 4
-	}
-	switch s.Op {
-	case isa.Bsr, isa.Jsr:
-		return after, true
-	case isa.Br, isa.Jmp, isa.Rte, isa.Illegal:
-		return 0, false
-	default:
-		return after, s.Interpret
-	}
-}
-
-// translatable reports whether an instruction has a usual case that needs
-// neither the control registers nor an exception.
-func translatable(in isa.Instruction, space addr.Space) bool {
-	wraps := in.Is(isa.DoubleD) && in.D() == 31 || in.Is(isa.DoubleS1) && in.S1() == 31 || in.Is(isa.DoubleS2) && in.S2() == 31
-	switch {
-	case wraps, in.Is(isa.UserSpace) && space == addr.User, in.Op.Float() && in.D() == 0:
-		return false
-	case in.Op == isa.Tb0 || in.Op == isa.Tb1 || in.Op == isa.Tcnd:
-		always := in.Op == isa.Tb0 && in.S1() == 0
-		return !always && (space == addr.Supervisor || isa.TrapVector.In(in.Word) >= 128)
-	default:
-		return in.Op != isa.Illegal && in.Op != isa.Xmem && (in.Op < isa.Rte || in.Op.Float())
-	}
 }

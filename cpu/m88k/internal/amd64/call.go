@@ -1,0 +1,98 @@
+package amd64
+
+import (
+	"aviion/addr"
+	"aviion/cpu/m88k/internal/native"
+	"aviion/cpu/m88k/internal/region"
+)
+
+// A guest's call is a call of the host's, and jmp r1 a return, so that the host
+// predicts them. The place returned to checks only the address: its page is as it
+// was, since only Go can change that, and the stack is emptied on the way there. If
+// the address is another, the table of jumps finds it. So nothing but speed depends
+// on calls and returns being paired.
+
+// callStack is the size of the host stack that enter lends to generated code.
+const callStack = 4096
+
+// The frame's HostStack.
+const (
+	goPC = offsetHostStack + 8*iota // where Go called from
+	goSP
+	emptySP
+	fullSP
+)
+
+// switchStack starts on the empty stack, whose one entry leads to underflow.
+func (a *assembler) switchStack(underflow label) {
+	const forRoutines = 128
+	a.unary(pop, field(goPC))
+	a.op(wide|movStore, rsp, field(goSP))
+	a.op(wide|lea, rax, mem(rsp, forRoutines))
+	a.op(wide|movStore, rax, field(fullSP))
+	a.sized(add, wide, reg(rsp), imm(callStack))
+	a.addressOf(rax, underflow)
+	a.unary(push, reg(rax))
+	a.op(wide|movStore, rsp, field(emptySP))
+}
+
+func (a *assembler) returnToGo() {
+	a.op(wide|movLoad, rsp, field(goSP))
+	a.unary(push, field(goPC))
+	a.ret()
+}
+
+// headOf returns the slot of the table of jumps for the address in eax. It uses rcx.
+func (a *assembler) headOf(space addr.Space) operand {
+	a.arithmetic(and, reg(rax), imm(^uint32(3)))
+	a.mov(reg(rcx), reg(rax))
+	a.arithmetic(and, reg(rcx), imm(4*(native.JumpSlots-1)))
+	return indexed(frame, rcx, 1, jumps(space))
+}
+
+func jumps(space addr.Space) int32 { return offsetJumps + int32(space)*native.JumpSlots*8 }
+
+// callOut ends a call whose slot has run, and returns the version that the callee
+// returns to, if it is in this region.
+func (c *compiler) callOut(s *region.Step, last uint32) *version {
+	c.realise()
+	c.sized(cmp, wide, reg(rsp), field(fullSP))
+	c.inFlags = false
+	c.detour(belowOrEqual, func() { c.op(wide|movLoad, rsp, field(emptySP)) })
+
+	target, relative := s.Target(s.PC)
+	if !relative {
+		c.findTarget(s, last)
+		c.settle()
+		c.unary(callTo, c.headOf(c.region.Space))
+	} else if body := c.body(target); body != 0 {
+		c.charge()
+		c.jumpIf(lessOrEqual, c.afterwards(func() { c.unary(jmpTo, c.headFor(target, last)) }))
+		c.call(body)
+	} else {
+		c.settle()
+		c.unary(callTo, c.headFor(target, last))
+	}
+
+	back, _ := s.Return()
+	c.state = state{}
+	c.arithmetic(cmp, reg(rax), imm(uint32(back)))
+	c.jumpIf(notEqual, c.at(c.dispatch[c.region.Space]))
+	if j := c.region.Find(back); j >= 0 {
+		c.tradeFor(j)
+		return c.plainVersion(j)
+	}
+	if body := c.body(back); body != 0 {
+		c.jump(body)
+	} else {
+		c.jump(c.at(c.dispatch[c.region.Space]))
+	}
+	return nil
+}
+
+// returnOut ends a jmp r1, with its target in eax.
+func (c *compiler) returnOut() {
+	c.charge()
+	c.jumpIf(lessOrEqual, c.at(c.dispatch[c.region.Space]))
+	c.ret()
+}
