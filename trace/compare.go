@@ -11,6 +11,9 @@ import (
 	"aviion/internal/input"
 )
 
+// DefaultContext is how many events are commonly shown before a difference.
+const DefaultContext = 8
+
 // Comparison says how to compare.
 type Comparison struct {
 	Ignore Ignore

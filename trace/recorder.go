@@ -26,6 +26,8 @@ const staleAfter = clock.Second / 10
 type Options struct {
 	Kinds  event.Kind // DefaultKinds if 0
 	Filter Filter
+	// Vet, if not nil, may refuse the machine before the trace's file is touched.
+	Vet func(*machine.Machine) error
 }
 
 // Recorder writes the trace of a machine.
@@ -64,7 +66,10 @@ func newRecorder(name string, create func() (io.WriteCloser, error), config mach
 	if r.Machine, err = machine.New(config); err != nil {
 		return nil, err
 	}
-	if err = header.describe(config); err == nil {
+	if err = header.describe(config); err == nil && options.Vet != nil {
+		err = options.Vet(r.Machine)
+	}
+	if err == nil {
 		err = r.open(create)
 	}
 	if err != nil {

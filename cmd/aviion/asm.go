@@ -7,25 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"aviion/addr"
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/object"
 )
-
-// optionalAddress is a flag for an address, which is nil unless it is given.
-type optionalAddress struct{ address **addr.Logical }
-
-func (o optionalAddress) Set(text string) error {
-	n, err := input.Number(text, 32)
-	*o.address = new(addr.Logical(n))
-	return err
-}
-
-func (optionalAddress) String() string { return "" }
-func (optionalAddress) Type() string   { return "ADDRESS" }
 
 type asmFlags struct {
 	asm.Options
@@ -66,12 +52,11 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	case f.raw:
 		build, mode = asm.Raw, 0o666
 	}
-	files := hostFiles{f.output}
+	if err := checkOutputs(paths, output{"-o", f.output}); err != nil {
+		return err
+	}
 	var sources []asm.Source
 	for _, path := range paths {
-		if err := files.spare(path); err != nil {
-			return input.Named(path, err)
-		}
 		data, err := input.ReadFile(path, object.MaxFileSize)
 		if err != nil {
 			return err
@@ -80,16 +65,13 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	// Editors look for "file:line:" at the very start of a line.
 	f.Warn = func(line string) { cmd.PrintErrln(line) }
-	f.Files, f.IncludeDirs = guest.With(files), append(f.IncludeDirs, ".", guest.IncludeDir, guest.LibraryDir)
+	f.Files, f.IncludeDirs = guest.With(hostFiles{f.output}), append(f.IncludeDirs, ".", guest.IncludeDir, guest.LibraryDir)
 	result, err := build(f.Options, sources...)
 	if err != nil {
 		cmd.PrintErrln(err)
 		return exitStatus(statusRefused)
 	}
-	if err := atomicfile.Write(f.output, result, mode); err != nil {
-		return input.Named(f.output, err)
-	}
-	return nil
+	return writeFile(f.output, result, mode)
 }
 
 // hostFiles opens any path as a shell would, ".." and absolute ones included.
@@ -97,20 +79,11 @@ type hostFiles struct{ output string }
 
 func (h hostFiles) Open(name string) (fs.File, error) { return os.Open(name) }
 
-// Stat never waits, as opening a pipe might.
+// Stat never waits, as opening a pipe might. It refuses a file that the output would replace.
 func (h hostFiles) Stat(name string) (fs.FileInfo, error) {
-	if err := h.spare(name); err != nil {
-		return nil, err
+	info, err := os.Stat(name)
+	if err == nil && sameFile(name, h.output) {
+		return nil, errInputAndOutput
 	}
-	return os.Stat(name)
-}
-
-// spare refuses an input that the output would replace.
-func (h hostFiles) spare(name string) error {
-	in, inErr := os.Stat(name)
-	out, outErr := os.Stat(h.output)
-	if inErr == nil && outErr == nil && in.Mode().IsRegular() && os.SameFile(in, out) {
-		return errors.New("it is both an input and the output")
-	}
-	return nil
+	return info, err
 }

@@ -2,13 +2,11 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
 
-	"aviion/internal/input"
 	"aviion/machine"
 	"aviion/object"
 )
@@ -62,11 +60,7 @@ func (a *av4300Flags) system(kernel *object.Image, limited bool) (_ machine.Syst
 	board := a.board
 	board.Kernel, board.Persist = kernel, limited
 	if a.rom != "" {
-		if board.ROM, err = input.ReadFile(a.rom, machine.MaxROM); err != nil {
-			return nil, err
-		} else if len(board.ROM) == 0 {
-			return nil, fmt.Errorf("%s: the file is empty", a.rom)
-		}
+		board.ROM, err = readROM(a.rom)
 	}
-	return board, nil
+	return board, err
 }

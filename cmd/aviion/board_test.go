@@ -8,7 +8,6 @@ import (
 	"net"
 	"os/exec"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -17,6 +16,7 @@ import (
 )
 
 func TestBootOnATerminal(t *testing.T) {
+	t.Parallel()
 	disk := testdisk.File(t, testdisk.Image(t))
 	for ending, want := range map[string]int{"q": 0, "\x1d": 0, "SIGTERM": 128 + 15} {
 		cmd := exec.Command("aviion", "boot", "--disk", disk, "--snapshot")
@@ -24,46 +24,38 @@ func TestBootOnATerminal(t *testing.T) {
 		user.Sees("boots 00000001")
 		user.Type("\x03\x1a\r")
 		user.Sees("00000003\r\n0000001a\r\n0000000d\r\n")
-		if ending == "SIGTERM" {
-			_ = cmd.Process.Signal(syscall.SIGTERM)
-		} else if user.Type(ending); ending == "\x1d" && user.Sees("(aviion) ") {
+		if end(cmd, user, ending); ending == "\x1d" && user.Sees("(aviion) ") {
 			user.Type("quit\r")
 		}
-		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != want {
-			t.Errorf("%q: %v, want status %d", ending, cmd.ProcessState, want)
-		}
-		user.CheckModes()
+		leaves(t, cmd, user, want)
 	}
 }
 
 func TestTheEscapeKeyLeavesAGuestThatDoesNotListen(t *testing.T) {
+	t.Parallel()
 	cmd := exec.Command("aviion", "boot", "--escape", "^a", "--send", "d 2000 60420001 c3ffffff", "--send", "g 2000")
 	user := startOnTerminal(t, cmd)
 	user.Sees("g 2000")
 	user.Type("more than the FIFO holds\x01")
 	user.Sees("(aviion) ")
 	user.Type("quit\r")
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 0 {
-		t.Error(cmd.ProcessState)
-	}
+	leaves(t, cmd, user, 0)
 }
 
 func TestAClosedPipeLeavesTheTerminalAsItWas(t *testing.T) {
+	t.Parallel()
 	user := testenv.NewTerminal(t)
 	cmd := exec.Command("aviion", "boot")
 	cmd.Stdin = user.TTY
 	stdout, err := cmd.StdoutPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	stdout.Close()
-	if _ = cmd.Run(); cmd.ProcessState.ExitCode() != statusHalted {
-		t.Error(cmd.ProcessState)
-	}
-	user.CheckModes()
+	check(t, cmd.Start())
+	leaves(t, cmd, user, statusHalted)
 }
 
 func TestADiskHasOneWriterAndSurvivesItsDeath(t *testing.T) {
+	t.Parallel()
 	disk := testdisk.File(t, testdisk.Image(t))
 	cmd := exec.Command("aviion", "boot", "--disk", disk)
 	startOnTerminal(t, cmd).Sees("boots")
@@ -80,14 +72,13 @@ func TestADiskHasOneWriterAndSurvivesItsDeath(t *testing.T) {
 }
 
 func TestConsoleOnATCPPort(t *testing.T) {
+	t.Parallel()
 	cmd := exec.Command("aviion", "boot", "--console", "tcp:0")
 	stderr, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	defer func() { _ = cmd.Process.Kill() }()
 	line, _ := bufio.NewReader(stderr).ReadString('\n')
 	_, port, _ := strings.Cut(strings.TrimSpace(line), "127.0.0.1:")

@@ -1,19 +1,11 @@
 package main
 
 import (
-	"encoding/binary"
-	"errors"
 	"fmt"
-	"io"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"aviion/addr"
-	"aviion/cpu/m88k/isa"
-	"aviion/host/tcpport"
-	"aviion/internal/input"
 	"aviion/machine"
 	"aviion/object"
 )
@@ -21,7 +13,7 @@ import (
 // bootFlags choose and equip a board.
 type bootFlags struct {
 	machine     string
-	loadAddress string
+	loadAddress *addr.Logical
 	av4300      av4300Flags
 	console     consoleFlags
 }
@@ -29,9 +21,10 @@ type bootFlags struct {
 func (b *bootFlags) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&b.machine, "machine", "av4300", "the `BOARD`: av4300 or testm88k")
-	flags.StringVar(&b.loadAddress, "load-address", "", "take IMAGE as a raw image that is loaded and entered at `ADDRESS` (default 0 for a file with no header)")
+	flags.Var(optionalAddress{&b.loadAddress}, "load-address", "take IMAGE as a raw image that is loaded and entered at `ADDRESS` (default 0 for a file with no header)")
 	b.av4300.addFlags(flags)
 	b.console.addFlags(flags)
+	complete(cmd, "machine", "av4300", "testm88k")
 }
 
 func bootCommand() *cobra.Command {
@@ -40,16 +33,8 @@ func bootCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "boot [flags] [IMAGE]",
 		Short: "Start a bare board, with IMAGE loaded if given",
-		Args:  cobra.MaximumNArgs(1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			config, console, err := b.config(&s, args)
-			if err != nil {
-				return err
-			}
-			defer console.Close()
-			signal.Ignore(syscall.SIGPIPE) // or a closed pipe would leave the terminal raw
-			return s.run(config)
-		},
+		Args:  takes(0, 1),
+		RunE:  func(_ *cobra.Command, args []string) error { return b.run(&s, args) },
 	}
 	s.addFlags(cmd)
 	b.addFlags(cmd)
@@ -57,25 +42,34 @@ func bootCommand() *cobra.Command {
 	return cmd
 }
 
-// config returns the board's configuration, and its console to close afterwards.
-func (b *bootFlags) config(s *session, args []string) (config machine.Config, console io.Closer, err error) {
-	var system machine.System
-	if s.restore != "" {
-		config, err = b.restored(s, args)
-	} else if system, err = b.system(args, s.maxInstructions != 0); err == nil {
-		config, err = s.config(system)
+func (b *bootFlags) run(s *session, args []string) error {
+	config, err := b.config(s, args)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		console, err = b.console.connect(&config.Host)
-		s.port, _ = console.(*tcpport.Port)
+	if s.port, err = b.console.connect(&config.Host); err != nil {
+		return err
+	} else if s.port != nil {
+		defer s.port.Close()
 	}
-	return config, console, err
+	return s.run(config)
+}
+
+func (b *bootFlags) config(s *session, args []string) (machine.Config, error) {
+	if s.inputs = append(s.inputs, b.av4300.rom); s.restore != "" {
+		return b.restored(s, args)
+	}
+	system, err := b.system(args, s.maxInstructions != 0)
+	if err != nil {
+		return machine.Config{}, err
+	}
+	return s.config(system)
 }
 
 func (b *bootFlags) system(args []string, limited bool) (_ machine.System, err error) {
 	var image *object.Image
 	if len(args) > 0 {
-		if image, err = b.readImage(args[0]); err != nil {
+		if image, err = readImage(args[0], b.loadAddress, loadBootable); err != nil {
 			return nil, err
 		}
 	}
@@ -89,41 +83,4 @@ func (b *bootFlags) system(args []string, limited bool) (_ machine.System, err e
 	default:
 		return machine.TestM88K{Image: image}, nil
 	}
-}
-
-func (b *bootFlags) readImage(path string) (*object.Image, error) {
-	data, err := input.ReadFile(path, object.MaxFileSize)
-	if err != nil {
-		return nil, err
-	}
-	if b.loadAddress != "" {
-		at, err := input.Number(b.loadAddress, 32)
-		if err != nil {
-			return nil, fmt.Errorf("--load-address %s: not a 32-bit address", b.loadAddress)
-		}
-		return object.LoadRaw(path, data, addr.Logical(at))
-	}
-	image, err := object.Load(path, data)
-	if errors.Is(err, object.ErrUnknownFormat) && startsWithCode(data) {
-		return object.LoadRaw(path, data, 0)
-	} else if errors.Is(err, object.ErrUnknownFormat) {
-		return nil, fmt.Errorf("%w; if it is a raw image, give --load-address", err)
-	}
-	return image, err
-}
-
-// startsWithCode tells a raw image from other data: its first words are all
-// instructions, as far as the first jump.
-func startsWithCode(data []byte) bool {
-	const enough = 16
-	for i := 0; i < enough && len(data) >= 4*i+4; i++ {
-		in := isa.Decode(binary.BigEndian.Uint32(data[4*i:]))
-		if in.Op == isa.Illegal || !in.Canonical() || in.Word == 0 {
-			return false
-		}
-		if in.Op == isa.Br || in.Op == isa.Jmp {
-			break
-		}
-	}
-	return len(data) >= 4
 }

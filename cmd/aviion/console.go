@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"time"
@@ -12,6 +11,7 @@ import (
 
 	"aviion/host"
 	"aviion/host/tcpport"
+	"aviion/internal/input"
 	"aviion/machine"
 )
 
@@ -27,7 +27,7 @@ func (c *consoleFlags) addFlags(flags *pflag.FlagSet) {
 	flags.Func("expect", "wait for the guest to print `TEXT`; if no --send follows the last one, quit then", c.expect)
 	flags.Func("send", "type `TEXT` and a newline; pairs of --expect and --send are taken in order", c.send)
 	flags.Func("escape", "the `KEY` that stops in the debugger, on a terminal, or none (default ^], or ^C for aviion debug)", c.setEscape)
-	flags.Func("pace", "keep to the wall clock: `auto`, none, idle (only while the guest is) or real (25 MHz)", func(text string) error {
+	flags.Func("pace", "`HOW` to keep to the wall clock: auto, none, idle (only while the guest is) or real (25 MHz)", func(text string) error {
 		i := slices.Index([]string{host.PaceAuto: "auto", host.PaceNone: "none", host.PaceIdle: "idle", host.PaceReal: "real"}, text)
 		if c.line.Pace = host.Pace(i); i < 0 {
 			return errors.New("not auto, none, idle or real")
@@ -64,17 +64,23 @@ func (c *consoleFlags) setEscape(text string) error {
 	return nil
 }
 
-// connect joins a machine's host to the console. Close the result after the machine.
-func (c *consoleFlags) connect(config *host.Config) (io.Closer, error) {
+// connect joins a machine's host to the console. It returns the port, if that is one, to
+// be closed after the machine.
+func (c *consoleFlags) connect(config *host.Config) (*tcpport.Port, error) {
 	if n := len(c.line.Script); n > 0 && c.line.Script[n-1].Send == "" {
 		c.line.Script[n-1].Quit = true
 	}
 	config.Line = &c.line
 	address, tcp := strings.CutPrefix(c.where, "tcp:")
 	if c.where == "stdio" {
-		return io.NopCloser(nil), nil
+		return nil, nil
 	} else if !tcp {
 		return nil, fmt.Errorf("--console %s: not stdio, tcp:PORT or tcp:HOST:PORT", c.where)
+	}
+	if at := strings.LastIndexByte(address, ':') + 1; at < len(address) {
+		if n, err := input.Number(address[at:], 16); err == nil {
+			address = fmt.Sprint(address[:at], n)
+		}
 	}
 	port, err := tcpport.Listen(address)
 	if err != nil {

@@ -76,6 +76,7 @@ func debugCommand() *cobra.Command {
 	s.addFlags(cmd)
 	s.debugger.addFlags(cmd.Flags(), false)
 	forRun, forBoot := flagsAdded(cmd, r.addFlags), flagsAdded(cmd, b.addFlags)
+	cmd.Flags().Lookup("machine").DefValue = "" // without it there is no board
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if !cmd.Flags().Changed("machine") && !s.restoresBoard() {
 			if name := forBoot(); name != "" && name != "escape" {
@@ -96,12 +97,7 @@ func debugCommand() *cobra.Command {
 		} else if len(args) > 1 {
 			return fmt.Errorf("%s follows the image, which takes no arguments: flags go before it", args[1])
 		}
-		config, console, err := b.config(&s, args)
-		if err != nil {
-			return err
-		}
-		defer console.Close()
-		return s.run(config)
+		return b.run(&s, args)
 	}
 	return cmd
 }
@@ -120,6 +116,14 @@ func flagsAdded(cmd *cobra.Command, add func(*cobra.Command)) (given func() stri
 		})
 		return name
 	}
+}
+
+func (d *debugFlags) inputs() []string {
+	paths := []string{d.input}
+	for _, b := range d.batch {
+		paths = append(paths, b.name)
+	}
+	return paths
 }
 
 func (d *debugFlags) interactive() bool {
@@ -142,7 +146,7 @@ func (d *debugFlags) prepare(config *machine.Config) (err error) {
 		}
 	}
 	if streams := &config.Host; d.input != "" {
-		data, err := input.ReadFile(d.input, maxGuestInput)
+		data, err := input.ReadStored(d.input, maxGuestInput)
 		if streams.Stdin = bytes.NewReader(data); err != nil {
 			return err
 		}
@@ -185,7 +189,7 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 	}
 	d, err := debug.New(m, options)
 	if err != nil {
-		return errors.Join(err, s.stopped(m), m.Close())
+		return errors.Join(err, s.finish(m), m.Close())
 	} else if flags.start > d.Count() {
 		d.Goto(ctx, flags.start)
 	}
@@ -197,7 +201,7 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 		err = flags.feed(ctx, driver)
 	}
 	interrupted, windowErr := flags.window.show(ctx, driver.Session)
-	err = errors.Join(err, windowErr, driver.Err, s.stopped(d.Machine()))
+	err = errors.Join(err, windowErr, driver.Err, s.finish(d.Machine()))
 	if d.Release(); s.stats {
 		printStats(os.Stderr, d.Machine(), d.Count()-min(before, d.Count()), time.Since(started))
 	}
@@ -211,12 +215,8 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 		return exitStatus(statusSignal + int(syscall.SIGINT))
 	case driver.Failed && !flags.interactive():
 		return exitStatus(statusRefused)
-	case ended && end.Reason == machine.Halted:
-		return exitStatus(statusHalted)
-	case ended && end.Reason == machine.Killed:
-		return exitStatus(statusSignal + end.Code)
 	case ended:
-		return exitStatus(end.Code)
+		return statusOf(end)
 	case s.limit != 0 && d.Count() >= s.limit:
 		return exitStatus(statusLimit)
 	default:

@@ -16,12 +16,11 @@ var updateTutorial = flag.Bool("update-tutorial", false, "rewrite the transcript
 
 // The tutorial's commands are run as one session, and must print what it shows.
 func TestTheTutorial(t *testing.T) {
+	t.Parallel()
 	const prompt, opening, closing = "(aviion) ", "```console\n", "```\n"
 	path := testenv.Root(t) + "/docs/lost-dma.md"
 	page, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	var args []string
 	for line := range strings.Lines(string(page)) {
 		if command, ok := strings.CutPrefix(line, "$ aviion "); ok {

@@ -16,7 +16,6 @@ import (
 
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/machine"
 )
@@ -48,18 +47,14 @@ func demoCommand() *cobra.Command {
 	var s session
 	var r runFlags
 	var folder, list string
-	cmd := &cobra.Command{Use: "demo [flags] [NAME]", Short: "Run an example that is built in", Args: cobra.MaximumNArgs(1)}
+	cmd := &cobra.Command{Use: "demo [flags] [NAME]", Short: "Run an example that is built in", Args: takes(0, 1)}
 	for _, d := range demos() {
 		cmd.ValidArgs, list = append(cmd.ValidArgs, d.name), list+fmt.Sprintf("  %-12s %s\n", d.name, d.about)
 	}
 	cmd.Long = cmd.Short + ":\n\n" + list
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if s.restore != "" {
-			config, err := r.config(&s, args)
-			if err != nil {
-				return err
-			}
-			return s.run(config)
+			return r.run(&s, args)
 		}
 		if len(args) == 0 {
 			_, err := fmt.Fprintf(cmd.OutOrStdout(), "Run one with aviion demo NAME, or get its source with --export DIR:\n\n%s", list)
@@ -142,8 +137,8 @@ func (d demo) export(cmd *cobra.Command, folder string) error {
 		if old, err := os.ReadFile(to); err == nil && !bytes.Equal(old, files[name]) {
 			return fmt.Errorf("%s: it exists, and is not the demo's", to)
 		}
-		if err := atomicfile.Write(to, files[name], 0o666); err != nil {
-			return input.Named(to, err)
+		if err := writeFile(to, files[name], 0o666); err != nil {
+			return err
 		}
 	}
 	_, err = fmt.Fprintln(cmd.OutOrStdout(), command, filepath.Join(folder, d.name))

@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"image/png"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 )
@@ -12,14 +13,11 @@ import (
 // The picture is checked against the same set worked out here: white where z
 // stays bounded, and dark where it leaves at once.
 func TestFrameBufferDemo(t *testing.T) {
+	t.Parallel()
 	name := filepath.Join(t.TempDir(), "screen.png")
-	if status := execute([]string{"demo", "framebuffer", "--screenshot", name}); status != 0 {
-		t.Fatalf("exit status %d", status)
-	}
+	check(t, exec.Command("aviion", "demo", "framebuffer", "--screenshot", name).Run())
 	file, err := os.Open(name)
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	defer file.Close()
 	screen, err := png.Decode(file)
 	if err != nil || screen.Bounds() != image.Rect(0, 0, 640, 480) {

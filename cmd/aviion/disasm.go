@@ -24,11 +24,18 @@ func disasmCommand() *cobra.Command {
 		Use:     "disasm [flags] FILE",
 		Short:   "Disassemble an executable, an object or a raw image",
 		Example: "  aviion disasm --symbol main hello\n  aviion disasm --source hello > hello.s",
+		Args:    takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return errors.New("disasm needs one file, as in: aviion disasm hello")
+			load := object.Inspect
+			switch ranged := f.start != "" || f.stop != ""; {
+			case f.source && (ranged || f.symbol != ""):
+				return errors.New("--source writes the whole file, so it cannot go with --symbol, --start or --stop")
+			case f.symbol != "" && ranged:
+				return errors.New("--symbol cannot go with --start or --stop")
+			case f.source:
+				load = object.Load // a source would lose what ties the file to others
 			}
-			image, err := f.read(args[0])
+			image, err := readImage(args[0], f.loadAddress, load)
 			if err != nil {
 				return err
 			}
@@ -49,28 +56,7 @@ func disasmCommand() *cobra.Command {
 	flags.StringVar(&f.start, "start", "", "begin at an `ADDRESS` or a symbol")
 	flags.StringVar(&f.stop, "stop", "", "end before an `ADDRESS` or a symbol")
 	flags.Var(optionalAddress{&f.loadAddress}, "load-address", "take FILE as a raw image at ADDRESS")
-	cmd.MarkFlagsMutuallyExclusive("source", "symbol", "start")
-	cmd.MarkFlagsMutuallyExclusive("source", "symbol", "stop")
 	return cmd
-}
-
-func (f *disasmFlags) read(path string) (*object.Image, error) {
-	data, err := input.ReadFile(path, object.MaxFileSize)
-	if err != nil {
-		return nil, err
-	}
-	if f.loadAddress != nil {
-		return object.LoadRaw(path, data, *f.loadAddress)
-	}
-	load := object.Inspect
-	if f.source {
-		load = object.Load // a source would lose what ties the file to others
-	}
-	image, err := load(path, data)
-	if errors.Is(err, object.ErrUnknownFormat) {
-		return nil, fmt.Errorf("%w; if it is a raw image, give --load-address", err)
-	}
-	return image, err
 }
 
 func (f *disasmFlags) listing(image *object.Image) (l asm.Listing, err error) {

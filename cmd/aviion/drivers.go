@@ -1,17 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"image/png"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/spf13/pflag"
 
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/kernel/driver"
 	"aviion/kernel/vm"
@@ -34,7 +30,7 @@ func (d *driverFlags) addFlags(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&d.failures, "io-error", nil, "fail the pager's I/O, as `KIND[:AFTER[:COUNT]]`: swap-read, swap-write, file-read or file-write (repeatable)")
 }
 
-func (d *driverFlags) apply(h *machine.Hosted, s *session) error {
+func (d *driverFlags) apply(h *machine.Hosted) error {
 	switch {
 	case d.strict && d.noCheck:
 		return errors.New("--strict needs the checker, which --no-check turns off")
@@ -57,14 +53,6 @@ func (d *driverFlags) apply(h *machine.Hosted, s *session) error {
 		}
 		h.Failures = append(h.Failures, failure)
 	}
-	if d.screenshot == "" {
-		return nil
-	}
-	// Better to say so now than after a long run.
-	if info, err := os.Stat(filepath.Dir(d.screenshot)); err != nil || !info.IsDir() {
-		return fmt.Errorf("--screenshot %s: no such folder", d.screenshot)
-	}
-	s.atStop = append(s.atStop, d.saveScreen)
 	return nil
 }
 
@@ -82,16 +70,4 @@ func parseFailure(text string) (f vm.Failure, ok bool) {
 		*numbers[i] = int(n)
 	}
 	return f, ok
-}
-
-func (d *driverFlags) saveScreen(m *machine.Machine) error {
-	var file bytes.Buffer
-	err := png.Encode(&file, m.Screen())
-	if err == nil {
-		err = atomicfile.Write(d.screenshot, file.Bytes(), 0o666)
-	}
-	if err != nil {
-		return input.Named(d.screenshot, err)
-	}
-	return nil
 }

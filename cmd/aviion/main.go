@@ -6,16 +6,22 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"golang.org/x/term"
+
+	"aviion/internal/input"
 )
 
 // The exit statuses that are the emulator's own.
 const (
-	statusHalted  = 123
-	statusLimit   = 124
-	statusRefused = 125
-	statusSignal  = 128 // plus the signal
+	statusDifferent = 1 // a comparison or a test has failed
+	statusHalted    = 123
+	statusLimit     = 124
+	statusRefused   = 125
+	statusSignal    = 128 // plus the signal
 )
 
 // exitStatus is an error that has been reported already, or needs no report.
@@ -35,18 +41,57 @@ func execute(args []string) int {
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)
 	}
-	fmt.Fprintln(os.Stderr, "aviion:", err)
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(os.Stderr, "aviion:", input.Printable(line))
+	}
 	return statusRefused
 }
 
 func rootCommand() *cobra.Command {
-	root := &cobra.Command{
-		Use:           "aviion",
-		Short:         "An exact, fast and explainable emulator of the Motorola 88100 and Data General's AViiON",
-		Version:       version(),
-		SilenceErrors: true,
-		SilenceUsage:  true,
-	}
-	root.AddCommand(commands()...)
+	root := group("aviion", "An exact, fast and explainable emulator of the Motorola 88100 and Data General's AViiON",
+		runCommand(), bootCommand(), debugCommand(), demoCommand(), asmCommand(), disasmCommand(),
+		traceCommand(), testCommand(), manCommand(), versionCommand())
+	root.Version, root.SilenceErrors, root.SilenceUsage = version(), true, true
+	root.Example = "  aviion demo paging\n  aviion run PROGRAM\n  aviion boot"
+	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", fmt.Sprintf(".FlagUsagesWrapped %d ", helpWidth())))
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		if _, unknown := errors.AsType[*pflag.NotExistError](err); unknown {
+			return fmt.Errorf("%w: see %s --help", err, cmd.CommandPath())
+		}
+		return err
+	})
 	return root
+}
+
+func helpWidth() int {
+	if width, _, err := term.GetSize(int(os.Stdout.Fd())); err == nil && width > 0 {
+		return width
+	}
+	return 100
+}
+
+// group is a command that only holds others.
+func group(name, about string, commands ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{Use: name, Short: about, Args: cobra.ArbitraryArgs, SuggestionsMinimumDistance: 2}
+	cmd.AddCommand(commands...)
+	cmd.Flags().SetInterspersed(false)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return cmd.Help()
+		}
+		return fmt.Errorf("unknown command %q: try %s %s", args[0], cmd.CommandPath(), append(cmd.SuggestionsFor(args[0]), "--help")[0])
+	}
+	return cmd
+}
+
+// takes checks the number of a command's arguments.
+func takes(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least {
+			return fmt.Errorf("an argument is missing: the usage is %s", cmd.UseLine())
+		} else if len(args) > most {
+			return fmt.Errorf("%s is one argument too many: the usage is %s", args[most], cmd.UseLine())
+		}
+		return nil
+	}
 }

@@ -6,11 +6,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"syscall"
 	"testing"
-
-	"golang.org/x/text/encoding/unicode"
 
 	"aviion/internal/testenv"
 )
@@ -33,15 +30,8 @@ func converse(user *testenv.Terminal, turns ...string) {
 	}
 }
 
-func leaves(t *testing.T, cmd *exec.Cmd, user *testenv.Terminal, status int) {
-	t.Helper()
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != status {
-		t.Errorf("%v, want status %d", cmd.ProcessState, status)
-	}
-	user.CheckModes()
-}
-
 func TestThePromptOnATerminal(t *testing.T) {
+	t.Parallel()
 	const up, left, prompt = "\x1b[A", "\x1b[D", "(aviion) "
 	cmd, user := debugOnTerminal(t, testenv.Guest(t, "user/bench-calls"))
 	converse(user,
@@ -60,6 +50,7 @@ func TestThePromptOnATerminal(t *testing.T) {
 }
 
 func TestCtrlCReturnsToThePrompt(t *testing.T) {
+	t.Parallel()
 	source := filepath.Join(t.TempDir(), "spin.s")
 	if err := os.WriteFile(source, []byte(`
 _start:	or r2,r0,1
@@ -97,25 +88,8 @@ text:	.ascii "spinning"`), 0o666); err != nil {
 }
 
 func TestThePromptRestoresTheTerminalWhenItIsKilled(t *testing.T) {
+	t.Parallel()
 	cmd, user := debugOnTerminal(t, testenv.Guest(t, "user/hello"))
 	_ = cmd.Process.Signal(syscall.SIGTERM)
 	leaves(t, cmd, user, 128+15)
-}
-
-func TestScriptsInEachEncoding(t *testing.T) {
-	const script = "# café\r\nprint $1000\r\n\r\nprint 4096 + 0x1000"
-	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(script)
-	for _, text := range []string{script, "\ufeff" + script, wide} {
-		path := filepath.Join(t.TempDir(), "script")
-		if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
-			t.Fatal(err)
-		}
-		piped := exec.Command("aviion", "debug", testenv.Guest(t, "user/hello"))
-		piped.Stdin = strings.NewReader(text)
-		for _, cmd := range []*exec.Cmd{piped, exec.Command("aviion", "debug", "--script", path, testenv.Guest(t, "user/hello"))} {
-			if out, err := cmd.CombinedOutput(); err != nil || string(out) != "4096 = 0x1000\n8192 = 0x2000\n" {
-				t.Errorf("%q: %q, %v", text, out, err)
-			}
-		}
-	}
 }

@@ -1,22 +1,21 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
-	"fmt"
-	"os"
-	"path/filepath"
+	"image/png"
 
 	"github.com/spf13/pflag"
 
-	"aviion/event"
 	"aviion/machine"
 	"aviion/trace"
 )
 
-// recordFlags ask for a trace of a run, and a snapshot at its end.
+// recordFlags ask for a trace of a run, and a snapshot and a screenshot at its end.
 type recordFlags struct {
-	trace, save string
-	options     trace.Options
+	trace, save, screenshot string
+	options                 trace.Options
 	// recorder is set once a machine is being traced.
 	recorder *trace.Recorder
 }
@@ -34,53 +33,30 @@ func addFilterFlags(flags *pflag.FlagSet, prefix string, f *trace.Filter) {
 	flags.Var(&f.Counts, prefix+"count", "only the events at these instruction counts, such as 1000-2000 or 5000-")
 }
 
-// kindsFlag is a set of kinds of event. Each use adds to it.
-type kindsFlag event.Kind
-
-func (k *kindsFlag) Set(list string) error {
-	set, err := trace.ParseKinds(list)
-	*k |= kindsFlag(set)
-	return err
+// assemble is machine.New, with a recorder if there is to be a trace. If vet refuses
+// the machine, no file is touched.
+func (r *recordFlags) assemble(config machine.Config, vet func(*machine.Machine) error) (m *machine.Machine, err error) {
+	if r.options.Vet = vet; r.trace != "" {
+		if r.recorder, err = trace.Create(r.trace, config, r.options); err != nil {
+			return nil, err
+		}
+		return r.recorder.Machine, nil
+	}
+	if f := r.options.Filter; r.options.Kinds != 0 || len(f.PIDs)+len(f.Addresses)+len(f.Counts) > 0 {
+		return nil, errors.New("--trace-events and the --trace- filters need --trace FILE")
+	}
+	if m, err = machine.New(config); err != nil {
+		return nil, err
+	} else if err := vet(m); err != nil {
+		return nil, errors.Join(err, m.Close())
+	}
+	return m, nil
 }
 
-func (k *kindsFlag) String() string { return trace.KindNames(event.Kind(*k)) }
-func (*kindsFlag) Type() string     { return "LIST" }
-
-// assemble is machine.New, with a recorder if there is to be a trace.
-func (r *recordFlags) assemble(config machine.Config) (m *machine.Machine, err error) {
-	if err := r.check(config); err != nil {
-		return nil, err
-	}
-	if r.trace == "" {
-		return machine.New(config)
-	}
-	if r.recorder, err = trace.Create(r.trace, config, r.options); err != nil {
-		return nil, err
-	}
-	return r.recorder.Machine, nil
-}
-
-// check refuses now what would fail, or do harm, after a long run.
-func (r *recordFlags) check(config machine.Config) error {
-	f := r.options.Filter
-	if r.trace == "" && (r.options.Kinds != 0 || len(f.PIDs)+len(f.Addresses)+len(f.Counts) > 0) {
-		return errors.New("--trace-events and the --trace- filters need --trace FILE")
-	}
-	if r.save != "" {
-		if info, err := os.Stat(r.save); err == nil && info.IsDir() {
-			return fmt.Errorf("--save %s: is a directory", r.save)
-		} else if info, err := os.Stat(filepath.Dir(r.save)); err != nil || !info.IsDir() {
-			return fmt.Errorf("--save %s: no such folder", r.save)
-		}
-	}
-	for _, output := range []string{r.trace, r.save} {
-		for _, used := range filesOf(config.System) {
-			if sameFile(output, used) {
-				return fmt.Errorf("%s: the machine uses that file, so it will not be written over", output)
-			}
-		}
-	}
-	return nil
+// check lets a snapshot replace the one that it goes on from, and no other input.
+func (r *recordFlags) check(inputs []string, restored string) error {
+	outputs := []output{{"--save", r.save}, {"--trace", r.trace}, {"--screenshot", r.screenshot}}
+	return cmp.Or(checkOutputs(inputs, outputs...), checkOutputs([]string{restored}, outputs[1:]...))
 }
 
 func filesOf(system machine.System) (paths []string) {
@@ -88,6 +64,9 @@ func filesOf(system machine.System) (paths []string) {
 	case machine.Hosted:
 		if s.Image == nil && s.Contents == nil {
 			paths = append(paths, s.Program)
+		}
+		for _, m := range s.Mounts {
+			paths = append(paths, m.Host)
 		}
 	case machine.TestM88K:
 		if s.Image != nil {
@@ -102,12 +81,6 @@ func filesOf(system machine.System) (paths []string) {
 	return paths
 }
 
-func sameFile(a, b string) bool {
-	first, _ := os.Stat(a)
-	second, _ := os.Stat(b)
-	return os.SameFile(first, second)
-}
-
 // runOn is the machine's Run, or the recorder's.
 func (r *recordFlags) runOn(m *machine.Machine, budget uint64) machine.Stop {
 	if r.recorder != nil {
@@ -116,13 +89,18 @@ func (r *recordFlags) runOn(m *machine.Machine, budget uint64) machine.Stop {
 	return m.Run(budget)
 }
 
-// finish ends the trace and writes the snapshot, before the machine is closed.
+// finish ends the trace and writes the other files, before the machine is closed.
 func (r *recordFlags) finish(m *machine.Machine) (err error) {
 	if r.recorder != nil {
 		err = r.recorder.Close()
 	}
 	if r.save != "" {
 		err = errors.Join(err, m.SaveSnapshot(r.save))
+	}
+	if r.screenshot != "" {
+		var file bytes.Buffer
+		_ = png.Encode(&file, m.Screen()) // a buffer takes all
+		err = errors.Join(err, writeFile(r.screenshot, file.Bytes(), 0o666))
 	}
 	return err
 }

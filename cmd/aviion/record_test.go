@@ -13,6 +13,7 @@ import (
 )
 
 func TestGoldenCases(t *testing.T) {
+	t.Parallel()
 	out, err := exec.Command("aviion", "test", filepath.Join(testenv.Root(t), "testdata", "cases")).CombinedOutput()
 	if err != nil {
 		t.Errorf("%s\nIf the change is meant, run: go run ./cmd/aviion test --update testdata/cases", out)
@@ -20,6 +21,7 @@ func TestGoldenCases(t *testing.T) {
 }
 
 func TestAKilledRunLeavesATrace(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"trace", "trace.zst", "trace.gz"} {
 		path := filepath.Join(t.TempDir(), name)
 		run := exec.Command("aviion", "run", "--trace", path, testenv.Guest(t, "user/bench-integer"))

@@ -81,7 +81,7 @@ func (r *runFlags) restored(s *session, args []string) (machine.Config, error) {
 	s.warnOfIgnored(args)
 	h.Strace = r.strace
 	config.System = h
-	return config, (&driverFlags{screenshot: r.screenshot}).apply(&h, s)
+	return config, nil
 }
 
 // restored is the configuration for --restore, but for its console.

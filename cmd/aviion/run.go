@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/signal"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -47,6 +45,7 @@ func (r *runFlags) addFlags(cmd *cobra.Command) {
 	r.set.BoolVar(&r.accPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
 	r.set.BoolVar(&r.strace, "strace", false, "print system calls and signals to standard error")
 	r.driverFlags.addFlags(r.set)
+	complete(cmd, "os", "dgux", "cxux", "domainos")
 }
 
 func runCommand() *cobra.Command {
@@ -55,28 +54,28 @@ func runCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run [flags] [PROGRAM [ARG...]]",
 		Short: "Run a user program under the built-in kernel",
-		RunE: func(_ *cobra.Command, args []string) error {
-			config, err := r.config(&s, args)
-			if err != nil {
-				return err
-			}
-			// A closed pipe is then the guest's SIGPIPE, and the run ends in good order.
-			signal.Ignore(syscall.SIGPIPE)
-			return s.run(config)
-		},
+		RunE:  func(_ *cobra.Command, args []string) error { return r.run(&s, args) },
 	}
 	s.addFlags(cmd)
 	r.addFlags(cmd)
 	return cmd
 }
 
+func (r *runFlags) run(s *session, args []string) error {
+	config, err := r.config(s, args)
+	if err != nil {
+		return err
+	}
+	return s.run(config)
+}
+
 // config describes the machine that runs a command line.
 func (r *runFlags) config(s *session, args []string) (config machine.Config, err error) {
-	if s.restore != "" {
+	if s.screenshot, s.inputs = r.screenshot, append(s.inputs, r.drivers...); s.restore != "" {
 		return r.restored(s, args)
 	}
 	if len(args) == 0 && len(r.drivers) == 0 {
-		return config, errors.New("run needs a program, or a --driver")
+		return config, errors.New("the kernel needs a program to run, or a --driver")
 	}
 	if r.uid > math.MaxUint16 {
 		return config, fmt.Errorf("--uid %v: must be from 0 to %d", &r.uid, math.MaxUint16)
@@ -94,7 +93,7 @@ func (r *runFlags) config(s *session, args []string) (config machine.Config, err
 	if h.Env, err = r.environment(); err != nil {
 		return config, err
 	}
-	if err := r.apply(&h, s); err != nil {
+	if err := r.apply(&h); err != nil {
 		return config, err
 	}
 	if len(args) > 0 {

@@ -38,27 +38,12 @@ func echoCommand(t *testing.T) *exec.Cmd {
 	if err == nil {
 		err = os.WriteFile(name, program, 0o600)
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	return exec.Command("aviion", "run", name)
 }
 
-// startOnTerminal starts a command with a pseudo-terminal for each stream that has no other.
-func startOnTerminal(t *testing.T, cmd *exec.Cmd) *testenv.Terminal {
-	t.Helper()
-	user := testenv.NewTerminal(t)
-	if cmd.Stdin, cmd.Stderr = user.TTY, user.TTY; cmd.Stdout == nil {
-		cmd.Stdout = user.TTY
-	}
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = cmd.Process.Kill() })
-	return user
-}
-
 func TestRunRestoresTheTerminalHoweverItEnds(t *testing.T) {
+	t.Parallel()
 	for ending, want := range map[string]int{"\x04": 0, "\x03": 128 + 2, "\x1c": 128 + 3, "\x1d": 128 + 2, "SIGTERM": 128 + 15} {
 		cmd := echoCommand(t)
 		user := startOnTerminal(t, cmd)
@@ -66,23 +51,15 @@ func TestRunRestoresTheTerminalHoweverItEnds(t *testing.T) {
 		user.Type("one\n")
 		user.Sees("one")
 		user.Sees("one")
-		if ending == "SIGTERM" {
-			_ = cmd.Process.Signal(syscall.SIGTERM)
-		} else {
-			user.Type(ending)
-		}
-		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != want {
-			t.Errorf("%q: %v, want status %d", ending, cmd.ProcessState, want)
-		}
-		user.CheckModes()
+		end(cmd, user, ending)
+		leaves(t, cmd, user, want)
 	}
 }
 
 func TestASecondSignalRestoresTheTerminalOfARunThatIsHeldUp(t *testing.T) {
+	t.Parallel()
 	r, w, err := os.Pipe()
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	defer r.Close()
 	defer w.Close()
 	// With the pipe full, the guest's write never returns.
@@ -102,10 +79,9 @@ func TestASecondSignalRestoresTheTerminalOfARunThatIsHeldUp(t *testing.T) {
 }
 
 func TestAClosedPipeIsTheGuestsSIGPIPE(t *testing.T) {
+	t.Parallel()
 	r, w, err := os.Pipe()
-	if err != nil {
-		t.Fatal(err)
-	}
+	check(t, err)
 	defer w.Close()
 	r.Close()
 	cmd := echoCommand(t)

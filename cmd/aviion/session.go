@@ -7,6 +7,9 @@ import (
 	"io"
 	"math"
 	"os"
+	"os/signal"
+	"slices"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -27,9 +30,8 @@ type session struct {
 	date            date
 	restore         string
 	recordFlags
-	flags *pflag.FlagSet
-	// atStop is what flags ask to have done with a machine that has stopped.
-	atStop   []func(*machine.Machine) error
+	flags    *pflag.FlagSet
+	inputs   []string // files that were read to make the configuration
 	debugger debugFlags
 	port     *tcpport.Port // the console, if it is one
 }
@@ -40,7 +42,7 @@ func (s *session) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.SetInterspersed(false)
 	flags.Var(&s.memory, "memory", "the machine's RAM")
-	flags.StringVar(&s.engine, "engine", "", "`interpreter` or jit (default the fastest that this host has)")
+	addEngineFlag(cmd, &s.engine)
 	flags.Var(&s.maxInstructions, "max-instructions", "stop with status 124 after this many instructions")
 	flags.BoolVar(&s.stats, "stats", false, "at the end, print counts of instructions and translations to standard error")
 	flags.BoolVar(&s.cache, "cache", false, "model the 88200's data cache (much slower)")
@@ -70,18 +72,19 @@ func (s *session) connect(config *machine.Config) {
 
 // run assembles a machine, runs it to its end, and returns its exit status as an error.
 func (s *session) run(config machine.Config) error {
+	if err := s.check(slices.Concat(s.inputs, s.debugger.inputs(), filesOf(config.System)), s.restore); err != nil {
+		return err
+	}
 	if err := s.debugger.prepare(&config); err != nil {
 		return err
 	}
-	m, err := s.assemble(config)
+	m, err := s.assemble(config, s.checkFiles)
 	if err != nil {
 		return err
 	}
 	defer m.Host.ReleaseTerminal() // even in a panic
-	if err := s.checkFiles(m); err != nil {
-		s.save = ""
-		return errors.Join(err, s.finish(m), m.Close())
-	}
+	// A closed pipe then ends the run in good order, or is the guest's own SIGPIPE.
+	signal.Ignore(syscall.SIGPIPE)
 	if s.maxInstructions != 0 {
 		s.limit = m.Clock.Instructions() + min(uint64(s.maxInstructions), math.MaxInt64)
 	}
@@ -92,18 +95,10 @@ func (s *session) run(config machine.Config) error {
 	if s.debugger.on {
 		return s.debug(m, config)
 	}
-	if err := errors.Join(s.stopped(m), m.Close()); err != nil {
+	if err := errors.Join(s.finish(m), m.Close()); err != nil {
 		return err
 	}
 	return status
-}
-
-func (s *session) stopped(m *machine.Machine) (err error) {
-	err = s.finish(m)
-	for _, do := range s.atStop {
-		err = errors.Join(err, do(m))
-	}
-	return err
 }
 
 func (s *session) drive(m *machine.Machine) error {
@@ -118,17 +113,25 @@ func (s *session) drive(m *machine.Machine) error {
 	}
 
 	switch stop.Reason {
-	case machine.Exited:
-		return exitStatus(stop.Code)
-	case machine.Killed:
-		return exitStatus(statusSignal + stop.Code)
 	case machine.Interrupted:
 		return exitStatus(statusSignal + caught())
 	case machine.Halted:
 		fmt.Fprintln(log, "aviion: system halt:", stop.Message)
-		return exitStatus(statusHalted)
 	case machine.BudgetSpent:
 		fmt.Fprintf(log, "aviion: stopped after %d instructions, at %v\n", m.Clock.Instructions(), m.CPU.PC())
+	}
+	return statusOf(stop)
+}
+
+func statusOf(stop machine.Stop) error {
+	switch stop.Reason {
+	case machine.Exited:
+		return exitStatus(stop.Code)
+	case machine.Killed:
+		return exitStatus(statusSignal + stop.Code)
+	case machine.Halted:
+		return exitStatus(statusHalted)
+	case machine.BudgetSpent:
 		return exitStatus(statusLimit)
 	default:
 		return errors.New("the machine stopped for a debugger, and there is none")

@@ -3,13 +3,13 @@ package main
 import (
 	"bufio"
 	"cmp"
-	"errors"
 	"io"
-	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"aviion/event"
+	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/trace"
 	"aviion/trace/report"
@@ -21,15 +21,15 @@ type showFlags struct {
 	filter        trace.Filter
 	json, summary bool
 	chrome, pprof string
-	top           int
+	top           count
 }
 
 func showCommand() *cobra.Command {
-	var s showFlags
+	s := showFlags{top: 10}
 	cmd := &cobra.Command{
 		Use:   "show [flags] FILE",
 		Short: "Print, summarise or export a trace",
-		Args:  cobra.ExactArgs(1),
+		Args:  takes(1, 1),
 		RunE:  func(cmd *cobra.Command, args []string) error { return s.show(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
@@ -37,15 +37,16 @@ func showCommand() *cobra.Command {
 	addFilterFlags(flags, "", &s.filter)
 	flags.BoolVar(&s.json, "json", false, "print a JSON object for each event, or one for the summary")
 	flags.BoolVar(&s.summary, "summary", false, "print counts, the PATC's hit rate, and the busiest pages and functions")
-	flags.IntVar(&s.top, "top", 10, "list `N` of the busiest in the summary")
+	flags.Var(&s.top, "top", "list `N` of the busiest in the summary")
 	flags.StringVar(&s.chrome, "chrome", "", "write Chrome trace-event JSON to `FILE`, for Perfetto")
 	flags.StringVar(&s.pprof, "pprof", "", "write a profile of the guest to `FILE`, for go tool pprof")
 	return cmd
 }
 
-func (s *showFlags) show(cmd *cobra.Command, path string) (err error) {
-	if sameFile(path, s.chrome) || sameFile(path, s.pprof) {
-		return errors.New(path + ": an export would be written over the trace")
+func (s *showFlags) show(cmd *cobra.Command, path string) error {
+	exports := slices.DeleteFunc([]output{{"--chrome", s.chrome}, {"--pprof", s.pprof}}, func(o output) bool { return o.path == "-" })
+	if err := checkOutputs([]string{path}, exports...); err != nil {
+		return err
 	}
 	r, err := openTrace(path)
 	if err != nil {
@@ -54,71 +55,83 @@ func (s *showFlags) show(cmd *cobra.Command, path string) (err error) {
 	defer r.Close()
 
 	var reports []report.Report
-	var ends []func() error
-	defer func() {
-		for _, end := range ends {
-			err = cmp.Or(err, end())
+	var sinks []*sink
+	for _, v := range s.views(&r.Header) {
+		to, err := newSink(cmd, v.path)
+		if err != nil {
+			return err
 		}
-	}()
-	add := func(path string, start func(io.Writer) report.Report) {
-		if path == "" || err != nil {
-			return
-		}
-		var out *namedOutput
-		if out, err = createOutput(cmd, path); err == nil {
-			reports, ends = append(reports, start(out)), append(ends, out.close)
-		}
-	}
-	add(s.chrome, func(w io.Writer) report.Report { return report.Chrome(w, &r.Header) })
-	add(s.pprof, func(w io.Writer) report.Report { return report.Profile(w, &r.Header) })
-	switch {
-	case s.summary:
-		add("-", func(w io.Writer) report.Report { return report.Summary(w, s.top, s.json) })
-	case s.json:
-		add("-", report.JSON)
-	case s.chrome == "" && s.pprof == "":
-		add("-", report.Text)
-	}
-	if err != nil {
-		return err
+		defer to.discard()
+		reports, sinks = append(reports, v.start(to)), append(sinks, to)
 	}
 	kinds := cmp.Or(event.Kind(s.kinds), trace.AllKinds)
 	err = report.Feed(r, func(e *trace.Record) bool { return e.Kind&kinds != 0 && s.filter.Passes(e) }, reports...)
+	for _, to := range sinks {
+		err = to.end(err)
+	}
 	if cut := r.CutNote(); cut != "" && err == nil {
-		ends = append(ends, func() error { note(cmd, cut); return nil })
+		note(cmd, cut)
 	}
 	return err
 }
 
-// namedOutput is a buffered file whose errors name it.
-type namedOutput struct {
+// traceView is a report, and the file that it goes to.
+type traceView struct {
+	path  string
+	start func(io.Writer) report.Report
+}
+
+func (s *showFlags) views(h *trace.Header) (views []traceView) {
+	if s.chrome != "" {
+		views = append(views, traceView{s.chrome, func(w io.Writer) report.Report { return report.Chrome(w, h) }})
+	}
+	if s.pprof != "" {
+		views = append(views, traceView{s.pprof, func(w io.Writer) report.Report { return report.Profile(w, h) }})
+	}
+	switch {
+	case s.summary:
+		return append(views, traceView{"-", func(w io.Writer) report.Report { return report.Summary(w, int(s.top), s.json) }})
+	case s.json:
+		return append(views, traceView{"-", report.JSON})
+	case len(views) == 0:
+		return []traceView{{"-", report.Text}}
+	default:
+		return views
+	}
+}
+
+// sink is a buffered output whose errors name it.
+type sink struct {
 	name   string
 	buffer *bufio.Writer
-	file   io.Closer
+	file   *atomicfile.File // nil for standard output
 }
 
-// createOutput takes "-" for standard output.
-func createOutput(cmd *cobra.Command, path string) (*namedOutput, error) {
+// newSink takes "-" for standard output.
+func newSink(cmd *cobra.Command, path string) (*sink, error) {
+	const size = 64 << 10
 	if path == "-" {
-		return &namedOutput{"standard output", bufio.NewWriterSize(cmd.OutOrStdout(), 1<<16), io.NopCloser(nil)}, nil
+		return &sink{"standard output", bufio.NewWriterSize(cmd.OutOrStdout(), size), nil}, nil
 	}
-	file, err := os.Create(path)
-	if err != nil {
-		return nil, input.Named(path, err)
-	}
-	return &namedOutput{path, bufio.NewWriterSize(file, 1<<16), file}, nil
+	file, err := atomicfile.Create(path, 0o666)
+	return &sink{path, bufio.NewWriterSize(file, size), file}, input.Named(path, err)
 }
 
-func (o *namedOutput) Write(data []byte) (int, error) {
-	n, err := o.buffer.Write(data)
-	return n, o.named(err)
+func (s *sink) Write(data []byte) (int, error) {
+	n, err := s.buffer.Write(data)
+	return n, input.Named(s.name, err)
 }
 
-func (o *namedOutput) close() error { return o.named(cmp.Or(o.buffer.Flush(), o.file.Close())) }
-
-func (o *namedOutput) named(err error) error {
-	if err != nil {
-		return input.Named(o.name, err)
+// end returns the first error. After one it replaces no file.
+func (s *sink) end(err error) error {
+	if err = cmp.Or(err, input.Named(s.name, s.buffer.Flush())); err != nil || s.file == nil {
+		return err
 	}
-	return nil
+	return input.Named(s.name, s.file.Commit())
+}
+
+func (s *sink) discard() {
+	if s.file != nil {
+		s.file.Discard()
+	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/signal"
 	"path"
@@ -18,7 +19,6 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/trace/suite"
 )
@@ -27,13 +27,13 @@ import (
 type testFlags struct {
 	runner        suite.Runner
 	junit         string
-	shard, shards int
+	shard, shards count
 	pattern       *regexp.Regexp
 	verbose       bool
 }
 
 func testCommand() *cobra.Command {
-	t := testFlags{shard: 1, shards: 1}
+	t := testFlags{runner: suite.Runner{Jobs: runtime.NumCPU()}, shard: 1, shards: 1}
 	cmd := &cobra.Command{
 		Use:   "test [flags] DIR...",
 		Short: "Run the regression cases in a folder",
@@ -46,18 +46,18 @@ func testCommand() *cobra.Command {
   output: a line that it prints
 
 Write the first three, and --update fills in the rest.`,
-		Args: cobra.MinimumNArgs(1),
+		Args: takes(1, math.MaxInt),
 		RunE: t.run,
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&t.runner.Update, "update", false, "rewrite the expected output, status and trace of each case that differs")
-	flags.IntVarP(&t.runner.Jobs, "jobs", "j", runtime.NumCPU(), "run `N` cases at once")
+	flags.VarP((*count)(&t.runner.Jobs), "jobs", "j", "run `N` cases at once")
 	flags.DurationVar(&t.runner.Timeout, "timeout", 5*time.Minute, "fail a case that takes longer than `TIME`, unless it gives its own; 0 never does")
-	flags.StringVar(&t.runner.Engine, "engine", "", "`interpreter` or jit, for the cases that name none")
+	addEngineFlag(cmd, &t.runner.Engine)
 	flags.StringVar(&t.junit, "junit", "", "write the results to `FILE` as JUnit XML")
 	flags.BoolVarP(&t.verbose, "verbose", "v", false, "name the cases that pass too")
 	flags.Func("shard", "run the `I/N`th share of the cases, from 1/N to N/N", func(text string) error {
-		if _, err := fmt.Sscanf(text+"\n", "%d/%d\n", &t.shard, &t.shards); err != nil || t.shard < 1 || t.shard > t.shards {
+		if i, n, _ := strings.Cut(text, "/"); t.shard.Set(i) != nil || t.shards.Set(n) != nil || t.shard < 1 || t.shard > t.shards {
 			return errors.New("not I/N with I from 1 to N")
 		}
 		return nil
@@ -85,7 +85,7 @@ func (t *testFlags) cases(folders []string) (all []suite.Case, _ error) {
 	if all = slices.DeleteFunc(all, func(c suite.Case) bool { return t.pattern != nil && !t.pattern.MatchString(c.Name) }); len(all) == 0 {
 		return nil, fmt.Errorf("--run %v: no case matches", t.pattern)
 	}
-	return suite.Shard(all, t.shard, t.shards), nil
+	return suite.Shard(all, int(t.shard), int(t.shards)), nil
 }
 
 func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
@@ -96,10 +96,8 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 	if t.runner.Aviion, err = os.Executable(); err != nil {
 		return err
 	}
-	if t.junit != "" {
-		if err := os.MkdirAll(filepath.Dir(t.junit), 0o777); err != nil {
-			return input.Named(t.junit, err)
-		}
+	if err := t.prepareJUnit(cases); err != nil {
+		return err
 	}
 	ctx, release := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
 	defer release()
@@ -137,16 +135,26 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 	return exitStatus(statusDifferent)
 }
 
+func (t *testFlags) prepareJUnit(cases []suite.Case) error {
+	if t.junit == "" {
+		return nil
+	} else if err := os.MkdirAll(filepath.Dir(t.junit), 0o777); err != nil {
+		return input.Named(t.junit, err)
+	}
+	var paths []string
+	for _, c := range cases {
+		paths = append(paths, c.Path)
+	}
+	return checkOutputs(paths, output{"--junit", t.junit})
+}
+
 func (t *testFlags) writeJUnit(name string, results []suite.Result) error {
 	if t.junit == "" {
 		return nil
 	}
 	data, err := suite.JUnit(name, results)
-	if err == nil {
-		err = atomicfile.Write(t.junit, data, 0o666)
-	}
 	if err != nil {
-		return input.Named(t.junit, err)
+		return err
 	}
-	return nil
+	return writeFile(t.junit, data, 0o666)
 }

@@ -14,16 +14,8 @@ import (
 	"aviion/trace"
 )
 
-// statusDifferent is for a comparison or a test that fails.
-const statusDifferent = 1
-
 func traceCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "trace", Short: "Show, compare and verify traces", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	cmd.AddCommand(showCommand(), diffCommand(), verifyCommand())
-	return cmd
+	return group("trace", "Show, compare and verify traces", showCommand(), diffCommand(), verifyCommand())
 }
 
 // openTrace takes "-" for standard input.
@@ -43,7 +35,8 @@ type compareFlags struct {
 func (c *compareFlags) addFlags(flags *pflag.FlagSet) {
 	flags.Var(&c.how.Ignore, "ignore", "kinds and fields to leave out, such as insn,access or count,vm.caller or layout")
 	flags.Var(&c.only, "only", "compare only these kinds of event")
-	flags.IntVarP(&c.how.Context, "context", "C", 8, "show `N` events before the difference")
+	c.how.Context = trace.DefaultContext
+	flags.VarP((*count)(&c.how.Context), "context", "C", "show `N` events before the difference")
 }
 
 func (c *compareFlags) comparison() trace.Comparison {
@@ -75,7 +68,7 @@ func diffCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diff [flags] A B",
 		Short: "Find the first difference between two traces; either may be a log from gxemul -i",
-		Args:  cobra.ExactArgs(2),
+		Args:  takes(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if args[0] == "-" && args[1] == "-" {
 				return errors.New("only one of the traces can be standard input")
@@ -106,7 +99,6 @@ type replayFlags struct {
 }
 
 func (r *replayFlags) addFlags(flags *pflag.FlagSet) {
-	flags.StringVar(&r.engine, "engine", "", "`interpreter` or jit (default the fastest that this host has)")
 	flags.StringVar(&r.program, "program", "", "replay with `FILE` as the program, or as a board's image")
 	flags.StringArrayVar(&r.drivers, "driver", nil, "replay with `FILE` as the driver of that name, or as the only one (repeatable)")
 	flags.StringVar(&r.rom, "rom", "", "replay with `FILE` as the PROM dump")
@@ -147,7 +139,7 @@ func verifyCommand() *cobra.Command {
 Input, file reads and time come from the trace, and nothing is written. The program
 and the drivers are the files of their names in this folder or beside the trace, if
 there are any, and otherwise the copies that the trace carries.`,
-		Args: cobra.ExactArgs(1),
+		Args: takes(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			replay, err := r.open(args[0])
 			if err != nil {
@@ -164,6 +156,7 @@ there are any, and otherwise the copies that the trace carries.`,
 	}
 	c.addFlags(cmd.Flags())
 	r.addFlags(cmd.Flags())
+	addEngineFlag(cmd, &r.engine)
 	s.debugger.addFlags(cmd.Flags(), true)
 	cmd.Flags().Lookup("debug").Usage = "open the debugger at the first difference"
 	_ = cmd.Flags().MarkHidden("input") // the trace holds that

@@ -19,26 +19,52 @@ func Write(path string, data []byte, mode fs.FileMode) error {
 
 // Copy is Write for a stream.
 func Copy(path string, from io.Reader, mode fs.FileMode) error {
+	file, err := Create(path, mode)
+	if err != nil {
+		return err
+	}
+	defer file.Discard()
+	if _, err := io.Copy(file, from); err != nil {
+		return err
+	}
+	return file.Commit()
+}
+
+// File is new contents in the making.
+type File struct {
+	file   *os.File
+	target string // empty if file is a device or a pipe
+}
+
+// Create starts on a file's new contents. Call Discard in any case.
+func Create(path string, mode fs.FileMode) (*File, error) {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		_, err = io.Copy(file, from)
-		return cmp.Or(err, file.Close())
+		return &File{file: file}, err
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	temporary := filepath.Join(filepath.Dir(path), ".aviion-"+rand.Text())
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
-	if err != nil {
+	file, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".aviion-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	return &File{file, path}, err
+}
+
+func (f *File) Write(data []byte) (int, error) { return f.file.Write(data) }
+
+// Commit puts what has been written in the place of the old contents.
+func (f *File) Commit() error {
+	if f.target == "" {
+		return f.file.Close()
+	}
+	if err := cmp.Or(f.file.Sync(), f.file.Close()); err != nil {
 		return err
 	}
-	defer os.Remove(temporary)
-	_, err = io.Copy(file, from)
-	if err := cmp.Or(err, file.Sync(), file.Close()); err != nil {
-		return err
+	return os.Rename(f.file.Name(), f.target)
+}
+
+// Discard drops what has not been committed.
+func (f *File) Discard() {
+	if f.file.Close(); f.target != "" {
+		os.Remove(f.file.Name())
 	}
-	return os.Rename(temporary, path)
 }

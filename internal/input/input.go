@@ -17,15 +17,24 @@ import (
 
 // ReadFile returns a file's contents, decompressed. It refuses more than limit bytes.
 func ReadFile(path string, limit int) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && info.Size() > int64(limit) {
-		return nil, tooLarge(path, limit)
+	data, err := ReadStored(path, limit)
+	if err != nil {
+		return nil, err
 	}
-	file, err := Open(path)
+	return Decompress(path, data, limit)
+}
+
+// ReadStored is ReadFile for bytes that are wanted as they are.
+func ReadStored(path string, limit int) ([]byte, error) {
+	file, size, err := openFile(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return ReadAll(path, file, limit)
+	if size > int64(limit) {
+		return nil, tooLarge(path, limit)
+	}
+	return readAll(&stream{name: path, reader: file}, limit)
 }
 
 // Decompress returns data decompressed, or else data itself. It refuses more
@@ -37,22 +46,20 @@ func Decompress(name string, data []byte, limit int) ([]byte, error) {
 		}
 		return data, nil
 	}
-	r, err := NewReader(name, bytes.NewReader(data))
+	s, err := newStream(name, bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close()
-	return ReadAll(name, r, limit)
+	defer s.Close()
+	return readAll(s, limit)
 }
 
-// ReadAll reads r to its end, but refuses more than limit bytes.
-func ReadAll(name string, r io.Reader, limit int) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
+func readAll(s *stream, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(s, int64(limit)+1))
 	if err != nil {
 		return nil, err
-	}
-	if len(data) > limit {
-		return nil, tooLarge(name, limit)
+	} else if len(data) > limit {
+		return nil, tooLarge(s.name, limit)
 	}
 	return data, nil
 }
@@ -63,13 +70,9 @@ func tooLarge(name string, limit int) error {
 
 // Open opens a file as a stream of its decompressed contents.
 func Open(path string) (io.ReadCloser, error) {
-	file, err := os.Open(path)
+	file, _, err := openFile(path)
 	if err != nil {
-		return nil, Named(path, err)
-	}
-	if info, err := file.Stat(); err == nil && info.IsDir() {
-		file.Close()
-		return nil, fmt.Errorf("%s: is a directory", path)
+		return nil, err
 	}
 	s, err := newStream(path, file)
 	if err != nil {
@@ -78,6 +81,22 @@ func Open(path string) (io.ReadCloser, error) {
 	}
 	s.closers = append(s.closers, file)
 	return s, nil
+}
+
+func openFile(path string) (_ *os.File, size int64, _ error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, 0, Named(path, err)
+	}
+	info, err := file.Stat()
+	if err == nil && info.IsDir() {
+		err = errors.New("is a directory")
+	}
+	if err != nil {
+		file.Close()
+		return nil, 0, Named(path, err)
+	}
+	return file, info.Size(), nil
 }
 
 // NewReader returns r's decompressed contents. Closing the result leaves r open.
@@ -89,9 +108,11 @@ func NewReader(name string, r io.Reader) (io.ReadCloser, error) {
 	return s, nil
 }
 
-// Named returns a file operation's error as "name: cause".
+// Named returns a file operation's error, if there is one, as "name: cause".
 func Named(name string, err error) error {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
+	if err == nil {
+		return nil
+	} else if inner, ok := errors.AsType[*fs.PathError](err); ok {
 		err = inner.Err
 	}
 	return fmt.Errorf("%s: %w", name, err)

@@ -190,8 +190,7 @@ func compareTraces(s *spec, golden, got string) (report string, _ error) {
 	}
 	defer run.Close()
 
-	const context = 8
-	result, err := trace.Diff(want, run, trace.Comparison{Ignore: s.ignore, Context: context})
+	result, err := trace.Diff(want, run, trace.Comparison{Ignore: s.ignore, Context: trace.DefaultContext})
 	switch {
 	case err != nil:
 		return "", err
@@ -229,8 +228,5 @@ func copyFile(to, from string) error {
 		return errors.New("the command wrote no trace")
 	}
 	defer file.Close()
-	if err := cmp.Or(os.MkdirAll(filepath.Dir(to), 0o777), atomicfile.Copy(to, file, 0o666)); err != nil {
-		return input.Named(to, err)
-	}
-	return nil
+	return input.Named(to, cmp.Or(os.MkdirAll(filepath.Dir(to), 0o777), atomicfile.Copy(to, file, 0o666)))
 }

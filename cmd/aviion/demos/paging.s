@@ -1,13 +1,13 @@
-; Shows the pager at work on 64 pages. Each row is the state of those pages, from
+; Shows the pager at work on 32 pages. Each row is the state of those pages, from
 ; the page_state call, after the step that is named beside it.
 
 	.include "program.inc"
 
-PAGES = 64
-READ_PAGES = 0				; the first of each group of 16
-WRITTEN_PAGES = 16
-LOCKED_PAGES = 32			; which are written too
-IDLE_PAGES = 48
+PAGES = 32
+READ_PAGES = 0				; the first of each group of 8
+WRITTEN_PAGES = 8
+LOCKED_PAGES = 16			; which are written too
+IDLE_PAGES = 24
 
 	.globl	_start
 _start:	say	"  . not resident   c clean   M modified   L locked\n\n"
@@ -22,7 +22,7 @@ _start:	say	"  . not resident   c clean   M modified   L locked\n\n"
 	cmp	r3,r2,r15
 	bb1	lo,r3,1b
 	bsr	show
-	say	"read 16: zero-filled\n"
+	say	"read 8: zero-filled\n"
 
 	li	r16,pages+IDLE_PAGES*PAGE
 	or	r2,r0,r15
@@ -31,17 +31,17 @@ _start:	say	"  . not resident   c clean   M modified   L locked\n\n"
 	cmp	r3,r2,r16
 	bb1	lo,r3,1b
 	bsr	show
-	say	"wrote 32: the CMMU set M\n"
+	say	"wrote 16: the CMMU set M\n"
 
 	li	r2,pages+LOCKED_PAGES*PAGE
-	li	r3,16*PAGE
+	li	r3,8*PAGE
 	or	r4,r0,2			; memcntl(address, bytes, MC_LOCK, 0, 0, 0)
 	or	r5,r0,0
 	or	r6,r0,0
 	or	r7,r0,0
 	system	DGUX, MEMCNTL
 	bsr	show
-	say	"locked 16 of those\n"
+	say	"locked 8 of those\n"
 
 	bsr	squeeze_memory
 	bsr	show
@@ -57,7 +57,7 @@ _start:	say	"  . not resident   c clean   M modified   L locked\n\n"
 	bb1	lo,r3,1b
 	bsr	show
 	or	r3,r0,r17
-	say	"read the 32 again: % are intact\n"
+	say	"read the 16 again: % are intact\n"
 
 	or	r2,r0,0
 	system	BCS, EXIT

@@ -1,0 +1,126 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/google/shlex"
+
+	"aviion/internal/testenv"
+)
+
+// notRun has the commands in the docs that a test cannot run, and why. Those that
+// are aviion's still have their flags parsed.
+var notRun = map[string]string{
+	`^make\b|^go install |\bgo test `: "it builds or tests the project",
+	`^apt `:                           "it changes the host",
+	` --window\b`:                     "it needs a display",
+	`bsd\.rd|root\.img`:               "it needs OpenBSD",
+	`~/sysv`:                          "it needs programs that are not ours",
+	`lost-dma --no-check --debug`:     "TestTheTutorial runs the whole session",
+}
+
+var (
+	codeBlock   = regexp.MustCompile("(?ms)^```(\\S*) ?(\\S*)\n(.*?)^```$")
+	codeSpan    = regexp.MustCompile("`aviion ([^`]+)`")
+	ourCommand  = regexp.MustCompile(`(?m)^(\$ )?(go run \./cmd/|bin/)?aviion `)
+	statusShown = regexp.MustCompile(`# exits with (\d+)`)
+)
+
+// TestTheDocs follows each page from top to bottom, in a folder of its own.
+//
+//	```sh         Each line is run, and must succeed, or do as "# exits with N" says.
+//	```console    Each "$ " line is run, and must print what follows it.
+//	```KIND FILE  The block is written to FILE.
+func TestTheDocs(t *testing.T) {
+	t.Parallel()
+	root := testenv.Root(t)
+	pages, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
+	for _, path := range append(pages, filepath.Join(root, "README.md")) {
+		t.Run(filepath.Base(path), func(t *testing.T) {
+			t.Parallel()
+			page, err := os.ReadFile(path)
+			folder := t.TempDir()
+			check(t, err, os.CopyFS(filepath.Join(folder, "testdata"), os.DirFS(filepath.Join(root, "testdata"))), os.Mkdir(filepath.Join(folder, "docs"), 0o777))
+			for _, span := range codeSpan.FindAllSubmatch(page, -1) {
+				checkFlagNames(t, strings.Fields(string(span[1])))
+			}
+			for _, block := range codeBlock.FindAllStringSubmatch(string(page), -1) {
+				follow(t, folder, block[1], block[2], block[3])
+			}
+		})
+	}
+}
+
+func follow(t *testing.T, folder, kind, file, text string) {
+	switch {
+	case file != "":
+		file = filepath.Join(folder, file)
+		check(t, os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, []byte(text), 0o666))
+	case kind == "sh":
+		for line := range strings.Lines(text) {
+			runLine(t, folder, line)
+		}
+	case kind == "console":
+		for _, turn := range strings.Split("\n"+text, "\n$ ")[1:] {
+			line, shown, _ := strings.Cut(turn, "\n")
+			if out, ran := runLine(t, folder, line); ran && strings.TrimSpace(out) != strings.TrimSpace(shown) {
+				t.Errorf("%s\nprints\n%s", line, out)
+			}
+		}
+	case ourCommand.MatchString(text):
+		t.Errorf("mark this block as sh or console, so that it is run:\n%s", text)
+	}
+}
+
+func runLine(t *testing.T, folder, line string) (out string, ran bool) {
+	line = ourCommand.ReplaceAllString(strings.TrimSpace(line), "aviion ")
+	for pattern, why := range notRun {
+		if regexp.MustCompile(pattern).MatchString(line) {
+			t.Logf("not run, as %s: %s", why, line)
+			parseOnly(t, line)
+			return "", false
+		}
+	}
+	var output bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = folder, &output, &output
+	if strings.HasPrefix(line, "gxemul ") {
+		testenv.Program(t, "gxemul")
+		cmd.Stdin = testenv.NewTerminal(t).TTY
+	}
+	want := 0
+	if shown := statusShown.FindStringSubmatch(line); shown != nil {
+		want, _ = strconv.Atoi(shown[1])
+	}
+	if err := cmd.Run(); cmd.ProcessState.ExitCode() != want {
+		t.Errorf("%s\nwant status %d, got %v\n%s", line, want, err, &output)
+	}
+	return output.String(), true
+}
+
+func parseOnly(t *testing.T, line string) {
+	if words, _ := shlex.Split(line); words[0] == "aviion" {
+		cmd, args, err := rootCommand().Find(words[1:])
+		check(t, err, cmd.ParseFlags(args), cmd.ValidateArgs(cmd.Flags().Args()))
+	}
+}
+
+// checkFlagNames is for the prose, which leaves out values and files.
+func checkFlagNames(t *testing.T, words []string) {
+	cmd, args, _ := rootCommand().Find(words)
+	cmd.InitDefaultHelpFlag()
+	for _, arg := range args {
+		if name, ok := strings.CutPrefix(arg, "--"); ok && cmd.Flags().Lookup(name) == nil {
+			t.Errorf("aviion %s: there is no %s", strings.Join(words, " "), arg)
+		}
+	}
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+
+	"aviion/addr"
+	"aviion/cpu/m88k/isa"
+	"aviion/internal/input"
+	"aviion/machine"
+	"aviion/object"
+)
+
+// loader is object.Load, or one of its kin.
+type loader func(name string, data []byte) (*object.Image, error)
+
+// readImage takes the file as a raw image if it is given an address.
+func readImage(path string, at *addr.Logical, load loader) (*object.Image, error) {
+	data, err := input.ReadFile(path, object.MaxFileSize)
+	if err != nil {
+		return nil, err
+	} else if at != nil {
+		return object.LoadRaw(path, data, *at)
+	}
+	image, err := load(path, data)
+	if errors.Is(err, object.ErrUnknownFormat) {
+		return nil, fmt.Errorf("%w; if it is a raw image, give --load-address", err)
+	}
+	return image, err
+}
+
+// loadBootable also takes code with no header, for address 0.
+func loadBootable(name string, data []byte) (*object.Image, error) {
+	image, err := object.Load(name, data)
+	if errors.Is(err, object.ErrUnknownFormat) && startsWithCode(data) {
+		return object.LoadRaw(name, data, 0)
+	}
+	return image, err
+}
+
+// readROM refuses a file that has a format, whose header would be run as code.
+func readROM(path string) ([]byte, error) {
+	data, err := input.ReadFile(path, machine.MaxROM)
+	if err != nil {
+		return nil, err
+	}
+	switch image, err := object.Inspect(path, data); {
+	case err == nil:
+		return nil, fmt.Errorf("%s: its format is %v, and --rom takes a raw dump, as aviion asm --raw or objcopy -O binary makes", path, image.Format)
+	case errors.Is(err, object.ErrUnknownFormat):
+		return data, nil
+	default:
+		return nil, err
+	}
+}
+
+// startsWithCode tells a raw image from other data: its first words are all
+// instructions, as far as the first jump.
+func startsWithCode(data []byte) bool {
+	const enough = 16
+	for i := 0; i < enough && len(data) >= 4*i+4; i++ {
+		in := isa.Decode(binary.BigEndian.Uint32(data[4*i:]))
+		if in.Op == isa.Illegal || !in.Canonical() || in.Word == 0 {
+			return false
+		}
+		if in.Op == isa.Br || in.Op == isa.Jmp {
+			break
+		}
+	}
+	return len(data) >= 4
+}
