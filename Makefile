@@ -1,23 +1,37 @@
 GOLANGCI_LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+COMMIT = $(shell git describe --always --abbrev=40 --dirty --exclude '*' 2>/dev/null)
+FUZZTIME = 2m
 
-.PHONY: build window test lint bench clean
+.PHONY: build window test lint fuzz bench dist clean
 
+# With no cgo the program is static, and starts sooner.
 build:
-	go build -o bin/aviion ./cmd/aviion
+	CGO_ENABLED=0 go build -ldflags "-X main.commit=$(COMMIT)" -o bin/aviion ./cmd/aviion
 
 # On Linux this and lint need cgo and X11's headers: see docs/window.md.
 window: build
 	go build -tags window -o bin/ ./cmd/aviion-window
 
+# Go's cache keeps the second pass to the packages that choose an engine.
 test:
-	go test ./...
+	AVIION_ENGINE=jit go test ./...
+	AVIION_ENGINE=interpreter go test ./...
 
 lint:
 	go vet -tags window ./...
 	go run $(GOLANGCI_LINT) run --build-tags window ./...
 
+fuzz:
+	@grep -ro --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \
+		echo "$$file: $$name"; \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1x || exit; \
+	done
+
 bench: build
 	go run ./internal/bench $(BENCH)
 
+dist:
+	go run ./internal/dist -commit "$(COMMIT)"
+
 clean:
-	rm -rf bin
+	rm -rf bin dist

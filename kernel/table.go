@@ -1,5 +1,7 @@
 package kernel
 
+import "sync"
+
 const (
 	gapNoSockets = "There is no network."
 	gapNoStreams = "No file is a stream, so it gives ENOSTR."
@@ -109,16 +111,18 @@ func linkCalls() []Syscall {
 // Common returns a row, under a System's own number, for a call that many
 // kinds of Unix have. If the kernel has none of that name, the row says so.
 func Common(number uint32, name string) Syscall {
-	for _, table := range [...]func() []Syscall{commonCalls, bcsCalls} {
-		for _, row := range table() {
-			if row.Name == name {
-				row.Number = number
-				return row
-			}
-		}
-	}
-	return Syscall{Number: number, Name: name}
+	row := rowsByName()[name]
+	row.Number, row.Name = number, name
+	return row
 }
+
+var rowsByName = sync.OnceValue(func() map[string]Syscall {
+	rows := map[string]Syscall{}
+	for _, row := range append(bcsCalls(), commonCalls()...) {
+		rows[row.Name] = row
+	}
+	return rows
+})
 
 func commonCalls() []Syscall {
 	const gapHandler = "The kernel calls the handler as a C function, with a frame of our own."

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -29,7 +31,19 @@ type exitStatus int
 
 func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
-func main() { os.Exit(execute(os.Args[1:])) }
+func main() {
+	putOffCollection()
+	os.Exit(execute(os.Args[1:]))
+}
+
+// putOffCollection keeps the making of a machine's RAM from setting off a garbage
+// collection, which would be a fifth of a short run. The first comes at 64 MiB.
+func putOffCollection() {
+	if os.Getenv("GOGC") == "" {
+		usual := debug.SetGCPercent(1600)
+		runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	}
+}
 
 func execute(args []string) int {
 	root := rootCommand()
