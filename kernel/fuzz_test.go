@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"aviion/event"
+	"aviion/host"
 	"aviion/kernel"
 	"aviion/kernel/dgux"
 )
@@ -17,10 +18,11 @@ import (
 // fuzzValues are arguments that are likely to get past a call's first checks.
 const fuzzValues = `0 0 0 0 1 1 1 2 2 3 3 4 5 6 7 8 9 11 14 23 25 64 0x102 0777 01666 010666 4096 9000 -1 -2 ` +
 	`0x7fffffff 0x80000000 0xeffffffc buf buf buf buf+4095 buf+131070 0x10200 0x802474c1 0x4004667f h ` +
+	`0x200074c5 0x200074c8 0x200074c9 0x80087467 ` +
 	`"a" "b" "a/b" "." ".." "/" "self" "/dev/zero" "/dev/tty" "/mnt/ro/file" ` +
 	`[0 1000 0 1000] [buf 9000 buf 1] [3 0x50000 4 0x50000] [0x20000 1 1] [h 0 0 0] ["a" 0]`
 
-// fuzzScript reads all its input, and makes a call of each seven bytes: one
+// fuzzScript reads the mounted file, and makes a call of each seven bytes: one
 // chooses the call, and the others its arguments.
 func fuzzScript() string {
 	var calls []string
@@ -43,7 +45,8 @@ func fuzzScript() string {
 		asm or r21,r0,r2
 		next = buf+100000
 		asm or r22,r0,r2
-		read 0 next 7000
+		script = open "/mnt/ro/file"
+		read script next 7000
 		asm addu r23,r22,r2
 		asm .macro choose to, byte, count
 		asm ld.bu \to,r22,\byte
@@ -73,10 +76,24 @@ func fuzzScript() string {
 		asm bb1 lo,r10,again`, len(calls))
 }
 
+// terminalDoor makes the streams a terminal, on which no sleep takes any real time.
+type terminalDoor struct{ host.Door }
+
+func (d terminalDoor) Call(r host.Request) host.Reply {
+	switch r.Op {
+	case host.OpTerminal:
+		return host.Reply{Terminal: host.Terminal{Stdin: true, Stdout: true, Stderr: true}}
+	case host.OpSleep:
+		return host.Reply{Waited: r.Timeout}
+	default:
+		return d.Door.Call(r)
+	}
+}
+
 func FuzzSystemCalls(f *testing.F) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for range 30 {
-		seed := make([]byte, 7*200)
+	for n := range 30 {
+		seed := make([]byte, 7*(200+n))
 		for i := range seed {
 			seed[i] = byte(random.Uint32())
 		}
@@ -84,7 +101,13 @@ func FuzzSystemCalls(f *testing.F) {
 	}
 	program := compile(f, fuzzScript())
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r := newRigFor(t, program, func(r *rig) { r.quiet, r.limits.Swap, r.host.Stdin = true, 4<<20, bytes.NewReader(data) })
+		r := newRigFor(t, program, func(r *rig) {
+			check(t, os.WriteFile(filepath.Join(r.config.Mounts[1].Host, "file"), data, 0o644))
+			r.quiet, r.limits.Swap, r.host.Stdin = true, 4<<20, bytes.NewReader(data[:min(len(data), 40)])
+			if len(data)%2 == 1 {
+				r.host.Door = func(live host.Door) host.Door { return terminalDoor{live} }
+			}
+		})
 		r.Events.Listen(event.KindSyscall, func(event.Event) {})
 		r.Run(50_000)
 		check(t, r.VM.Check())

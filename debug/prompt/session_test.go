@@ -231,7 +231,7 @@ func FuzzCommands(f *testing.F) {
 			s := newSession(t, config, debug.Options{Limit: 3000})
 			for i, line := range strings.Split(script, "\n") {
 				name, _ := splitCommand(strings.TrimSpace(line))
-				if c, err := find(name); i > 8 || err == nil && c.arguments == "FILE" {
+				if c, err := find(name); i > 8 || err == nil && strings.Contains(c.arguments, "FILE") {
 					continue // no file of the host's is for the fuzzer to choose
 				}
 				ctx, cancel := context.WithTimeout(t.Context(), time.Second)
