@@ -39,6 +39,9 @@ func (d *Debugger) advance(ctx context.Context, limit uint64, arrive func() bool
 		if d.Count() != count {
 			d.repeatEdits()
 		}
+		if d.journalSwollen() && !d.waiting() {
+			_ = d.checkpoint() // without it, the history only takes more
+		}
 		// Asking the time takes some, so it is not done at every hit of a point.
 		if d.Count()-timedCount >= timedSteps {
 			d.keepUp(cputime.Now() - timed)

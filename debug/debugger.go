@@ -95,6 +95,7 @@ func (d *Debugger) attach(m *machine.Machine) error {
 	}
 	*d = Debugger{m: m, options: d.options, points: d.points, lastPoint: d.lastPoint, symbols: m.BootSymbols()}
 	d.past = past{journal: host.NewJournal(m.Host), frontier: d.Count()}
+	m.Host.Interpose(func(host.Door) host.Door { return journalWatch{d} })
 	if all := d.Processes(); len(all) > 0 {
 		d.firstPID = all[0].PID
 	}

@@ -38,6 +38,7 @@ type past struct {
 	looking   bool // and it must not go on to anything new
 
 	size   int // of the checkpoints, or more
+	noted  int // the journal's size at the last checkpoint
 	cost   time.Duration
 	base   uint64        // the count of the checkpoint last passed
 	worked time.Duration // since then
@@ -117,7 +118,24 @@ func (d *Debugger) checkpoint() error {
 		p.checkpoints = slices.Insert(p.checkpoints, i+1, c)
 	}
 	p.fit(d.options.History, c.count)
+	p.noted = p.journal.Size()
 	return nil
+}
+
+// journalSwollen reports whether a checkpoint is needed so that old replies can be given up.
+func (d *Debugger) journalSwollen() bool {
+	return d.past.journal.Size()-d.past.noted > d.options.History/4
+}
+
+// journalWatch stands in front of the journal, as a few steps can read a great deal.
+type journalWatch struct{ d *Debugger }
+
+func (w journalWatch) Call(r host.Request) host.Reply {
+	reply := w.d.past.journal.Call(r)
+	if len(reply.Data)+len(reply.Entries) > 0 && w.d.journalSwollen() {
+		w.d.pause()
+	}
+	return reply
 }
 
 func (p *past) interval() time.Duration {
@@ -283,4 +301,5 @@ func (d *Debugger) History() History {
 func (d *Debugger) SetHistory(bytes int) {
 	d.options.History = bytes
 	d.past.fit(bytes, d.Count())
+	d.past.noted = min(d.past.noted, d.past.journal.Size())
 }

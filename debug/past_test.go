@@ -170,3 +170,26 @@ func TestHistoryKeepsToItsBudget(t *testing.T) {
 	equal(t, stop.Reason, debug.NoHistory)
 	equal(t, stop.Location.Count, start)
 }
+
+func TestLargeReadsKeepToTheBudget(t *testing.T) {
+	const budget = 8 << 20
+	config := source(t, prologue+`
+again:	li	r2,name
+	or	r3,r0,0
+	system	BCS, OPEN
+	li	r3,buffer
+	or.u	r4,r0,8
+	system	BCS, READ
+	br	again
+name:	.asciz	"large"
+	.bss
+buffer:	.space	0x80000`)
+	err := os.WriteFile(config.System.(machine.Hosted).Mounts[0].Host+"/large", make([]byte, 0x80000), 0o644)
+	r := newRig(t, config, debug.Options{History: budget})
+	r.must(err)
+	equal(t, r.Step(r.ctx, 600).Reason, debug.Arrived)
+	if h := r.History(); h.Bytes > budget*5/4 || h.Start == 0 {
+		t.Errorf("%+v", h)
+	}
+	equal(t, r.ReverseStep(20).Location.Count, 580)
+}

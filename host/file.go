@@ -107,6 +107,7 @@ func (h *Host) CloseHandle(f Handle) error {
 	inode := h.handles[f].inode
 	if delete(h.handles, f); h.unlinked[inode] != nil && !h.isOpen(inode) {
 		delete(h.unlinked, inode)
+		delete(h.times, inode)
 	}
 	return h.do(Request{Op: OpClose, Handle: f})
 }
@@ -165,6 +166,16 @@ func (h *Host) Remove(p Path) error {
 		h.touchParent(p)
 	}
 	return err
+}
+
+// Forget drops what is known of a file whose last name has gone, unless it is open.
+// It reports whether it did.
+func (h *Host) Forget(inode Inode) bool {
+	if h.isOpen(inode) {
+		return false
+	}
+	delete(h.times, inode)
+	return true
 }
 
 // Rename moves a file or directory within its tree.

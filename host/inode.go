@@ -67,17 +67,13 @@ func (f *files) describe(inode Inode, p Path, from fs.FileInfo, timeless bool) I
 	default:
 		info.Type, info.Size = Special, 0
 	}
-	// With a fixed date, a run is the same whichever folder stands for a tree.
-	fixed := p.Name == "." && !f.newest.IsZero()
-	if fixed && info.Type == Directory {
-		info.Perm = 0o755
-	}
 	if times, changed := f.host.times[inode]; changed || timeless {
 		info.Times = times
 		return info
 	}
 	t := from.ModTime().UnixMicro()
-	if fixed || !f.newest.IsZero() && t > f.newest.UnixMicro() {
+	// With a fixed date, it makes no difference when a tree was made.
+	if !f.newest.IsZero() && (p.Name == "." || t > f.newest.UnixMicro()) {
 		t = f.newest.UnixMicro()
 	}
 	info.Times = Times{t, t, t}

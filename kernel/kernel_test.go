@@ -18,6 +18,7 @@ import (
 
 	"aviion/event"
 	"aviion/internal/testenv"
+	"aviion/internal/state"
 	"aviion/kernel"
 	"aviion/kernel/dgux"
 	"aviion/machine"
@@ -307,4 +308,51 @@ func TestProcessesCanBeLookedAtWithoutChange(t *testing.T) {
 	if !before.Equal(r.save()) {
 		t.Error("looking changed the machine")
 	}
+}
+
+func TestOneCallMovesOnlySoMuch(t *testing.T) {
+	newRig(t, `
+		null = open "/dev/null" 1
+		write null buf 0x7fffffff -> 0x10000000
+		dg.writev null [buf 5 buf 0x7fffffff buf 0x7fffffff buf 9] 4 -> 0x10000000
+		dg.writev null [buf 0x10000000 buf 9] 2 -> 0x10000000`).succeed()
+}
+
+func TestLinksCannotMakeAPathOfAnyLength(t *testing.T) {
+	dots := strings.Repeat("./", 500)
+	newRig(t, `
+		symlink "`+dots+`" "far"
+		access "far/far/self" 0
+		access "far/far/far/self" 0 -> ENAMETOOLONG`).succeed()
+}
+
+func TestFilesThatComeAndGoLeaveNothing(t *testing.T) {
+	r := newRig(t, `
+		until 0 {
+			fd = open "a" 0x102 04777
+			close fd
+			fd = open "b" 0x102 04777
+			close fd
+			rename "a" "b"
+			unlink "b"
+			mkdir "d" 01777
+			rmdir "d"
+			fd = open "c" 0x102 0777
+			unlink "c"
+			close fd
+		}`)
+	r.Run(2000)
+	before := state.Size(r.save())
+	if r.Run(60_000); state.Size(r.save()) > before+1000 {
+		t.Errorf("the state grew from %d bytes to %d", before, state.Size(r.save()))
+	}
+}
+
+func TestAFixedDateLeavesTheModeOfAMountAlone(t *testing.T) {
+	newRig(t, `
+		child = fork {
+			setuid 7
+			open "anyone's" 0x102 0666
+		}
+		waitpid child 0 0 -> child 0`).succeed()
 }

@@ -138,7 +138,18 @@ func (c *Call) remove(at place) error {
 	if err := c.mayChange(at); err != nil {
 		return err
 	}
-	return c.k.host.Remove(at.file)
+	err := c.k.host.Remove(at.file)
+	if err == nil {
+		c.k.lostName(at)
+	}
+	return err
+}
+
+// lostName keeps files that come and go from filling the host's memory.
+func (k *Kernel) lostName(at place) {
+	if at.exists && at.links == 1 && k.host.Forget(at.inode) {
+		delete(k.owners, at.inode)
+	}
 }
 
 func (c *Call) rename(from place) (uint32, error) {
@@ -168,10 +179,13 @@ func (c *Call) rename(from place) (uint32, error) {
 	if err == nil {
 		err = c.k.host.Rename(from.file, to.file)
 	}
-	if err == nil && from.isDirectory() {
+	if err != nil {
+		return 0, err
+	}
+	if c.k.lostName(to); from.isDirectory() {
 		c.k.followRename(from.path, to.path)
 	}
-	return 0, err
+	return 0, nil
 }
 
 // followRename keeps processes in a directory that has moved.

@@ -14,6 +14,8 @@ import (
 
 const (
 	maxSymlinks = 20
+	// maxSteps bounds the names in a path and in all the links that it meets.
+	maxSteps = 1024
 	// noTree is in the host path of what only the kernel has.
 	noTree = -1
 	// inventedInodes is where the numbers of those begin.
@@ -132,11 +134,13 @@ func (k *Kernel) resolve(p *process, name string, follow bool) (at place, err er
 	} else {
 		at, err = start(p.cwd, name)
 	}
-	for links := 0; err == nil; {
+	for links, steps := 0, 0; err == nil; steps++ {
 		var part string
 		var slash bool
 		if part, name, slash = strings.Cut(strings.TrimLeft(name, "/"), "/"); part == "" {
 			break
+		} else if steps == maxSteps {
+			return at, abi.ENAMETOOLONG
 		}
 		dir := at
 		if at, err = k.step(p, dir, part); err != nil {

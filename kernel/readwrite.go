@@ -8,7 +8,11 @@ import (
 	"aviion/kernel/internal/abi"
 )
 
-const maxVectors = 16
+const (
+	maxVectors = 16
+	// maxTransfer is the most that one call moves, since nothing can stop the run until it returns.
+	maxTransfer = 256 << 20
+)
 
 // What an offset counts from.
 const (
@@ -29,7 +33,7 @@ func (c *Call) readInto(f *file, buffer addr.Logical, count uint32) (uint32, err
 	case count == 0:
 		return 0, nil
 	}
-	return f.node.read(c, f, buffer, count)
+	return f.node.read(c, f, buffer, c.limited(count))
 }
 
 func (c *Call) writeFrom(f *file, buffer addr.Logical, count uint32) (uint32, error) {
@@ -41,12 +45,15 @@ func (c *Call) writeFrom(f *file, buffer addr.Logical, count uint32) (uint32, er
 	case count == 0:
 		return 0, nil
 	}
-	n, err := f.node.write(c, f, buffer, count)
+	n, err := f.node.write(c, f, buffer, c.limited(count))
 	if err != nil && errnoOf(err) == abi.EPIPE {
 		c.k.post(c.p, abi.SIGPIPE)
 	}
 	return n, err
 }
+
+// limited cuts the count of a buffer to what the earlier ones leave of maxTransfer.
+func (c *Call) limited(count uint32) uint32 { return min(count, maxTransfer-(c.moved-c.partial)) }
 
 // readv waits for the first bytes only.
 func (c *Call) readv(f *file) (uint32, error) {
@@ -79,7 +86,7 @@ func (c *Call) vectored(move func(addr.Logical, uint32) (uint32, error)) (uint32
 		if errors.Is(err, errBlocked) || err != nil && before == 0 {
 			return 0, err
 		}
-		if c.moved, c.partial = before+n, 0; err != nil || n < count {
+		if c.moved, c.partial = before+n, 0; err != nil || n < count || c.moved == maxTransfer {
 			break
 		}
 	}

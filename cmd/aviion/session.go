@@ -106,10 +106,17 @@ func (s *session) drive(m *machine.Machine) error {
 	defer release()
 
 	started, before := time.Now(), m.Clock.Instructions()
-	stop := s.runWithConsole(m, cmp.Or(uint64(s.maxInstructions), math.MaxUint64))
+	budget := cmp.Or(uint64(s.maxInstructions), math.MaxUint64)
+	overran := interruptAfter(m, allowance(budget))
+	stop := s.runWithConsole(m, budget)
 	log := m.Host.Diagnostics()
 	if s.stats && !s.debugger.on {
 		printStats(log, m, m.Clock.Instructions()-before, time.Since(started))
+	}
+	if overran() && stop.Reason == machine.Interrupted {
+		fmt.Fprintf(log, "aviion: stopped after %d instructions, as they have taken the %v of the host's time that --max-instructions allows\n",
+			m.Clock.Instructions(), allowance(budget).Round(time.Second))
+		return exitStatus(statusLimit)
 	}
 
 	switch stop.Reason {

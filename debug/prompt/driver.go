@@ -12,10 +12,15 @@ import (
 	"reflect"
 	"strings"
 
+	"aviion/event"
 	"aviion/internal/input"
 )
 
-const promptText = "(aviion) "
+const (
+	promptText = "(aviion) "
+	// maxHeld is how much of the guest's output may wait for a JSON object before the run is interrupted.
+	maxHeld = 16 << 20
+)
 
 // Driver feeds a Session from a list, a file or a terminal, and prints its answers.
 // The interrupt signal stops the command in hand.
@@ -55,6 +60,13 @@ func (d *Driver) Do(ctx context.Context, origin, line string) bool {
 	}
 	ctx, release := signal.NotifyContext(ctx, os.Interrupt)
 	defer release()
+	if d.Guest != nil {
+		defer d.Debugger.Machine().Events.Listen(event.KindConsole, func(event.Event) {
+			if d.Guest.Len() > maxHeld {
+				release()
+			}
+		})()
+	}
 	result, err := d.Execute(ctx, line)
 	d.Debugger.Machine().Host.ReleaseTerminal()
 	d.Failed = d.Failed || err != nil

@@ -34,6 +34,9 @@ func (s *Space) reach(n number, write bool) (*slot, error) {
 	if !s.protection(n, r).allows(write) {
 		return nil, Protected
 	}
+	if s.slots.leaf(n) == nil && s.overweight() {
+		return nil, NoMemory
+	}
 	return s.bring(n, r, write)
 }
 

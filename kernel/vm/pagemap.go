@@ -48,13 +48,19 @@ const (
 	branchPages = 256 * leafPages
 )
 
-func (m *pageMap[T]) get(n number) (value T) {
+// leaf returns the one that holds n, or nil.
+func (m *pageMap[T]) leaf(n number) *[leafPages]T {
 	if n < spacePages {
 		if branch := m.branches[n/branchPages]; branch != nil {
-			if leaf := branch[n%branchPages/leafPages]; leaf != nil {
-				return leaf[n%leafPages]
-			}
+			return branch[n%branchPages/leafPages]
 		}
+	}
+	return nil
+}
+
+func (m *pageMap[T]) get(n number) (value T) {
+	if leaf := m.leaf(n); leaf != nil {
+		return leaf[n%leafPages]
 	}
 	return value
 }

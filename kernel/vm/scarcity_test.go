@@ -97,3 +97,28 @@ func (r *rig) flail(random *rand.Rand, spaces []*vm.Space, objects []*vm.Object)
 	}
 	return nil
 }
+
+func TestSpacesCannotFillTheHostsMemory(t *testing.T) {
+	r := newRig(t, 1<<20)
+	parent := r.process(1)
+	for range 1 << 15 {
+		r.mmap(parent, 1, vm.Region{Protection: readWrite})
+	}
+	sparse := r.process(1 << 18)
+	forks := 0
+	for ; forks < 200; forks++ {
+		if _, err := parent.Fork(100 + forks); err != nil {
+			r.refused(err, vm.NoMemory)
+			break
+		}
+	}
+	// Each space weighs a 128th of what is allowed.
+	equal(r, forks, 127)
+	var err error
+	for a := dataStart; err == nil && a < dataStart+1<<30; a += 32 * page {
+		err = sparse.Resolve(a, false)
+	}
+	r.refused(err, vm.NoMemory)
+	r.refused(parent.Protect(vm.MapBase, page, vm.Read), vm.NoRoom)
+	r.read(r.process(1), dataStart)
+}

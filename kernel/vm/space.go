@@ -86,7 +86,7 @@ func (s *System) newMapping() uint64 {
 
 // add puts r in place of what was there, and locks it if the future is locked.
 func (s *Space) add(r Region) error {
-	if len(s.regions) >= maxRegions {
+	if s.crowded() {
 		return NoRoom
 	}
 	r.retain() // what it replaces may be the object's last use
@@ -114,7 +114,7 @@ func (r *Region) withinObject() span {
 // locks. Shared stores go to their files first, and wired frames stay wired.
 func (s *Space) Unmap(a addr.Logical, bytes uint32) error {
 	pages := spanOf(a, bytes)
-	if r := s.region(pages.first); len(s.regions) >= maxRegions && r != nil && r.Start < a.Page() && pages.end < r.span().end {
+	if r := s.region(pages.first); r != nil && r.Start < a.Page() && pages.end < r.span().end && s.crowded() {
 		return NoRoom
 	}
 	s.remove(pages)
@@ -177,7 +177,7 @@ func (s *Space) Protect(a addr.Logical, bytes uint32, protection Protection) err
 		return nil
 	case !s.covers(pages):
 		return Unmapped
-	case len(s.regions) >= maxRegions:
+	case s.crowded():
 		return NoRoom
 	}
 	for r := range s.pieces(pages) {
@@ -219,19 +219,11 @@ func (s *Space) Destroy() {
 	sys.spaces = slices.DeleteFunc(sys.spaces, func(other *Space) bool { return other == s })
 }
 
-// maxLeaves keeps forks of sparse spaces from multiplying the host's memory. It
-// allows slots for 32 GiB of dense memory, at a cost of 192 MiB.
-const maxLeaves = 1 << 18
-
 // Fork returns a copy of a user space, without its locks and wires. The two
 // share each private page until one stores to it. Only held pages are copied
 // at once, since the parent's must not move.
 func (s *Space) Fork(owner int) (*Space, error) {
-	leaves := s.slots.leafCount
-	for _, other := range s.system.spaces {
-		leaves += other.slots.leafCount
-	}
-	if leaves > maxLeaves {
+	if s.system.weight()+s.weight() > maxWeight {
 		return nil, NoMemory
 	}
 	child := s.system.NewSpace(owner)
