@@ -2,6 +2,7 @@ package prompt
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -98,11 +99,11 @@ func (d *Driver) writeObject(line string, result Result, failure error) {
 	if d.Guest != nil {
 		object.Output = string(d.Guest.Next(d.Guest.Len()))
 	}
-	encoder := json.NewEncoder(d.Out)
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(object); d.Err == nil {
-		d.Err = err
-	}
+	d.Err = cmp.Or(d.Err, encoder.Encode(object))
+	d.write(string(input.AppendJSON(nil, text.Bytes())))
 }
 
 // RunScript runs a file's lines as far as the first error, and reports whether there was none.

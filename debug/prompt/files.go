@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"aviion/debug/internal/words"
@@ -33,10 +34,10 @@ func sessionCommands() []command {
 	}
 }
 
-// files offers those of the present folder.
+// files offers those of the present folder whose names are safe to show. The guest may have made some.
 func files(*Session, []string) []string {
 	names, _ := filepath.Glob("*")
-	return names
+	return slices.DeleteFunc(names, func(name string) bool { return input.Printable(name) != name })
 }
 
 func (c *call) save() error {

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"strconv"
 	"strings"
+	"unicode/utf16"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -141,4 +142,19 @@ func Printable(text string) string {
 	}
 	quoted := strconv.Quote(text)
 	return quoted[1 : len(quoted)-1]
+}
+
+// AppendJSON appends encoded JSON with an escape for each character past ASCII's
+// printable ones, as encoding/json leaves some that a terminal would obey.
+func AppendJSON(b, encoded []byte) []byte {
+	for _, r := range string(encoded) {
+		if r <= '~' {
+			b = append(b, byte(r))
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			b = fmt.Appendf(b, `\u%04x`, unit)
+		}
+	}
+	return b
 }

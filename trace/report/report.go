@@ -5,11 +5,9 @@ package report
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"io"
 	"strconv"
 	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
 
 	"aviion/event"
@@ -107,14 +105,5 @@ func appendString(b []byte, text string) []byte {
 		}
 	}
 	quoted, _ := json.Marshal(string(runes)) // a string always can be
-	for _, r := range string(quoted) {
-		if r <= '~' {
-			b = append(b, byte(r))
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			b = fmt.Appendf(b, `\u%04x`, unit)
-		}
-	}
-	return b
+	return input.AppendJSON(b, quoted)
 }
