@@ -46,6 +46,27 @@ func BenchmarkPointsThatAreNotHit(b *testing.B) {
 	}
 }
 
+// BenchmarkWatchBesideHotData is the worst case: a loop in which one instruction in
+// eight stores to the page of a word that is watched.
+func BenchmarkWatchBesideHotData(b *testing.B) {
+	for _, engine := range engines() {
+		b.Run(engineName(engine), func(b *testing.B) {
+			config := source(b, prologue+"li r14,hot\n1: st r2,r14,0\n.rept 6\naddu r2,r2,r3\n.endr\nbr 1b\n.data\nhot: .word 0\ncold: .word 0")
+			config.Engine = engine
+			plain, watched := newRig(b, config, debug.Options{}), newRig(b, config, debug.Options{})
+			watched.add(debug.Point{Kind: debug.WatchWrite, At: watched.at("cold"), Length: 4})
+			const turn = 8_000_000
+			var took [2]time.Duration
+			for b.Loop() {
+				for i, r := range []*rig{plain, watched} {
+					took[i] += cputime.Of(func() { equal(b, r.Step(r.ctx, turn).Reason, debug.Arrived) })
+				}
+			}
+			b.ReportMetric(float64(took[1]-took[0])/float64(b.N*turn/8), "ns/store")
+		})
+	}
+}
+
 // BenchmarkReverseStep takes one step back at places just after a billion instructions,
 // each of which it has just run up to.
 func BenchmarkReverseStep(b *testing.B) {

@@ -31,6 +31,8 @@ type Region struct {
 	// Offset is the place in the named file, or the physical address if Physical is set.
 	Offset   uint32
 	Physical bool
+	// Caching is "cache-inhibited" or "write-through", for the Go kernel's physical mappings.
+	Caching string
 	// These count pages, under the Go kernel. Held is wired or locked.
 	Resident, Modified, Held, Swapped int
 }
@@ -62,8 +64,8 @@ func (d *Debugger) Map(p Place) (Map, error) {
 		m.Regions = append(m.Regions, region)
 	}
 	for _, r := range space.PhysicalMappings() {
-		region := regionOf(r)
-		region.Physical = true
+		region := regionOf(r.Region)
+		region.Physical, region.Caching = true, choose(r.Caching == cmmu.WriteThrough, "write-through", "cache-inhibited")
 		m.Regions = append(m.Regions, region)
 	}
 	slices.SortStableFunc(m.Regions, func(a, b Region) int { return int(a.Start/addr.PageSize) - int(b.Start/addr.PageSize) })

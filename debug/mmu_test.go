@@ -9,6 +9,7 @@ import (
 	"aviion/cpu/m88k/asm"
 	"aviion/debug"
 	"aviion/event"
+	"aviion/kernel/vm"
 	"aviion/machine"
 	"aviion/mmu/cmmu"
 )
@@ -321,4 +322,25 @@ cell:	.space	PAGE`)
 	for i, l := range r.Disassemble(r.at("main"), 4) {
 		equal(t, unread[i].Word, l.Word)
 	}
+}
+
+func TestAMapTellsOfCaching(t *testing.T) {
+	r := bare(t, "put CMMU+0x200, SEGMENTS+0x41\nput SEGMENTS, PAGES+0x201\ndone:")
+	r.runTo("done")
+	m, err := r.Map(debug.Place{Space: debug.Supervisor})
+	r.must(err)
+	flags := map[addr.Logical]string{}
+	for _, region := range m.Regions {
+		flags[region.Start] = region.Protection
+	}
+	equal(t, []string{flags[0x5000], flags[0x10000000]}, []string{"WT CI V", "CI V"})
+
+	r = user(t, "quit")
+	kernel := r.Machine().VM().Caller(nil, 0)
+	at := kernel.PerhapsGetUnwiredMemory(2*addr.PageSize, vm.PageAligned)
+	kernel.MapPhysicalMemory(at, 0x80000000, addr.PageSize, vm.Read, vm.MapShared, vm.KernelAddressSpace)
+	kernel.MapPhysicalMemory(at+addr.PageSize, 0x80001000, addr.PageSize, vm.Read, vm.MapShared, vm.KernelAddressSpace|vm.WriteThrough)
+	m, err = r.Map(debug.Place{Space: debug.Supervisor})
+	r.must(err)
+	equal(t, []string{m.Regions[0].Caching, m.Regions[1].Caching, m.Regions[2].Caching}, []string{"", "cache-inhibited", "write-through"})
 }

@@ -54,6 +54,7 @@ func (d *Debugger) tablesInView() map[addr.Frame]table {
 // pagesInView yields each page that the tables map for the data CMMU, in order, with
 // its segment's protection.
 func (d *Debugger) pagesInView(space addr.Space) iter.Seq2[addr.Logical, cmmu.Descriptor] {
+	const caching, protection = cmmu.WriteThrough | cmmu.Global | cmmu.CacheInhibit, cmmu.SupervisorOnly | cmmu.WriteProtect
 	return func(yield func(addr.Logical, cmmu.Descriptor) bool) {
 		area := d.areaPointer(event.DataUnit, space)
 		if area&cmmu.Valid == 0 {
@@ -61,7 +62,7 @@ func (d *Debugger) pagesInView(space addr.Space) iter.Seq2[addr.Logical, cmmu.De
 		}
 		for i, segment := range d.entries(area.Address()) {
 			for j, page := range d.entries(segment.Address()) {
-				if !yield(i*cmmu.SegmentSize+j*addr.PageSize, page|segment&(cmmu.SupervisorOnly|cmmu.WriteProtect)) {
+				if !yield(i*cmmu.SegmentSize+j*addr.PageSize, page|segment&(caching|protection)|area&caching) {
 					return
 				}
 			}

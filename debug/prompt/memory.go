@@ -48,7 +48,7 @@ func (c *call) showMap(m debug.Map) {
 			rows = append(rows, row(span, choose(r.Physical, hex(r.Offset), "scattered"), r.Protection, r.Name))
 			continue
 		}
-		what := choose(r.Physical, "physical "+hex(r.Offset), r.Name+choose(r.Offset == 0, "", fmt.Sprintf(" at %#x", r.Offset)))
+		what := choose(r.Physical, "physical "+hex(r.Offset)+", "+r.Caching, r.Name+choose(r.Offset == 0, "", fmt.Sprintf(" at %#x", r.Offset)))
 		rows = append(rows, row(span, r.Protection+choose(r.Shared, "s", "p"), blank(r.Resident), blank(r.Modified), blank(r.Held), blank(r.Swapped), what))
 	}
 	c.linef("%s%s", words.Capital(spaceName(debug.Place{Space: m.Space, PID: m.PID})), choose(m.Untranslated, ": translation is off", choose(len(rows) == 1, ": nothing is mapped", "")))

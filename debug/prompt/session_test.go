@@ -15,6 +15,7 @@ import (
 	"aviion/cpu/m88k/asm"
 	"aviion/debug"
 	"aviion/guest"
+	"aviion/internal/input"
 	"aviion/internal/testenv"
 	"aviion/kernel"
 	"aviion/machine"
@@ -51,7 +52,7 @@ func compiled(t testing.TB) machine.Config {
 func board(t testing.TB) machine.Config {
 	image, err := object.ReadFile(testenv.Guest(t, "bare/hello"))
 	check(t, err)
-	return machine.Config{System: machine.TestM88K{Image: image}}
+	return machine.Config{Memory: 5 << 20, System: machine.TestM88K{Image: image}}
 }
 
 func newSession(t testing.TB, config machine.Config, options debug.Options) *Session {
@@ -65,10 +66,15 @@ func newSession(t testing.TB, config machine.Config, options debug.Options) *Ses
 
 // inspections has each command that only looks, aimed at all that could be disturbed.
 func inspections() []string {
-	return strings.Split(`registers;backtrace;processes;disassemble;disassemble main;print *$sp;info breakpoints;info symbol $pc;`+
+	return strings.Split(`registers;backtrace;processes;disassemble;disassemble main;print *$sp;info breakpoints;info history;info symbol $pc;`+
 		`x/4xw $sp;x/2i $pc;x/s $r2;x/2xw $r14;x/2xw buffer;x/2xw main+0x1000;x/8xw 0xfff00100 physical;x/16xb 0xfff82000 physical;`+
 		`x/xw 0x10000000 physical;x/4xw 0x1000b000 supervisor;walk;walk $pc fetch;walk $sp store;walk buffer store;walk $r2 process 2;`+
 		`atc;maps;frame;frame phys($pc)>>12;heap;cache;cache all;help;why;why $sp`, ";")
+}
+
+func isText(answer string, err error) bool {
+	shown := strings.ReplaceAll(fmt.Sprint(answer, err), "\n", "")
+	return input.Printable(shown) == shown
 }
 
 // longestRun keeps a guest that has gone astray from filling the disk with its trace.
@@ -89,12 +95,13 @@ func TestLookingChangesNothing(t *testing.T) {
 		// Every step is looked at in these spans of counts.
 		spans [][2]uint64
 	}{
-		"a program": {compiled(t), [][2]uint64{{0, 60}}},
+		"a program": {compiled(t), [][2]uint64{{0, longestRun}}},
 		"a board":   {board(t), [][2]uint64{{0, 8}}},
 		"a driver":  {lostDMA(t), [][2]uint64{{0, 10}, {90188, 90195}, {213672, 213676}}},
 		"the cache": {cached, [][2]uint64{{0, 15}, {90190, 90193}}},
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			record := func(spans [][2]uint64) ([]byte, *machine.Checkpoint) {
 				path := t.TempDir() + "/trace"
 				recorder, err := trace.Create(path, c.config, trace.Options{})
@@ -127,14 +134,21 @@ func look(t *testing.T, recorder *trace.Recorder, spans [][2]uint64) {
 	check(t, err)
 	s, answered := &Session{Debugger: d}, 0
 	for _, span := range spans {
-		for d.Goto(t.Context(), span[0]); d.Count() < span[1] && !d.Location().Ended; d.Step(t.Context(), 1) {
-			for _, line := range inspections() {
+		for d.Goto(t.Context(), span[0]); d.Count() < span[1]; {
+			lines := inspections()
+			if d.Count() == 2 { // these two are slow
+				lines = append(lines, "save "+t.TempDir()+"/snapshot", "screenshot "+t.TempDir()+"/picture.png")
+			}
+			for _, line := range lines {
 				r, err := s.Execute(t.Context(), line)
-				if _, unwritable := json.Marshal(plain(reflect.ValueOf(r.Value))); unwritable != nil || strings.ContainsAny(fmt.Sprint(r.Text, err), "\x1b\t") || strings.Contains(r.Text, "%!") {
+				if _, unwritable := json.Marshal(plain(reflect.ValueOf(r.Value))); unwritable != nil || !isText(r.Text, err) || strings.Contains(r.Text, "%!") {
 					t.Fatalf("%s: %q, %v, %v", line, r.Text, err, unwritable)
 				} else if err == nil {
 					answered++
 				}
+			}
+			if d.Step(t.Context(), 1).Ending != "" {
+				break
 			}
 		}
 	}
@@ -206,7 +220,11 @@ func TestTheTransactionOfAFaultIsDecoded(t *testing.T) {
 
 func TestCompletion(t *testing.T) {
 	s := newSession(t, lostDMA(t), debug.Options{})
+	t.Chdir(t.TempDir())
+	check(t, os.WriteFile("plain", nil, 0o600))
+	check(t, os.WriteFile("p\u202e", nil, 0o600))
 	for line, want := range map[string]string{
+		"save p": "plain",
 		"rev": "reverse-continue reverse-step", "b wrong": "wrong_byte", "x/4x buffer+$sx": "$sxip", "catch page": "page-in page-out",
 		"catch syscall memcn": "memcntl", "help wa": "walk watch", "nonsense a": "",
 	} {
@@ -236,8 +254,8 @@ func FuzzCommands(f *testing.F) {
 				}
 				ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 				s.Complete(line)
-				if r, _ := s.Execute(ctx, line); strings.Contains(r.Text, "\x1b") {
-					t.Errorf("%q: %q", line, r.Text)
+				if r, err := s.Execute(ctx, line); !isText(r.Text, err) {
+					t.Errorf("%q: %q, %q", line, r.Text, err)
 				}
 				cancel()
 			}

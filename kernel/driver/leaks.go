@@ -26,7 +26,7 @@ func (k *checker) holdings() (all []holding) {
 	system := k.m.config.VM
 	windows := system.Kernel().PhysicalMappings()
 	for _, a := range system.Allocations() {
-		if !slices.ContainsFunc(windows, func(r vm.Region) bool { return r.Start <= a.Address && a.Address < r.End }) {
+		if !slices.ContainsFunc(windows, func(r vm.PhysicalMapping) bool { return r.Start <= a.Address && a.Address < r.End }) {
 			all = append(all, holding{event.LeakedMemory, a.GotAt, a.Address, a.Bytes})
 		}
 	}

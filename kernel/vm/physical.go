@@ -161,16 +161,22 @@ func (s *Space) physicalRegion(pages span) Region {
 	}
 }
 
-// PhysicalMappings returns the parts of the regions that lead to physical
-// addresses, each with that address as its Offset.
-func (s *Space) PhysicalMappings() (regions []Region) {
+// PhysicalMapping is a part of a region that leads to physical addresses, from its Offset on.
+type PhysicalMapping struct {
+	Region
+	// Caching is cmmu.CacheInhibit or cmmu.WriteThrough.
+	Caching cmmu.Descriptor
+}
+
+// PhysicalMappings returns the space's, by address.
+func (s *Space) PhysicalMappings() (regions []PhysicalMapping) {
 	for n, slot := range s.slots.in(everything()) {
 		if slot.physical == 0 {
 			continue
 		}
-		r := s.physicalRegion(span{n, n + 1})
+		r := PhysicalMapping{s.physicalRegion(span{n, n + 1}), slot.physical & (cmmu.CacheInhibit | cmmu.WriteThrough)}
 		if i := len(regions) - 1; i >= 0 && regions[i].End == r.Start &&
-			regions[i].Offset+regions[i].Size() == r.Offset && regions[i].Protection == r.Protection {
+			regions[i].Offset+regions[i].Size() == r.Offset && regions[i].Protection == r.Protection && regions[i].Caching == r.Caching {
 			regions[i].End = r.End
 		} else {
 			regions = append(regions, r)
