@@ -17,8 +17,8 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"aviion/event"
-	"aviion/internal/testenv"
 	"aviion/internal/state"
+	"aviion/internal/testenv"
 	"aviion/kernel"
 	"aviion/kernel/dgux"
 	"aviion/machine"

@@ -225,7 +225,7 @@ func TestCompletion(t *testing.T) {
 	check(t, os.WriteFile("p\u202e", nil, 0o600))
 	for line, want := range map[string]string{
 		"save p": "plain",
-		"rev": "reverse-continue reverse-step", "b wrong": "wrong_byte", "x/4x buffer+$sx": "$sxip", "catch page": "page-in page-out",
+		"rev":    "reverse-continue reverse-step", "b wrong": "wrong_byte", "x/4x buffer+$sx": "$sxip", "catch page": "page-in page-out",
 		"catch syscall memcn": "memcntl", "help wa": "walk watch", "nonsense a": "",
 	} {
 		if _, words := s.Complete(line); strings.Join(words, " ") != want {
