@@ -161,36 +161,3 @@ func (d *Debugger) unit(u event.Unit) *cmmu.CMMU {
 func units() [2]event.Unit { return [2]event.Unit{event.DataUnit, event.CodeUnit} }
 
 func spaces() [2]addr.Space { return [2]addr.Space{addr.User, addr.Supervisor} }
-
-// maxConsole is the least of the guest's latest output that is kept.
-const maxConsole = 1 << 20
-
-// console is the guest's output, of the future too.
-type console struct {
-	text    []byte
-	dropped uint64 // bytes before text
-	printed uint64 // bytes up to the present
-}
-
-func (c *console) print(text []byte) {
-	known := c.dropped + uint64(len(c.text)) - c.printed
-	c.text = append(c.text, text[min(known, uint64(len(text))):]...)
-	c.printed += uint64(len(text))
-	if extra := len(c.text) - maxConsole; extra > maxConsole {
-		c.text, c.dropped = append([]byte(nil), c.text[extra:]...), c.dropped+uint64(extra)
-	}
-}
-
-func (c *console) present() []byte { return c.text[:max(c.printed, c.dropped)-c.dropped] }
-
-func (c *console) cut() { c.text, c.dropped = c.present(), min(c.dropped, c.printed) }
-
-// Console returns the latest of what the guest has printed up to the present count.
-func (d *Debugger) Console() string { return string(d.console.present()) }
-
-// Printed returns how many bytes the guest has ever printed, and whether the last
-// of them left a line unfinished.
-func (d *Debugger) Printed() (bytes uint64, midLine bool) {
-	c := &d.console
-	return c.dropped + uint64(len(c.text)), len(c.text) > 0 && c.text[len(c.text)-1] != '\n'
-}

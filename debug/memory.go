@@ -8,16 +8,14 @@ import (
 
 	"aviion/addr"
 	"aviion/bus"
-	"aviion/cpu/m88k"
-	"aviion/cpu/m88k/isa"
 	"aviion/event"
 	"aviion/internal/input"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
 )
 
-// MaxRead is the most bytes that one Read returns, or that one Write takes.
-const MaxRead = 1 << 20
+// maxRead is the most bytes that one Read returns, or that one Write takes.
+const maxRead = 1 << 20
 
 func (d *Debugger) peek(a addr.Physical) uint32 {
 	word, _ := d.m.Bus.Peek(a, bus.Word)
@@ -107,8 +105,8 @@ func regionAt(space *vm.Space, a addr.Logical) (vm.Region, bool) {
 func (d *Debugger) Read(p Place, n uint32) ([]byte, error) { return d.read(p, n, event.DataUnit) }
 
 func (d *Debugger) read(p Place, n uint32, u event.Unit) (data []byte, _ error) {
-	if n > MaxRead {
-		return nil, fmt.Errorf("no more than %v can be read at once", input.Size(MaxRead))
+	if n > maxRead {
+		return nil, fmt.Errorf("no more than %v can be read at once", input.Size(maxRead))
 	}
 	for p = d.Resolve(p); n > 0; {
 		part := make([]byte, min(n, addr.PageSize-p.logical().Offset()))
@@ -166,129 +164,7 @@ func (d *Debugger) readPhysical(a addr.Physical, part []byte) error {
 	return nil
 }
 
-// Line is one instruction.
-type Line struct {
-	Address addr.Logical
-	Symbol  string
-	Word    uint32
-	// Text is the instruction. If there is none, Error says why.
-	Text, Error string
-	// Present marks the instruction that runs next, and Breakpoint one that has one.
-	Present, Breakpoint bool
-}
-
-func (d *Debugger) line(p Place) Line {
-	l := Line{Address: p.logical(), Symbol: d.Describe(p)}
-	r, _ := d.Registers(0)
-	l.Present = p.logical() == r.PC && p.Space != Physical && p.half() == r.PSR.Space()
-	l.Breakpoint = slices.ContainsFunc(d.points, func(b *Point) bool { return b.Kind == Break && !b.Disabled && b.At.Address == p.Address })
-	data, err := d.read(p, 4, event.CodeUnit)
-	if err != nil {
-		l.Error = err.Error()
-		return l
-	}
-	l.Word = uint32(bigEndian(data))
-	l.Text = string(isa.Decode(l.Word).AppendText(nil, l.Address, d.symbolsAt(p).Describe))
-	return l
-}
-
-// Disassemble returns n instructions from a place.
-func (d *Debugger) Disassemble(p Place, n int) (lines []Line) {
-	p.Address &^= 3
-	p = d.Resolve(p)
-	for i := range uint32(max(n, 0)) {
-		lines = append(lines, d.line(p.plus(4*i)))
-	}
-	return lines
-}
-
-// Code returns the next instruction, with as many as asked on each side of it.
-func (d *Debugger) Code(before, after int) []Line {
-	r, _ := d.Registers(0)
-	before = min(before, int(r.PC/4))
-	return d.Disassemble(logical(r.PC-4*addr.Logical(before), r.PSR.Space(), 0), before+1+after)
-}
-
-// instructionAt decodes a word of the running code. One that cannot be read is illegal.
-func (d *Debugger) instructionAt(a addr.Logical) isa.Instruction {
-	word, ok := d.word(logical(a, d.m.CPU.PSR().Space(), 0), event.CodeUnit)
-	if !ok {
-		word = 1<<32 - 1
-	}
-	return isa.Decode(word)
-}
-
 func (d *Debugger) word(p Place, u event.Unit) (uint32, bool) {
 	data, err := d.read(p, 4, u)
 	return uint32(bigEndian(data)), err == nil
-}
-
-func (d *Debugger) mayChange() error {
-	switch {
-	case d.end.Final():
-		return errors.New("the run has ended: reverse-step goes back to where it can be changed")
-	case d.waiting():
-		return errors.New("the machine is waiting between two instructions: step or reverse-step first")
-	}
-	return nil
-}
-
-// Write changes memory, whatever its protection, and cuts off the future. The Go
-// kernel brings the page in, and gives the process its own copy of a private one.
-func (d *Debugger) Write(p Place, data []byte) error {
-	p, data = d.Resolve(p), slices.Clone(data)
-	if _, err := d.Read(p, uint32(len(data))); err != nil {
-		return err
-	} else if err := d.mayChange(); err != nil {
-		return err
-	}
-	return d.change(func() error {
-		if space, err := d.spaceOf(p); err == nil && p.Space != Physical {
-			return space.Poke(p.logical(), data)
-		}
-		for i := 0; i < len(data); {
-			at, err := d.translate(p.plus(uint32(i)), event.DataUnit)
-			size := bus.Word
-			for int(size) > len(data)-i || uint32(at)%uint32(size) != 0 {
-				size /= 2
-			}
-			if err != nil {
-				return err
-			} else if !d.m.Bus.Store(event.ByDebugger, at, size, uint32(bigEndian(data[i:][:size]))) {
-				return fmt.Errorf("physical %v cannot be written", at)
-			}
-			i += int(size)
-		}
-		return nil
-	})
-}
-
-// SetRegister changes one of the processor's registers, and cuts off the future.
-func (d *Debugger) SetRegister(name string, value uint32) error {
-	cpu, control := d.m.CPU, slices.Index(controlNames(), name)
-	var set func()
-	switch n, general := generalNumber(name); {
-	case general && n != 0:
-		set = func() { cpu.SetRegister(n, value) }
-	case name == "pc":
-		set = func() { cpu.Jump(addr.Logical(value)) }
-	case name == "fpsr":
-		set = func() { cpu.SetFloatControl(m88k.FPSR, value) }
-	case name == "fpcr":
-		set = func() { cpu.SetFloatControl(m88k.FPCR, value) }
-	case name == "psr" && d.m.Kernel() != nil && (m88k.PSR(value)^cpu.PSR())&(m88k.MODE|m88k.IND|m88k.SFRZ) != 0:
-		return errors.New("the built-in kernel needs MODE, IND and SFRZ as they are")
-	case control > int(m88k.PID) && control != int(m88k.SXIP):
-		set = func() { cpu.SetControl(m88k.CR(control), value) }
-	case slices.Contains(RegisterNames(), name):
-		return fmt.Errorf("$%s cannot be set", name)
-	default:
-		return fmt.Errorf("there is no register %.40q", name)
-	}
-	if err := d.mayChange(); err != nil {
-		return err
-	} else if !d.holding() {
-		return errors.New("the processor is about to take an interrupt, and holds no program: step first")
-	}
-	return d.change(func() error { set(); return nil })
 }

@@ -255,34 +255,6 @@ func (d *Debugger) findLast(ctx context.Context, limit uint64, listen func() (st
 	return d.start(), NoHistory
 }
 
-// change edits the machine, and so cuts off the future.
-func (d *Debugger) change(apply func() error) error {
-	p, count := &d.past, d.Count()
-	p.checkpoints = p.checkpoints[:p.before(count)+1]
-	p.edits = append(slices.DeleteFunc(p.edits, func(e edit) bool { return e.count > count }), edit{count, apply})
-	p.frontier, d.outcome, d.tour = count, d.end, nil
-	if d.death.count > count {
-		d.death = death{}
-	}
-	p.journal.Cut()
-	d.console.cut()
-	d.setReplaying(false)
-	d.lookForStale()
-	err := apply()
-	if p.checkpoints[len(p.checkpoints)-1].count == count {
-		_ = d.checkpoint()
-	}
-	return err
-}
-
-func (d *Debugger) repeatEdits() {
-	for _, e := range d.past.edits {
-		if e.count == d.Count() {
-			_ = e.apply() // the user was told the first time
-		}
-	}
-}
-
 // History describes how far the debugger can go back, and what that takes.
 type History struct {
 	Start, Present, Frontier uint64

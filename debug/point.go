@@ -12,7 +12,7 @@ import (
 
 // The limits on points.
 const (
-	MaxPoints = 1000
+	maxPoints = 1000
 	MaxWatch  = 256 << 20 // bytes
 )
 
@@ -96,8 +96,8 @@ func (d *Debugger) Add(p Point) (Point, error) {
 
 func (d *Debugger) vet(p *Point) error {
 	switch {
-	case len(d.points) == MaxPoints:
-		return fmt.Errorf("there may be no more than %d breakpoints, watchpoints and catches", MaxPoints)
+	case len(d.points) == maxPoints:
+		return fmt.Errorf("there may be no more than %d breakpoints, watchpoints and catches", maxPoints)
 	case p.At.PID != 0 && d.m.Kernel() == nil:
 		return errors.New("a bare board has no process numbers: use a condition such as if $uapr == VALUE")
 	case p.Kind == Break && p.At.Space == Physical:

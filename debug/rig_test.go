@@ -135,7 +135,7 @@ func (r *rig) at(text string) debug.Place {
 	v, rest, err := r.Evaluate(text, 0)
 	r.must(err)
 	equal(r, rest, "")
-	return v.Place()
+	return debug.Place{Address: uint32(v.Number), Named: v.Named}
 }
 
 func (r *rig) value(text string) uint32 { r.Helper(); return r.at(text).Address }

@@ -72,9 +72,9 @@ type Reply struct {
 	Entries  []Entry       `json:",omitzero"`
 }
 
-// IsZero reports whether the reply holds nothing, so that a journal need only
+// isZero reports whether the reply holds nothing, so that a journal need only
 // count it.
-func (r Reply) IsZero() bool {
+func (r Reply) isZero() bool {
 	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Resized && !r.Created && r.Waited == 0 &&
 		r.Date == 0 && r.Offset == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
 }

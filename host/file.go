@@ -223,8 +223,8 @@ func (h *Host) SetTimes(p Path, accessed, modified int64) error {
 	return err
 }
 
-// Touch makes now the time at which a file was last modified, as the guest sees it.
-func (h *Host) Touch(inode Inode) {
+// touch makes now the time at which a file was last modified, as the guest sees it.
+func (h *Host) touch(inode Inode) {
 	now := h.Now().UnixMicro()
 	h.times[inode] = Times{now, now, now}
 }
@@ -233,7 +233,7 @@ func (h *Host) do(r Request) error { return h.door.Call(r).Err.orNil() }
 
 func (h *Host) modify(r Request) error {
 	inode := h.handles[r.Handle].inode
-	h.Touch(inode)
+	h.touch(inode)
 	err := h.do(r)
 	if err == nil {
 		h.follow(inode, r)
@@ -250,7 +250,7 @@ func (h *Host) describe(r Request) (Info, error) {
 	info := reply.Info
 	h.saw(r.Path, info.Inode)
 	if reply.Created {
-		h.Touch(info.Inode)
+		h.touch(info.Inode)
 		h.touchParent(r.Path)
 		info.Times = h.times[info.Inode]
 	}
@@ -266,5 +266,5 @@ func (h *Host) touchParent(p Path) {
 			return
 		}
 	}
-	h.Touch(h.inodes[parent])
+	h.touch(h.inodes[parent])
 }

@@ -65,7 +65,7 @@ func (j *Journal) ask(r Request) (reply Reply) {
 }
 
 func (j *Journal) record(r Request, reply Reply) {
-	if j.end++; reply.IsZero() {
+	if j.end++; reply.isZero() {
 		return
 	}
 	e := journalEntry{at: j.at, input: r.Op == OpInput}

@@ -54,8 +54,8 @@ func (h *Host) Stamps() (stamps []Stamp) {
 	return stamps
 }
 
-// ErrChanged is for a file that no longer matches its Stamp.
-var ErrChanged = errors.New("it has changed since the snapshot was saved")
+// errChanged is for a file that no longer matches its Stamp.
+var errChanged = errors.New("it has changed since the snapshot was saved")
 
 // Check reports whether a file is as it was.
 func (h *Host) Check(was Stamp) error {
@@ -64,7 +64,7 @@ func (h *Host) Check(was Stamp) error {
 	}
 	now, err := h.stamp(was.Handle)
 	if err == nil && now != was {
-		return ErrChanged
+		return errChanged
 	}
 	return portable(err).orNil()
 }

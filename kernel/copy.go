@@ -16,8 +16,8 @@ const (
 	chunkSize = 64 << 10
 )
 
-// Path reads the file name that an argument points to.
-func (c *Call) Path(arg int) (string, error) {
+// path reads the file name that an argument points to.
+func (c *Call) path(arg int) (string, error) {
 	name, err := c.p.space.CopyInString(c.address(arg), maxPath)
 	if errors.Is(err, vm.TooLong) {
 		return "", abi.ENAMETOOLONG

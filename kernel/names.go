@@ -77,7 +77,7 @@ func (c *Call) mknod() (uint32, error) {
 }
 
 func (c *Call) symlink() (uint32, error) {
-	target, err := c.Path(0)
+	target, err := c.path(0)
 	if err != nil {
 		return 0, err
 	}

@@ -187,7 +187,7 @@ func (k *Kernel) step(p *process, dir place, name string) (place, error) {
 
 // find resolves the path that an argument points to.
 func (c *Call) find(arg int, follow bool) (place, error) {
-	name, err := c.Path(arg)
+	name, err := c.path(arg)
 	if err != nil {
 		return place{}, err
 	}

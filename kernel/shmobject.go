@@ -60,7 +60,7 @@ func (s *sharedFile) resize(_ *Call, size int64) error {
 
 // sharedName reads an object's name. The leading slash may be left out.
 func (c *Call) sharedName() (string, error) {
-	name, err := c.Path(0)
+	name, err := c.path(0)
 	switch name = strings.TrimLeft(name, "/"); {
 	case err != nil:
 		return "", err

@@ -25,8 +25,8 @@ const (
 	snapshotVersion = 1
 )
 
-// MaxSnapshot is the size of the largest snapshot, before or after decompression.
-const MaxSnapshot = 4 << 30
+// maxSnapshot is the size of the largest snapshot, before or after decompression.
+const maxSnapshot = 4 << 30
 
 // Snapshot is a whole machine, as read from a file.
 type Snapshot struct {
@@ -65,8 +65,8 @@ func (m *Machine) Snapshot() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if size += state.Size(image); size > MaxSnapshot {
-			return nil, fmt.Errorf("the machine's state is larger than the limit of %s", input.Size(MaxSnapshot))
+		if size += state.Size(image); size > maxSnapshot {
+			return nil, fmt.Errorf("the machine's state is larger than the limit of %s", input.Size(maxSnapshot))
 		}
 		if err := image.Write(packer); err != nil {
 			return nil, err
@@ -81,7 +81,7 @@ func (r *recipe) roots() []state.Root { return []state.Root{{Name: "recipe", Par
 
 // OpenSnapshot reads a snapshot file.
 func OpenSnapshot(path string) (*Snapshot, error) {
-	data, err := input.ReadFile(path, MaxSnapshot)
+	data, err := input.ReadFile(path, maxSnapshot)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +114,7 @@ func (s *Snapshot) read() error {
 		return err
 	}
 	defer unpacked.Close()
-	images := bufio.NewReader(io.LimitReader(unpacked, MaxSnapshot))
+	images := bufio.NewReader(io.LimitReader(unpacked, maxSnapshot))
 	first, err := state.Read(images)
 	if err != nil {
 		return err

@@ -102,7 +102,7 @@ func FuzzSnapshot(f *testing.F) {
 			f.Fatal(err)
 		}
 		_, packed, _ := bytes.Cut(file[:len(file)-sha256.Size], []byte("\n"))
-		contents, err := input.Decompress(name, packed, MaxSnapshot)
+		contents, err := input.Decompress(name, packed, maxSnapshot)
 		if err != nil {
 			f.Fatal(err)
 		}

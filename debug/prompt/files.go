@@ -14,7 +14,7 @@ import (
 
 // The limits on scripts.
 const (
-	MaxScript  = 16 << 20
+	maxScript  = 16 << 20
 	maxSources = 8 // one within another
 )
 
@@ -92,7 +92,7 @@ func (c *call) symbolFile() error {
 
 // Script reads a file of commands, one a line, in any common encoding.
 func Script(path string) ([]string, error) {
-	text, err := input.ReadText(path, MaxScript)
+	text, err := input.ReadText(path, maxScript)
 	return strings.Split(text, "\n"), err
 }
 

@@ -11,8 +11,8 @@ import (
 	"aviion/machine"
 )
 
-// MaxLine is the length of the longest command.
-const MaxLine = 4096
+// maxLine is the length of the longest command.
+const maxLine = 4096
 
 // Session turns lines of text into calls of a Debugger, and its answers into text.
 type Session struct {
@@ -38,8 +38,8 @@ type Result struct {
 func (s *Session) Execute(ctx context.Context, line string) (Result, error) {
 	if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 		return Result{}, nil
-	} else if len(line) > MaxLine {
-		return Result{}, fmt.Errorf("a command may have no more than %d characters", MaxLine)
+	} else if len(line) > maxLine {
+		return Result{}, fmt.Errorf("a command may have no more than %d characters", maxLine)
 	}
 	name, rest := splitCommand(line)
 	command, err := find(name)

@@ -2,10 +2,12 @@ package prompt
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
 
+	"aviion/debug"
 	"aviion/internal/testenv"
 )
 
@@ -36,4 +38,22 @@ func TestEachNameFindsItsOwnCommand(t *testing.T) {
 			}
 		}
 	}
+}
+
+// reference returns the tables of docs/debugger.md.
+func reference() string {
+	var text strings.Builder
+	for _, g := range groups() {
+		fmt.Fprintf(&text, "### %s\n\n| Command | Also | Does |\n|---|---|---|\n", g.title)
+		for _, c := range g.commands {
+			does := strings.NewReplacer("*", `\*`, "$", `\$`).Replace(strings.TrimSpace(c.summary + ". " + c.detail))
+			fmt.Fprintf(&text, "| `%s` | %s | %s |\n", strings.ReplaceAll(c.usage(), "|", `\|`), strings.Join(strings.Fields(c.names)[1:], ", "), does)
+		}
+		text.WriteString("\n")
+	}
+	text.WriteString("### What can be caught\n\n| `catch` | Stops when |\n|---|---|\n")
+	for _, c := range debug.Catches() {
+		fmt.Fprintf(&text, "| `%s` | %s |\n", catchUsage(c), strings.ReplaceAll(c.About, "*", `\*`))
+	}
+	return text.String()
 }

@@ -1,0 +1,45 @@
+package debug
+
+import (
+	"aviion/addr"
+	"aviion/event"
+	"aviion/mmu/cmmu"
+)
+
+// followBoard follows the descriptors that a walk reads now, back to when they were
+// first written. A board's tables are all that is known of its pages.
+func (h *historian) followBoard(w Walk) {
+	d := h.d
+	var watched []addr.Physical
+	stages, values := map[addr.Physical]event.Stage{}, map[addr.Physical]cmmu.Descriptor{}
+	for _, s := range w.Stages {
+		if s.Stage >= event.StageSegment {
+			watched, stages[s.Address], values[s.Address] = append(watched, s.Address), s.Stage, cmmu.Descriptor(d.peek(s.Address))
+		}
+	}
+	if len(watched) == 0 && w.Fault == event.NoFault {
+		h.life(0).frame = w.Physical.Frame()
+	}
+	d.watchWords(&h.undo, watched, func(at addr.Physical, by event.Master) {
+		old, now := values[at], cmmu.Descriptor(d.peek(at))
+		// While neither is valid the frame may not even be a table.
+		if values[at] = now; by == event.ByCMMU || old == now || (old|now)&cmmu.Valid == 0 {
+			return
+		}
+		l := h.add(0, "%s changed its %v from %s to %s", d.writer(by), stages[at], descriptorText(old), descriptorText(now))
+		if stages[at] == event.StagePage {
+			l.frame = choose(now&cmmu.Valid != 0, now.Address().Frame(), 0)
+		}
+	})
+	table := cmmu.Descriptor(w.Stages[0].Value).Address()
+	h.undo.add(d.m.Events.Listen(cmmuKinds|event.KindFlush, func(e event.Event) {
+		_, isDMA := e.(*event.DMA)
+		if f, ok := e.(*event.Flush); !isDMA && d.areaPointer(event.DataUnit, h.at.half()).Address() != table {
+			return // another process's
+		} else if !ok {
+			h.hearCMMU(e)
+		} else if f.Scope <= event.ScopePage && f.Dropped > 0 && h.isPage(f.Address, f.Space) {
+			h.add(0, "%s flushed it from the %v PATC", d.writer(event.ByCPU), f.Unit)
+		}
+	}))
+}
