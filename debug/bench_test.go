@@ -51,7 +51,7 @@ func BenchmarkPointsThatAreNotHit(b *testing.B) {
 func BenchmarkWatchBesideHotData(b *testing.B) {
 	for _, engine := range engines() {
 		b.Run(engineName(engine), func(b *testing.B) {
-			config := source(b, prologue+"li r14,hot\n1: st r2,r14,0\n.rept 6\naddu r2,r2,r3\n.endr\nbr 1b\n.data\nhot: .word 0\ncold: .word 0")
+			config := source(b, prologue+"li r14,hot\n1: st r2,r14,0\n.rept 6\naddu r2,r2,r3\n.endr\nbr 1b\n.data\n.balign 4\nhot: .word 0\ncold: .word 0")
 			config.Engine = engine
 			plain, watched := newRig(b, config, debug.Options{}), newRig(b, config, debug.Options{})
 			watched.add(debug.Point{Kind: debug.WatchWrite, At: watched.at("cold"), Length: 4})
