@@ -5,6 +5,7 @@ package clock
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 	"time"
 )
 
@@ -35,8 +36,9 @@ type Clock struct {
 	due  []Ticks // by timer; Never when stopped
 	next Ticks   // the least of due
 
-	actions []func() `state:"-"`
-	paused  bool     `state:"-"`
+	actions []func()     `state:"-"`
+	paused  bool         `state:"-"`
+	outside *atomic.Bool `state:"-"` // see PauseWhile
 }
 
 // New returns a clock at tick 0.
@@ -86,8 +88,11 @@ func (c *Clock) fire() {
 // Devices and event listeners call it; the request stands until Resume.
 func (c *Clock) Pause() { c.paused = true }
 
-// Paused reports whether Pause was called since the last Resume.
-func (c *Clock) Paused() bool { return c.paused }
+// PauseWhile makes the clock Paused whenever a flag is set, as any goroutine may do.
+func (c *Clock) PauseWhile(flag *atomic.Bool) { c.outside = flag }
+
+// Paused reports whether Pause was called since the last Resume, or PauseWhile's flag is set.
+func (c *Clock) Paused() bool { return c.paused || c.outside != nil && c.outside.Load() }
 
 // Resume withdraws a Pause.
 func (c *Clock) Resume() { c.paused = false }

@@ -75,7 +75,7 @@ func (h *Host) Print(to Stream, text []byte) error {
 	return h.door.Call(Request{Op: OpPrint, Stream: to, Data: text}).Err.orNil()
 }
 
-// Interrupt ends the present Wait or Sleep, and any other until Interrupted is
+// Interrupt pauses the clock and ends any Wait or Sleep, until Interrupted is
 // called. Any goroutine may call it.
 func (h *Host) Interrupt() {
 	h.live.console.interrupted.Store(true)
@@ -85,8 +85,10 @@ func (h *Host) Interrupt() {
 // Interrupted reports whether Interrupt was called since it was last asked. The
 // answer is not journalled: it may stop a run, but must not change the machine.
 func (h *Host) Interrupted() bool {
-	flag := &h.live.console.interrupted
-	return flag.Load() && flag.Swap(false)
+	c := h.live.console
+	escaped := c.escaped
+	c.escaped = false
+	return c.interrupted.Load() && c.interrupted.Swap(false) || escaped
 }
 
 // ReleaseTerminal puts back the terminal's own modes until the guest next uses
@@ -130,6 +132,7 @@ type console struct {
 	streams     [Stdin + 1]io.Writer
 	keyboard    *os.File // standard input, if it is a terminal
 	interrupted atomic.Bool
+	escaped     bool // a Line's interrupt, which leaves the guest to finish its slice
 	resized     atomic.Bool
 	muted       atomic.Bool
 	abandoned   atomic.Bool
@@ -202,7 +205,7 @@ func (c *console) describe() (t Terminal) {
 
 func (c *console) wait(timeout time.Duration, forInput bool) (waited time.Duration, ready bool) {
 	start := time.Now()
-	for !c.interrupted.Load() {
+	for !c.interrupted.Load() && !c.escaped {
 		ready = forInput && c.resized.Load() || c.input.wait(min(timeout-waited, time.Hour), forInput)
 		if waited = min(time.Since(start), timeout); ready || waited == timeout {
 			break

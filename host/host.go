@@ -76,6 +76,7 @@ func New(config Config, c *clock.Clock) *Host {
 	}
 	h.live = newLive(h, config)
 	h.door = h.live
+	c.PauseWhile(&h.live.console.interrupted)
 	if config.Line != nil {
 		h.line = newLine(h, *config.Line)
 		h.door = h.line

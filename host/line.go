@@ -124,8 +124,7 @@ func (l *line) expecting() string {
 }
 
 func (l *line) escape(why Escape) {
-	l.escaped = why
-	l.host.Interrupt()
+	l.escaped, l.host.live.console.escaped = why, true
 }
 
 func (l *line) input(limit int) Reply {

@@ -2,6 +2,7 @@ package machine
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"aviion/cpu/m88k/asm"
+	"aviion/event"
 	"aviion/guest"
 	"aviion/host"
 	"aviion/internal/state"
@@ -124,5 +126,33 @@ func TestDriverCallsSurviveSnapshotsAndBudgets(t *testing.T) {
 	}
 	if !save(from, nil).Equal(save(unbroken, nil)) {
 		t.Errorf("the run ends at tick %d, and differs from an unbroken one that ends at %d", from.Clock.Now(), unbroken.Clock.Now())
+	}
+}
+
+// One routine or one store to a device can take the host a long time, so an
+// interrupt cannot wait for the end of a slice.
+func TestAnInterruptIsHeardAtOnce(t *testing.T) {
+	object, err := asm.Object(asm.Options{}, asm.Text("d.s", `
+	.globl	driver_init
+driver_init:
+	or.u	r2,r0,hi16(driver_init)
+	or	r2,r2,lo16(driver_init)
+	or	r3,r0,1
+	bsr	aviion_console_write
+	br	driver_init`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	systems := snapshotSystems(t)
+	systems["driver"] = Hosted{Drivers: []Driver{{Name: "d.o", Object: object}}}
+	for name, system := range systems {
+		m, asked := assembled(t, Config{System: system}, new(bytes.Buffer)), uint64(0)
+		m.Events.Listen(event.KindConsole, func(event.Event) {
+			asked = cmp.Or(asked, m.Clock.Instructions())
+			m.Host.Interrupt()
+		})
+		if stop := m.Run(math.MaxUint64); stop.Reason != Interrupted || m.Clock.Instructions() > asked+1 {
+			t.Errorf("%s: asked at %d, and stopped at %d with %+v", name, asked, m.Clock.Instructions(), stop)
+		}
 	}
 }

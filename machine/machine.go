@@ -106,7 +106,7 @@ func (m *Machine) addRoot(name string, part any) {
 
 // Run takes up to budget instructions, and tells why it stopped.
 func (m *Machine) Run(budget uint64) Stop {
-	// Between slices the host's user gets a say.
+	// Between slices a console's escape is heard.
 	const slice = 1 << 22
 	m.Clock.Resume()
 	for {
@@ -115,11 +115,12 @@ func (m *Machine) Run(budget uint64) Stop {
 		if stop.Final() && m.Events.Wants(event.KindStop) {
 			m.Events.Emit(&event.Stop{Reason: stop.Reason.String(), Code: stop.Code, Message: stop.Message})
 		}
-		if budget -= m.Clock.Instructions() - before; stop.Reason != BudgetSpent || budget == 0 {
-			return stop
-		}
-		if m.Host.Interrupted() {
+		budget -= m.Clock.Instructions() - before
+		more := stop.Reason == BudgetSpent && budget > 0
+		if (more || stop.Reason == Paused) && m.Host.Interrupted() {
 			return Stop{Reason: Interrupted}
+		} else if !more {
+			return stop
 		}
 	}
 }
