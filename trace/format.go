@@ -10,13 +10,6 @@ import (
 	"aviion/machine"
 )
 
-// Line returns an event as a trace has it, with no newline. Call it from a
-// listener, as it looks at the machine for the count, the process and the place.
-func Line(m *machine.Machine, e event.Event) string {
-	p := printer{machine: m}
-	return string(p.line(nil, e))
-}
-
 // printer writes the lines of one machine.
 type printer struct {
 	machine *machine.Machine
@@ -30,6 +23,8 @@ func (p *printer) pid() int {
 	return 0
 }
 
+// line is an event as a trace has it, with no newline. Call it from a listener, as it
+// looks at the machine for the count, the process and the place.
 func (p *printer) line(t text, e event.Event) text {
 	t = text(strconv.AppendUint(t, p.machine.Clock.Instructions(), 10)).number("", p.pid()).event(e)
 	if in, ok := e.(*event.Instruction); ok {

@@ -13,8 +13,8 @@ import (
 	"aviion/event"
 )
 
-// Version is that of the traces that this release writes. It reads all up to it.
-const Version = 1
+// formatVersion is that of the traces that this release writes. It reads all up to it.
+const formatVersion = 1
 
 const (
 	magic = "# aviion trace "
@@ -69,7 +69,7 @@ func newInput(role Role, name string, data []byte) Input {
 func (h *Header) Command() []string { return h.setup.Args }
 
 func (h *Header) append(t text) text {
-	t = t.add(magic).add(strconv.Itoa(Version)).add("\n").add(directive + "events " + KindNames(h.Kinds) + "\n")
+	t = t.add(magic).add(strconv.Itoa(formatVersion)).add("\n").add(directive + "events " + KindNames(h.Kinds) + "\n")
 	for _, f := range h.filters() {
 		if len(*f.ranges) > 0 {
 			t = t.add(directive + f.name + " " + f.ranges.format(f.verb) + "\n")

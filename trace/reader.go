@@ -136,8 +136,8 @@ func (r *Reader) beginPart(line string) error {
 	version, err := strconv.Atoi(strings.TrimPrefix(line, magic))
 	if err != nil || version < 1 {
 		return r.damaged(errors.New("its version is not a number"))
-	} else if version > Version {
-		return fmt.Errorf("%s: a trace of version %d, which needs a newer aviion: this one reads version %d", r.name, version, Version)
+	} else if version > formatVersion {
+		return fmt.Errorf("%s: a trace of version %d, which needs a newer aviion: this one reads version %d", r.name, version, formatVersion)
 	}
 	r.parts, r.end.Cut = r.parts+1, true
 	return nil

@@ -117,7 +117,7 @@ func TestGuestNamesStayText(t *testing.T) {
 		"call": &event.Mapping{Call: name, Name: name}, "message": &event.Warning{Message: name},
 	} {
 		var r Record
-		p, line := newParser(), Line(m, e)
+		p, line := newParser(), lineOf(m, e)
 		if err := p.parse(line, &r); err != nil || r.Fields.Text(field) != name || strings.ContainsFunc(line, func(r rune) bool { return r < ' ' || r > '~' }) {
 			t.Errorf("%q: %v", line, err)
 		}

@@ -117,10 +117,10 @@ func TestKindsAndFiltersOnlyLeaveLinesOut(t *testing.T) {
 	}
 }
 
-func TestCachedLinesAreThoseOfLine(t *testing.T) {
+func TestCachedLinesAreThePrinters(t *testing.T) {
 	var file, want bytes.Buffer
 	r := recordTo(t, "", &file, userGuest(t, "process"), Options{Kinds: event.KindInstruction | fastKinds&^KindFile})
-	r.Machine.Events.Listen(event.KindInstruction|fastKinds, func(e event.Event) { want.WriteString(Line(r.Machine, e) + "\n") })
+	r.Machine.Events.Listen(event.KindInstruction|fastKinds, func(e event.Event) { want.WriteString(lineOf(r.Machine, e) + "\n") })
 	r.Run(math.MaxUint64)
 	if r.Close(); events(file.String()) != want.String() {
 		t.Error("they differ")

@@ -84,10 +84,11 @@ func (p *Replay) Replace(role Role, file string) error {
 
 func (p *Replay) replace(i int, file string) error {
 	in := &p.header.Inputs[i]
-	data, err := input.ReadFile(file, object.MaxFileSize)
-	if err == nil && in.Role == Program { // which is paged from the file as it is stored
-		data, err = os.ReadFile(file)
+	read := input.ReadFile
+	if in.Role == Program { // which is paged from the file as it is stored
+		read = input.ReadStored
 	}
+	data, err := read(file, object.MaxFileSize)
 	if err == nil {
 		err = p.check(in.Role, file, data)
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"aviion/cpu/m88k/asm"
+	"aviion/event"
 	"aviion/guest"
 	"aviion/internal/testenv"
 	"aviion/kernel"
@@ -189,4 +190,8 @@ func wantEqual(t testing.TB, result Result) {
 	if result.Difference != nil || result.Events == 0 {
 		t.Errorf("after %d events: %v", result.Events, result.Difference)
 	}
+}
+
+func lineOf(m *machine.Machine, e event.Event) string {
+	return string((&printer{machine: m}).line(nil, e))
 }

@@ -49,7 +49,10 @@ func TestTheDocs(t *testing.T) {
 			t.Parallel()
 			page, err := os.ReadFile(path)
 			folder := t.TempDir()
-			check(t, err, os.CopyFS(filepath.Join(folder, "testdata"), os.DirFS(filepath.Join(root, "testdata"))), os.Mkdir(filepath.Join(folder, "docs"), 0o777))
+			check(t, err, os.Mkdir(filepath.Join(folder, "docs"), 0o777))
+			if bytes.Contains(page, []byte(" testdata/")) { // a copy, which --update may rewrite
+				check(t, os.CopyFS(filepath.Join(folder, "testdata"), os.DirFS(filepath.Join(root, "testdata"))))
+			}
 			for _, span := range codeSpan.FindAllSubmatch(page, -1) {
 				checkFlagNames(t, strings.Fields(string(span[1])))
 			}

@@ -3,9 +3,7 @@
 package main
 
 import (
-	"os"
 	"os/exec"
-	"path/filepath"
 	"syscall"
 	"testing"
 
@@ -51,8 +49,7 @@ func TestThePromptOnATerminal(t *testing.T) {
 
 func TestCtrlCReturnsToThePrompt(t *testing.T) {
 	t.Parallel()
-	source := filepath.Join(t.TempDir(), "spin.s")
-	if err := os.WriteFile(source, []byte(`
+	spin := programOf(t, `
 _start:	or r2,r0,1
 	or.u r3,r0,hi16(text)
 	or r3,r3,lo16(text)
@@ -61,15 +58,10 @@ _start:	or r2,r0,1
 	tb0 0,r0,450
 	br _start
 spin:	br spin
-text:	.ascii "spinning"`), 0o666); err != nil {
-		t.Fatal(err)
-	}
-	if out, err := exec.Command("aviion", "asm", "-o", source+".out", source).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
+text:	.ascii "spinning"`)
 	const prompt = "(aviion) "
 	for name, c := range map[string]struct{ args, turns []string }{
-		"a busy program": {[]string{source + ".out"}, []string{"c\r", "spinning", "\x03", "<spin>"}},
+		"a busy program": {[]string{spin}, []string{"c\r", "spinning", "\x03", "<spin>"}},
 		"a program that reads": {echoCommand(t).Args[2:], []string{
 			"c\rone\r", "one", "", "one", "\x03", "waiting for input", "", prompt,
 			"rs 5\r", "[count", "", prompt,

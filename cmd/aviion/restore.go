@@ -17,12 +17,13 @@ import (
 
 // restored returns the configuration in the snapshot that --restore names, joined
 // to the standard streams.
-func (s *session) restored() (machine.Config, error) {
-	snapshot, err := machine.OpenSnapshot(s.restore)
-	if err != nil {
-		return machine.Config{}, err
+func (s *session) restored() (_ machine.Config, err error) {
+	if s.snapshot == nil {
+		if s.snapshot, err = machine.OpenSnapshot(s.restore); err != nil {
+			return machine.Config{}, err
+		}
 	}
-	config := snapshot.Config()
+	config := s.snapshot.Config()
 	s.connect(&config)
 	return config, nil
 }

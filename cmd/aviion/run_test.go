@@ -5,20 +5,18 @@ package main
 import (
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"syscall"
 	"testing"
 	"time"
 
-	"aviion/cpu/m88k/asm"
 	"aviion/internal/testenv"
 )
 
 // echoCommand runs a guest that copies its input, a line at a time, and then exits.
 func echoCommand(t *testing.T) *exec.Cmd {
 	t.Helper()
-	program, err := asm.Executable(asm.Options{}, asm.Text("echo.s", `
+	return exec.Command("aviion", "run", programOf(t, `
 		_start:	or r2,r0,0
 			subu r3,r31,64
 			or r4,r0,64
@@ -34,12 +32,6 @@ func echoCommand(t *testing.T) *exec.Cmd {
 			br _start
 		done:	or r9,r0,9
 			tb0 0,r0,450`))
-	name := filepath.Join(t.TempDir(), "echo")
-	if err == nil {
-		err = os.WriteFile(name, program, 0o600)
-	}
-	check(t, err)
-	return exec.Command("aviion", "run", name)
 }
 
 func TestRunRestoresTheTerminalHoweverItEnds(t *testing.T) {

@@ -30,7 +30,7 @@ func TestScripts(t *testing.T) {
 }
 
 // check ends a test at the first error.
-func check(t *testing.T, errs ...error) {
+func check(t testing.TB, errs ...error) {
 	t.Helper()
 	if err := errors.Join(errs...); err != nil {
 		t.Fatal(err)

@@ -29,6 +29,7 @@ type session struct {
 	stats, cache    bool
 	date            date
 	restore         string
+	snapshot        *machine.Snapshot // in that file, once it has been read
 	recordFlags
 	flags    *pflag.FlagSet
 	inputs   []string // files that were read to make the configuration

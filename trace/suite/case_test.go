@@ -11,9 +11,9 @@ import (
 	"aviion/internal/input"
 )
 
-// The sample is never changed: every release must read it.
+// Every release must read the sample. Its name keeps it from aviion test --update.
 func TestSampleCase(t *testing.T) {
-	text, err := input.ReadText(filepath.Join("testdata", "sample.case"), maxCase)
+	text, err := input.ReadText(filepath.Join("testdata", "version1-case.txt"), maxCase)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -205,7 +205,10 @@ func compareTraces(s *spec, golden, got string) (report string, _ error) {
 // update rewrites only what is not as expected.
 func update(c Case, s *spec, text string, got outcome, golden string, traceDiffers bool) (v Verdict, _ string, _ error) {
 	if traceDiffers {
-		if old, err := trace.Open(golden); err == nil && old.Close() == nil && old.Header.Foreign != "" {
+		old, err := trace.Open(golden)
+		if info, _ := os.Stat(golden); err != nil && info != nil && info.Size() > 0 {
+			return 0, "", fmt.Errorf("%w; remove it to have a trace made in its place", err)
+		} else if err == nil && old.Close() == nil && old.Header.Foreign != "" {
 			return Failed, "the trace differs from another emulator's log, which is not ours to rewrite\n", nil
 		}
 		if err := copyFile(golden, got.trace); err != nil {
@@ -214,10 +217,7 @@ func update(c Case, s *spec, text string, got outcome, golden string, traceDiffe
 		v = Updated
 	}
 	if rewritten := s.rewrite(got); rewritten != text && (s.output == nil || compareStreams(s, got) != "") {
-		if err := atomicfile.Write(c.Path, []byte(rewritten), 0o666); err != nil {
-			return 0, "", input.Named(c.Path, err)
-		}
-		v = Updated
+		return Updated, "", input.Named(c.Path, atomicfile.Write(c.Path, []byte(rewritten), 0o666))
 	}
 	return v, "", nil
 }

@@ -13,8 +13,8 @@ import (
 	"aviion/internal/input"
 )
 
-// Extension ends the name of each case's file.
-const Extension = ".case"
+// caseExtension ends the name of each case's file.
+const caseExtension = ".case"
 
 // Case is a case's file.
 type Case struct {
@@ -29,7 +29,7 @@ func Find(root string) (cases []Case, _ error) {
 	if err != nil {
 		return nil, input.Named(root, err)
 	} else if !info.IsDir() {
-		return []Case{{strings.TrimSuffix(filepath.Base(root), Extension), root}}, nil
+		return []Case{{strings.TrimSuffix(filepath.Base(root), caseExtension), root}}, nil
 	}
 	err = fs.WalkDir(os.DirFS(root), ".", func(name string, entry fs.DirEntry, err error) error {
 		path := filepath.Join(root, filepath.FromSlash(name))
@@ -38,13 +38,13 @@ func Find(root string) (cases []Case, _ error) {
 			return input.Named(path, err)
 		case name != "." && strings.HasPrefix(entry.Name(), ".") && entry.IsDir():
 			return fs.SkipDir
-		case !entry.IsDir() && strings.EqualFold(extension, Extension) && !strings.HasPrefix(entry.Name(), "."):
+		case !entry.IsDir() && strings.EqualFold(extension, caseExtension) && !strings.HasPrefix(entry.Name(), "."):
 			cases = append(cases, Case{strings.TrimSuffix(name, extension), path})
 		}
 		return nil
 	})
 	if err == nil && len(cases) == 0 {
-		err = fmt.Errorf("%s: there is no file in it whose name ends in %s", root, Extension)
+		err = fmt.Errorf("%s: there is no file in it whose name ends in %s", root, caseExtension)
 	}
 	return cases, err
 }

@@ -127,7 +127,10 @@ func TestErrors(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
-	var doubling, sections strings.Builder
+	var doubling, sections, origins strings.Builder
+	for i := range 4097 {
+		fmt.Fprintf(&origins, "org %d\nword 1\n", 8*i)
+	}
 	for i := range 9000 {
 		fmt.Fprintf(&sections, ".section s%d\n", i)
 	}
@@ -148,6 +151,8 @@ func TestLimits(t *testing.T) {
 		"definitions":    doubling.String() + "a60 = 1\n.word a0",
 		"uses":           ".rept 1000\n.ifeq a-a" + strings.Repeat("+0", 4000) + "\n.endif\n.endr",
 		"sections":       sections.String(),
+		"origins":        origins.String(),
+		"parameters":     ".macro m " + strings.Repeat("a,", 100) + "a\n.endm",
 	} {
 		if _, err := raw(source, nil); err == nil || !strings.Contains(err.Error(), "than the limit of") {
 			t.Errorf("%s: %.200v", name, err)

@@ -124,8 +124,10 @@ func (a *assembler) beginMacro(operands string) error {
 		text, fallback, _ := strings.Cut(text, "=")
 		name, kind, _ := strings.Cut(text, ":")
 		kind = strings.ToLower(trim(kind))
-		if name = trim(name); name == "" || span(name, isWordByte) < len(name) || len(m.parameters) == maxParameters {
-			return fmt.Errorf("expected the names of up to %d parameters, not %.20q", maxParameters, text)
+		if name = trim(name); name == "" || span(name, isWordByte) < len(name) {
+			return fmt.Errorf("expected a parameter's name, not %.20q", text)
+		} else if len(m.parameters) == maxParameters {
+			return limitError{"the macro has more parameters", fmt.Sprint(maxParameters)}
 		}
 		m.parameters = append(m.parameters, parameter{name, unquoted(trim(fallback)), kind == "req", kind == "vararg"})
 	}
