@@ -29,22 +29,32 @@ func (c *CPU) useTranslator(options jit.Options) {
 // runMixed is interpret for a processor with a translator. It runs translated code
 // where it can, and looks for more to translate.
 func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
-	if c.cameBack && c.fip == c.nip+4 && !c.atEntry() {
-		c.translator.CameBack(c.PC(), c.psr.Space())
-	}
-	for c.cameBack = false; done < n && access.Row == nil; {
+	for done < n && access.Row == nil {
+		c.flow.handOver = n-done > native.Overrun
+		// After a device's register, asking for an entry is what makes one.
+		cameBack := c.cameBack
+		if c.cameBack = false; c.flow.handOver && c.fip == c.nip+4 && (cameBack || c.atEntry()) {
+			ran, x := c.runNative(n - done)
+			if done += ran; x != nil {
+				if c.cameBack = x.Retry != 0; c.cameBack {
+					access = x.Instruction
+				}
+				break
+			}
+			if ran > 0 || cameBack {
+				continue
+			}
+			break
+		}
+
 		// A sample waits for a branch, as a region is best begun at a target.
 		if c.untilSample <= 0 && c.nip != c.xip+4 && c.fip == c.nip+4 {
 			c.untilSample = c.translator.Sample(c.PC(), c.psr.Space())
+			continue
 		}
 		var ran int
-		if c.flow.handOver = n-done > native.Overrun; c.flow.handOver && c.fip == c.nip+4 && c.atEntry() {
-			ran, access = c.runNative(n - done)
-		} else {
-			ran, access = c.interpret(min(n-done, max(c.untilSample, 1)))
-			c.untilSample -= ran
-		}
-		if done += ran; ran == 0 {
+		ran, access = c.interpret(min(n-done, max(c.untilSample, 1)))
+		if done, c.untilSample = done+ran, c.untilSample-ran; ran == 0 {
 			break
 		}
 	}
@@ -56,10 +66,10 @@ func (c *CPU) atEntry() bool {
 	return code != nil && code.at(c.nip).entry
 }
 
-// runNative runs translated code, and returns as interpret does. It always runs
-// fewer than n instructions, and leaves xip unknown only if the next has no
-// breakpoint. So that one is sure to run, and to set xip, before anything can look.
-func (c *CPU) runNative(n int) (done int, access isa.Instruction) {
+// runNative runs translated code, which takes fewer than n instructions. If it
+// returns an exit, xip is unknown; but the next instruction has no breakpoint, and
+// so is sure to run and to set it before anything can look.
+func (c *CPU) runNative(n int) (done int, x *native.Exit) {
 	f := &c.fast
 	f.R, f.PSR, f.FPSR, f.HostFloat = *c.r.general(), uint32(c.psr), c.fpsr, c.plainFloat()
 	c.data.Offer(&f.Search)
@@ -68,12 +78,12 @@ func (c *CPU) runNative(n int) (done int, access isa.Instruction) {
 		f.Last |= 1
 	}
 
-	x := c.translator.Run(c.psr.Space())
+	x = c.translator.Run(c.psr.Space())
 	*c.r.general(), c.psr, c.fpsr = f.R, PSR(f.PSR), f.FPSR
 	done = n - native.Overrun - int(f.Budget)
 	if x == nil {
 		c.xip, c.nip, c.fip, c.squashed = f.Last&^1, f.Target, f.Target+4, f.Last&1 != 0
-		return done, access
+		return done, nil
 	}
 	if x.Compared != 0 {
 		c.r[x.Compared] = compare(f.Compared[0], f.Compared[1])
@@ -81,10 +91,7 @@ func (c *CPU) runNative(n int) (done int, access isa.Instruction) {
 	if c.nip, c.fip = x.PC, x.Next; x.NextInTarget {
 		c.fip = f.Target &^ 3
 	}
-	if c.cameBack = x.Retry != 0; c.cameBack {
-		access = x.Instruction
-	}
-	return done + int(x.Ran), access
+	return done + int(x.Ran), x
 }
 
 // translatorSide is the processor as the translator sees it.

@@ -11,6 +11,9 @@ import (
 // was, since only Go can change that, and the stack is emptied on the way there. If
 // the address is another, the table of jumps finds it. So nothing but speed depends
 // on calls and returns being paired.
+//
+// The stack is emptied by returning from each call with rax negative. Merely dropping
+// it would leave the predictor out of step for all of Go's returns that follow.
 
 // callStack is the size of the host stack that enter lends to generated code.
 const callStack = 4096
@@ -23,22 +26,46 @@ const (
 	fullSP
 )
 
-// switchStack starts on the empty stack, whose one entry leads to underflow.
-func (a *assembler) switchStack(underflow label) {
+// runOnCallStack calls the frame's Code, and returns to Go once the stack is emptied.
+func (a *assembler) runOnCallStack(dispatch label) {
 	const forRoutines = 128
 	a.unary(pop, field(goPC))
 	a.op(wide|movStore, rsp, field(goSP))
 	a.op(wide|lea, rax, mem(rsp, forRoutines))
 	a.op(wide|movStore, rax, field(fullSP))
 	a.sized(add, wide, reg(rsp), imm(callStack))
-	a.addressOf(rax, underflow)
-	a.unary(push, reg(rax))
-	a.op(wide|movStore, rsp, field(emptySP))
-}
+	a.op(wide|lea, rax, mem(rsp, -8))
+	a.op(wide|movStore, rax, field(emptySP))
 
-func (a *assembler) returnToGo() {
+	a.mov(reg(rax), field(offsetTarget))
+	a.unary(callTo, field(offsetCode))
+	returned, leaving := a.here(), a.newLabel()
+	a.op(wide|test, rax, reg(rax))
+	a.jumpIf(less, leaving)
+	a.call(dispatch)
+	a.jump(returned)
+
+	a.bind(leaving)
+	a.mov(reg(rax), reg(rcx))
 	a.op(wide|movLoad, rsp, field(goSP))
 	a.unary(push, field(goPC))
+	a.ret()
+}
+
+// emptyCallStack ends the way out, with the exit's number in eax.
+func (a *assembler) emptyCallStack() {
+	a.mov(reg(rcx), reg(rax))
+	a.sized(or, wide, reg(rax), imm(^uint32(0)))
+	a.ret()
+}
+
+// dispatchRoutine goes to the address in eax, unless the stack is being emptied.
+func (a *assembler) dispatchRoutine(space addr.Space) {
+	leaving := a.newLabel()
+	a.op(wide|test, rax, reg(rax))
+	a.jumpIf(less, leaving)
+	a.unary(jmpTo, a.headOf(space))
+	a.bind(leaving)
 	a.ret()
 }
 

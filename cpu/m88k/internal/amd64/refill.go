@@ -29,7 +29,7 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 		refused |= cmmu.SupervisorOnly
 	}
 
-	saved, failed, done := []register{page, entry, spare, table}, a.newLabel(), a.newLabel()
+	saved, declined, failed, done := []register{page, entry, spare, table}, a.newLabel(), a.newLabel(), a.newLabel()
 	pointer := func(to register, offset uintptr) { a.op(wide|movLoad, to, search(offset)) }
 	unless := func(c condition) { a.jumpIf(c^1, failed) }
 	// follow checks that a descriptor is valid and leads to RAM with the right guards, and points table there.
@@ -61,14 +61,14 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	const caching = cmmu.WriteThrough | cmmu.Global | cmmu.CacheInhibit
 	const protection = cmmu.SupervisorOnly | cmmu.WriteProtect
 
+	a.arithmetic(xor, reg(rax), indexed(frame, rcx, 0, cache+tag))
+	a.arithmetic(cmp, reg(rax), imm(uint32(cmmu.Base(0)))) // the hard-wired BATC entries
+	a.jumpIf(aboveOrEqual, declined)
 	for _, r := range saved {
 		a.unary(push, reg(r))
 	}
-	a.arithmetic(xor, reg(rax), indexed(frame, rcx, 0, cache+tag))
 	a.arithmetic(and, reg(rax), imm(hostcache.Mask(1)))
 	a.mov(reg(page), reg(rax))
-	a.arithmetic(cmp, reg(page), imm(uint32(cmmu.Base(0)))) // the hard-wired BATC entries
-	unless(below)
 	a.shift(shr, reg(rcx), lineShift)
 	a.testByte(indexed(frame, rcx, 0, cache+int32(unsafe.Offsetof(hostcache.Cache{}.Listed))), 1)
 	unless(notEqual)
@@ -101,6 +101,10 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	a.bind(failed)
 	a.arithmetic(or, reg(rax), imm(1))
 	a.jump(done)
+
+	a.bind(declined)
+	a.op(test, rax, reg(rax))
+	a.ret()
 }
 
 // fillLine enters a page in the host cache's line number ecx, and counts it in use.

@@ -57,7 +57,7 @@ type Backend struct {
 	modern bool // the host has MOVBE and BMI2
 
 	enter      [2]uintptr // by space
-	dispatch   [2]uintptr // likewise; goes to the address in eax
+	dispatch   [2]uintptr // likewise
 	leave      uintptr    // with the exit's number in eax
 	miss       uintptr    // leaves by native.Jump, with the target in eax
 	saveFloats uintptr
@@ -79,18 +79,14 @@ func New(origin uintptr, baseline bool) (*Backend, []byte) {
 	}
 
 	for space := range b.enter {
-		underflow := a.here()
-		a.sized(sub, wide, reg(rsp), imm(8))
 		b.dispatch[space] = a.address(a.here())
-		a.unary(jmpTo, a.headOf(addr.Space(space)))
+		a.dispatchRoutine(addr.Space(space))
 
 		b.enter[space] = a.address(a.here())
-		a.switchStack(underflow)
 		eachHome(func(n uint8, home register) { a.mov(reg(home), slot(n)) })
 		a.op(wide|movLoad, budget, field(offsetBudget))
 		a.forgetStack()
-		a.mov(reg(rax), field(offsetTarget))
-		a.unary(jmpTo, field(offsetCode))
+		a.runOnCallStack(a.at(b.dispatch[space]))
 	}
 
 	b.miss = a.address(a.here())
@@ -99,7 +95,7 @@ func New(origin uintptr, baseline bool) (*Backend, []byte) {
 	b.leave = a.address(a.here())
 	eachHome(func(n uint8, home register) { a.mov(slot(n), reg(home)) })
 	a.op(wide|movStore, budget, field(offsetBudget))
-	a.returnToGo()
+	a.emptyCallStack()
 
 	moveFloats := func(move opcode) {
 		for x := firstHeld; x <= lastHeld; x++ {

@@ -96,7 +96,7 @@ func (t *Translator) Run(space addr.Space) *native.Exit {
 // Code is hot once it has gathered this much heat, which is about when the time
 // spent interpreting it would have paid for translating it.
 const (
-	hot        = 128
+	hot        = 512
 	sampleHeat = 16
 	exitHeat   = 1
 
@@ -118,10 +118,6 @@ func (t *Translator) Sample(pc addr.Logical, space addr.Space) int {
 	}
 	return sampleEvery
 }
-
-// CameBack tells that translated code was left for one access, and would go on at
-// pc. After a device's register, that place becomes an entry.
-func (t *Translator) CameBack(pc addr.Logical, space addr.Space) { t.link(pc, space, exitHeat) }
 
 // link points pc's jump slot at its translation, which it makes if pc is hot.
 func (t *Translator) link(pc addr.Logical, space addr.Space, warmth uint32) bool {

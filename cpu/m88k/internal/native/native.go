@@ -93,8 +93,8 @@ type Exit struct {
 	Retry uintptr
 }
 
-// Trades are pairs of registers, each of which is kept in the other's place. A
-// pair that is not in use has r0 twice.
+// Trades are pairs of registers, each of which is kept in the other's place. The
+// pairs that are not in use come last, and have r0 twice.
 type Trades [8][2]uint8
 
 // Partner returns the register whose place n has.
@@ -110,6 +110,9 @@ func (t *Trades) Partner(n uint8) uint8 {
 // Swap makes the trades, or undoes them.
 func (t *Trades) Swap(r *[32]uint32) {
 	for _, pair := range t {
+		if pair[0] == 0 {
+			return
+		}
 		r[pair[0]], r[pair[1]] = r[pair[1]], r[pair[0]]
 	}
 }
