@@ -19,6 +19,8 @@ const (
 	grain = 8
 	// remembered is how many released allocations are kept for diagnosis.
 	remembered = 256
+	// maxAllocations keeps the books of tiny ones from taking gigabytes of the host's memory.
+	maxAllocations = 1 << 20
 )
 
 // Allocation is one piece of kernel memory.
@@ -41,6 +43,7 @@ func (a *Allocation) holds(address addr.Logical) bool { return uint32(address-a.
 type heap struct {
 	blocks pageMap[*block] // for each of its pages
 	pages  int
+	live   int  // allocations
 	unused runs // addresses in no block
 	// wired and unwired are the free bytes in blocks that are shared.
 	wired, unwired runs
@@ -99,13 +102,16 @@ func (h *heap) find(a addr.Logical) (b *block, index int, ok bool) {
 // within it.
 func (s *System) allocate(a Allocation, shares bool) (addr.Logical, bool) {
 	h := &s.heap
+	if h.live >= maxAllocations {
+		return 0, false
+	}
 	if !shares {
 		b := s.newBlock(pagesIn(uint64(a.Bytes)), a)
 		if b == nil {
 			return 0, false
 		}
 		a.Address = b.region.Start
-		b.allocations = []Allocation{a}
+		b.allocations, h.live = []Allocation{a}, h.live+1
 		return a.Address, true
 	}
 
@@ -123,7 +129,7 @@ func (s *System) allocate(a Allocation, shares bool) (addr.Logical, bool) {
 	}
 	a.Address = addr.Logical(start)
 	b := h.blocks.get(pageOf(a.Address))
-	b.allocations = slices.Insert(b.allocations, b.after(a.Address), a)
+	b.allocations, h.live = slices.Insert(b.allocations, b.after(a.Address), a), h.live+1
 	return a.Address, true
 }
 
@@ -177,7 +183,7 @@ func (s *System) freeBlock(b *block, caller addr.Logical) {
 
 func (s *System) deallocate(b *block, index int, caller addr.Logical) {
 	h, a := &s.heap, b.allocations[index]
-	b.allocations = slices.Delete(b.allocations, index, index+1)
+	b.allocations, h.live = slices.Delete(b.allocations, index, index+1), h.live-1
 	if b.shared {
 		gaps := h.gaps(a.Wired)
 		gaps.give(run{uint32(a.Address), inGrains(a.Bytes)})

@@ -122,3 +122,40 @@ func TestSpacesCannotFillTheHostsMemory(t *testing.T) {
 	r.refused(parent.Protect(vm.MapBase, page, vm.Read), vm.NoRoom)
 	r.read(r.process(1), dataStart)
 }
+
+func TestOnePageCanBeMappedAnywhere(t *testing.T) {
+	const views, most = 1500, 1024
+	r := newRig(t, 1<<20)
+	s, shared := r.process(1), r.NewObject("", page)
+	defer shared.Release()
+	for range views {
+		r.mmap(s, 1, vm.Region{Protection: readWrite, Object: shared, Shared: true})
+	}
+	r.must(s.Lock(vm.MapBase, page, vm.NestedLocks, nil))
+	for n := range addr.Logical(2 * views) {
+		at := vm.MapBase + n%views*page
+		equal(r, r.read(s, at), byte(n))
+		r.write(s, at, byte(n+1))
+	}
+	at, _ := s.Translate(vm.MapBase)
+	mappings := r.Frame(at.Frame()).Mappings
+	equal(r, len(mappings), most)
+	equal(r, mappings[0].Page, vm.MapBase)
+	r.refused(s.Lock(vm.MapBase, views*page, vm.NestedLocks, nil), vm.NoMemory)
+	r.must(r.Check())
+}
+
+func TestTinyAllocationsHaveALimit(t *testing.T) {
+	b := newBoard(1<<20, vm.DefaultConfig(1<<20))
+	driver, count, last := b.Caller(nil, 1), 0, addr.Logical(0)
+	for ; ; count++ {
+		a := driver.PerhapsGetUnwiredMemory(1, vm.ByteAligned)
+		if a == vm.InvalidMemoryPtr {
+			break
+		}
+		last = a
+	}
+	if err := driver.ReleaseUnwiredMemory(last, 1); err != nil || count != 1<<20 || driver.PerhapsGetUnwiredMemory(1, vm.ByteAligned) != last {
+		t.Errorf("%d allocations, and then: %v", count, err)
+	}
+}

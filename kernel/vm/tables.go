@@ -176,6 +176,9 @@ func (s *Space) descriptor(slot *slot, r *Region) cmmu.Descriptor {
 func (s *Space) enter(n number, slot *slot, r *Region) error {
 	p := slot.page
 	if p != nil {
+		if len(p.mappings) >= maxMappings && !p.shedMapping() {
+			return NoMemory
+		}
 		p.busy = true
 	}
 	table, err := s.needTable(n)
@@ -195,6 +198,22 @@ func (s *Space) enter(n number, slot *slot, r *Region) error {
 	}
 	s.system.store(at, s.descriptor(slot, r))
 	return nil
+}
+
+// maxMappings bounds the descriptors that lead to one page, as taking one away costs
+// a search of them all.
+const maxMappings = 1 << 10
+
+// shedMapping takes away the oldest descriptor that a fault can bring back, if there is one.
+func (p *page) shedMapping() bool {
+	for _, m := range p.mappings {
+		if slot := m.space.slots.at(m.page); slot.locks == 0 && slot.wires == 0 {
+			m.space.leave(m.page, slot)
+			m.space.flushPage(m.page)
+			return true
+		}
+	}
+	return false
 }
 
 // refresh brings an entered slot's descriptor up to date, and reports whether
