@@ -52,7 +52,7 @@ func (d *Debugger) tablesInView() map[addr.Frame]table {
 }
 
 // pagesInView yields each page that the tables map for the data CMMU, in order, with
-// its segment's protection.
+// the flags of all three levels.
 func (d *Debugger) pagesInView(space addr.Space) iter.Seq2[addr.Logical, cmmu.Descriptor] {
 	const caching, protection = cmmu.WriteThrough | cmmu.Global | cmmu.CacheInhibit, cmmu.SupervisorOnly | cmmu.WriteProtect
 	return func(yield func(addr.Logical, cmmu.Descriptor) bool) {
