@@ -24,13 +24,13 @@ const (
 // The offsets of what follows the pixels.
 const (
 	Palette   = Width * Height // 256 words of 0x00RRGGBB
-	RegID     = Palette + 4*colours
-	RegWidth  = RegID + 4
-	RegHeight = RegID + 8
+	regID     = Palette + 4*colours
+	regWidth  = regID + 4
+	regHeight = regWidth + 4
 )
 
-// ID is what RegID reads: "FB08".
-const ID = 0x46423038
+// id is what regID reads: "FB08".
+const id = 0x46423038
 
 const colours = 256
 
@@ -67,10 +67,10 @@ func (d *Display) Peek(offset uint32, size bus.Size) (uint32, bool) {
 	switch {
 	case offset < Palette:
 		return d.pixels.Peek(offset, size)
-	case offset < RegID:
+	case offset < regID:
 		word = d.palette[(offset-Palette)/4]
-	case offset < RegHeight+4:
-		word = [...]uint32{ID, Width, Height}[(offset-RegID)/4]
+	case offset < regHeight+4:
+		word = [...]uint32{id, Width, Height}[(offset-regID)/4]
 	}
 	return bus.Lane(word, offset, size), true
 }
@@ -80,7 +80,7 @@ func (d *Display) Store(offset uint32, size bus.Size, value uint32) bool {
 	if offset < Palette {
 		return d.pixels.Store(offset, size, value)
 	}
-	if offset < RegID {
+	if offset < regID {
 		entry := &d.palette[(offset-Palette)/4]
 		*entry = bus.Merge(*entry, offset, size, value) & 0xffffff
 	}

@@ -33,7 +33,7 @@ func TestImageFollowsPixelsAndPalette(t *testing.T) {
 
 func TestRegistersAreReadOnly(t *testing.T) {
 	d := New()
-	for offset, want := range map[uint32]uint32{RegID: ID, RegWidth: 640, RegHeight: 480, Size - 4: 0} {
+	for offset, want := range map[uint32]uint32{regID: id, regWidth: 640, regHeight: 480, Size - 4: 0} {
 		d.Store(offset, bus.Word, 1)
 		if got, ok := d.Load(offset, bus.Word); got != want || !ok {
 			t.Errorf("offset %#x reads %#x, %t", offset, got, ok)
@@ -45,7 +45,7 @@ func FuzzRegisters(f *testing.F) {
 	f.Add(slices.Concat(devicetest.Write(0x7c, 1<<32-1), devicetest.Write(0x80, 1<<32-1)))
 	f.Fuzz(func(t *testing.T, script []byte) {
 		d := New()
-		for _, edge := range []uint32{Palette, RegID} {
+		for _, edge := range []uint32{Palette, regID} {
 			devicetest.Play(t, d, edge-0x80, clock.New(), script)
 		}
 	})

@@ -15,7 +15,7 @@ func (l Line) Set(asserted bool) {
 // Source is the number of a bit in the controller's status and enable registers.
 type Source uint8
 
-// The sources of the AV400 family.
+// The sources of the AV400 family that are wired here, or that the controller latches.
 const (
 	Software0       Source = 0
 	Software1       Source = 1
@@ -31,16 +31,10 @@ const (
 	Ethernet        Source = 15
 	DUART2          Source = 16
 	DUART1          Source = 17
-	Parallel        Source = 18
 	VME6            Source = 19
 	SYSFAIL         Source = 20
 	CIO             Source = 21
-	Keyboard        Source = 22
 	VME7            Source = 23
-	Parity          Source = 24
-	Video           Source = 25
-	ZBuffer         Source = 26
-	ArbiterTimeout  Source = 29
 	ACFail          Source = 30
 	Abort           Source = 31
 )
