@@ -121,6 +121,13 @@ func TestOpenBSDRamdisk(t *testing.T) {
 	}
 }
 
+func singleUser(s shell) shell {
+	s.await("for sh: ")
+	s.do("")
+	s.do("set +o emacs; PATH=/sbin:/bin:/usr/sbin:/usr/bin")
+	return s
+}
+
 func TestOpenBSDDisk(t *testing.T) {
 	image, err := os.ReadFile(openBSDFile(t, "AVIION_OPENBSD_DISK"))
 	if err != nil {
@@ -137,12 +144,6 @@ func TestOpenBSDDisk(t *testing.T) {
 	board := AV4300{BootString: "-s", Drives: []Drive{
 		{Path: testdisk.File(t, image)}, {Path: testdisk.File(t, slices.Concat(make([]byte, 2048), packed.Bytes(), make([]byte, 1<<20))), CDROM: true},
 	}}
-	singleUser := func(s shell) shell {
-		s.await("for sh: ")
-		s.do("")
-		s.do("set +o emacs; PATH=/sbin:/bin:/usr/sbin:/usr/bin")
-		return s
-	}
 	sum := func(text string) string { return fmt.Sprintf("^%x$", md5.Sum([]byte(text))) }
 
 	s := singleUser(newShell(t, board))
@@ -201,6 +202,15 @@ func checkFloatingPoint(s shell) {
 func BenchmarkOpenBSDPowerOn(b *testing.B) {
 	for b.Loop() {
 		ramdiskShell(b)
+	}
+}
+
+// BenchmarkOpenBSDDiskBoot is the time from power-on to a disk's shell, most of
+// which goes to the SCSI chip's registers.
+func BenchmarkOpenBSDDiskBoot(b *testing.B) {
+	board := AV4300{BootString: "-s", Drives: []Drive{{Path: openBSDFile(b, "AVIION_OPENBSD_DISK")}}, Snapshot: true}
+	for b.Loop() {
+		singleUser(newShell(b, board))
 	}
 }
 
