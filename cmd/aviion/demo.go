@@ -129,15 +129,18 @@ func (d demo) export(cmd *cobra.Command, folder string) error {
 		files[path.Base(name)], _ = demoFiles.ReadFile(name)
 	}
 
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return input.Named(folder, err)
-	}
-	for _, name := range slices.Sorted(maps.Keys(files)) {
+	names := slices.Sorted(maps.Keys(files))
+	for _, name := range names {
 		to := filepath.Join(folder, name)
 		if old, err := os.ReadFile(to); err == nil && !bytes.Equal(old, files[name]) {
 			return fmt.Errorf("%s: it exists, and is not the demo's", to)
 		}
-		if err := writeFile(to, files[name], 0o666); err != nil {
+	}
+	if err := os.MkdirAll(folder, 0o777); err != nil {
+		return input.Named(folder, err)
+	}
+	for _, name := range names {
+		if err := writeFile(filepath.Join(folder, name), files[name], 0o666); err != nil {
 			return err
 		}
 	}
