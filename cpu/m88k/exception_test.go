@@ -42,6 +42,16 @@ func TestWhatEachInstructionRaises(t *testing.T) {
 	})
 }
 
+func TestATrapThatIsNotTakenChangesNothing(t *testing.T) {
+	onEachEngine(t, func(t *testing.T, r rig) {
+		r.assemble(origin, "tb1 0,r0,255\ntb0 1,r2,128\ntcnd eq0,r2,450\ntbnd r2,2")
+		v, x := r.try(user|C, values{2: 2})
+		equal(t, "vector", v, 511)
+		equal(t, "registers", x.R, [32]uint32{2: 2})
+		equal(t, "PSR", x.PSR, user|C)
+	})
+}
+
 func TestWithShadowsFrozenOnlyTrapsReachTheirVector(t *testing.T) {
 	r := newRig(t, interpreted)
 	r.SetControl(VBR, 0x5fff)

@@ -53,6 +53,63 @@ func TestNoPageIsWritableAndExecutable(t *testing.T) {
 	}
 }
 
+// The translator's call stack holds some 500 returns, and expects each to be made.
+func TestCallsNeedNotBeShallowOrPaired(t *testing.T) {
+	const n = 3000
+	for name, source := range map[string]string{
+		"deep recursion": `
+			bsr	1f
+			br	3f
+		1:	subu	r31,r31,8
+			st	r1,r31,0
+			st	r5,r31,4
+			subu	r5,r5,1
+			bcnd	eq0,r5,2f
+			bsr	1b
+		2:	ld	r1,r31,0
+			ld	r5,r31,4
+			addu	r2,r2,r5
+			jmp.n	r1
+			addu	r31,r31,8
+		3:`,
+		"calls that never return": `
+		1:	bsr	2f
+			.word	0xffffffff
+		2:	addu	r2,r2,r5
+			subu	r5,r5,1
+			bcnd	ne0,r5,1b`,
+		"returns with no call": `
+			or.u	r1,r0,hi16(1f+3)
+			or	r1,r1,lo16(1f+3)
+		1:	addu	r2,r2,r5
+			subu	r5,r5,1
+			bcnd	eq0,r5,2f
+			jmp	r1
+		2:`,
+		"returns past the caller": `
+		1:	bsr	2f
+			subu	r5,r5,1
+			bcnd	ne0,r5,1b
+			br	4f
+		2:	or	r6,r0,r1
+			bsr	3f
+			.word	0xffffffff
+		3:	or	r1,r0,r6
+			jmp.n	r1
+			addu	r2,r2,r5
+		4:`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			onEachEngine(t, func(t *testing.T, r rig) {
+				r.assemble(origin, source)
+				v, x := r.try(user, values{5: n, 31: dataPage + 8*n})
+				equal(t, "vector", v, 511)
+				equal(t, "sum", x.R[2], n*(n+1)/2)
+			})
+		})
+	}
+}
+
 // The engines' own table searches must leave a stale entry as easy to notice.
 func TestAStaleEntryIsReportedWhoeverLoadedIt(t *testing.T) {
 	onEachEngine(t, func(t *testing.T, r rig) {

@@ -44,7 +44,7 @@ func chooseTrades(loop *region.Loop) (trades native.Trades) {
 	const cost = 6
 	for i := range trades {
 		if loop.Uses[busy[i]] > 2*loop.Uses[idle[i]]+cost {
-			trades[i] = [2]uint8{busy[i], idle[i]}
+			trades[i] = native.Trade{Busy: busy[i], Idle: idle[i]}
 		}
 	}
 	return trades
@@ -78,11 +78,11 @@ func (c *compiler) tradeFor(i int) {
 	c.trades = wanted
 }
 
-func (c *compiler) trade(pair [2]uint8) {
-	if pair[0] == 0 {
+func (c *compiler) trade(pair native.Trade) {
+	if pair.Busy == 0 {
 		return
 	}
-	inFrame, home := usualPlace(pair[0]), usualPlace(pair[1])
+	inFrame, home := usualPlace(pair.Busy), usualPlace(pair.Idle)
 	c.mov(reg(rcx), inFrame)
 	c.mov(inFrame, home)
 	c.mov(home, reg(rcx))

@@ -93,15 +93,17 @@ type Exit struct {
 	Retry uintptr
 }
 
-// Trades are pairs of registers, each of which is kept in the other's place. The
-// pairs that are not in use come last, and have r0 twice.
-type Trades [8][2]uint8
+// Trade is two registers, each of which is kept in the other's place.
+type Trade struct{ Busy, Idle uint8 }
+
+// Trades end at the first that is zero.
+type Trades [8]Trade
 
 // Partner returns the register whose place n has.
 func (t *Trades) Partner(n uint8) uint8 {
 	for _, pair := range t {
-		if pair[0] == n || pair[1] == n {
-			return pair[0] + pair[1] - n
+		if pair.Busy == n || pair.Idle == n {
+			return pair.Busy + pair.Idle - n
 		}
 	}
 	return n
@@ -110,10 +112,10 @@ func (t *Trades) Partner(n uint8) uint8 {
 // Swap makes the trades, or undoes them.
 func (t *Trades) Swap(r *[32]uint32) {
 	for _, pair := range t {
-		if pair[0] == 0 {
+		if pair.Busy == 0 {
 			return
 		}
-		r[pair[0]], r[pair[1]] = r[pair[1]], r[pair[0]]
+		r[pair.Busy], r[pair.Idle] = r[pair.Idle], r[pair.Busy]
 	}
 }
 
