@@ -81,7 +81,7 @@ func (r *recipe) roots() []state.Root { return []state.Root{{Name: "recipe", Par
 
 // OpenSnapshot reads a snapshot file.
 func OpenSnapshot(path string) (*Snapshot, error) {
-	data, err := input.ReadFile(path, maxSnapshot)
+	data, err := input.ReadMarked(path, snapshotMagic, maxSnapshot)
 	if err != nil {
 		return nil, err
 	}

@@ -33,7 +33,7 @@ func (c *call) format() (f format, err error) {
 			return f, fmt.Errorf("the count must be from 1 to %d", maxExamined)
 		}
 	}
-	for _, letter := range []byte(letters) {
+	for _, letter := range []byte(strings.ToLower(letters)) {
 		if i := strings.IndexByte("bhwg", letter); i >= 0 {
 			f.size = 1 << i
 		} else if f.letter = letter; strings.IndexByte("xduotcafsi", letter) < 0 {

@@ -181,6 +181,7 @@ func TestAnswers(t *testing.T) {
 		{"p -1", "-1 = 0xffffffff"},
 		{"p buffer+1", "<buffer+0x1>"},
 		{"x/s dma_path", `"/dev/dma"`},
+		{"X/2DH dma_path", "12132  25974"},
 		{"x/2dh dma_path", "12132  25974"},
 		{"x/2i $pc", "=>*0x00010568 <wrong_byte>"},
 		{"x/z $pc", "neither a format"},

@@ -24,6 +24,23 @@ func ReadFile(path string, limit int) ([]byte, error) {
 	return Decompress(path, data, limit)
 }
 
+// ReadMarked is ReadFile for a format that starts with a mark. It returns no data for
+// a file without that, and reads no further.
+func ReadMarked(path, mark string, limit int) ([]byte, error) {
+	file, err := Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	r := bufio.NewReader(file)
+	if head, err := r.Peek(len(mark)); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	} else if string(head) != mark {
+		return nil, nil
+	}
+	return readAll(path, r, limit)
+}
+
 // ReadStored is ReadFile for bytes that are wanted as they are.
 func ReadStored(path string, limit int) ([]byte, error) {
 	file, size, err := openFile(path)
@@ -34,7 +51,7 @@ func ReadStored(path string, limit int) ([]byte, error) {
 	if size > int64(limit) {
 		return nil, tooLarge(path, limit)
 	}
-	return readAll(&stream{name: path, reader: file}, limit)
+	return readAll(path, &stream{name: path, reader: file}, limit)
 }
 
 // Decompress returns data decompressed, or else data itself. It refuses more
@@ -51,15 +68,15 @@ func Decompress(name string, data []byte, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer s.Close()
-	return readAll(s, limit)
+	return readAll(name, s, limit)
 }
 
-func readAll(s *stream, limit int) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(s, int64(limit)+1))
+func readAll(name string, r io.Reader, limit int) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
 	if err != nil {
 		return nil, err
 	} else if len(data) > limit {
-		return nil, tooLarge(s.name, limit)
+		return nil, tooLarge(name, limit)
 	}
 	return data, nil
 }
