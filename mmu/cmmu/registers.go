@@ -44,9 +44,6 @@ const (
 // SnoopEnable is the SCTR's bit that has the cache watch other masters.
 const SnoopEnable = 1 << 14
 
-// ProbeCommand returns the SCR command that translates SAR.
-func ProbeCommand(space addr.Space) uint32 { return 0x20 | uint32(space)<<2 }
-
 // FaultIn returns the code in a value of the PFSR.
 func FaultIn(pfsr uint32) event.FaultCode { return event.FaultCode(pfsr >> 16 & 7) }
 

@@ -137,8 +137,12 @@ func (t *Translator) link(pc addr.Logical, space addr.Space, warmth uint32) bool
 	return ok
 }
 
+func (t *Translator) heatAt(at addr.Physical) *heat {
+	return &t.heat[(at/4^at>>14)%addr.Physical(len(t.heat))]
+}
+
 func (t *Translator) warm(at addr.Physical, warmth uint32) (isHot bool) {
-	h := &t.heat[(at/4^at>>14)%addr.Physical(len(t.heat))]
+	h := t.heatAt(at)
 	if h.at != at {
 		*h = heat{at: at}
 	}
@@ -218,4 +222,11 @@ func (t *Translator) Drop(frame addr.Frame) {
 		}
 	}
 	delete(t.pages, frame)
+
+	// Else a short program that is run again and again would seem to be hot.
+	for at := frame.Address(); at < frame.Address()+addr.PageSize; at += 4 {
+		if h := t.heatAt(at); h.at == at {
+			h.value = 0
+		}
+	}
 }
