@@ -28,7 +28,7 @@ func TestTheTranslatorDoesWithWhatMemoryItGets(t *testing.T) {
 		translates bool
 	}{"the default": {0, true}, "a cache that keeps filling": {4096, true}, "none": {-1, false}} {
 		r := newRig(t, interpreted)
-		r.useTranslator(jit.Options{CacheSize: c.cacheSize})
+		r.useTranslator(jit.Options{Eager: true, CacheSize: c.cacheSize})
 		for round := range uint32(4) {
 			r.poke(origin, 0) // throws the last round's code away
 			r.assemble(origin, sum)
@@ -38,6 +38,23 @@ func TestTheTranslatorDoesWithWhatMemoryItGets(t *testing.T) {
 		}
 		equal(t, name+": translated code ran", r.fast.R[4] == dataPage, c.translates && jit.Available)
 	}
+}
+
+func TestOnlyCodeThatIsHotInOneLifeIsTranslated(t *testing.T) {
+	r := newRig(t, interpreted)
+	r.UseTranslator()
+	r.assemble(origin, sum)
+	for range 50 {
+		r.start(origin, user, values{4: dataPage})
+		r.Run(10_000)
+		r.poke(origin, r.peek(origin))
+	}
+	equal(t, "code that keeps being replaced ran translated", r.fast.R[4] == dataPage, false)
+	for range 50 {
+		r.start(origin, user, values{4: dataPage})
+		r.Run(10_000)
+	}
+	equal(t, "code that stays ran translated", r.fast.R[4] == dataPage, jit.Available)
 }
 
 func TestNoPageIsWritableAndExecutable(t *testing.T) {
