@@ -55,7 +55,7 @@ func (f *files) unlink(root *os.Root, name string, p Path, action func() error) 
 
 // describe leaves out whatever would vary from run to run or from host to host.
 func (f *files) describe(inode Inode, p Path, from fs.FileInfo, timeless bool) Info {
-	info := Info{Inode: inode, Perm: uint16(from.Mode().Perm()), Size: from.Size()}
+	info := Info{Inode: inode, Perm: uint16(permissions(from)), Size: from.Size()}
 	_, info.Links = identify(p, from)
 	switch from.Mode().Type() {
 	case 0:

@@ -82,6 +82,8 @@ func identify(_ Path, info fs.FileInfo) (identity, uint32) {
 	return identity{device: uint64(stat.Dev), inode: stat.Ino}, uint32(stat.Nlink) //nolint:unconvert // the types vary by system
 }
 
+func permissions(info fs.FileInfo) fs.FileMode { return info.Mode().Perm() }
+
 func lock(file *os.File, exclusive bool) error {
 	how := unix.LOCK_SH
 	if exclusive {

@@ -13,6 +13,9 @@ func poll(*os.File) source { return nil }
 // identify goes by name, since a Windows FileInfo holds no file number.
 func identify(path Path, _ fs.FileInfo) (identity, uint32) { return identity{path: path}, 1 }
 
+// permissions lets every file be run, as Windows has no bit that says which may be.
+func permissions(info fs.FileInfo) fs.FileMode { return info.Mode().Perm()&0o644 | 0o111 }
+
 // lock takes a byte far past the end, as a Windows lock also bars reading.
 func lock(file *os.File, exclusive bool) error {
 	how := uint32(windows.LOCKFILE_FAIL_IMMEDIATELY)
