@@ -5,6 +5,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -67,7 +68,7 @@ func rootCommand() *cobra.Command {
 		traceCommand(), testCommand(), manCommand(), versionCommand())
 	root.Version, root.SilenceErrors, root.SilenceUsage = version(), true, true
 	root.Example = "  aviion demo paging\n  aviion run PROGRAM\n  aviion boot"
-	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", fmt.Sprintf(".FlagUsagesWrapped %d ", helpWidth())))
+	root.SetUsageFunc(wrapped(root.UsageFunc()))
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		if _, unknown := errors.AsType[*pflag.NotExistError](err); unknown {
 			return fmt.Errorf("%w: see %s --help", err, cmd.CommandPath())
@@ -75,6 +76,22 @@ func rootCommand() *cobra.Command {
 		return err
 	})
 	return root
+}
+
+// wrapped fits a usage's flags to the terminal. A template could too, but with one
+// the linker must keep every method, and each run starts later.
+func wrapped(usage func(*cobra.Command) error) func(*cobra.Command) error {
+	return func(cmd *cobra.Command) error {
+		var text strings.Builder
+		out, flags := cmd.OutOrStderr(), cmd.LocalFlags()
+		cmd.SetOut(&text)
+		defer cmd.SetOut(out)
+		if err := usage(cmd); err != nil {
+			return err
+		}
+		_, err := io.WriteString(out, strings.Replace(text.String(), flags.FlagUsages(), flags.FlagUsagesWrapped(helpWidth()), 1))
+		return err
+	}
 }
 
 func helpWidth() int {
