@@ -127,7 +127,8 @@ func (e *ear) watchLogical(p *Point) {
 	d := e.d
 	for page, last := p.pages(); page <= last; page++ {
 		if a := addr.Logical(page * addr.PageSize); p.Kind == WatchWrite {
-			e.undo.add(d.m.Data.WatchStores(a))
+			from := max(uint32(a), p.At.Address)
+			e.undo.add(d.m.Data.WatchStores(addr.Logical(from), p.Length-(from-p.At.Address)))
 		} else {
 			d.m.Data.Watch(a)
 			e.undo.add(func() { d.m.Data.Unwatch(a) })

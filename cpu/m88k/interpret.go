@@ -45,6 +45,16 @@ func (c *CPU) refill(o *op) bool {
 	return a&alignment[o.kind] == 0 && c.data.Refill(cmmu.Request{Address: a, Space: c.psr.Space(), Write: o.kind >= opSt})
 }
 
+// storeOutsideFence makes a store to a watched page, if it is not to the watched bytes.
+func (c *CPU) storeOutsideFence(o *op) bool {
+	to := c.flow.data.OutsideFence(o.address(&c.r), uint32(alignment[o.kind])+1)
+	value := readSource(c.r.general(), o.d, o.kind == opStD)
+	for i := range to {
+		to[i] = byte(value >> (8 * (len(to) - 1 - i)))
+	}
+	return to != nil
+}
+
 var alignment = [...]addr.Logical{opLd: 3, opLdD: 7, opLdH: 1, opLdHU: 1, opSt: 3, opStD: 7, opStH: 1}
 
 // hostCache picks the present mode's cache. Naming its type here is also what

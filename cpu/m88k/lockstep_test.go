@@ -34,6 +34,9 @@ type chaos struct {
 	rig
 	random *rand.Rand
 	log    []string
+
+	watched addr.Logical // four bytes
+	unwatch func()
 }
 
 func newChaos(t testing.TB, e engine, seed uint64, words []byte) *chaos {
@@ -56,6 +59,13 @@ func newChaos(t testing.TB, e engine, seed uint64, words []byte) *chaos {
 	for at := addr.Physical(dataPage); at < dataPage+dataPages*addr.PageSize; at += 256 {
 		c.poke(at, c.value(), c.value(), c.value(), c.value())
 	}
+
+	c.unwatch = func() {}
+	c.events.Listen(event.KindWatchedAccess, func(e event.Event) {
+		if a := e.(*event.WatchedAccess); a.Write && a.Address < c.watched+4 && c.watched < a.Address+addr.Logical(a.Size) {
+			c.log = append(c.log, fmt.Sprint("watched ", c.clock.Instructions(), *a))
+		}
+	})
 
 	var timer clock.Timer
 	timer = c.clock.NewTimer(func() {
@@ -223,6 +233,11 @@ func (c *chaos) serve() {
 		}
 		for n := firstPointer; n < len(x.R); n++ {
 			x.R[n] = dataPage + c.random.Uint32N(dataPages/2)*addr.PageSize + [16]uint32{2, 4, 8}[c.random.IntN(16)]
+		}
+		if c.random.IntN(4) == 0 {
+			c.unwatch()
+			c.watched = addr.Logical(x.R[firstPointer+c.random.IntN(4)]&^3 + c.random.Uint32N(2)*256 + c.random.Uint32N(4)*4)
+			c.unwatch = c.data.WatchStores(c.watched, 4)
 		}
 		x.R[1], x.R[codePointer] = uint32(c.codeAddress()), uint32(c.codeAddress())
 		x.PSR, x.FPSR, x.FPCR = PSR(c.random.Uint32())&(MODE|C), c.random.Uint32N(2), [16]uint32{1, 1 << 14, 2 << 14}[c.random.IntN(16)]

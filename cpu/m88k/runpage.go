@@ -240,7 +240,7 @@ run:
 	}
 	if o.place() < end {
 		switch {
-		case o.kind == opFloat && c.hostFloat(o):
+		case o.kind == opFloat && c.hostFloat(o), o.kind >= opSt && o.kind <= opStH && c.storeOutsideFence(o):
 			o = o.plus(opSize)
 			goto run
 		case o.kind >= opLd && o.kind <= opStH && c.refill(o):

@@ -39,11 +39,16 @@ func (l *Line) Half(offset uint32) *[2]byte { return (*[2]byte)(unsafe.Pointer(l
 // Word is Byte for four bytes.
 func (l *Line) Word(offset uint32) *[4]byte { return (*[4]byte)(unsafe.Pointer(l.Byte(offset))) }
 
+// Fence lets stores into a line that has no WriteTag, except from the offset Low up
+// to High. Zero is no fence. The engines look at it only after a miss.
+type Fence struct{ Low, High uint16 }
+
 // Cache is direct-mapped, and serves one address space of one CMMU.
 type Cache struct {
 	Lines [Lines]Line
 
 	Frames [Lines]addr.Frame
+	Fences [Lines]Fence
 	Listed [Lines]bool
 	list   []uint32 // every line that may be in use
 }
@@ -61,7 +66,9 @@ func Mask(size uint32) uint32 { return ^uint32(addr.PageSize-1) | (size - 1) }
 
 func noTag(i uint32) uint32 { return ^i * addr.PageSize }
 
-func (c *Cache) empty(i uint32) { c.Lines[i].ReadTag, c.Lines[i].WriteTag = noTag(i), noTag(i) }
+func (c *Cache) empty(i uint32) {
+	c.Lines[i].ReadTag, c.Lines[i].WriteTag, c.Fences[i] = noTag(i), noTag(i), Fence{}
+}
 
 // Line returns the line that serves an address.
 func (c *Cache) Line(a uint32) *Line { return &c.Lines[Index(a)] }
@@ -77,10 +84,20 @@ func (c *Cache) Fill(page addr.Logical, frame addr.Frame, ram []byte, writable b
 	if !c.Listed[i] {
 		c.Listed[i], c.list = true, append(c.list, i)
 	}
-	c.Frames[i], c.Lines[i] = frame, Line{uint32(page), noTag(i), (*Page)(ram[frame.Address():])}
+	c.Frames[i], c.Fences[i], c.Lines[i] = frame, Fence{}, Line{uint32(page), noTag(i), (*Page)(ram[frame.Address():])}
 	if writable {
 		c.Lines[i].WriteTag = uint32(page)
 	}
+}
+
+// OutsideFence returns the memory for a store that its line's fence lets by, or nil.
+func (c *Cache) OutsideFence(a, size uint32) []byte {
+	line, fence := c.Line(a), c.Fences[Index(a)]
+	offset := a ^ line.ReadTag
+	if fence.High == 0 || !Hit(offset, size) || offset+size > uint32(fence.Low) && offset < uint32(fence.High) {
+		return nil
+	}
+	return line.Page[offset:][:size]
 }
 
 // DropPage forgets a logical page.
@@ -89,6 +106,9 @@ func (c *Cache) DropPage(page addr.Logical) {
 		c.empty(i)
 	}
 }
+
+// DropLine forgets whichever page is in the line that serves an address.
+func (c *Cache) DropLine(a addr.Logical) { c.empty(Index(uint32(a))) }
 
 // DropFrame forgets every page that leads to a frame.
 func (c *Cache) DropFrame(frame addr.Frame) {

@@ -4,6 +4,7 @@ import (
 	"aviion/addr"
 	"aviion/bus"
 	"aviion/event"
+	"aviion/internal/hostcache"
 )
 
 // Translate translates an access for the processor. It may set U and M and
@@ -75,8 +76,11 @@ func (c *CMMU) openDirectPath(r Request, t Translation) {
 		return
 	}
 	paged := t.Via == event.ViaPATC || t.Via == event.ViaSearch
-	writable := guards == 0 && !watched && t.Flags&WriteProtect == 0 && (!paged || t.Flags&Modified != 0)
-	c.host[r.Space].Fill(r.Address.Page(), t.Physical.Frame(), c.bus.RAM(), writable)
+	writable := guards == 0 && t.Flags&WriteProtect == 0 && (!paged || t.Flags&Modified != 0)
+	c.host[r.Space].Fill(r.Address.Page(), t.Physical.Frame(), c.bus.RAM(), writable && !watched)
+	if writable && watched {
+		c.host[r.Space].Fences[hostcache.Index(uint32(r.Address))] = c.watched[r.Address.Page()].fence()
+	}
 }
 
 // Load reads what Translate allowed. A bus error goes to the PFSR and PFAR.

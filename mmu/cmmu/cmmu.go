@@ -82,42 +82,6 @@ func (c *CMMU) UseHostCaches(caches *[2]hostcache.Cache) {
 	}
 }
 
-// watch counts the reasons to hear of a page's accesses.
-type watch struct{ all, stores int }
-
-// Watch closes the direct path to a logical page, in both spaces, until as
-// many calls of Unwatch. The processor then reports each data access to it as
-// an event.WatchedAccess.
-func (c *CMMU) Watch(page addr.Logical) { c.addWatch(page, watch{all: 1}) }
-
-// Unwatch undoes one Watch.
-func (c *CMMU) Unwatch(page addr.Logical) { c.addWatch(page, watch{all: -1}) }
-
-// WatchStores is a Watch that leaves loads at full speed, and so may miss them.
-func (c *CMMU) WatchStores(page addr.Logical) (unwatch func()) {
-	c.addWatch(page, watch{stores: 1})
-	return func() { c.addWatch(page, watch{stores: -1}) }
-}
-
-func (c *CMMU) addWatch(page addr.Logical, more watch) {
-	page = page.Page()
-	w := watch{max(c.watched[page].all+more.all, 0), c.watched[page].stores + more.stores}
-	if c.watched[page] = w; w == (watch{}) {
-		delete(c.watched, page)
-		c.patc.reindex(c.watched)
-	} else {
-		*c.patc.count(page) |= watchMark
-	}
-	for i := range c.host {
-		c.host[i].DropPage(page)
-	}
-}
-
-// Watches reports whether a's page is watched.
-func (c *CMMU) Watches(a addr.Logical) bool {
-	return len(c.watched) > 0 && c.watched[a.Page()] != watch{}
-}
-
 // Restored rebuilds what a snapshot leaves out.
 func (c *CMMU) Restored() {
 	c.window.Move(c.Base())

@@ -74,12 +74,12 @@ func (c *compiler) memory() {
 		space = addr.User
 	}
 
-	again := c.here()
+	again, found := c.here(), c.newLabel()
 	c.effectiveAddress(rax)
 	line := c.findLine(space, writes(c.in))
 	c.unary(line.width|testConst, reg(rax))
 	c.word(hostcache.Mask(uint32(c.in.Size)))
-	c.jumpIf(notEqual, c.afterwards(func() { c.missed(again, line.mend) }))
+	c.jumpIf(notEqual, c.afterwards(func() { c.missed(again, found, line.mend) }))
 	if c.in.Op == isa.Ld && c.in.Size < 8 {
 		// The value comes a cycle sooner than after an addition.
 		c.op(wide|movLoad, rcx, line.page)
@@ -87,6 +87,7 @@ func (c *compiler) memory() {
 		return
 	}
 	c.sized(add, wide, reg(rax), line.page)
+	c.bind(found)
 	c.move(mem(rax, 0))
 }
 
@@ -103,14 +104,16 @@ func (c *compiler) move(at operand) {
 }
 
 // missed tries a routine that may mend the miss, or else leaves so that Go can come back to again.
-func (c *compiler) missed(again label, mend uintptr) {
+func (c *compiler) missed(again, found label, mend uintptr) {
 	misaligned := c.newLabel()
 	if c.in.Size > 1 {
 		c.testByte(reg(rax), c.in.Size-1)
 		c.jumpIf(notEqual, misaligned)
 	}
 	c.call(c.at(mend))
-	c.jumpIf(equal, again)
+	if c.jumpIf(equal, again); c.in.Op == isa.St && c.in.Size <= 4 {
+		c.jumpIf(below, found)
+	}
 	c.bind(misaligned)
 
 	exit := c.record()

@@ -16,7 +16,8 @@ func search(offset uintptr) operand {
 
 // refillRoutine emits a routine that does what the CMMU's Refill does, for an access that
 // has just missed: eax is its address xor the tag, and ecx its line's offset. The
-// routine returns with the flags equal if the host cache now has the page.
+// routine returns with the flags equal if the host cache now has the page, or
+// below if the access is a store whose first word a fence lets by, to the memory at rax.
 func (a *assembler) refillRoutine(space addr.Space, write int) {
 	const page, entry, spare, table = rbx, rsi, rdi, rdx
 	var s hostcache.Search
@@ -64,6 +65,9 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	a.arithmetic(xor, reg(rax), indexed(frame, rcx, 0, cache+tag))
 	a.arithmetic(cmp, reg(rax), imm(uint32(cmmu.Base(0)))) // the hard-wired BATC entries
 	a.jumpIf(aboveOrEqual, declined)
+	if write == 1 {
+		a.passFence(cache, declined)
+	}
 	for _, r := range saved {
 		a.unary(push, reg(r))
 	}
@@ -103,8 +107,34 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	a.jump(done)
 
 	a.bind(declined)
-	a.op(test, rax, reg(rax))
+	a.arithmetic(or, reg(rax), imm(1))
 	a.ret()
+}
+
+// passFence goes on if the line at offset ecx has no fence, and else decides on a
+// store to the address in eax.
+func (a *assembler) passFence(cache int32, declined label) {
+	fences := cache + int32(unsafe.Offsetof(hostcache.Cache{}.Fences))
+	fence, open, outside := indexed(frame, rcx, 0, fences), a.newLabel(), a.newLabel()
+	const toFences = lineShift - 2
+	a.shift(shr, reg(rcx), toFences)
+	a.arithmetic(cmp, fence, imm(0))
+	a.jumpIf(equal, open)
+
+	a.arithmetic(xor, reg(rax), indexed(frame, rcx, toFences, cache+offsetReadTag))
+	a.test(reg(rax), hostcache.Mask(1))
+	a.jumpIf(notEqual, declined)
+	a.sized(cmp, prefix66, reg(rax), fence.plus(int32(unsafe.Offsetof(hostcache.Fence{}.Low))))
+	a.jumpIf(below, outside)
+	a.sized(cmp, prefix66, reg(rax), fence.plus(int32(unsafe.Offsetof(hostcache.Fence{}.High))))
+	a.jumpIf(below, declined)
+	a.bind(outside)
+	a.sized(add, wide, reg(rax), indexed(frame, rcx, toFences, cache+offsetPage))
+	a.complementCarry()
+	a.ret()
+
+	a.bind(open)
+	a.shift(shl, reg(rcx), toFences)
 }
 
 // fillLine enters a page in the host cache's line number ecx, and counts it in use.
