@@ -34,6 +34,8 @@ func main() {
 	ebiten.SetWindowTitle("aviion")
 	ebiten.SetWindowResizingMode(ebiten.WindowResizingModeEnabled)
 	ebiten.SetScreenClearedEveryFrame(false) // so that a still picture is not drawn again
+	// Every frame polls the keys, so one with no Update would lose a short press.
+	ebiten.SetTPS(ebiten.SyncWithFPS)
 	if err := ebiten.RunGame(w); err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
@@ -47,8 +49,10 @@ type window struct {
 	size    image.Point // in the display's own pixels
 	picture *ebiten.Image
 	drawn   bool
-	active  time.Time // when there was last an event or a picture
-	turn    float64   // of the wheel, and not yet reported
+	active  time.Time  // when there was last an event or a picture
+	held    ebiten.Key // the key last pressed
+	repeat  time.Time  // when that strikes again
+	turn    float64    // of the wheel, and not yet reported
 }
 
 type change struct {
@@ -95,7 +99,7 @@ func (w *window) reportKeys() {
 	// Windows reports AltGr as Control with Alt.
 	shift, control := ebiten.IsKeyPressed(ebiten.KeyShift), ebiten.IsKeyPressed(ebiten.KeyControl) && !ebiten.IsKeyPressed(ebiten.KeyAlt)
 	for _, key := range inpututil.AppendPressedKeys(nil) {
-		if pane.Strikes(inpututil.KeyPressDuration(key)) {
+		if w.strikes(key) {
 			name := ebiten.KeyName(key) // as the keyboard's layout has it
 			if name == "" {
 				name = key.String()
@@ -103,6 +107,19 @@ func (w *window) reportKeys() {
 			w.send(pane.Event{Kind: pane.Key, Text: name, Shift: shift, Control: control})
 		}
 	}
+}
+
+// strikes reports whether a key that is down has just been pressed, or repeats.
+func (w *window) strikes(key ebiten.Key) bool {
+	switch now := time.Now(); {
+	case inpututil.IsKeyJustPressed(key):
+		w.held, w.repeat = key, now.Add(400*time.Millisecond)
+	case key == w.held && now.After(w.repeat):
+		w.repeat = now.Add(50 * time.Millisecond)
+	default:
+		return false
+	}
+	return true
 }
 
 func (w *window) reportMouse() {

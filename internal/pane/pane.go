@@ -43,10 +43,6 @@ type Event struct {
 	Shift, Control bool   `json:",omitzero"`
 }
 
-// Strikes reports whether a key that has been down for so many sixtieths of a
-// second makes an event now.
-func Strikes(ticks int) bool { return ticks == 1 || ticks >= 24 && ticks%3 == 0 }
-
 // band heads some rows of a picture.
 type band struct{ Width, Height, Top, Rows uint16 }
 
