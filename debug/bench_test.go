@@ -74,11 +74,10 @@ func BenchmarkReverseStep(b *testing.B) {
 		b.Run(engineName(engine), func(b *testing.B) {
 			config, random := program(b, "bench-integer", 0), rand.New(rand.NewPCG(1, 2))
 			config.Engine = engine
-			r := newRig(b, config, debug.Options{})
-			r.Step(r.ctx, 1e9)
 			var total, worst time.Duration
 			for b.Loop() {
-				equal(b, r.Step(r.ctx, random.Uint64N(100e6)).Reason, debug.Arrived)
+				r := newRig(b, config, debug.Options{})
+				equal(b, r.Step(r.ctx, 1e9+random.Uint64N(400e6)).Reason, debug.Arrived)
 				took := cputime.Of(func() { r.ReverseStep(1) })
 				total, worst = total+took, max(worst, took)
 			}
