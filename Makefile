@@ -2,7 +2,7 @@ GOLANGCI_LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 COMMIT = $(shell git describe --always --abbrev=40 --dirty --exclude '*' 2>/dev/null)
 FUZZTIME = 2m
 
-.PHONY: build window test lint fuzz bench dist clean
+.PHONY: build window test lint fetch-linter fuzz bench dist clean
 
 # With no cgo the program is static, and starts sooner.
 build:
@@ -17,9 +17,13 @@ test:
 	AVIION_ENGINE=jit go test ./...
 	AVIION_ENGINE=interpreter go test ./...
 
+# Optimising the linter takes longer than it saves.
 lint:
 	go vet -tags window ./...
-	go run $(GOLANGCI_LINT) run --build-tags window ./...
+	go run -gcflags 'github.com/...=-N -l' $(GOLANGCI_LINT) run --build-tags window ./...
+
+fetch-linter:
+	go install -n $(GOLANGCI_LINT) >/dev/null 2>&1
 
 fuzz:
 	@grep -ro --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \
