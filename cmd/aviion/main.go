@@ -38,7 +38,7 @@ func main() {
 }
 
 // putOffCollection keeps the making of a machine's RAM from setting off a garbage
-// collection, which would be a fifth of a short run. The first comes at 64 MiB.
+// collection, which a short run would notice. The first comes at 64 MiB.
 func putOffCollection() {
 	if os.Getenv("GOGC") == "" {
 		usual := debug.SetGCPercent(1600)

@@ -13,7 +13,7 @@ type op struct {
 	d, s1, s2 uint8
 	constant  uint32
 	extra     uint32
-	entry     bool // of translated code
+	entry     bool // of translated code; also makes the size 1<<opShift
 }
 
 type opKind uint8
