@@ -6,7 +6,7 @@ FUZZTIME = 2m
 
 # With no cgo the program is static, and starts sooner.
 build:
-	CGO_ENABLED=0 go build -ldflags "-X main.commit=$(COMMIT)" -o bin/aviion ./cmd/aviion
+	CGO_ENABLED=0 go build -ldflags "-X aviion/internal/version.commit=$(COMMIT)" -o bin/aviion ./cmd/aviion
 
 # On Linux this and lint need cgo and X11's headers: see docs/window.md.
 window: build

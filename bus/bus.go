@@ -22,7 +22,7 @@ const (
 // Bus joins RAM and devices. Each method that returns a bool returns false for
 // a bus error.
 type Bus struct {
-	ram []byte
+	ram []byte `state:"ram"`
 
 	events  *event.Stream `state:"-"`
 	windows []*Window     `state:"-"`

@@ -31,10 +31,10 @@ func (t Ticks) Duration() time.Duration {
 
 // Clock counts a machine's time and runs its timers.
 type Clock struct {
-	now  Ticks
-	idle Ticks   // the part of now that was skipped, not executed
-	due  []Ticks // by timer; Never when stopped
-	next Ticks   // the least of due
+	now  Ticks   `state:"now"`
+	idle Ticks   `state:"idle"` // the part of now that was skipped, not executed
+	due  []Ticks `state:"due"`  // by timer; Never when stopped
+	next Ticks   `state:"next"` // the least of due
 
 	actions []func()     `state:"-"`
 	paused  bool         `state:"-"`
@@ -99,8 +99,8 @@ func (c *Clock) Resume() { c.paused = false }
 
 // Timer runs an action at a chosen moment.
 type Timer struct {
-	clock *Clock
-	index int
+	clock *Clock `state:"clock"`
+	index int    `state:"index"`
 }
 
 // NewTimer returns a stopped timer. Make timers only while the machine is

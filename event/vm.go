@@ -111,13 +111,14 @@ func (a WireAction) String() string {
 
 // Wire tells of a change in a frame's wires or locks, and gives its new state.
 type Wire struct {
-	Action       WireAction
-	Owner        int
-	Page         addr.Logical
-	Frame        addr.Frame
-	Wires, Locks int
-	Modified     bool
-	Caller       addr.Logical // who wired or unwired; 0 for a lock
+	Action   WireAction   `state:"Action"`
+	Owner    int          `state:"Owner"`
+	Page     addr.Logical `state:"Page"`
+	Frame    addr.Frame   `state:"Frame"`
+	Wires    int          `state:"Wires"`
+	Locks    int          `state:"Locks"`
+	Modified bool         `state:"Modified"`
+	Caller   addr.Logical `state:"Caller"` // who wired or unwired; 0 for a lock
 }
 
 // Kind returns KindWire.

@@ -28,9 +28,12 @@ const Forever time.Duration = math.MaxInt64
 
 // Terminal tells which standard streams are a terminal, and its size.
 type Terminal struct {
-	Stdin, Stdout, Stderr bool   `json:",omitzero"`
-	Background            bool   `json:",omitzero"` // the emulator is a background job there
-	Rows, Columns         uint16 `json:",omitzero"`
+	Stdin      bool   `json:",omitzero" state:"Stdin"`
+	Stdout     bool   `json:",omitzero" state:"Stdout"`
+	Stderr     bool   `json:",omitzero" state:"Stderr"`
+	Background bool   `json:",omitzero" state:"Background"` // the emulator is a background job there
+	Rows       uint16 `json:",omitzero" state:"Rows"`
+	Columns    uint16 `json:",omitzero" state:"Columns"`
 }
 
 // Terminal describes the standard streams as they are now.

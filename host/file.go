@@ -8,8 +8,8 @@ import (
 // Path names a file in one of the configured trees. Name is clean, relative and
 // has forward slashes; "." is the tree itself.
 type Path struct {
-	Tree int
-	Name string
+	Tree int    `state:"Tree"`
+	Name string `state:"Name"`
 }
 
 // Join returns the path of a directory's entry.
@@ -35,23 +35,25 @@ const (
 
 // Times are a file's, in Unix microseconds.
 type Times struct {
-	Accessed, Modified, Changed int64
+	Accessed int64 `state:"Accessed"`
+	Modified int64 `state:"Modified"`
+	Changed  int64 `state:"Changed"`
 }
 
 // Info describes a file. It has no owner and no set-ID bits: those are the guest's affair.
 type Info struct {
-	Inode Inode
-	Type  Type
-	Perm  uint16 // 0 to 0777
-	Links uint32
-	Size  int64
-	Times Times
+	Inode Inode  `state:"Inode"`
+	Type  Type   `state:"Type"`
+	Perm  uint16 `state:"Perm"` // 0 to 0777
+	Links uint32 `state:"Links"`
+	Size  int64  `state:"Size"`
+	Times Times  `state:"Times"`
 }
 
 // Entry is a name in a directory.
 type Entry struct {
-	Name  string
-	Inode Inode
+	Name  string `state:"Name"`
+	Inode Inode  `state:"Inode"`
 }
 
 // Flags say how to open a file.
@@ -68,9 +70,9 @@ const (
 
 // opened is what it takes to open a handle again after a restore.
 type opened struct {
-	path  Path
-	flags Flags
-	inode Inode
+	path  Path  `state:"path"`
+	flags Flags `state:"flags"`
+	inode Inode `state:"inode"`
 }
 
 // Stat describes a file. It does not follow a symbolic link at the end.

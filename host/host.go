@@ -55,17 +55,17 @@ type Host struct {
 	live  *live        `state:"-"`
 	line  *line        `state:"-"`
 
-	date    int64 // Unix microseconds at tick 0, once dated is set
-	dated   bool
-	raw     bool
-	resized bool
+	date    int64 `state:"date"` // Unix microseconds at tick 0, once dated is set
+	dated   bool  `state:"dated"`
+	raw     bool  `state:"raw"`
+	resized bool  `state:"resized"`
 
-	handles    map[Handle]opened
-	lastHandle Handle
-	inodes     map[Path]Inode // the number last seen under each name
-	lastInode  Inode
-	times      map[Inode]Times // of files that the guest changed
-	unlinked   map[Inode]*unlinked
+	handles    map[Handle]opened   `state:"handles"`
+	lastHandle Handle              `state:"lastHandle"`
+	inodes     map[Path]Inode      `state:"inodes"` // the number last seen under each name
+	lastInode  Inode               `state:"lastInode"`
+	times      map[Inode]Times     `state:"times"` // of files that the guest changed
+	unlinked   map[Inode]*unlinked `state:"unlinked"`
 }
 
 // New returns a Host whose time is that of the given clock.

@@ -32,10 +32,10 @@ func (h *Host) Contents(tree int) ([]byte, error) {
 
 // Stamp tells what an open file held at one time.
 type Stamp struct {
-	Handle Handle
-	Path   Path
-	Size   int64
-	CRC    uint32
+	Handle Handle `state:"Handle"`
+	Path   Path   `state:"Path"`
+	Size   int64  `state:"Size"`
+	CRC    uint32 `state:"CRC"`
 }
 
 // Stamps describes each open file that a restored machine will look for on the

@@ -11,8 +11,8 @@ const maxUnlinked = 16 << 20
 // unlinked is a copy of a file that is open and has no name, such as a shell's
 // here-document. Nothing else could bring it back in a new process.
 type unlinked struct {
-	data []byte
-	perm uint16
+	data []byte `state:"data"`
+	perm uint16 `state:"perm"`
 }
 
 func (h *Host) isOpen(inode Inode) bool {

@@ -17,30 +17,30 @@ import (
 // Call is a system call in progress.
 type Call struct {
 	// Args are r2 to r7.
-	Args [6]uint32
+	Args [6]uint32 `state:"Args"`
 
-	k      *Kernel
-	p      *process
-	number callNumber
-	active bool
-	paths  [6]string // the arguments that path has read
+	k      *Kernel    `state:"k"`
+	p      *process   `state:"p"`
+	number callNumber `state:"number"`
+	active bool       `state:"active"`
+	paths  [6]string  `state:"paths"` // the arguments that path has read
 
-	second    uint32
-	hasSecond bool
+	second    uint32 `state:"second"`
+	hasSecond bool   `state:"hasSecond"`
 
 	// The rest is what a call that blocks must remember.
-	retried    bool
-	deadline   clock.Ticks // when to wake it; 0 for never
-	moved      uint32      // bytes so far, which are the result if a signal comes
-	partial    uint32      // how many of those came from the present buffer
-	step       int         // the iovec that readv or writev has reached
-	seen       int         // how many keys a terminal read has found
-	semaphore  semaphoreWait
-	lockHolder int          // the process whose record lock it waits for
-	timed      bool         // it is poll or select, which a signal never restarts
-	opening    *file        // a FIFO that awaits its other end
-	window     addr.Logical // what mmap has placed for a driver
-	driverCall *driver.Call // the entry that is serving it
+	retried    bool          `state:"retried"`
+	deadline   clock.Ticks   `state:"deadline"` // when to wake it; 0 for never
+	moved      uint32        `state:"moved"`    // bytes so far, which are the result if a signal comes
+	partial    uint32        `state:"partial"`  // how many of those came from the present buffer
+	step       int           `state:"step"`     // the iovec that readv or writev has reached
+	seen       int           `state:"seen"`     // how many keys a terminal read has found
+	semaphore  semaphoreWait `state:"semaphore"`
+	lockHolder int           `state:"lockHolder"` // the process whose record lock it waits for
+	timed      bool          `state:"timed"`      // it is poll or select, which a signal never restarts
+	opening    *file         `state:"opening"`    // a FIFO that awaits its other end
+	window     addr.Logical  `state:"window"`     // what mmap has placed for a driver
+	driverCall *driver.Call  `state:"driverCall"` // the entry that is serving it
 }
 
 // What a call may return instead of a result.

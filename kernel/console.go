@@ -16,14 +16,14 @@ const inputGrace = 100 * time.Millisecond
 // console is the host's standard streams. Those that are a terminal there are
 // one terminal here, a regular file is one here, and the others look like pipes.
 type console struct {
-	streams  host.Terminal
-	examined bool
-	ended    bool   // standard input has no more
-	ahead    []byte // input from a pipe or file, which poll had to read to know of
+	streams  host.Terminal `state:"streams"`
+	examined bool          `state:"examined"`
+	ended    bool          `state:"ended"` // standard input has no more
+	ahead    []byte        `state:"ahead"` // input from a pipe or file, which poll had to read to know of
 	// taken tells that the host's terminal is raw, and the line discipline is at
 	// work. That is put off until a program needs it, so that most leave the terminal alone.
-	taken bool
-	terminal
+	taken    bool `state:"taken"`
+	terminal `state:"terminal"`
 }
 
 func newConsole() console {
@@ -62,8 +62,8 @@ func (k *Kernel) lookForInput() {
 
 // consoleFile is a standard stream, or /dev/tty. Any of them reads standard input.
 type consoleFile struct {
-	inert
-	stream host.Stream
+	inert  `state:"inert"`
+	stream host.Stream `state:"stream"`
 }
 
 func (f *consoleFile) open(*Call, abi.OpenFlags) (node, error) { return f, nil }

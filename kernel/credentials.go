@@ -12,11 +12,16 @@ const (
 )
 
 type credentials struct {
-	user, userGroup ids
-	groups          []uint32
+	user      ids      `state:"user"`
+	userGroup ids      `state:"userGroup"`
+	groups    []uint32 `state:"groups"`
 }
 
-type ids struct{ real, effective, saved uint32 }
+type ids struct {
+	real      uint32 `state:"real"`
+	effective uint32 `state:"effective"`
+	saved     uint32 `state:"saved"`
+}
 
 func (c *credentials) privileged() bool { return c.user.effective == 0 }
 

@@ -15,15 +15,17 @@ type device interface {
 }
 
 type deviceEntry struct {
-	device device
-	number uint32
+	device device `state:"device"`
+	number uint32 `state:"number"`
 }
 
 func (k *Kernel) addDevice(name string, d device) {
 	k.devices[path.Join(deviceDirectory, name)] = deviceEntry{d, uint32(len(k.devices)+1) << 8}
 }
 
-type nullDevice struct{ inert }
+type nullDevice struct {
+	inert `state:"inert"`
+}
 
 func (d *nullDevice) open(*Call, abi.OpenFlags) (node, error)               { return d, nil }
 func (*nullDevice) read(*Call, *file, addr.Logical, uint32) (uint32, error) { return 0, nil }
@@ -32,7 +34,9 @@ func (*nullDevice) write(_ *Call, _ *file, _ addr.Logical, count uint32) (uint32
 	return count, nil
 }
 
-type zeroDevice struct{ nullDevice }
+type zeroDevice struct {
+	nullDevice `state:"nullDevice"`
+}
 
 func (d *zeroDevice) open(*Call, abi.OpenFlags) (node, error) { return d, nil }
 

@@ -13,9 +13,9 @@ import (
 
 // directory is an open directory. Its file's offset counts entries.
 type directory struct {
-	inert
-	path    string
-	entries []host.Entry // as they were when it was last read from the start
+	inert   `state:"inert"`
+	path    string       `state:"path"`
+	entries []host.Entry `state:"entries"` // as they were when it was last read from the start
 }
 
 func (*directory) read(*Call, *file, addr.Logical, uint32) (uint32, error)  { return 0, abi.EISDIR }

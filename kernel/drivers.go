@@ -129,9 +129,9 @@ func (c *Call) throughDriver(start func(driver.Process) *driver.Call) (uint32, e
 
 // driverFile is a driver's node, or one open of it.
 type driverFile struct {
-	inert
-	node  *driver.Node
-	flags abi.OpenFlags
+	inert `state:"inert"`
+	node  *driver.Node  `state:"node"`
+	flags abi.OpenFlags `state:"flags"`
 }
 
 func (d *driverFile) open(c *Call, flags abi.OpenFlags) (node, error) {

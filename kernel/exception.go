@@ -27,10 +27,10 @@ const (
 
 // fault is an exception that the kernel could not put right.
 type fault struct {
-	signal  abi.Signal
-	code    uint32
-	address addr.Logical
-	cause   string
+	signal  abi.Signal   `state:"signal"`
+	code    uint32       `state:"code"`
+	address addr.Logical `state:"address"`
+	cause   string       `state:"cause"`
 }
 
 // exception deals with what the processor has just raised. The process's

@@ -37,16 +37,16 @@ func (inert) close(*Kernel)                                {}
 
 // file is the outcome of one open, which dup and fork share.
 type file struct {
-	node       node
-	flags      abi.OpenFlags
-	offset     int64
-	status     status // as it was when opened
-	references int
+	node       node          `state:"node"`
+	flags      abi.OpenFlags `state:"flags"`
+	offset     int64         `state:"offset"`
+	status     status        `state:"status"` // as it was when opened
+	references int           `state:"references"`
 }
 
 type descriptor struct {
-	file        *file // nil if the descriptor is free
-	closeOnExec bool
+	file        *file `state:"file"` // nil if the descriptor is free
+	closeOnExec bool  `state:"closeOnExec"`
 }
 
 func (k *Kernel) newFile(n node, flags abi.OpenFlags, s status) *file {

@@ -12,14 +12,14 @@ import (
 // hostFile is an open regular file. A mapping keeps it open after its last
 // descriptor has gone, so it counts its users.
 type hostFile struct {
-	inert
-	k      *Kernel
-	handle host.Handle
-	path   host.Path
-	name   string // in the guest's tree
-	inode  host.Inode
-	writes bool
-	users  int
+	inert  `state:"inert"`
+	k      *Kernel     `state:"k"`
+	handle host.Handle `state:"handle"`
+	path   host.Path   `state:"path"`
+	name   string      `state:"name"` // in the guest's tree
+	inode  host.Inode  `state:"inode"`
+	writes bool        `state:"writes"`
+	users  int         `state:"users"`
 }
 
 func fileID(inode host.Inode) vm.FileID { return vm.FileID{Inode: uint64(inode)} }

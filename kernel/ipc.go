@@ -25,18 +25,20 @@ const (
 
 // ipcObject is a message queue, a set of semaphores or a shared segment.
 type ipcObject[T any] struct {
-	key                    uint32
-	uid, gid               uint32
-	creatorUID, creatorGID uint32
-	mode                   abi.Mode
-	changed                uint32 // the date
-	body                   T
+	key        uint32   `state:"key"`
+	uid        uint32   `state:"uid"`
+	gid        uint32   `state:"gid"`
+	creatorUID uint32   `state:"creatorUID"`
+	creatorGID uint32   `state:"creatorGID"`
+	mode       abi.Mode `state:"mode"`
+	changed    uint32   `state:"changed"` // the date
+	body       T        `state:"body"`
 }
 
 // ipcTable holds the objects of one kind. No identifier is used twice.
 type ipcTable[T any] struct {
-	objects map[uint32]*ipcObject[T]
-	last    uint32
+	objects map[uint32]*ipcObject[T] `state:"objects"`
+	last    uint32                   `state:"last"`
 }
 
 // ids returns the identifiers in order.

@@ -16,6 +16,7 @@ import (
 	"aviion/devices/irq"
 	"aviion/event"
 	"aviion/host"
+	"aviion/internal/state"
 	"aviion/kernel/driver"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
@@ -25,28 +26,30 @@ import (
 type Config struct {
 	// Program is the host path of the first program. If Image is not nil, that
 	// holds the program and Program only names it. There need be no program.
-	Program string
-	Image   []byte
+	Program string `state:"Program"`
+	Image   []byte `state:"Image"`
 	// Args begins with argv[0], and Env holds NAME=VALUE strings.
-	Args, Env []string
+	Args []string `state:"Args"`
+	Env  []string `state:"Env"`
 	// Mounts make up the guest's tree; the one at "/" is its root.
-	Mounts []Mount
+	Mounts []Mount `state:"Mounts"`
 	// Cwd is the first program's directory in that tree. The default is "/".
-	Cwd string
+	Cwd string `state:"Cwd"`
 	// UID is the first program's user and group, and the owner of the host's files.
-	UID uint32
+	UID uint32 `state:"UID"`
 	// AccPlock gives every process CX/UX's ACC_PLOCK: it may lock memory without
 	// being the superuser.
-	AccPlock bool
+	AccPlock bool `state:"AccPlock"`
 	// EscapeKey, typed on the terminal, interrupts the run whatever the guest's
 	// modes are. The default is Ctrl-].
-	EscapeKey byte
+	EscapeKey byte `state:"EscapeKey"`
 }
 
 // Mount puts a host folder or file in the guest's tree.
 type Mount struct {
-	Guest, Host string
-	ReadOnly    bool
+	Guest    string `state:"Guest"`
+	Host     string `state:"Host"`
+	ReadOnly bool   `state:"ReadOnly"`
 }
 
 // Trees returns what the kernel's Host must be configured with.
@@ -87,33 +90,33 @@ type Kernel struct {
 	drivers    *driver.Manager    `state:"-"`
 	warned     map[string]bool    `state:"-"`
 
-	processes []*process // oldest first, zombies included
-	lastPID   int
-	current   *process
-	loaded    bool        // the processor, not current.context, has current's registers
-	sliceLeft uint64      // instructions until the next process gets a turn
-	due       clock.Ticks // no time-out comes before this
-	nextPoll  clock.Ticks // when next to look for input while busy
-	nextSync  clock.Ticks // when next to write back shared stores
-	timeShift int64       // microseconds by which the guest has set its date
-	stop      Stop        // final, once the run has ended
-	endedAt   clock.Ticks
+	processes []*process  `state:"processes"` // oldest first, zombies included
+	lastPID   int         `state:"lastPID"`
+	current   *process    `state:"current"`
+	loaded    bool        `state:"loaded"`    // the processor, not current.context, has current's registers
+	sliceLeft uint64      `state:"sliceLeft"` // instructions until the next process gets a turn
+	due       clock.Ticks `state:"due"`       // no time-out comes before this
+	nextPoll  clock.Ticks `state:"nextPoll"`  // when next to look for input while busy
+	nextSync  clock.Ticks `state:"nextSync"`  // when next to write back shared stores
+	timeShift int64       `state:"timeShift"` // microseconds by which the guest has set its date
+	stop      Stop        `state:"stop"`      // final, once the run has ended
+	endedAt   clock.Ticks `state:"endedAt"`
 
-	console   console
-	devices   map[string]deviceEntry // by path
-	owners    map[host.Inode]owner   // of files that differ from the default
-	fifos     map[host.Inode]*pipe
-	programs  map[host.Inode]*program
-	locks     []recordLock
-	accounts  *file // acct's, or nil
-	openFiles int
-	lastPipe  uint32
+	console   console                 `state:"console"`
+	devices   map[string]deviceEntry  `state:"devices"` // by path
+	owners    map[host.Inode]owner    `state:"owners"`  // of files that differ from the default
+	fifos     map[host.Inode]*pipe    `state:"fifos"`
+	programs  map[host.Inode]*program `state:"programs"`
+	locks     []recordLock            `state:"locks"`
+	accounts  *file                   `state:"accounts"` // acct's, or nil
+	openFiles int                     `state:"openFiles"`
+	lastPipe  uint32                  `state:"lastPipe"`
 
-	queues     ipcTable[messageQueue]
-	semaphores ipcTable[semaphoreSet]
-	segments   ipcTable[sharedSegment]
+	queues     ipcTable[messageQueue]  `state:"queues"`
+	semaphores ipcTable[semaphoreSet]  `state:"semaphores"`
+	segments   ipcTable[sharedSegment] `state:"segments"`
 
-	sharedObjects map[string]*sharedObject
+	sharedObjects map[string]*sharedObject `state:"sharedObjects"`
 }
 
 // New returns a kernel with no process. It takes over the processor's exceptions.
@@ -142,8 +145,14 @@ func New(parts Parts, config Config) *Kernel {
 // StateTypes lists what the kernel's interfaces may hold, for snapshots.
 func (*Kernel) StateTypes() []any {
 	return []any{
-		&hostFile{}, &directory{}, &pipeEnd{}, &consoleFile{}, &nullDevice{}, &zeroDevice{}, &sharedFile{},
-		&driverFile{},
+		state.Type{Name: "hostFile", Value: &hostFile{}},
+		state.Type{Name: "directory", Value: &directory{}},
+		state.Type{Name: "pipeEnd", Value: &pipeEnd{}},
+		state.Type{Name: "consoleFile", Value: &consoleFile{}},
+		state.Type{Name: "nullDevice", Value: &nullDevice{}},
+		state.Type{Name: "zeroDevice", Value: &zeroDevice{}},
+		state.Type{Name: "sharedFile", Value: &sharedFile{}},
+		state.Type{Name: "driverFile", Value: &driverFile{}},
 	}
 }
 

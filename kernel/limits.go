@@ -20,7 +20,10 @@ const (
 	maxStackLimit = 256 << 20
 )
 
-type limit struct{ soft, hard uint32 }
+type limit struct {
+	soft uint32 `state:"soft"`
+	hard uint32 `state:"hard"`
+}
 
 func defaultLimits() (limits [resources]limit) {
 	for i := range limits {

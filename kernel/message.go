@@ -15,15 +15,17 @@ const (
 )
 
 type messageQueue struct {
-	messages         []message
-	bytes            uint32
-	sender, receiver int    // the last of each
-	sent, received   uint32 // and their dates
+	messages []message `state:"messages"`
+	bytes    uint32    `state:"bytes"`
+	sender   int       `state:"sender"`
+	receiver int       `state:"receiver"` // the last of each
+	sent     uint32    `state:"sent"`
+	received uint32    `state:"received"` // and their dates
 }
 
 type message struct {
-	kind int
-	text []byte
+	kind int    `state:"kind"`
+	text []byte `state:"text"`
 }
 
 func (c *Call) msgsys() (uint32, error) {

@@ -12,16 +12,18 @@ import (
 const pipeSize = 8192
 
 type pipe struct {
-	data             []byte
-	readers, writers int
-	meetings         int        // opens that left it with both ends
-	fifo             host.Inode // 0 for a pipe with no name
+	data     []byte     `state:"data"`
+	readers  int        `state:"readers"`
+	writers  int        `state:"writers"`
+	meetings int        `state:"meetings"` // opens that left it with both ends
+	fifo     host.Inode `state:"fifo"`     // 0 for a pipe with no name
 }
 
 type pipeEnd struct {
-	pipe          *pipe
-	reads, writes bool
-	meetings      int // the pipe's, before this end was opened
+	pipe     *pipe `state:"pipe"`
+	reads    bool  `state:"reads"`
+	writes   bool  `state:"writes"`
+	meetings int   `state:"meetings"` // the pipe's, before this end was opened
 }
 
 func (p *pipe) open(flags abi.OpenFlags) *pipeEnd {

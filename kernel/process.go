@@ -21,38 +21,42 @@ const (
 )
 
 type process struct {
-	pid, parent    int
-	group, session int
-	name           string
-	executed       bool // since it was forked
-	credentials
+	pid         int    `state:"pid"`
+	parent      int    `state:"parent"`
+	group       int    `state:"group"`
+	session     int    `state:"session"`
+	name        string `state:"name"`
+	executed    bool   `state:"executed"` // since it was forked
+	credentials `state:"credentials"`
 
-	context m88k.Context
-	space   *vm.Space
-	plocks  plocks
-	program *program
-	call    *Call // never nil, and reused
+	context m88k.Context `state:"context"`
+	space   *vm.Space    `state:"space"`
+	plocks  plocks       `state:"plocks"`
+	program *program     `state:"program"`
+	call    *Call        `state:"call"` // never nil, and reused
 
-	waits   waits // not zero while the call is blocked
-	fault   fault // raised, and not yet acted on, if it has a signal
-	stopped bool
-	zombie  bool
+	waits   waits `state:"waits"` // not zero while the call is blocked
+	fault   fault `state:"fault"` // raised, and not yet acted on, if it has a signal
+	stopped bool  `state:"stopped"`
+	zombie  bool  `state:"zombie"`
 	// status is for waitpid, if unreported says that it has not seen it.
-	status     waitStatus
-	unreported bool
+	status     waitStatus `state:"status"`
+	unreported bool       `state:"unreported"`
 
-	descriptors []descriptor
-	root, cwd   string // paths in the guest's whole tree, with no symbolic links
-	umask       abi.Mode
-	nice        int
-	limits      [resources]limit
-	signals     signals
-	timers      [timerKinds]intervalTimer
-	profile     profile
-	tracing     tracing
-	started     clock.Ticks
+	descriptors []descriptor              `state:"descriptors"`
+	root        string                    `state:"root"`
+	cwd         string                    `state:"cwd"` // paths in the guest's whole tree, with no symbolic links
+	umask       abi.Mode                  `state:"umask"`
+	nice        int                       `state:"nice"`
+	limits      [resources]limit          `state:"limits"`
+	signals     signals                   `state:"signals"`
+	timers      [timerKinds]intervalTimer `state:"timers"`
+	profile     profile                   `state:"profile"`
+	tracing     tracing                   `state:"tracing"`
+	started     clock.Ticks               `state:"started"`
 	// Processor time: its own, and that of the children it has waited for.
-	used, childrenUsed clock.Ticks
+	used         clock.Ticks `state:"used"`
+	childrenUsed clock.Ticks `state:"childrenUsed"`
 }
 
 func (p *process) String() string { return fmt.Sprintf("process %d (%q)", p.pid, p.name) }

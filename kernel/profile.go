@@ -10,9 +10,11 @@ import (
 // profile is what profil sets: 16-bit counters, one of which goes up at each
 // tick of the process's own time.
 type profile struct {
-	timer               intervalTimer
-	buffer              addr.Logical
-	size, offset, scale uint32
+	timer  intervalTimer `state:"timer"`
+	buffer addr.Logical  `state:"buffer"`
+	size   uint32        `state:"size"`
+	offset uint32        `state:"offset"`
+	scale  uint32        `state:"scale"`
 }
 
 func (c *Call) profil() (uint32, error) {

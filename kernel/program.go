@@ -22,15 +22,15 @@ const (
 
 // program is what the kernel learns by reading an executable.
 type program struct {
-	entry    addr.Logical
-	segments []vm.Segment // with no Object yet
-	symbols  object.Symbols
+	entry    addr.Logical   `state:"entry"`
+	segments []vm.Segment   `state:"segments"` // with no Object yet
+	symbols  object.Symbols `state:"symbols"`
 	// contents holds the segments, if they cannot be paged from the file.
-	contents []byte
+	contents []byte `state:"contents"`
 	// interpreter is a script's, and then perhaps one argument for it.
-	interpreter []string
+	interpreter []string `state:"interpreter"`
 	// source is the file as it was when read.
-	source host.Info
+	source host.Info `state:"source"`
 }
 
 // readProgram reads an executable, unless it has not changed since the last time.

@@ -21,11 +21,11 @@ const (
 
 // tracing is the state of a process whose parent is its debugger.
 type tracing struct {
-	on       bool
-	stepping bool  // it takes SIGTRAP after one instruction
-	held     fault // what it has stopped for
+	on       bool  `state:"on"`
+	stepping bool  `state:"stepping"` // it takes SIGTRAP after one instruction
+	held     fault `state:"held"`     // what it has stopped for
 	// passed is the signal that the parent has let through.
-	passed abi.Signal
+	passed abi.Signal `state:"passed"`
 }
 
 func (t *tracing) intercepts(signal abi.Signal) bool {

@@ -25,10 +25,11 @@ const (
 // recordLock is an advisory lock on the bytes from start up to end. One
 // process's locks never overlap.
 type recordLock struct {
-	inode      host.Inode
-	pid        int
-	kind       uint32
-	start, end int64
+	inode host.Inode `state:"inode"`
+	pid   int        `state:"pid"`
+	kind  uint32     `state:"kind"`
+	start int64      `state:"start"`
+	end   int64      `state:"end"`
 }
 
 func (l recordLock) overlaps(other recordLock) bool {

@@ -24,9 +24,9 @@ const (
 
 // Stop is the outcome of Run.
 type Stop struct {
-	Reason  Reason
-	Code    int    // the exit status, or the signal
-	Message string // for Halted
+	Reason  Reason `state:"Reason"`
+	Code    int    `state:"Code"`    // the exit status, or the signal
+	Message string `state:"Message"` // for Halted
 }
 
 const (

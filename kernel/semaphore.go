@@ -17,20 +17,21 @@ const (
 )
 
 type semaphoreSet struct {
-	members  []semaphore
-	operated uint32 // the date
+	members  []semaphore `state:"members"`
+	operated uint32      `state:"operated"` // the date
 }
 
 type semaphore struct {
-	value int
-	pid   int         // of the last to change it
-	undo  map[int]int // by process: what to add when it ends
+	value int         `state:"value"`
+	pid   int         `state:"pid"`  // of the last to change it
+	undo  map[int]int `state:"undo"` // by process: what to add when it ends
 }
 
 // semaphoreWait is what a blocked semop needs.
 type semaphoreWait struct {
-	set, member uint32
-	forZero     bool
+	set     uint32 `state:"set"`
+	member  uint32 `state:"member"`
+	forZero bool   `state:"forZero"`
 }
 
 func (c *Call) semsys() (uint32, error) {

@@ -16,9 +16,11 @@ const maxSharedSegment = uint32(vm.StackTop - vm.MaxStack - vm.MapBase)
 // sharedSegment is System V's shared memory. Its pages outlive IPC_RMID for as
 // long as they are attached.
 type sharedSegment struct {
-	object             *vm.Object
-	creator, last      int    // processes
-	attached, detached uint32 // dates
+	object   *vm.Object `state:"object"`
+	creator  int        `state:"creator"`
+	last     int        `state:"last"` // processes
+	attached uint32     `state:"attached"`
+	detached uint32     `state:"detached"` // dates
 }
 
 func (c *Call) shmsys() (uint32, error) {

@@ -11,14 +11,14 @@ import (
 // sharedObject is POSIX's shared memory. Its name, each open and each mapping
 // have a reference to its pages.
 type sharedObject struct {
-	object *vm.Object
-	status status
+	object *vm.Object `state:"object"`
+	status status     `state:"status"`
 }
 
 // sharedFile is an open sharedObject.
 type sharedFile struct {
-	inert
-	shared *sharedObject
+	inert  `state:"inert"`
+	shared *sharedObject `state:"shared"`
 }
 
 func (s *sharedFile) close(*Kernel) { s.shared.object.Release() }

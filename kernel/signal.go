@@ -30,27 +30,31 @@ const (
 )
 
 type action struct {
-	handler addr.Logical
-	mask    abi.SignalSet
-	flags   uint32
+	handler addr.Logical  `state:"handler"`
+	mask    abi.SignalSet `state:"mask"`
+	flags   uint32        `state:"flags"`
 	// function tells that the handler is a C function, not the BCS library's
 	// trampoline, so the kernel must save the registers.
-	function bool
+	function bool `state:"function"`
 }
 
 // signals is one process's part in signalling. No ignored signal is pending
 // unless it is blocked.
 type signals struct {
-	pending, blocked abi.SignalSet
-	actions          [abi.MaxSignal + 1]action
+	pending abi.SignalSet             `state:"pending"`
+	blocked abi.SignalSet             `state:"blocked"`
+	actions [abi.MaxSignal + 1]action `state:"actions"`
 	// While sigsuspend waits, previous is the mask to go back to.
-	suspended bool
-	previous  abi.SignalSet
-	stack     signalStack
+	suspended bool          `state:"suspended"`
+	previous  abi.SignalSet `state:"previous"`
+	stack     signalStack   `state:"stack"`
 }
 
 // signalStack is the one that sigaltstack sets; its size is 0 if there is none.
-type signalStack struct{ base, size uint32 }
+type signalStack struct {
+	base uint32 `state:"base"`
+	size uint32 `state:"size"`
+}
 
 // The states of a signalStack.
 const (

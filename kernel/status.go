@@ -12,21 +12,23 @@ const blockSize = addr.PageSize
 
 // status is what stat tells.
 type status struct {
-	device   uint32 // a mount's tree plus one, or 0 for what only the kernel has
-	inode    host.Inode
-	mode     abi.Mode
-	links    uint32
-	uid, gid uint32
-	special  uint32 // a device's own number
-	size     int64
-	times    host.Times
+	device  uint32     `state:"device"` // a mount's tree plus one, or 0 for what only the kernel has
+	inode   host.Inode `state:"inode"`
+	mode    abi.Mode   `state:"mode"`
+	links   uint32     `state:"links"`
+	uid     uint32     `state:"uid"`
+	gid     uint32     `state:"gid"`
+	special uint32     `state:"special"` // a device's own number
+	size    int64      `state:"size"`
+	times   host.Times `state:"times"`
 }
 
 // owner is the part of a file's status that never reaches the host, and lasts
 // as long as the run.
 type owner struct {
-	uid, gid uint32
-	mode     abi.Mode // the set-ID and sticky bits, and perhaps the type FIFO
+	uid  uint32   `state:"uid"`
+	gid  uint32   `state:"gid"`
+	mode abi.Mode `state:"mode"` // the set-ID and sticky bits, and perhaps the type FIFO
 }
 
 func (k *Kernel) ownerOf(inode host.Inode) owner {

@@ -43,8 +43,9 @@ type Syscall struct {
 
 // callNumber is all that a program gives to choose a call.
 type callNumber struct {
-	trap           m88k.Vector
-	vendor, number uint32
+	trap   m88k.Vector `state:"trap"`
+	vendor uint32      `state:"vendor"`
+	number uint32      `state:"number"`
 }
 
 func (n callNumber) String() string {

@@ -23,13 +23,14 @@ const (
 
 // terminal is the line discipline.
 type terminal struct {
-	modes      termios
-	foreground int      // the process group that the keys are for
-	lines      [][]byte // typed and ended; an empty one is an end of file
-	typing     []byte   // the line so far, or when not canonical all keys
-	held       bool     // output is stopped
+	modes      termios  `state:"modes"`
+	foreground int      `state:"foreground"` // the process group that the keys are for
+	lines      [][]byte `state:"lines"`      // typed and ended; an empty one is an end of file
+	typing     []byte   `state:"typing"`     // the line so far, or when not canonical all keys
+	held       bool     `state:"held"`       // output is stopped
 	// The window's size, if a program has set it.
-	rows, columns uint16
+	rows    uint16 `state:"rows"`
+	columns uint16 `state:"columns"`
 }
 
 func (t *terminal) canonical() bool { return t.modes.local&canonical != 0 }

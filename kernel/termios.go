@@ -68,9 +68,12 @@ const (
 const termiosSize = 36
 
 type termios struct {
-	input, output, control, local uint32
-	discipline                    byte
-	keys                          [19]byte
+	input      uint32   `state:"input"`
+	output     uint32   `state:"output"`
+	control    uint32   `state:"control"`
+	local      uint32   `state:"local"`
+	discipline byte     `state:"discipline"`
+	keys       [19]byte `state:"keys"`
 }
 
 func defaultModes() termios {

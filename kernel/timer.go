@@ -25,7 +25,10 @@ const (
 
 // intervalTimer is due on the clock if it is timerReal, and otherwise on its
 // process's used time. It is stopped if due is 0.
-type intervalTimer struct{ due, interval clock.Ticks }
+type intervalTimer struct {
+	due      clock.Ticks `state:"due"`
+	interval clock.Ticks `state:"interval"`
+}
 
 // expire reports whether the timer is due, and if so sets it going again.
 func (t *intervalTimer) expire(now clock.Ticks) bool {

@@ -27,30 +27,30 @@ import (
 // AV4300 is an AViiON 4300 with one processor. It starts in its firmware.
 type AV4300 struct {
 	// Kernel, if not nil, is booted in place of a disk's loader.
-	Kernel *object.Image
+	Kernel *object.Image `state:"Kernel"`
 	// ROM replaces our firmware.
-	ROM []byte
+	ROM []byte `state:"ROM"`
 	// BootString is what the firmware hands to the program that it boots. If it is
 	// empty, or only flags, the first disk's name comes before it.
-	BootString string
+	BootString string `state:"BootString"`
 	// Prompt makes the firmware wait at its prompt, although it could boot.
-	Prompt bool
+	Prompt bool `state:"Prompt"`
 
 	// Drives take the SCSI IDs from 0, in order.
-	Drives []Drive
+	Drives []Drive `state:"Drives"`
 	// NVRAM is the host file that keeps the NVRAM and calendar. It is made if need be.
-	NVRAM string
+	NVRAM string `state:"NVRAM"`
 	// Snapshot keeps all writes to drives and NVRAM in the machine, and off the host.
-	Snapshot bool
+	Snapshot bool `state:"Snapshot"`
 
 	// Patience is how long the guest may stay idle and silent once no more input
 	// can come. Then the machine stops. Zero is for ever.
-	Patience time.Duration
+	Patience time.Duration `state:"Patience"`
 	// Persist never stops an idle guest, and runs its loop in full instead. It is
 	// for a caller that has set a limit in instructions.
-	Persist bool
+	Persist bool `state:"Persist"`
 	// NoSkip runs every idle loop in full.
-	NoSkip bool
+	NoSkip bool `state:"NoSkip"`
 }
 
 // av4300 is the board, assembled.

@@ -20,14 +20,14 @@ const (
 // queue is full or not yet open. So input waits for the guest to be idle: when the
 // receiver's interrupt is first enabled, and from then on after each line.
 type consolePort struct {
-	chip      *duart.DUART
-	poll      clock.Timer
-	opened    bool        // that interrupt has been enabled since the last reset
-	early     []byte      // what had come by then
-	queues    bool        // the guest has been idle with interrupts on
-	heldUntil clock.Ticks // unless the guest is idle sooner
-	ended     bool        // no input can come, unless the guest prints more
-	silence   clock.Ticks // idle time since a character last went either way
+	chip      *duart.DUART `state:"chip"`
+	poll      clock.Timer  `state:"poll"`
+	opened    bool         `state:"opened"`    // that interrupt has been enabled since the last reset
+	early     []byte       `state:"early"`     // what had come by then
+	queues    bool         `state:"queues"`    // the guest has been idle with interrupts on
+	heldUntil clock.Ticks  `state:"heldUntil"` // unless the guest is idle sooner
+	ended     bool         `state:"ended"`     // no input can come, unless the guest prints more
+	silence   clock.Ticks  `state:"silence"`   // idle time since a character last went either way
 
 	board *board `state:"-"`
 }

@@ -40,9 +40,11 @@ const (
 
 // firmware is the PROM's window, and the SRAM.
 type firmware struct {
-	rom, setup, sram bus.Memory
-	kernel           []object.Segment // to be loaded again at each boot
-	trouble          uint32           // why the firmware went to its prompt
+	rom     bus.Memory       `state:"rom"`
+	setup   bus.Memory       `state:"setup"`
+	sram    bus.Memory       `state:"sram"`
+	kernel  []object.Segment `state:"kernel"`  // to be loaded again at each boot
+	trouble uint32           `state:"trouble"` // why the firmware went to its prompt
 
 	board *board `state:"-"`
 }

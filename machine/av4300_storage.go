@@ -16,9 +16,9 @@ const maxDrives = scsi.IDs - 1
 
 // Drive is a SCSI disk or CD-ROM, and the raw image on the host that it holds.
 type Drive struct {
-	Path     string
-	ReadOnly bool
-	CDROM    bool
+	Path     string `state:"Path"`
+	ReadOnly bool   `state:"ReadOnly"`
+	CDROM    bool   `state:"CDROM"`
 }
 
 func (a AV4300) openDrives(m *Machine) (drives [scsi.IDs]scsi.Drive, err error) {

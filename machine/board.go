@@ -12,7 +12,7 @@ import (
 // board is a system with no Go kernel: the guest handles its own exceptions.
 type board struct {
 	machine *Machine `state:"-"`
-	end     Stop     // final once the board has stopped for good
+	end     Stop     `state:"end"` // final once the board has stopped for good
 }
 
 func newBoard(m *Machine) *board {

@@ -16,9 +16,9 @@ import (
 
 // Driver is a driver for the Go kernel. One of Object and Go is set.
 type Driver struct {
-	Name   string        // for messages
-	Object []byte        // a relocatable ELF file
-	Go     driver.Driver // a pointer, which serves this one machine
+	Name   string        `state:"Name"`   // for messages
+	Object []byte        `state:"Object"` // a relocatable ELF file
+	Go     driver.Driver `state:"Go"`     // a pointer, which serves this one machine
 }
 
 // checking spares a machine that has only its own drivers the checker's listening.

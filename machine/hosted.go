@@ -20,20 +20,20 @@ import (
 
 // Hosted is a machine whose operating system is the Go kernel.
 type Hosted struct {
-	kernel.Config
+	kernel.Config `state:"Config"`
 	// OS chooses the calls of trap 128, by a name from Systems. The default is "dgux".
-	OS string
+	OS string `state:"OS"`
 	// VM is the swap and the limits on locking; nil means vm.DefaultConfig.
-	VM *vm.Config
+	VM *vm.Config `state:"VM"`
 	// Strace prints system calls, signals and exits on the host's standard error.
-	Strace bool
+	Strace bool `state:"Strace"`
 	// Drivers start in order, before the program, and Checking is how they are checked.
-	Drivers  []Driver
-	Checking driver.Checking
+	Drivers  []Driver        `state:"Drivers"`
+	Checking driver.Checking `state:"Checking"`
 	// Failures are hard errors for the pager's I/O to meet.
-	Failures []vm.Failure
+	Failures []vm.Failure `state:"Failures"`
 	// Contents, if not nil, is what the file Program holds, and is read in its place.
-	Contents []byte
+	Contents []byte `state:"Contents"`
 }
 
 // Systems returns the operating systems that Hosted can be.

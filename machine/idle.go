@@ -24,13 +24,14 @@ const (
 )
 
 type idler struct {
-	lookAt uint64 // a count of instructions
-	gap    uint64
-	home   addr.Logical // in the last idle loop
-	look   look
+	lookAt uint64       `state:"lookAt"` // a count of instructions
+	gap    uint64       `state:"gap"`
+	home   addr.Logical `state:"home"` // in the last idle loop
+	look   look         `state:"look"`
 	// An interrupt is likely to take about as long as the last one, which saves
 	// cutting its handler into slices too short for the translator.
-	wokenAt, handling uint64
+	wokenAt  uint64 `state:"wokenAt"`
+	handling uint64 `state:"handling"`
 
 	board    *av4300   `state:"-"`
 	firmware *firmware `state:"-"`
@@ -39,23 +40,26 @@ type idler struct {
 
 // look is an attempt to find an idle loop, which may span calls of run.
 type look struct {
-	active   bool
-	start    pose
-	due      clock.Ticks // the timer that will end the loop, or the look
-	steps    uint32      // in this lap
-	accesses uint64      // a hash of this lap's
-	last     uint64      // the last lap's, and its steps; zero in the first
-	polls    bool        // the loop reads a device
-	spoilt   bool
+	active   bool        `state:"active"`
+	start    pose        `state:"start"`
+	due      clock.Ticks `state:"due"`      // the timer that will end the loop, or the look
+	steps    uint32      `state:"steps"`    // in this lap
+	accesses uint64      `state:"accesses"` // a hash of this lap's
+	last     uint64      `state:"last"`     // the last lap's, and its steps; zero in the first
+	polls    bool        `state:"polls"`    // the loop reads a device
+	spoilt   bool        `state:"spoilt"`
 }
 
 // pose is all of the processor and its CMMUs that a loop could change.
 type pose struct {
-	general           [32]uint32
-	control           [m88k.SR3 + 1]uint32
-	fpsr, fpcr        uint32
-	last, next, after addr.Logical
-	misses            uint64 // each changes a PATC or a cache
+	general [32]uint32           `state:"general"`
+	control [m88k.SR3 + 1]uint32 `state:"control"`
+	fpsr    uint32               `state:"fpsr"`
+	fpcr    uint32               `state:"fpcr"`
+	last    addr.Logical         `state:"last"`
+	next    addr.Logical         `state:"next"`
+	after   addr.Logical         `state:"after"`
+	misses  uint64               `state:"misses"` // each changes a PATC or a cache
 }
 
 func poseOf(m *Machine) (p pose) {

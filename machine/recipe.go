@@ -8,31 +8,34 @@ import (
 	"time"
 
 	"aviion/host"
+	"aviion/internal/version"
 	"aviion/object"
 )
 
 // recipe is what a snapshot keeps of a Config: enough to assemble the fixed
 // parts, and nothing that the saved state holds.
 type recipe struct {
-	memory uint32
-	cache  bool
-	date   time.Time
-	// One of these is set, or neither for testm88k.
-	hosted *Hosted
-	av4300 *AV4300
+	emulator string `state:"emulator"` // the commit that saved it
 
-	goDrivers []int          // places in hosted.Drivers
-	symbols   object.Symbols // of a board's image
+	memory uint32    `state:"memory"`
+	cache  bool      `state:"cache"`
+	date   time.Time `state:"date"`
+	// One of these is set, or neither for testm88k.
+	hosted *Hosted `state:"hosted"`
+	av4300 *AV4300 `state:"av4300"`
+
+	goDrivers []int          `state:"goDrivers"` // places in hosted.Drivers
+	symbols   object.Symbols `state:"symbols"`   // of a board's image
 	// absolute has the full name of each host path, so that the restored run may be
 	// in another folder.
-	absolute map[string]string
-	stamps   []host.Stamp
+	absolute map[string]string `state:"absolute"`
+	stamps   []host.Stamp      `state:"stamps"`
 }
 
 func (m *Machine) recipe() (*recipe, error) {
 	r := &recipe{
 		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(),
-		absolute: map[string]string{}, stamps: m.Host.Stamps(),
+		emulator: version.Commit(), absolute: map[string]string{}, stamps: m.Host.Stamps(),
 	}
 	switch s := m.config.System.(type) {
 	case Hosted:

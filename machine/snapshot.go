@@ -15,18 +15,22 @@ import (
 
 	"aviion/internal/atomicfile"
 	"aviion/internal/input"
+	"aviion/internal/migrate"
 	"aviion/internal/state"
+	"aviion/internal/version"
+	"aviion/kernel/vm"
+	"aviion/object"
 )
 
 // A snapshot file is a line with its version, a zstd stream of two images (the
 // recipe and the machine), and the SHA-256 of all that.
-const (
-	snapshotMagic   = "aviion snapshot "
-	snapshotVersion = 1
-)
+const snapshotMagic = "aviion snapshot "
 
 // maxSnapshot is the size of the largest snapshot, before or after decompression.
 const maxSnapshot = 4 << 30
+
+// maxRecipe leaves room for the first program and its symbols.
+const maxRecipe = 2 * object.MaxFileSize
 
 // Snapshot is a whole machine, as read from a file.
 type Snapshot struct {
@@ -34,6 +38,9 @@ type Snapshot struct {
 	file   []byte
 	recipe recipe
 	image  *state.Image
+
+	version int          // of the format
+	config  *state.Image // the recipe as it was stored
 }
 
 // SaveSnapshot writes the machine to a file, which it replaces whole or not at all.
@@ -54,19 +61,23 @@ func (m *Machine) Snapshot() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	file := bytes.NewBufferString(fmt.Sprintf("%s%d\n", snapshotMagic, snapshotVersion))
+	file := bytes.NewBufferString(fmt.Sprintf("%s%d\n", snapshotMagic, migrate.Version))
 	packer, err := zstd.NewWriter(file, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
 	if err != nil {
 		return nil, err
 	}
 	size := 0
-	for _, roots := range [][]state.Root{r.roots(), m.roots} {
-		image, err := state.Save(roots, nil)
+	for _, part := range []struct {
+		roots []state.Root
+		limit int64
+	}{{r.roots(), maxRecipe}, {m.roots, r.stateLimit()}} {
+		image, err := state.Save(part.roots, nil)
 		if err != nil {
 			return nil, err
 		}
-		if size += state.Size(image); size > maxSnapshot {
-			return nil, fmt.Errorf("the machine's state is larger than the limit of %s", input.Size(maxSnapshot))
+		size += state.Size(image)
+		if size > maxSnapshot || image.Extent() > part.limit {
+			return nil, fmt.Errorf("the machine's state is larger than the limit of %s", input.Size(min(part.limit, maxSnapshot)))
 		}
 		if err := image.Write(packer); err != nil {
 			return nil, err
@@ -78,6 +89,23 @@ func (m *Machine) Snapshot() ([]byte, error) {
 }
 
 func (r *recipe) roots() []state.Root { return []state.Root{{Name: "recipe", Part: r}} }
+
+// stateLimit is the most memory that the state of this machine could need.
+func (r *recipe) stateLimit() int64 {
+	// The devices and the kernel's tables, and what describes each page.
+	const fixed, perByte = 384 << 20, 2
+	pages := uint64(min(r.memory, MaxMemory))
+	if h := r.hosted; h != nil {
+		pages += min(cmp.Or(h.VM, new(vm.DefaultConfig(r.memory))).Swap, maxSnapshot)
+	}
+	limit := fixed + perByte*int64(pages)
+	if r.av4300 != nil && r.av4300.Snapshot {
+		for _, disk := range r.stamps { // its overlay may cover all of it
+			limit += min(max(disk.Size, 0), maxSnapshot)
+		}
+	}
+	return limit
+}
 
 // OpenSnapshot reads a snapshot file.
 func OpenSnapshot(path string) (*Snapshot, error) {
@@ -100,12 +128,13 @@ func ReadSnapshot(name string, data []byte) (*Snapshot, error) {
 func (s *Snapshot) read() error {
 	rest, ours := bytes.CutPrefix(s.file, []byte(snapshotMagic))
 	number, rest, _ := bytes.Cut(rest, []byte("\n"))
-	switch version, err := strconv.Atoi(string(number)); {
+	format, err := strconv.Atoi(string(number))
+	switch {
 	case !ours:
 		return errors.New("not a snapshot")
-	case version > snapshotVersion:
-		return fmt.Errorf("a snapshot of version %d, which needs a newer aviion: this one reads version %d", version, snapshotVersion)
-	case err != nil || len(rest) < sha256.Size,
+	case format > migrate.Version:
+		return fmt.Errorf("a snapshot of version %d, which needs a newer aviion: this one reads version %d", format, migrate.Version)
+	case err != nil || format < 1 || len(rest) < sha256.Size,
 		sha256.Sum256(s.file[:len(s.file)-sha256.Size]) != [sha256.Size]byte(rest[len(rest)-sha256.Size:]):
 		return errors.New("the snapshot is damaged or truncated: its checksum is wrong")
 	}
@@ -115,12 +144,34 @@ func (s *Snapshot) read() error {
 	}
 	defer unpacked.Close()
 	images := bufio.NewReader(io.LimitReader(unpacked, maxSnapshot))
-	first, err := state.Read(images)
-	if err != nil {
+	s.version = format
+	if s.config, err = state.Read(images, maxRecipe); err != nil {
 		return err
 	}
-	s.image, err = state.Read(images)
-	return cmp.Or(err, state.Restore(first, s.recipe.roots()))
+	if err := state.Restore(s.config, s.recipe.roots()); err != nil {
+		return err
+	}
+	s.image, err = state.Read(images, s.recipe.stateLimit())
+	return err
+}
+
+// upgraded returns the machine's image in the present format.
+func (s *Snapshot) upgraded(roots []state.Root) (*state.Image, error) {
+	if s.version == migrate.Version {
+		return s.image, nil
+	}
+	config, err := state.Decode(s.config, s.recipe.roots())
+	if err != nil {
+		return nil, err
+	}
+	machine, err := state.Decode(s.image, roots)
+	if err != nil {
+		return nil, err
+	}
+	if err := migrate.Machine(s.version, config, machine); err != nil {
+		return nil, err
+	}
+	return machine.Encode(s.image), nil
 }
 
 // Bytes returns the file's contents.
@@ -145,8 +196,12 @@ func (s *Snapshot) fill(m *Machine) error {
 			return fmt.Errorf("%s: it has a driver written in Go, so only the program that saved it can restore it", s.name)
 		}
 	}
-	if err := m.Restore(s.image); err != nil {
-		return fmt.Errorf("%s: %w", s.name, err)
+	image, err := s.upgraded(m.roots)
+	if err == nil {
+		err = m.Restore(image)
+	}
+	if err != nil {
+		return fmt.Errorf("%s, saved by aviion %s: %w", s.name, input.Printable(cmp.Or(s.recipe.emulator, version.FirstRelease)), err)
 	}
 	return nil
 }

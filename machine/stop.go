@@ -20,11 +20,11 @@ func (r Reason) String() string {
 
 // Stop is the outcome of Run.
 type Stop struct {
-	Reason Reason
+	Reason Reason `state:"Reason"`
 	// Code is the exit status for Exited, and the signal for Killed.
-	Code int
+	Code int `state:"Code"`
 	// Message explains Halted, and an Exited that the guest did not ask for.
-	Message string
+	Message string `state:"Message"`
 }
 
 // Final reports whether the machine will never run again.

@@ -3,11 +3,15 @@ package machine
 import (
 	"bytes"
 	"crypto/sha256"
+	"errors"
 	"flag"
+	"go/token"
 	"maps"
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -19,14 +23,47 @@ import (
 
 var extendSchema = flag.Bool("extend-schema", false, "add the new lines to testdata/schema.txt")
 
-// A snapshot stores each field by its name in Go, so the names are a format.
+func schemas(t *testing.T) []state.Schema {
+	all := []state.Schema{state.Describe(new(recipe).roots())}
+	for _, system := range snapshotSystems(t) {
+		all = append(all, state.Describe(assembled(t, Config{System: system, Cache: true}, nil).roots))
+	}
+	return all
+}
+
+func TestSnapshotsHoldNoGoIdentifier(t *testing.T) {
+	for _, schema := range schemas(t) {
+		for _, name := range schema.GoNamed {
+			if !strings.HasPrefix(name, "object.Image.") { // a recipe's is always nil
+				t.Errorf("%s has no stored name: see docs/snapshots.md", name)
+			}
+		}
+		for _, numeric := range schema.Numeric {
+			// The API check holds the public constants to their values.
+			public := token.IsExported(numeric.Name()) && !strings.Contains(numeric.PkgPath(), "/internal/")
+			if !public && countedByIota(t, numeric) {
+				t.Errorf("the constants of %v are numbered by iota, so it needs a StateEnum method", numeric)
+			}
+		}
+	}
+}
+
+func countedByIota(t *testing.T, of reflect.Type) bool {
+	declaration := regexp.MustCompile(`` + of.Name() + ` +=.*iota`)
+	files, _ := filepath.Glob(filepath.Join("..", strings.TrimPrefix(of.PkgPath(), "aviion/"), "*.go"))
+	return slices.ContainsFunc(files, func(name string) bool {
+		source, err := os.ReadFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return declaration.Match(source)
+	})
+}
+
 func TestSnapshotsLoseNoField(t *testing.T) {
 	now := map[string]bool{}
-	for _, line := range state.Schema(new(recipe).roots()) {
-		now[line] = true
-	}
-	for _, system := range snapshotSystems(t) {
-		for _, line := range state.Schema(assembled(t, Config{System: system, Cache: true}, nil).roots) {
+	for _, schema := range schemas(t) {
+		for _, line := range schema.Lines {
 			now[line] = true
 		}
 	}
@@ -38,8 +75,7 @@ func TestSnapshotsLoseNoField(t *testing.T) {
 	known := strings.FieldsFunc(stored, func(r rune) bool { return r == '\n' })
 	for _, line := range known {
 		if !now[line] {
-			t.Errorf("stored snapshots can hold %q, which is gone. A renamed field keeps its old name with the tag `state:\"old\"`, "+
-				"and one that is no longer used must stay: see docs/snapshots.md", line)
+			t.Errorf("stored snapshots can hold %q, which is gone. That needs a migration: see docs/snapshots.md", line)
 		}
 		delete(now, line)
 	}
@@ -85,11 +121,24 @@ func TestWrongSnapshotsGetClearErrors(t *testing.T) {
 	flipped[len(good)/2] ^= 1
 	for data, want := range map[string]string{
 		"": "not a snapshot", string(flipped): "checksum is wrong", string(good[:len(good)-1]): "checksum is wrong",
-		snapshotMagic + "1\n": "checksum is wrong", snapshotMagic + "2\n": "version 2, which needs a newer aviion",
+		snapshotMagic + "1\n": "checksum is wrong", snapshotMagic + "99\n": "version 99, which needs a newer aviion",
 	} {
 		if _, err := ReadSnapshot("file", []byte(data)); err == nil || !strings.HasPrefix(err.Error(), "file: ") || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestASnapshotIsBoundedByItsConfiguration(t *testing.T) {
+	r := recipe{memory: MinMemory}
+	file := bytes.NewBufferString(snapshotMagic + "1\n")
+	if image, err := state.Save(r.roots(), nil); err != nil || image.Write(file) != nil {
+		t.Fatal(err)
+	}
+	file.Write(make([]byte, 8+1<<30/4096)) // an empty tree, and 1 GiB of pages of zeros
+	sum := sha256.Sum256(file.Bytes())
+	if _, err := ReadSnapshot("file", append(file.Bytes(), sum[:]...)); !errors.Is(err, state.ErrTooLarge) {
+		t.Errorf("got %v", err)
 	}
 }
 

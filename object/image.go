@@ -45,12 +45,12 @@ func (p Permissions) String() string {
 // boundaries, two segments may share a page, and Offset need not agree with
 // Address within a page.
 type Segment struct {
-	Address     addr.Logical
-	Physical    addr.Physical // where a boot loader puts it: Address, unless ELF says otherwise
-	Size        uint32        // in memory; all beyond Data is zero
-	Data        []byte        // may share memory with the file
-	Offset      uint32        // of Data in the file; see Image.InPlace
-	Permissions Permissions
+	Address     addr.Logical  `state:"Address"`
+	Physical    addr.Physical `state:"Physical"` // where a boot loader puts it: Address, unless ELF says otherwise
+	Size        uint32        `state:"Size"`     // in memory; all beyond Data is zero
+	Data        []byte        `state:"Data"`     // may share memory with the file
+	Offset      uint32        `state:"Offset"`   // of Data in the file; see Image.InPlace
+	Permissions Permissions   `state:"Permissions"`
 }
 
 // End returns the address after the segment's last byte, which may be 1<<32.

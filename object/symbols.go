@@ -25,11 +25,11 @@ func (k Kind) String() string { return [...]string{"absolute", "label", "variabl
 
 // Symbol is a name for an address.
 type Symbol struct {
-	Name    string // safe to print
-	Address addr.Logical
-	Size    uint32 // as the file says, or else as far as the next symbol or the segment's end
-	Kind    Kind
-	Global  bool
+	Name    string       `state:"Name"` // safe to print
+	Address addr.Logical `state:"Address"`
+	Size    uint32       `state:"Size"` // as the file says, or else as far as the next symbol or the segment's end
+	Kind    Kind         `state:"Kind"`
+	Global  bool         `state:"Global"`
 }
 
 // Symbols is a symbol table in order of address, with the best name for each

@@ -66,7 +66,7 @@ func rootCommand() *cobra.Command {
 	root := group("aviion", "An exact, fast and explainable emulator of the Motorola 88100 and Data General's AViiON",
 		runCommand(), bootCommand(), debugCommand(), demoCommand(), asmCommand(), disasmCommand(),
 		traceCommand(), testCommand(), manCommand(), versionCommand())
-	root.Version, root.SilenceErrors, root.SilenceUsage = version(), true, true
+	root.Version, root.SilenceErrors, root.SilenceUsage = versionText(), true, true
 	root.Example = "  aviion demo paging\n  aviion run PROGRAM\n  aviion boot"
 	root.SetUsageFunc(wrapped(root.UsageFunc()))
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {

@@ -9,10 +9,13 @@ import (
 // Context is what an exception handler saves, and all that a program needs to
 // go on. It serves a kernel that is written in Go: see HandleInGo.
 type Context struct {
-	R                [32]uint32
-	PSR              PSR
-	SXIP, SNIP, SFIP IP
-	FPSR, FPCR       uint32
+	R    [32]uint32 `state:"R"`
+	PSR  PSR        `state:"PSR"`
+	SXIP IP         `state:"SXIP"`
+	SNIP IP         `state:"SNIP"`
+	SFIP IP         `state:"SFIP"`
+	FPSR uint32     `state:"FPSR"`
+	FPCR uint32     `state:"FPCR"`
 }
 
 // HandleInGo makes Run return StopException as soon as the processor has

@@ -18,23 +18,25 @@ import (
 
 // CPU is one MC88100.
 type CPU struct {
-	r   registers
-	psr PSR
+	r   registers `state:"r"`
+	psr PSR       `state:"psr"`
 
 	// The pipeline between two instructions: xip is the last one completed, nip
 	// runs next, and fip after it.
-	xip, nip, fip uint32
+	xip uint32 `state:"xip"`
+	nip uint32 `state:"nip"`
+	fip uint32 `state:"fip"`
 	// squashed tells that xip was a taken branch with no delay slot.
-	squashed bool
+	squashed bool `state:"squashed"`
 	// fetchFaults holds the E bits that rte brought: bit 0 for nip, 1 for fip.
-	fetchFaults uint8
+	fetchFaults uint8 `state:"fetchFaults"`
 
-	cr        [controlRegisters]uint32 // the PSR's place is unused
-	fcr       [FPIT + 1]uint32
-	fpsr      uint32
-	fpcr      uint32
-	interrupt bool
-	vector    Vector // of the latest exception
+	cr        [controlRegisters]uint32 `state:"cr"` // the PSR's place is unused
+	fcr       [FPIT + 1]uint32         `state:"fcr"`
+	fpsr      uint32                   `state:"fpsr"`
+	fpcr      uint32                   `state:"fpcr"`
+	interrupt bool                     `state:"interrupt"`
+	vector    Vector                   `state:"vector"` // of the latest exception
 
 	bus     *bus.Bus      `state:"-"`
 	clock   *clock.Clock  `state:"-"`

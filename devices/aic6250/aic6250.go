@@ -98,20 +98,26 @@ type Config struct {
 
 // Chip is one AIC-6250.
 type Chip struct {
-	count                   uint32
-	mask0, mask1            uint8
-	control0, control1, dma uint8
-	signals, data           uint8 // as written
-	ids, latch              uint8
-	memoryData              uint8
-	portA, portB            uint8
+	count      uint32 `state:"count"`
+	mask0      uint8  `state:"mask0"`
+	mask1      uint8  `state:"mask1"`
+	control0   uint8  `state:"control0"`
+	control1   uint8  `state:"control1"`
+	dma        uint8  `state:"dma"`
+	signals    uint8  `state:"signals"` // as written
+	data       uint8  `state:"data"` // as written
+	ids        uint8  `state:"ids"`
+	latch      uint8  `state:"latch"`
+	memoryData uint8  `state:"memoryData"`
+	portA      uint8  `state:"portA"`
+	portB      uint8  `state:"portB"`
 
-	seen      uint8 // the bits of status 0 that stay set
-	done      bool
-	selecting bool
-	autoATN   bool       // ATN is held up for a selection's first message
-	busy      bool       // the bus, when last looked at
-	phase     scsi.Phase // of the last request
+	seen      uint8      `state:"seen"` // the bits of status 0 that stay set
+	done      bool       `state:"done"`
+	selecting bool       `state:"selecting"`
+	autoATN   bool       `state:"autoATN"` // ATN is held up for a selection's first message
+	busy      bool       `state:"busy"`    // the bus, when last looked at
+	phase     scsi.Phase `state:"phase"`   // of the last request
 
 	config Config `state:"-"`
 }

@@ -51,11 +51,11 @@ const (
 
 // CIO is one chip.
 type CIO struct {
-	registers [registers]uint8
-	pointer   uint8
-	pointed   bool // the next access to the control port is to that register
-	ports     [2]source
-	counters  [3]counter
+	registers [registers]uint8 `state:"registers"`
+	pointer   uint8            `state:"pointer"`
+	pointed   bool             `state:"pointed"` // the next access to the control port is to that register
+	ports     [2]source        `state:"ports"`
+	counters  [3]counter       `state:"counters"`
 
 	clock     *clock.Clock `state:"-"`
 	interrupt irq.Line     `state:"-"`

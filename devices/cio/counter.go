@@ -21,13 +21,14 @@ const (
 )
 
 type counter struct {
-	source
-	counting, gate bool
-	left           uint32 // pulses to the end of the count: 1 to 65536
-	asOf           uint64 // the pulse at which left was right
-	frozen         bool
-	held           uint16 // what the guest reads while frozen
-	expiry         clock.Timer
+	source   `state:"source"`
+	counting bool        `state:"counting"`
+	gate     bool        `state:"gate"`
+	left     uint32      `state:"left"` // pulses to the end of the count: 1 to 65536
+	asOf     uint64      `state:"asOf"` // the pulse at which left was right
+	frozen   bool        `state:"frozen"`
+	held     uint16      `state:"held"` // what the guest reads while frozen
+	expiry   clock.Timer `state:"expiry"`
 }
 
 func (c *counter) status() uint8 {

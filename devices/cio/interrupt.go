@@ -15,10 +15,13 @@ const (
 
 // source is the interrupt logic of a port or a counter.
 type source struct {
-	underService, enabled, pending bool
+	underService bool `state:"underService"`
+	enabled      bool `state:"enabled"`
+	pending      bool `state:"pending"`
 	// overrun is a second event while the first is pending. Clearing that one
 	// makes this one pending, with late (ERR) set.
-	overrun, late bool
+	overrun bool `state:"overrun"`
+	late    bool `state:"late"`
 }
 
 func (s *source) bits() uint8 {

@@ -51,30 +51,33 @@ const (
 
 // character is an entry of the receiver's FIFO.
 type character struct {
-	value    byte
-	isBreak  bool
-	fromPort bool
+	value    byte `state:"value"`
+	isBreak  bool `state:"isBreak"`
+	fromPort bool `state:"fromPort"`
 }
 
 type channel struct {
-	chip  *DUART
-	index uint8
+	chip  *DUART `state:"chip"`
+	index uint8  `state:"index"`
 
-	mr           [2]uint8
-	pointer, csr uint8
+	mr      [2]uint8 `state:"mr"`
+	pointer uint8    `state:"pointer"`
+	csr     uint8    `state:"csr"`
 
-	receiving, overrun     bool
-	breaking, breakChanged bool
-	fifo                   []character // and, after fifoDepth, the shift register
-	rhr                    byte        // what an empty FIFO reads as
+	receiving    bool        `state:"receiving"`
+	overrun      bool        `state:"overrun"`
+	breaking     bool        `state:"breaking"`
+	breakChanged bool        `state:"breakChanged"`
+	fifo         []character `state:"fifo"` // and, after fifoDepth, the shift register
+	rhr          byte        `state:"rhr"`  // what an empty FIFO reads as
 	// unread are characters from the port that a reset took out of the FIFO. They
 	// arrive again, so that input which was typed ahead survives a driver's start.
-	unread  []byte
-	arrival clock.Timer // runs while the cable is busy with a character
+	unread  []byte      `state:"unread"`
+	arrival clock.Timer `state:"arrival"` // runs while the cable is busy with a character
 
-	transmitting bool
-	sending      []byte // the shift register, then THR
-	sent         clock.Timer
+	transmitting bool        `state:"transmitting"`
+	sending      []byte      `state:"sending"` // the shift register, then THR
+	sent         clock.Timer `state:"sent"`
 }
 
 func (c *channel) port() Port  { return [...]Port{c.chip.config.A, c.chip.config.B}[c.index] }

@@ -48,13 +48,14 @@ func (d *DUART) counterRate() uint64 {
 // until stopped. As a timer it never stops: it reloads at zero, and is ready at
 // every second reload.
 type counter struct {
-	preload          uint16
-	isTimer, running bool
-	ready            bool
-	rate             uint64
-	loaded           uint16 // the value at since
-	since            clock.Ticks
-	expiry           clock.Timer
+	preload uint16      `state:"preload"`
+	isTimer bool        `state:"isTimer"`
+	running bool        `state:"running"`
+	ready   bool        `state:"ready"`
+	rate    uint64      `state:"rate"`
+	loaded  uint16      `state:"loaded"` // the value at since
+	since   clock.Ticks `state:"since"`
+	expiry  clock.Timer `state:"expiry"`
 }
 
 // span is how many pulses take a value down to zero.

@@ -68,14 +68,17 @@ type Config struct {
 
 // DUART is one chip.
 type DUART struct {
-	channels [2]channel
-	counter  counter
+	channels [2]channel `state:"channels"`
+	counter  counter    `state:"counter"`
 
-	acr, imr, ivr uint8
-	opr, opcr     uint8
-	inputs        uint8 // the levels of IP0 to IP5
-	changed       uint8 // which of IP0 to IP3 moved since IPCR was read
-	inputAlert    bool  // ISR's bit for that
+	acr        uint8 `state:"acr"`
+	imr        uint8 `state:"imr"`
+	ivr        uint8 `state:"ivr"`
+	opr        uint8 `state:"opr"`
+	opcr       uint8 `state:"opcr"`
+	inputs     uint8 `state:"inputs"`     // the levels of IP0 to IP5
+	changed    uint8 `state:"changed"`    // which of IP0 to IP3 moved since IPCR was read
+	inputAlert bool  `state:"inputAlert"` // ISR's bit for that
 
 	config Config `state:"-"`
 }

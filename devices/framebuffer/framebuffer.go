@@ -36,8 +36,8 @@ const colours = 256
 
 // Display is one frame buffer. It is a bus.Device.
 type Display struct {
-	pixels  cardram.RAM
-	palette [colours]uint32
+	pixels  cardram.RAM     `state:"pixels"`
+	palette [colours]uint32 `state:"palette"`
 }
 
 // New returns a black screen, with a palette that reads a pixel as RRRGGGBB.

@@ -33,9 +33,9 @@ const (
 // Controller is the interrupt logic of a board with one processor. It has no
 // priorities and no vectors: the pin is high while an enabled source is.
 type Controller struct {
-	levels  uint32 // of the lines
-	held    uint32 // software interrupts, and latched sources
-	enabled uint32
+	levels  uint32 `state:"levels"` // of the lines
+	held    uint32 `state:"held"`   // software interrupts, and latched sources
+	enabled uint32 `state:"enabled"`
 
 	pin Line `state:"-"`
 }

@@ -58,14 +58,15 @@ const pollInterval = clock.Second * 16 / 10_000
 
 // LANCE is one chip.
 type LANCE struct {
-	csr      [4]uint16
-	selected uint16
+	csr      [4]uint16 `state:"csr"`
+	selected uint16    `state:"selected"`
 
-	mode              uint16
-	station           [6]byte
-	multicast         uint64
-	receive, transmit ring
-	poll              clock.Timer
+	mode      uint16      `state:"mode"`
+	station   [6]byte     `state:"station"`
+	multicast uint64      `state:"multicast"`
+	receive   ring        `state:"receive"`
+	transmit  ring        `state:"transmit"`
+	poll      clock.Timer `state:"poll"`
 
 	bus       *bus.Bus `state:"-"`
 	interrupt irq.Line `state:"-"`

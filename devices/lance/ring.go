@@ -24,8 +24,9 @@ const (
 const longestFrame = 1518
 
 type ring struct {
-	base         addr.Physical
-	length, next uint32
+	base   addr.Physical `state:"base"`
+	length uint32        `state:"length"`
+	next   uint32        `state:"next"`
 }
 
 func newRing(low, high uint16) ring {

@@ -42,10 +42,10 @@ type Config struct {
 
 // NVRAM is one chip.
 type NVRAM struct {
-	memory [regControl + 1]uint8
-	set    date  // what the calendar was last set to
-	setAt  int64 // when, in Unix seconds outside; zero while it follows that date
-	held   date  // the registers while the control register holds them
+	memory [regControl + 1]uint8 `state:"memory"`
+	set    date                  `state:"set"`   // what the calendar was last set to
+	setAt  int64                 `state:"setAt"` // when, in Unix seconds outside; zero while it follows that date
+	held   date                  `state:"held"`  // the registers while the control register holds them
 
 	config Config `state:"-"`
 }

@@ -34,23 +34,25 @@ const (
 
 // Bus is the cable and the targets on it, as an initiator sees them.
 type Bus struct {
-	units [IDs]unit
+	units [IDs]unit `state:"units"`
 
-	connected bool
-	target    uint8
-	task      task
+	connected bool  `state:"connected"`
+	target    uint8 `state:"target"`
+	task      task  `state:"task"`
 	// step is the command's own progress. A message may interrupt it.
-	step, message transfer
-	ack, atn      bool
+	step    transfer `state:"step"`
+	message transfer `state:"message"`
+	ack     bool     `state:"ack"`
+	atn     bool     `state:"atn"`
 
 	drives [IDs]Drive `state:"-"`
 }
 
 // transfer is bytes that go one way in one phase.
 type transfer struct {
-	phase Phase
-	bytes []byte
-	done  int
+	phase Phase  `state:"phase"`
+	bytes []byte `state:"bytes"`
+	done  int    `state:"done"`
 }
 
 func (t *transfer) left() int { return len(t.bytes) - t.done }

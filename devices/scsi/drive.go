@@ -76,9 +76,9 @@ const (
 
 // unit is what a drive remembers between commands.
 type unit struct {
-	sense     sense
-	attention bool // it has yet to report a reset
-	block     int64
+	sense     sense `state:"sense"`
+	attention bool  `state:"attention"` // it has yet to report a reset
+	block     int64 `state:"block"`
 }
 
 func (u *unit) reset(d Drive) {
@@ -89,10 +89,12 @@ func (u *unit) reset(d Drive) {
 
 // task is the command in hand.
 type task struct {
-	lun          uint8
-	identified   bool // by a message, so the command's own LUN field does not count
-	operation    uint8
-	offset, left int64 // of the bytes on the medium that have yet to move
+	lun        uint8 `state:"lun"`
+	identified bool  `state:"identified"` // by a message, so the command's own LUN field does not count
+	operation  uint8 `state:"operation"`
+	// The bytes on the medium that have yet to move.
+	offset     int64 `state:"offset"`
+	left       int64 `state:"left"`
 }
 
 // nexus is a drive at work. Its methods return what the target does next.

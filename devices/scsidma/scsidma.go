@@ -45,9 +45,14 @@ type Config struct {
 
 // Channel is the one channel.
 type Channel struct {
-	page, offset, count              uint32
-	fromMemory, running              bool
-	expired, invalid, writeProtected bool
+	page           uint32 `state:"page"`
+	offset         uint32 `state:"offset"`
+	count          uint32 `state:"count"`
+	fromMemory     bool   `state:"fromMemory"`
+	running        bool   `state:"running"`
+	expired        bool   `state:"expired"`
+	invalid        bool   `state:"invalid"`
+	writeProtected bool   `state:"writeProtected"`
 
 	config Config `state:"-"`
 }

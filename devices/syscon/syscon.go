@@ -52,7 +52,7 @@ type Config struct {
 
 // Registers is the whole set.
 type Registers struct {
-	values map[uint32]uint32 // by offset
+	values map[uint32]uint32 `state:"values"` // by offset
 
 	config Config `state:"-"`
 }

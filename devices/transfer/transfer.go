@@ -58,7 +58,12 @@ const (
 const name = "transfer board"
 
 // request is the four registers that describe a transfer.
-type request struct{ host, offset, count, command uint32 }
+type request struct {
+	host    uint32 `state:"host"`
+	offset  uint32 `state:"offset"`
+	count   uint32 `state:"count"`
+	command uint32 `state:"command"`
+}
 
 func (r request) direction() uint32 { return r.command &^ Interrupt }
 
@@ -70,11 +75,11 @@ func (r request) valid() bool {
 
 // Board is one card.
 type Board struct {
-	memory  cardram.RAM
-	written request // as the registers have it
-	active  request // as they were at the latest start
-	status  uint32
-	end     clock.Timer
+	memory  cardram.RAM `state:"memory"`
+	written request     `state:"written"` // as the registers have it
+	active  request     `state:"active"`  // as they were at the latest start
+	status  uint32      `state:"status"`
+	end     clock.Timer `state:"end"`
 
 	bus       *bus.Bus      `state:"-"`
 	events    *event.Stream `state:"-"`

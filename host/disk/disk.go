@@ -22,13 +22,13 @@ const pieceSize = 4096
 
 // Image is an open image, and a root of saved state.
 type Image struct {
-	file host.Handle
-	size int64
-	mode Mode
+	file host.Handle `state:"file"`
+	size int64       `state:"size"`
+	mode Mode        `state:"mode"`
 	// pieces holds what was written, in order of first writing, and places says
 	// where. One long slice lets snapshots share its pages.
-	pieces []byte
-	places map[int64]int
+	pieces []byte        `state:"pieces"`
+	places map[int64]int `state:"places"`
 
 	host *host.Host `state:"-"`
 }

@@ -113,7 +113,7 @@ func release(stage, commit, target string) (name string, archive []byte, err err
 	}
 	defer os.Remove(program)
 	if _, err := goCommand([]string{"CGO_ENABLED=0", "GOOS=" + system, "GOARCH=" + arch},
-		"build", "-trimpath", "-ldflags", "-s -w -X main.commit="+commit, "-o", program, "./cmd/aviion"); err != nil {
+		"build", "-trimpath", "-ldflags", "-s -w -X aviion/internal/version.commit="+commit, "-o", program, "./cmd/aviion"); err != nil {
 		return "", nil, err
 	}
 	var packed bytes.Buffer

@@ -17,6 +17,7 @@ type Image struct {
 	tree  []byte
 	pages []*page // nil for a page of zeros
 	seed  maphash.Seed
+	limit int64 // the most memory that its values may take, or 0 for any
 }
 
 // page never changes once it is made.
@@ -97,30 +98,32 @@ func (im *Image) Write(w io.Writer) error {
 	return nil
 }
 
-// The limits of a stored image.
-const (
-	maxTree  = 1 << 30
-	maxPages = 16 << 30 / pageSize
+// Extent returns the memory that Read counts against its limit, in bytes.
+func (im *Image) Extent() int64 { return int64(len(im.tree)) + pageSize*int64(len(im.pages)) }
+
+var (
+	errMalformed = errors.New("the saved state is malformed")
+	// ErrTooLarge is for an image that is over the limit that Read was given.
+	ErrTooLarge = errors.New("the saved state is larger than a machine of its configuration could need")
 )
 
-var errMalformed = errors.New("the saved state is malformed")
-
-// Read reads what Write stored, and no further.
-func Read(r io.Reader) (*Image, error) {
+// Read reads what Write stored, and no further. Neither the image nor the values
+// that are made from it may take more than limit bytes.
+func Read(r io.Reader, limit int64) (*Image, error) {
 	var length uint64
 	if err := binary.Read(r, binary.BigEndian, &length); err != nil {
 		return nil, unexpected(err)
-	} else if length > maxTree {
-		return nil, errMalformed
+	} else if length > uint64(limit) {
+		return nil, ErrTooLarge
 	}
 	var tree bytes.Buffer
 	if _, err := io.CopyN(&tree, r, int64(length)); err != nil {
 		return nil, unexpected(err)
 	}
 
-	p := pager{Image: &Image{tree: tree.Bytes(), seed: maphash.MakeSeed()}}
+	p := pager{Image: &Image{tree: tree.Bytes(), seed: maphash.MakeSeed(), limit: limit}}
 	var data [pageSize]byte
-	for len(p.pages) < maxPages {
+	for p.Extent() <= limit {
 		if _, err := io.ReadFull(r, data[:1]); err != nil {
 			return nil, unexpected(err)
 		}
@@ -138,7 +141,7 @@ func Read(r io.Reader) (*Image, error) {
 			return nil, errMalformed
 		}
 	}
-	return nil, errMalformed
+	return nil, ErrTooLarge
 }
 
 func unexpected(err error) error {

@@ -1,21 +1,16 @@
 package state
 
 import (
-	"encoding/binary"
 	"math"
 	"reflect"
 	"slices"
-	"time"
 )
-
-// maxDepth bounds how values nest. Pointers do not count, as they are queued.
-const maxDepth = 200
 
 // Restore fills the roots from an image, and then calls their Restored methods
 // in order. After an error the roots are of no use.
 func Restore(im *Image, roots []Root) (err error) {
 	defer catch(&err)
-	r := restoring{tree: im.tree, pages: im.pages, types: concreteTypes(roots), layouts: map[layout][]int{}}
+	r := restoring{reader: newReader(im), types: concreteTypes(roots), layouts: map[layout][]field{}}
 	r.roots = r.length(r.number())
 	for range r.roots {
 		name := r.text()
@@ -28,7 +23,7 @@ func Restore(im *Image, roots []Root) (err error) {
 	for ; r.current < len(r.objects); r.current++ {
 		r.value(r.objects[r.current].Elem(), 0)
 	}
-	check(len(r.tree) == 0 && len(r.pages) == 0)
+	r.finish()
 
 	for _, root := range roots {
 		if part, ok := root.Part.(restorer); ok {
@@ -39,59 +34,18 @@ func Restore(im *Image, roots []Root) (err error) {
 }
 
 type restoring struct {
-	tree    []byte  // what is left of it
-	pages   []*page // likewise
+	reader
 	types   map[string]reflect.Type
 	objects []reflect.Value // pointers
 	roots   int             // how many of the objects are roots
 	current int
-	shapes  [][]string
-	layouts map[layout][]int // field indexes, in the order of the shape
+	layouts map[layout][]field // in the order of the shape
 }
 
 type layout struct {
 	shape int
 	of    reflect.Type
 }
-
-func check(ok bool) {
-	if !ok {
-		panic(failure{errMalformed})
-	}
-}
-
-func (r *restoring) take(n uint64) []byte {
-	taken := r.tree[:r.length(n)]
-	r.tree = r.tree[n:]
-	return taken
-}
-
-func (r *restoring) number() uint64 {
-	n, size := binary.Uvarint(r.tree)
-	check(size > 0)
-	r.tree = r.tree[size:]
-	return n
-}
-
-func (r *restoring) tagged(tag byte) uint64 {
-	check(r.take(1)[0] == tag)
-	return r.number()
-}
-
-func (r *restoring) signed() int64 {
-	n := r.tagged(tagInt)
-	return int64(n>>1) ^ -int64(n&1)
-}
-
-// length checks a count of things that take a byte each at least.
-func (r *restoring) length(n uint64) int {
-	check(n <= uint64(len(r.tree)))
-	return int(n)
-}
-
-func (r *restoring) text() string { return string(r.take(r.tagged(tagBytes))) }
-
-func (r *restoring) next(tag byte) bool { return len(r.tree) > 0 && r.tree[0] == tag }
 
 func (r *restoring) value(v reflect.Value, depth int) {
 	check(depth < maxDepth)
@@ -124,83 +78,66 @@ func (r *restoring) value(v reflect.Value, depth int) {
 
 func (r *restoring) structure(v reflect.Value, depth int) {
 	if isTime(v.Type()) {
-		v.Set(reflect.ValueOf(time.Unix(r.signed(), int64(r.number())).UTC()))
+		v.Set(reflect.ValueOf(r.time()))
 		return
 	}
-	id := r.tagged(tagStruct)
-	if id == uint64(len(r.shapes)) {
-		names := make([]string, r.length(r.number()))
-		for i := range names {
-			names[i] = r.text()
+	for _, f := range r.fields(layout{r.shape(), v.Type()}) {
+		to := open(v.Field(f.index))
+		if f.enum == nil {
+			r.value(to, depth+1)
+			continue
 		}
-		r.shapes = append(r.shapes, names)
-	}
-	check(id < uint64(len(r.shapes)))
-	for _, index := range r.fields(layout{int(id), v.Type()}) {
-		r.value(open(v.Field(index)), depth+1)
+		name := r.text()
+		n, ok := f.enum.parse(name)
+		if !ok {
+			fail("the saved state has a value %.40q that %v lacks", name, to.Type())
+		}
+		to.SetUint(n)
 	}
 }
 
-func (r *restoring) fields(l layout) []int {
-	indexes, known := r.layouts[l]
+func (r *restoring) fields(l layout) []field {
+	ordered, known := r.layouts[l]
 	if known {
-		return indexes
+		return ordered
 	}
 	fields := savedFields(l.of)
 	for _, name := range r.shapes[l.shape] {
 		i := slices.IndexFunc(fields, func(f field) bool { return f.name == name })
 		if i < 0 {
-			fail("the saved state has a field %q that %v lacks", name, l.of)
+			fail("the saved state has a field %.40q that %v lacks", name, l.of)
 		}
-		indexes = append(indexes, fields[i].index)
+		ordered = append(ordered, fields[i])
 	}
-	r.layouts[l] = indexes
-	return indexes
+	r.layouts[l] = ordered
+	return ordered
 }
 
 func (r *restoring) list(v reflect.Value, depth int) {
 	if v.Type().Elem().Kind() == reflect.Uint8 {
-		r.bytes(v)
+		// A root's memory, RAM above all, stays where its users know it to be.
+		r.resize(v, r.byteCount(), r.current < r.roots)
+		r.bytes(v.Bytes())
 		return
 	}
-	resize(v, r.length(r.tagged(tagList)), false)
+	r.resize(v, r.length(r.tagged(tagList)), false)
 	for i := range v.Len() {
 		r.value(v.Index(i), depth+1)
 	}
 }
 
-func (r *restoring) bytes(v reflect.Value) {
-	tag := tagBytes
-	if r.next(tagPages) {
-		tag = tagPages
-	}
-	n := r.tagged(tag)
-	check(n/pageSize <= uint64(len(r.pages)))
-	// A root's memory, RAM above all, stays where its users know it to be.
-	resize(v, int(n), r.current < r.roots)
-
-	var zeros [pageSize]byte
-	data := v.Bytes()
-	for ; len(data) >= pageSize; data, r.pages = data[pageSize:], r.pages[1:] {
-		if to := (*[pageSize]byte)(data); r.pages[0] != nil {
-			*to = *r.pages[0].data
-		} else if *to != zeros { // untouched memory stays free
-			*to = zeros
-		}
-	}
-	copy(data, r.take(uint64(len(data))))
-}
-
-func resize(v reflect.Value, n int, reuse bool) {
+func (r *restoring) resize(v reflect.Value, n int, reuse bool) {
 	if v.Kind() == reflect.Array {
 		check(v.Len() == n)
 	} else if !reuse || v.Len() != n || n == 0 {
+		r.allocate(n, v.Type().Elem().Size())
 		v.Set(reflect.MakeSlice(v.Type(), n, n))
 	}
 }
 
 func (r *restoring) table(v reflect.Value, depth int) {
 	n := r.length(r.tagged(tagMap))
+	r.allocate(n, v.Type().Key().Size()+v.Type().Elem().Size())
 	v.Set(reflect.MakeMap(v.Type()))
 	for range n {
 		key, element := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
@@ -213,6 +150,7 @@ func (r *restoring) table(v reflect.Value, depth int) {
 func (r *restoring) pointer(v reflect.Value) {
 	id := r.tagged(tagPointer)
 	if id == uint64(len(r.objects)) {
+		r.allocate(1, v.Type().Elem().Size())
 		r.objects = append(r.objects, reflect.New(v.Type().Elem()))
 	}
 	check(id < uint64(len(r.objects)) && r.objects[id].Type().AssignableTo(v.Type()))
@@ -226,6 +164,7 @@ func (r *restoring) boxed(v reflect.Value, depth int) {
 	if t == nil || !t.AssignableTo(v.Type()) {
 		fail("the saved state has a %q where a %v belongs", name, v.Type())
 	}
+	r.allocate(1, t.Size())
 	inside := reflect.New(t).Elem()
 	r.value(inside, depth+1)
 	v.Set(inside)

@@ -2,8 +2,6 @@ package state
 
 import (
 	"cmp"
-	"encoding/binary"
-	"hash/maphash"
 	"math"
 	"reflect"
 	"slices"
@@ -16,10 +14,16 @@ import (
 func Save(roots []Root, earlier *Image) (_ *Image, err error) {
 	defer catch(&err)
 	s := saver{
-		pager:  pager{Image: &Image{seed: maphash.MakeSeed()}},
-		types:  concreteTypes(roots),
+		writer: newWriter(),
+		types:  map[reflect.Type]string{},
 		ids:    map[identity]int{},
 		shapes: map[reflect.Type]shape{},
+	}
+	for name, t := range concreteTypes(roots) {
+		// A Type's name wins over the Go name, which any root has too.
+		if s.types[t] == "" || name != goName(t) {
+			s.types[t] = name
+		}
 	}
 	if earlier != nil {
 		s.seed, s.earlier, s.tree = earlier.seed, earlier.pages, make([]byte, 0, len(earlier.tree)+len(earlier.tree)/16)
@@ -39,8 +43,8 @@ func Save(roots []Root, earlier *Image) (_ *Image, err error) {
 }
 
 type saver struct {
-	pager
-	types   map[string]reflect.Type
+	writer
+	types   map[reflect.Type]string
 	ids     map[identity]int
 	objects []reflect.Value
 	shapes  map[reflect.Type]shape
@@ -62,15 +66,6 @@ type shape struct {
 type extent struct {
 	start, size  uintptr
 	what, within reflect.Type
-}
-
-func (s *saver) number(n uint64)           { s.tree = binary.AppendUvarint(s.tree, n) }
-func (s *saver) tagged(tag byte, n uint64) { s.tree = binary.AppendUvarint(append(s.tree, tag), n) }
-func (s *saver) signed(n int64)            { s.tree = binary.AppendVarint(append(s.tree, tagInt), n) }
-
-func (s *saver) text(text string) {
-	s.tagged(tagBytes, uint64(len(text)))
-	s.tree = append(s.tree, text...)
 }
 
 // id numbers what a pointer points to, and queues it if it is new.
@@ -139,8 +134,7 @@ func (s *saver) value(v reflect.Value) {
 func (s *saver) structure(v reflect.Value) {
 	if isTime(v.Type()) {
 		t, _ := reflect.TypeAssert[time.Time](open(v))
-		s.signed(t.Unix())
-		s.number(uint64(t.Nanosecond()))
+		s.time(t)
 		return
 	}
 	known, ok := s.shapes[v.Type()]
@@ -156,7 +150,13 @@ func (s *saver) structure(v reflect.Value) {
 		}
 	}
 	for _, f := range known.fields {
-		s.value(v.Field(f.index))
+		if f.enum == nil {
+			s.value(v.Field(f.index))
+		} else if name, ok := f.enum.format(v.Field(f.index).Uint()); ok {
+			s.text(name)
+		} else {
+			fail("the value %d of %s in %v has no stored name", v.Field(f.index).Uint(), f.name, v.Type())
+		}
 	}
 }
 
@@ -168,16 +168,7 @@ func (s *saver) list(v reflect.Value) {
 		}
 		return
 	}
-	data := v.Bytes()
-	if len(data) < pageSize {
-		s.tagged(tagBytes, uint64(len(data)))
-	} else {
-		s.tagged(tagPages, uint64(len(data)))
-	}
-	for ; len(data) >= pageSize; data = data[pageSize:] {
-		s.add((*[pageSize]byte)(data))
-	}
-	s.tree = append(s.tree, data...)
+	s.bytes(v.Bytes())
 }
 
 func (s *saver) table(m reflect.Value) {
@@ -215,9 +206,9 @@ func compareKeys(a, b reflect.Value) (order int) {
 }
 
 func (s *saver) boxed(v reflect.Value) {
-	name := typeName(v.Type())
-	if s.types[name] == nil {
-		fail("no root's StateTypes lists %s, which is in %v", name, s.within)
+	name := s.types[v.Type()]
+	if name == "" {
+		fail("no root's StateTypes lists %v, which is in %v", v.Type(), s.within)
 	}
 	s.tree = append(s.tree, tagInterface)
 	s.text(name)

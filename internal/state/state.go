@@ -2,8 +2,11 @@
 // reflection, so a new field is saved without anyone having to remember it.
 // docs/architecture.md gives the rules that saved types follow.
 //
-// Fields are stored by name. A field that the image lacks keeps the value it was
-// built with, and a renamed field keeps its old name with a tag: `state:"old"`.
+// No Go identifier reaches an image. A field is stored under the name in its tag,
+// `state:"name"`, a type in an interface under the name in its Type, and a constant
+// under the name in its Enum. Only types from outside this module, such as a user's
+// driver, may fall back on their Go names. A field that the image lacks keeps the
+// value it was built with.
 package state
 
 import (
@@ -19,8 +22,14 @@ type Root struct {
 }
 
 // typeLister is a root whose interfaces hold concrete types that a restore must
-// be able to make. StateTypes returns one value of each.
+// be able to make. StateTypes returns a Type, or a bare value, for each.
 type typeLister interface{ StateTypes() []any }
+
+// Type gives the stored name of a concrete type that an interface may hold.
+type Type struct {
+	Name  string
+	Value any // any value of the type
+}
 
 // restorer is a root with caches to rebuild.
 type restorer interface{ Restored() }
@@ -43,6 +52,7 @@ const (
 type field struct {
 	name  string
 	index int
+	enum  *Enum // nil unless its values are stored by name
 }
 
 func savedFields(t reflect.Type) (fields []field) {
@@ -53,15 +63,15 @@ func savedFields(t reflect.Type) (fields []field) {
 			name = f.Name
 		}
 		if name != "-" && name != "_" {
-			fields = append(fields, field{name, i})
+			fields = append(fields, field{name, i, enumOf(f.Type)})
 		}
 	}
 	return fields
 }
 
-func typeName(t reflect.Type) string {
+func goName(t reflect.Type) string {
 	if t.Kind() == reflect.Pointer {
-		return "*" + typeName(t.Elem())
+		return "*" + goName(t.Elem())
 	}
 	if t.PkgPath() == "" {
 		return t.String()
@@ -69,7 +79,7 @@ func typeName(t reflect.Type) string {
 	return t.PkgPath() + "." + t.Name()
 }
 
-// concreteTypes returns what interfaces may hold, by name.
+// concreteTypes returns what interfaces may hold, by stored name.
 func concreteTypes(roots []Root) map[string]reflect.Type {
 	types := map[string]reflect.Type{}
 	for _, root := range roots {
@@ -78,7 +88,11 @@ func concreteTypes(roots []Root) map[string]reflect.Type {
 			values = append(values, lister.StateTypes()...)
 		}
 		for _, value := range values {
-			types[typeName(reflect.TypeOf(value))] = reflect.TypeOf(value)
+			t, named := value.(Type)
+			if !named {
+				t = Type{goName(reflect.TypeOf(value)), value}
+			}
+			types[t.Name] = reflect.TypeOf(t.Value)
 		}
 	}
 	return types

@@ -2,6 +2,7 @@ package state
 
 import (
 	"bytes"
+	"errors"
 	"reflect"
 	"slices"
 	"strings"
@@ -36,7 +37,7 @@ type system struct {
 	restores int        `state:"-"`
 }
 
-func (*system) StateTypes() []any { return []any{&node{}, leaf(0)} }
+func (*system) StateTypes() []any { return []any{Type{"a node", &node{}}, leaf(0)} }
 func (s *system) Restored()       { s.restores++ }
 
 func roots(part any) []Root { return []Root{{"system", part}} }
@@ -68,7 +69,7 @@ func stored(t testing.TB) []byte {
 }
 
 func TestARestoreKeepsValuesSharingAndWiring(t *testing.T) {
-	im, err := Read(bytes.NewReader(stored(t)))
+	im, err := Read(bytes.NewReader(stored(t)), 1<<20)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -137,11 +138,77 @@ func TestFieldsMayBeAddedButNotLost(t *testing.T) {
 }
 
 func TestSchema(t *testing.T) {
-	lines := Schema(roots(&system{}))
-	for _, want := range []string{"state.system.count uint64", "state.node.labels map[[2]int]string", "type aviion/internal/state.leaf int8"} {
-		if !slices.Contains(lines, want) {
-			t.Errorf("%q is not in %q", want, lines)
+	schema := Describe(roots(&system{}))
+	for _, want := range []string{"system.count uint64", "a node.labels map[[2]int]string", "type a node *{a node}"} {
+		if !slices.Contains(schema.Lines, want) {
+			t.Errorf("%q is not in %q", want, schema.Lines)
 		}
+	}
+	for name, want := range map[string]bool{"state.system.ram": true, "aviion/internal/state.leaf": true, "state.system.renamed": false} {
+		if slices.Contains(schema.GoNamed, name) != want {
+			t.Errorf("%s: GoNamed is %q", name, schema.GoNamed)
+		}
+	}
+}
+
+// The same constants, before and after one was inserted.
+type (
+	oldSet uint8
+	newSet uint8
+)
+
+func (oldSet) StateEnum() Enum { return Flags(map[oldSet]string{1: "a", 2: "c"}) }
+func (newSet) StateEnum() Enum { return Flags(map[newSet]string{1: "a", 2: "b", 4: "c"}) }
+
+func TestConstantsAreStoredByName(t *testing.T) {
+	type before struct{ set oldSet }
+	type after struct{ set newSet }
+	var got after
+	if err := Restore(save(t, &before{1 | 2}, nil), roots(&got)); err != nil || got.set != 1|4 {
+		t.Errorf("got %+v, %v", got, err)
+	}
+	if err := Restore(save(t, &after{2}, nil), roots(&before{})); err == nil || !strings.Contains(err.Error(), `"b"`) {
+		t.Errorf("got %v, want an error that names the constant", err)
+	}
+	if _, err := Save(roots(&before{4}), nil); err == nil || !strings.Contains(err.Error(), "no stored name") {
+		t.Errorf("got %v, want a refusal of a constant that has no name", err)
+	}
+}
+
+func TestADecodedImageCanBeEdited(t *testing.T) {
+	im, got := save(t, sample(), nil), &system{}
+	tree, err := Decode(im, roots(got))
+	if err != nil {
+		t.Fatal(err)
+	}
+	tree["system"].To.(Struct)["count"] = Uint(7)
+	if err := Restore(tree.Encode(im), roots(got)); err != nil {
+		t.Fatal(err)
+	}
+	want := sample()
+	want.renamed, want.restores = 7, 1
+	if !reflect.DeepEqual(got, want) || got.nodes[0] != got.nodes[2] {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestTheLimitBoundsPagesAndValues(t *testing.T) {
+	if _, err := Read(bytes.NewReader(stored(t)), 63*pageSize); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("64 pages: got %v", err)
+	}
+	// Each element is stored in two bytes, and would be restored into a page.
+	var file bytes.Buffer
+	if err := save(t, &struct{ all []struct{} }{make([]struct{}, 1000)}, nil).Write(&file); err != nil {
+		t.Fatal(err)
+	}
+	im, err := Read(&file, 1<<20)
+	if err == nil {
+		err = Restore(im, roots(&struct {
+			all []struct{ data [pageSize]byte }
+		}{}))
+	}
+	if !errors.Is(err, ErrTooLarge) {
+		t.Errorf("large values: got %v", err)
 	}
 }
 
@@ -150,8 +217,11 @@ func FuzzRestore(f *testing.F) {
 	f.Add(stored(f))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		s := &system{}
-		if im, err := Read(bytes.NewReader(data)); err == nil && Restore(im, roots(s)) == nil {
+		if im, err := Read(bytes.NewReader(data), 1<<24); err == nil && Restore(im, roots(s)) == nil {
 			save(t, s, nil)
+			if tree, err := Decode(im, roots(s)); err == nil {
+				tree.Encode(im)
+			}
 		}
 	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/internal/state"
 	"aviion/kernel/vm"
 )
 
@@ -30,38 +31,48 @@ func (e entry) String() string {
 	return [...]string{"open", "close", "read_write", "ioctl", "mmap", "service_interrupt", "driver_init", "driver_exit"}[e]
 }
 
+func (entry) StateEnum() state.Enum {
+	return state.Values(map[entry]string{
+		entryOpen: "open", entryClose: "close", entryReadWrite: "read_write", entryIoctl: "ioctl", entryMmap: "mmap",
+		entryInterrupt: "interrupt", entryInit: "init", entryExit: "exit",
+	})
+}
+
 // Process is who calls a driver. The zero Process is nobody.
 type Process struct {
-	ID    int
-	Space *vm.Space
+	ID    int       `state:"ID"`
+	Space *vm.Space `state:"Space"`
 }
 
 // Call is one entry into a driver, from its start to its return. A Go driver
 // reaches the kernel through it.
 type Call struct {
 	// Handle is what the driver gave to CreateNode or AttachInterrupt.
-	Handle uint32
+	Handle uint32 `state:"Handle"`
 	// Progress is for a Go driver's own use. It starts at 0 and lasts across Sleep.
-	Progress uint32
+	Progress uint32 `state:"Progress"`
 
-	manager *Manager
-	module  *module
-	entry   entry
-	args    []uint32 // after the handle
-	process Process
+	manager *Manager `state:"manager"`
+	module  *module  `state:"module"`
+	entry   entry    `state:"entry"`
+	args    []uint32 `state:"args"` // after the handle
+	process Process  `state:"process"`
 	// site is who is using the kernel now: the instruction that called a routine,
 	// or a Go entry's stand-in address. It is 0 while the processor runs the call.
-	site addr.Logical
+	site addr.Logical `state:"site"`
 
 	// In 88100 code: where it starts, its stack once it has, and its registers
 	// while the processor does not hold them.
-	start, stack addr.Logical
-	context      m88k.Context
+	start   addr.Logical `state:"start"`
+	stack   addr.Logical `state:"stack"`
+	context m88k.Context `state:"context"`
 
-	channel                  uint32 // while asleep
-	interruptible, signalled bool
-	done                     bool
-	status, result           uint32
+	channel       uint32 `state:"channel"` // while asleep
+	interruptible bool   `state:"interruptible"`
+	signalled     bool   `state:"signalled"`
+	done          bool   `state:"done"`
+	status        uint32 `state:"status"`
+	result        uint32 `state:"result"`
 }
 
 // errAsleep is not a failure, but how Sleep reaches the Manager.

@@ -18,16 +18,16 @@ const maxRepeats = 10
 // pass over. Short of a strict halt it changes nothing.
 type checker struct {
 	// starts is, by device, the instruction that started the transfer under way.
-	starts map[string]start
+	starts map[string]start `state:"starts"`
 	// unmarked are the wired frames that DMA has written since they were last marked.
-	unmarked map[addr.Frame]bool
+	unmarked map[addr.Frame]bool `state:"unmarked"`
 	// unwired are those of them that the routine in progress has unwired.
-	unwired []event.Wire
+	unwired []event.Wire `state:"unwired"`
 	// suspect are the pages where released memory lies beside live memory.
-	suspect map[addr.Logical]bool
+	suspect map[addr.Logical]bool `state:"suspect"`
 	// kept is the memory, and the wired pages, that drivers hold from their init.
-	kept   map[holding]bool
-	warned map[offence][]uint32 // about what
+	kept   map[holding]bool     `state:"kept"`
+	warned map[offence][]uint32 `state:"warned"` // about what
 
 	m          *Manager       `state:"-"`
 	watching   []addr.Logical `state:"-"`
@@ -35,13 +35,13 @@ type checker struct {
 }
 
 type start struct {
-	site   addr.Logical
-	warned bool
+	site   addr.Logical `state:"site"`
+	warned bool         `state:"warned"`
 }
 
 type offence struct {
-	rule event.Rule
-	site addr.Logical
+	rule event.Rule   `state:"rule"`
+	site addr.Logical `state:"site"`
 }
 
 func (k *checker) on() bool { return k.m.config.Checking != Unchecked }

@@ -16,10 +16,10 @@ const maxUncleared = 100_000
 
 // handler is what serves one source. The zero handler is none.
 type handler struct {
-	module    *module
-	start     addr.Logical // in 88100 code
-	handle    uint32
-	uncleared int
+	module    *module      `state:"module"`
+	start     addr.Logical `state:"start"` // in 88100 code
+	handle    uint32       `state:"handle"`
+	uncleared int          `state:"uncleared"`
 }
 
 // AttachInterrupt enables a source, and has the driver's ServiceInterrupt called

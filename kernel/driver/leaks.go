@@ -15,10 +15,10 @@ const maxListed = 4
 
 // holding is an allocation, or the wires on a page.
 type holding struct {
-	rule    event.Rule // the one that it breaks if it is never given back
-	site    addr.Logical
-	address addr.Logical
-	amount  uint32 // bytes or wires
+	rule    event.Rule   `state:"rule"` // the one that it breaks if it is never given back
+	site    addr.Logical `state:"site"`
+	address addr.Logical `state:"address"`
+	amount  uint32       `state:"amount"` // bytes or wires
 }
 
 // holdings returns all that drivers hold. A window on a device is not memory.

@@ -9,6 +9,7 @@ import (
 	"aviion/addr"
 	"aviion/cpu/m88k"
 	"aviion/devices/irq"
+	"aviion/internal/state"
 	"aviion/kernel/vm"
 )
 
@@ -53,28 +54,34 @@ const (
 	stopped
 )
 
+func (phase) StateEnum() state.Enum {
+	return state.Values(map[phase]string{starting: "starting", serving: "serving", stopping: "stopping", stopped: "stopped"})
+}
+
 // Manager runs drivers for a kernel, and is a root of saved state. A call keeps
 // the processor until it returns, sleeps or is interrupted, as in a classic Unix.
 type Manager struct {
-	modules []*module
-	stubs   addr.Logical // 0 until 88100 code is loaded
-	nodes   int
+	modules []*module    `state:"modules"`
+	stubs   addr.Logical `state:"stubs"` // 0 until 88100 code is loaded
+	nodes   int          `state:"nodes"`
 
-	phase phase
+	phase phase `state:"phase"`
 	// turn is the init or exit call in progress, and turns how many came before.
-	turn  *Call
-	turns int
+	turn  *Call `state:"turn"`
+	turns int   `state:"turns"`
 
-	current       *Call // is in the processor, or in a Go entry
-	ready, asleep []*Call
-	handlers      [32]handler
-	serving       irq.Source
+	current  *Call       `state:"current"` // is in the processor, or in a Go entry
+	ready    []*Call     `state:"ready"`
+	asleep   []*Call     `state:"asleep"`
+	handlers [32]handler `state:"handlers"`
+	serving  irq.Source  `state:"serving"`
 
-	spareStack, interruptStack addr.Logical
+	spareStack     addr.Logical `state:"spareStack"`
+	interruptStack addr.Logical `state:"interruptStack"`
 
-	halted     string
-	initStatus uint32
-	check      checker
+	halted     string  `state:"halted"`
+	initStatus uint32  `state:"initStatus"`
+	check      checker `state:"check"`
 
 	config   Config    `state:"-"`
 	inGo     []Driver  `state:"-"`

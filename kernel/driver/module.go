@@ -28,15 +28,18 @@ const firstCodeSite = vm.HeapStart
 
 // module is one driver.
 type module struct {
-	name       string
-	start, end addr.Logical // of its code and data, or of its stand-in addresses
+	name string `state:"name"`
+	// The range of its code and data, or of a Go driver's placeholder addresses.
+	start addr.Logical `state:"start"`
+	end   addr.Logical `state:"end"`
 
-	inGo       int // its place among the Go drivers
-	symbols    object.Symbols
-	init, exit addr.Logical // 0 in Go
+	inGo    int            `state:"inGo"` // its place among the Go drivers
+	symbols object.Symbols `state:"symbols"`
+	init    addr.Logical   `state:"init"` // 0 in Go
+	exit    addr.Logical   `state:"exit"` // 0 in Go
 
-	resident bool // it has made a node or attached a handler
-	opens    int
+	resident bool `state:"resident"` // it has made a node or attached a handler
+	opens    int  `state:"opens"`
 }
 
 func (d *module) isGo() bool { return d.start < firstCodeSite }

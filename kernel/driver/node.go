@@ -12,10 +12,10 @@ const (
 
 // Node is a device file that a driver created.
 type Node struct {
-	manager *Manager
-	module  *module
-	handle  uint32
-	entries [nodeEntries]addr.Logical // in 88100 code
+	manager *Manager                  `state:"manager"`
+	module  *module                   `state:"module"`
+	handle  uint32                    `state:"handle"`
+	entries [nodeEntries]addr.Logical `state:"entries"` // in 88100 code
 }
 
 // CreateNode creates /dev/name, whose entries are the driver's. A name has up to

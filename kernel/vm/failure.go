@@ -13,11 +13,11 @@ const (
 
 // Failure is a hard I/O error to come.
 type Failure struct {
-	Transfer Transfer
+	Transfer Transfer `state:"Transfer"`
 	// After is how many such transfers succeed first.
-	After int
+	After int `state:"After"`
 	// Count is how many then fail; 0 means all.
-	Count int
+	Count int `state:"Count"`
 }
 
 // Inject arranges a failure.

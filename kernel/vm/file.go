@@ -19,7 +19,10 @@ type File interface {
 }
 
 // FileID tells one file from another, whatever their names.
-type FileID struct{ Device, Inode uint64 }
+type FileID struct {
+	Device uint64 `state:"Device"`
+	Inode  uint64 `state:"Inode"`
+}
 
 // FileInfo describes a File.
 type FileInfo struct {

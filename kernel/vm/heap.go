@@ -25,38 +25,40 @@ const (
 
 // Allocation is one piece of kernel memory.
 type Allocation struct {
-	Address addr.Logical
-	Bytes   uint32 // as asked for
-	Wired   bool
-	Routine string // which of the four gets
+	Address addr.Logical `state:"Address"`
+	Bytes   uint32       `state:"Bytes"` // as asked for
+	Wired   bool         `state:"Wired"`
+	Routine string       `state:"Routine"` // which of the four gets
 	// GotAt and ReleasedAt are the callers' addresses.
-	GotAt, ReleasedAt addr.Logical
+	GotAt      addr.Logical `state:"GotAt"`
+	ReleasedAt addr.Logical `state:"ReleasedAt"`
 
 	// wires counts the calls that wired these very bytes, which a page that is
 	// shared with other allocations cannot tell.
-	wires int
+	wires int `state:"wires"`
 }
 
 func (a *Allocation) holds(address addr.Logical) bool { return uint32(address-a.Address) < a.Bytes }
 
 // heap keeps all its books outside emulated memory, out of any driver's reach.
 type heap struct {
-	blocks pageMap[*block] // for each of its pages
-	pages  int
-	live   int  // allocations
-	unused runs // addresses in no block
+	blocks pageMap[*block] `state:"blocks"` // for each of its pages
+	pages  int             `state:"pages"`
+	live   int             `state:"live"`   // allocations
+	unused runs            `state:"unused"` // addresses in no block
 	// wired and unwired are the free bytes in blocks that are shared.
-	wired, unwired runs
+	wired   runs `state:"wired"`
+	unwired runs `state:"unwired"`
 
-	released []Allocation // a ring
-	releases int
+	released []Allocation `state:"released"` // a ring
+	releases int          `state:"releases"`
 }
 
 // block is the pages of one allocation, or one page that small ones share.
 type block struct {
-	region      Region
-	shared      bool
-	allocations []Allocation // in order; never empty
+	region      Region       `state:"region"`
+	shared      bool         `state:"shared"`
+	allocations []Allocation `state:"allocations"` // in order; never empty
 }
 
 func newHeap() heap {

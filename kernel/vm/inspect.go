@@ -104,8 +104,8 @@ func (s *Space) SegmentTable() addr.Physical { return s.segmentTable.Address() }
 
 // Place is a page of someone's address space.
 type Place struct {
-	Owner int
-	Page  addr.Logical
+	Owner int          `state:"Owner"`
+	Page  addr.Logical `state:"Page"`
 }
 
 // FrameInfo describes a frame.

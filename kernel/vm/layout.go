@@ -19,25 +19,28 @@ const (
 // layout is the state of the parts of a space that grow.
 type layout struct {
 	// The last segment loaded starts at dataStart and ends at firstBreak.
-	dataStart, firstBreak, breakEnd addr.Logical
-	breakMapping                    uint64
+	dataStart    addr.Logical `state:"dataStart"`
+	firstBreak   addr.Logical `state:"firstBreak"`
+	breakEnd     addr.Logical `state:"breakEnd"`
+	breakMapping uint64       `state:"breakMapping"`
 
-	stackBottom     number // 0 if there is no stack
-	stackLimit      uint32
-	stackProtection Protection
-	stackMapping    uint64
+	stackBottom     number     `state:"stackBottom"` // 0 if there is no stack
+	stackLimit      uint32     `state:"stackLimit"`
+	stackProtection Protection `state:"stackProtection"`
+	stackMapping    uint64     `state:"stackMapping"`
 
 	// taken is where FindRoom starts: from MapBase up to here nothing is free.
-	taken number
+	taken number `state:"taken"`
 }
 
 // Segment is a part of a program: FileSize bytes of an object, then zeros.
 type Segment struct {
-	Address          addr.Logical
-	Size             uint32
-	Kind             Kind // Text or Data
-	Object           *Object
-	Offset, FileSize uint32
+	Address  addr.Logical `state:"Address"`
+	Size     uint32       `state:"Size"`
+	Kind     Kind         `state:"Kind"` // Text or Data
+	Object   *Object      `state:"Object"`
+	Offset   uint32       `state:"Offset"`
+	FileSize uint32       `state:"FileSize"`
 }
 
 // Load maps a segment privately, and moves the break past it. It need not be

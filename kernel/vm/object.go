@@ -13,19 +13,19 @@ import (
 // Object is something that regions can share: the cached pages of a file, or
 // anonymous memory. It lasts while a region or a Retain refers to it.
 type Object struct {
-	system *System
-	name   string
-	size   int64
-	place  int // in System.objects
-	pages  pageMap[*page]
-	locked number // how many pages, from the first, have the object's own lock
+	system *System        `state:"system"`
+	name   string         `state:"name"`
+	size   int64          `state:"size"`
+	place  int            `state:"place"` // in System.objects
+	pages  pageMap[*page] `state:"pages"`
+	locked number         `state:"locked"` // how many pages, from the first, have the object's own lock
 
-	references int
-	texts      int // how many of those are regions of Text
+	references int `state:"references"`
+	texts      int `state:"texts"` // how many of those are regions of Text
 
-	file     File // nil if anonymous
-	id       FileID
-	writable bool
+	file     File   `state:"file"` // nil if anonymous
+	id       FileID `state:"id"`
+	writable bool   `state:"writable"`
 }
 
 const (

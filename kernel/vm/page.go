@@ -17,32 +17,32 @@ type content [addr.PageSize]byte
 //	no     yes     in swap, and takes a slot there
 //	yes    either  resident; if M is clear the pager goes back to the row above
 type page struct {
-	frame addr.Frame
+	frame addr.Frame `state:"frame"`
 	// stored is never changed, only replaced, so pages and snapshots can share it.
-	stored *content
+	stored *content `state:"stored"`
 	// marks are U and M from descriptors that are gone, and from the kernel.
-	marks    cmmu.Descriptor
-	mappings []mapping
+	marks    cmmu.Descriptor `state:"marks"`
+	mappings []mapping       `state:"mappings"`
 
-	object *Object
-	index  number
-	shares int
+	object *Object `state:"object"`
+	index  number  `state:"index"`
+	shares int     `state:"shares"`
 	// extends says that a store past the end of the file lengthens it.
-	extends bool
+	extends bool `state:"extends"`
 
 	// locks and wires are the sums over all who hold the page. A held page is
 	// resident, and if it is private it has no more than one share.
-	locks   int
-	wiredBy []addr.Logical // one for each wire
+	locks   int            `state:"locks"`
+	wiredBy []addr.Logical `state:"wiredBy"` // one for each wire
 	// busy keeps the pager away while another frame is found on the page's behalf.
-	busy bool
+	busy bool `state:"busy"`
 }
 
 // mapping is a valid descriptor that leads to a page's frame.
 type mapping struct {
-	space      *Space
-	page       number
-	descriptor addr.Physical
+	space      *Space        `state:"space"`
+	page       number        `state:"page"`
+	descriptor addr.Physical `state:"descriptor"`
 }
 
 const bothMarks = cmmu.Used | cmmu.Modified

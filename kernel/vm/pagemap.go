@@ -39,8 +39,8 @@ func (s span) within(other span) span { return span{max(s.first, other.first), m
 // pageMap holds a value for every page number, and costs memory only near those
 // that are not zero.
 type pageMap[T comparable] struct {
-	branches  [spacePages / branchPages]*[branchPages / leafPages]*[leafPages]T
-	leafCount int
+	branches  [spacePages / branchPages]*[branchPages / leafPages]*[leafPages]T `state:"branches"`
+	leafCount int                                                               `state:"leafCount"`
 }
 
 const (

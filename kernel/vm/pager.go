@@ -24,14 +24,14 @@ func (u Use) String() string {
 }
 
 type frame struct {
-	use  Use
-	page *page
+	use  Use   `state:"use"`
+	page *page `state:"page"`
 
 	// The rest describe a table.
-	space   *Space
-	segment number
-	entries int // valid descriptors
-	pages   int // those of them that are not physical mappings
+	space   *Space `state:"space"`
+	segment number `state:"segment"`
+	entries int    `state:"entries"` // valid descriptors
+	pages   int    `state:"pages"`   // those of them that are not physical mappings
 }
 
 // takeFrame returns a frame, with its old content, that is Free until the

@@ -49,25 +49,26 @@ func (k Kind) String() string {
 
 // Region is a range of whole pages that are alike in what was asked for.
 type Region struct {
-	Start, End addr.Logical
-	Kind       Kind
-	Protection Protection
+	Start      addr.Logical `state:"Start"`
+	End        addr.Logical `state:"End"`
+	Kind       Kind         `state:"Kind"`
+	Protection Protection   `state:"Protection"`
 	// Forbidden is what Protect must refuse to add.
-	Forbidden Protection
+	Forbidden Protection `state:"Forbidden"`
 
 	// Object is what the region shows, from Offset on. With none it shows zeros.
-	Object *Object
-	Offset uint32
+	Object *Object `state:"Object"`
+	Offset uint32  `state:"Offset"`
 	// Shared says that stores go to the object, not to a private copy.
-	Shared bool
+	Shared bool `state:"Shared"`
 	// Extend says that pages past the end of the file may be used, and that
 	// storing to them lengthens it.
-	Extend bool
+	Extend bool `state:"Extend"`
 	// Inherit says that Bequeath passes the region on.
-	Inherit bool
+	Inherit bool `state:"Inherit"`
 
 	// mapping is the same in all the pieces of what one call mapped.
-	mapping uint64
+	mapping uint64 `state:"mapping"`
 }
 
 // maxRegions bounds a space's regions, and with them the cost of one more.

@@ -6,15 +6,21 @@ import "math/bits"
 // many there are: they are kept in bins by size, and found by their ends to merge.
 type runs struct {
 	// fence, if it is not 0, keeps a run from crossing its multiples.
-	fence   uint32
-	bins    [33][]run        // by the bit length of the size
-	byStart map[uint32]place // of every run
-	byEnd   map[uint32]place
+	fence   uint32           `state:"fence"`
+	bins    [33][]run        `state:"bins"`    // by the bit length of the size
+	byStart map[uint32]place `state:"byStart"` // of every run
+	byEnd   map[uint32]place `state:"byEnd"`
 }
 
-type run struct{ start, size uint32 }
+type run struct {
+	start uint32 `state:"start"`
+	size  uint32 `state:"size"`
+}
 
-type place struct{ bin, index int }
+type place struct {
+	bin   int `state:"bin"`
+	index int `state:"index"`
+}
 
 func newRuns(fence uint32) runs {
 	return runs{fence: fence, byStart: map[uint32]place{}, byEnd: map[uint32]place{}}

@@ -10,30 +10,31 @@ import (
 
 // Space is an address space. Only the heap changes the regions of the kernel's.
 type Space struct {
-	system  *System
-	owner   int
-	regions []Region // in order
-	slots   pageMap[slot]
-	layout  layout
-	strays  map[number][]stray // the oldest first
+	system  *System            `state:"system"`
+	owner   int                `state:"owner"`
+	regions []Region           `state:"regions"` // in order
+	slots   pageMap[slot]      `state:"slots"`
+	layout  layout             `state:"layout"`
+	strays  map[number][]stray `state:"strays"` // the oldest first
 
-	future       LockStyle // how new regions are locked
-	growthLocked bool
+	future       LockStyle `state:"future"` // how new regions are locked
+	growthLocked bool      `state:"growthLocked"`
 
-	segmentTable addr.Frame
-	tables       map[number]addr.Frame // by segment; none is empty
+	segmentTable addr.Frame            `state:"segmentTable"`
+	tables       map[number]addr.Frame `state:"tables"` // by segment; none is empty
 }
 
 // slot is what backs one page of a space. In the zero slot nothing does yet.
 type slot struct {
 	// page is a private page wherever it is, or an object's while entered.
-	page *page
+	page *page `state:"page"`
 	// physical and protection stand in for a page in a physical mapping.
-	physical   cmmu.Descriptor
-	protection Protection
+	physical   cmmu.Descriptor `state:"physical"`
+	protection Protection      `state:"protection"`
 	// entered says that the descriptor is valid. It is in any slot that holds a page.
-	entered      bool
-	locks, wires uint16
+	entered bool   `state:"entered"`
+	locks   uint16 `state:"locks"`
+	wires   uint16 `state:"wires"`
 }
 
 // NewSpace returns an empty address space for the process with the given ID.

@@ -15,9 +15,9 @@ import (
 
 // stray is the wires that were on a slot when it was emptied.
 type stray struct {
-	slot
-	place  Place
-	caller addr.Logical // of the last wire
+	slot   `state:"slot"`
+	place  Place        `state:"place"`
+	caller addr.Logical `state:"caller"` // of the last wire
 }
 
 // strand sets aside the wires of a slot that is about to be emptied.

@@ -23,12 +23,12 @@ const MinMemory = 128 << 10
 
 // Config holds a System's limits, in bytes.
 type Config struct {
-	Swap uint64
+	Swap uint64 `state:"Swap"`
 	// LockLimit bounds the frames that processes may lock.
-	LockLimit uint64
+	LockLimit uint64 `state:"LockLimit"`
 	// WiredLimit bounds the frames that are wired, locked or both. A reserve is
 	// kept for paging whatever it says.
-	WiredLimit uint64
+	WiredLimit uint64 `state:"WiredLimit"`
 }
 
 // DefaultConfig returns the limits for a machine with the given RAM.
@@ -38,26 +38,26 @@ func DefaultConfig(memory uint32) Config {
 
 // System is the memory of one machine. It is a root of saved state.
 type System struct {
-	frames []frame // by number; those past the end have never been used
-	free   []addr.Frame
-	hand   int // the frame that the pager last looked at
+	frames []frame      `state:"frames"` // by number; those past the end have never been used
+	free   []addr.Frame `state:"free"`
+	hand   int          `state:"hand"` // the frame that the pager last looked at
 
-	limits limits
-	counts counts
-	moves  [event.WriteFailed + 1]uint64 // by action
+	limits limits                        `state:"limits"`
+	counts counts                        `state:"counts"`
+	moves  [event.WriteFailed + 1]uint64 `state:"moves"` // by action
 
-	kernel *Space
-	active *Space // whose tables the user area pointers lead to, if any
-	spaces []*Space
-	heap   heap
+	kernel *Space   `state:"kernel"`
+	active *Space   `state:"active"` // whose tables the user area pointers lead to, if any
+	spaces []*Space `state:"spaces"`
+	heap   heap     `state:"heap"`
 	// abandoned are the strays of spaces that are gone.
-	abandoned []stray
+	abandoned []stray `state:"abandoned"`
 
-	objects  []*Object
-	files    map[FileID]*Object
-	failures []Failure
-	mappings uint64 // how many have been made: the last Region.mapping
-	call     string
+	objects  []*Object          `state:"objects"`
+	files    map[FileID]*Object `state:"files"`
+	failures []Failure          `state:"failures"`
+	mappings uint64             `state:"mappings"` // how many have been made: the last Region.mapping
+	call     string             `state:"call"`
 
 	bus       *bus.Bus                  `state:"-"`
 	events    *event.Stream             `state:"-"`
@@ -70,23 +70,23 @@ type System struct {
 
 // limits are in pages.
 type limits struct {
-	frames int
+	frames int `state:"frames"`
 	// reserve is the frames that anonymous and held pages leave to page tables
 	// and files. With it every instruction can complete, so a full machine fails
 	// a request instead of thrashing for ever.
-	reserve int
-	swap    int
-	locked  int
-	held    int
+	reserve int `state:"reserve"`
+	swap    int `state:"swap"`
+	locked  int `state:"locked"`
+	held    int `state:"held"`
 }
 
 // counts are in pages. Check recounts them all.
 type counts struct {
-	anonymous int // resident, and backed by swap
-	swapped   int // in swap and not resident
-	locked    int
-	held      int // wired or locked
-	heldFile  int // held, and backed by a file
+	anonymous int `state:"anonymous"` // resident, and backed by swap
+	swapped   int `state:"swapped"`   // in swap and not resident
+	locked    int `state:"locked"`
+	held      int `state:"held"`     // wired or locked
+	heldFile  int `state:"heldFile"` // held, and backed by a file
 }
 
 // The first two frames are never freed.

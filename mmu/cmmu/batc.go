@@ -41,9 +41,9 @@ func (b Block) page(a addr.Logical) Descriptor {
 }
 
 type batc struct {
-	entries [loadableBlocks]Block
+	entries [loadableBlocks]Block `state:"entries"`
 	// inUse has a bit for each space that has a valid entry, to spare a scan.
-	inUse uint8
+	inUse uint8 `state:"inUse"`
 }
 
 func (t *batc) set(slot uint32, entry Block) {

@@ -32,13 +32,13 @@ func (s LineState) String() string {
 type cache [Sets]set
 
 type set struct {
-	data [Ways][LineSize / 4]uint32
-	tags [Ways]uint32
+	data [Ways][LineSize / 4]uint32 `state:"data"`
+	tags [Ways]uint32               `state:"tags"`
 	// status is as the CSSP shows it:
 	//
 	//	29       24 23      20 19                  12
 	//	 LRU order | disabled | states, way 0 lowest
-	status uint32
+	status uint32 `state:"status"`
 }
 
 const (

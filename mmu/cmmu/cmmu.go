@@ -11,18 +11,18 @@ import (
 
 // CMMU is one MC88200.
 type CMMU struct {
-	id          uint8
-	scr         uint32
-	ssr         uint32
-	sar         uint32
-	sctr        uint32
-	pfsr        event.FaultCode
-	pfar        addr.Physical
-	areaPointer [2]Descriptor // by space
-	batc        batc
-	patc        patc
-	cache       cache
-	stats       Stats
+	id          uint8           `state:"id"`
+	scr         uint32          `state:"scr"`
+	ssr         uint32          `state:"ssr"`
+	sar         uint32          `state:"sar"`
+	sctr        uint32          `state:"sctr"`
+	pfsr        event.FaultCode `state:"pfsr"`
+	pfar        addr.Physical   `state:"pfar"`
+	areaPointer [2]Descriptor   `state:"areaPointer"` // by space
+	batc        batc            `state:"batc"`
+	patc        patc            `state:"patc"`
+	cache       cache           `state:"cache"`
+	stats       Stats           `state:"stats"`
 
 	unit    event.Unit             `state:"-"`
 	bus     *bus.Bus               `state:"-"`
@@ -38,13 +38,15 @@ type CMMU struct {
 // Stats counts a CMMU's work. PATC hits are not counted, as the engines find most
 // of them without asking.
 type Stats struct {
-	Searches  uint64
-	Evictions uint64
-	Flushes   uint64
-	Faults    uint64
+	Searches  uint64 `state:"Searches"`
+	Evictions uint64 `state:"Evictions"`
+	Flushes   uint64 `state:"Flushes"`
+	Faults    uint64 `state:"Faults"`
 
 	// These count only after UseCache.
-	CacheHits, CacheMisses, CopyBacks uint64
+	CacheHits   uint64 `state:"CacheHits"`
+	CacheMisses uint64 `state:"CacheMisses"`
+	CopyBacks   uint64 `state:"CopyBacks"`
 }
 
 // New puts a CMMU, just reset, on the bus. Its registers are at Base(id).

@@ -11,11 +11,11 @@ const PATCSize = 56
 
 // Entry is one slot of the PATC.
 type Entry struct {
-	Page  addr.Logical
-	Space addr.Space
+	Page  addr.Logical `state:"Page"`
+	Space addr.Space   `state:"Space"`
 	// Descriptor has the frame, and the flags gathered from every level of the
 	// search. Valid is clear in an empty slot.
-	Descriptor Descriptor
+	Descriptor Descriptor `state:"Descriptor"`
 }
 
 func (e *Entry) maps(page addr.Logical, space addr.Space) bool {
@@ -24,8 +24,8 @@ func (e *Entry) maps(page addr.Logical, space addr.Space) bool {
 
 // patc is fully associative, and replaces first in, first out.
 type patc struct {
-	entries [PATCSize]Entry
-	oldest  int
+	entries [PATCSize]Entry `state:"entries"`
+	oldest  int             `state:"oldest"`
 
 	// inUse counts the valid entries by their page number's low bits, which
 	// spares most misses a scan. A watched page adds watchMark.

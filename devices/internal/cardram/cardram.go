@@ -6,8 +6,8 @@ import "aviion/bus"
 
 // RAM is a bus.Device.
 type RAM struct {
-	size  uint32
-	bytes bus.Memory // nil while all zero
+	size  uint32     `state:"size"`
+	bytes bus.Memory `state:"bytes"` // nil while all zero
 }
 
 // New returns zeroed memory.
