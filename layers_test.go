@@ -14,7 +14,7 @@ import (
 // layer returns how far down the list in docs/architecture.md a package is.
 func layer(dir string) int {
 	layers := [][]string{
-		{"cmd", "internal/bench", "internal/testdisk"}, {"debug"}, {"trace"}, {"machine"}, {"kernel"}, {"kernel/vm"},
+		{"cmd", "internal/bench", "internal/testdisk"}, {"debug"}, {"internal/launch"}, {"trace"}, {"machine"}, {"kernel"}, {"kernel/vm"},
 		{"devices", "roms"}, {"cpu"}, {"mmu"},
 	}
 	// From the bottom, so that kernel/vm is not taken for kernel.

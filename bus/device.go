@@ -27,6 +27,14 @@ func (b *Bus) Map(base addr.Physical, size uint32, device Device) *Window {
 	return w
 }
 
+// Devices returns what is on the bus, in the order in which it was mapped.
+func (b *Bus) Devices() (devices []Device) {
+	for _, w := range b.windows {
+		devices = append(devices, w.device)
+	}
+	return devices
+}
+
 // Move gives the window a new base.
 func (w *Window) Move(base addr.Physical) { w.base = base }
 

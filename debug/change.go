@@ -91,6 +91,7 @@ func (d *Debugger) change(apply func() error) error {
 		d.death = death{}
 	}
 	p.journal.Cut()
+	p.lastWrite = min(p.lastWrite, p.journal.Position())
 	d.console.cut()
 	d.setReplaying(false)
 	d.lookForStale()

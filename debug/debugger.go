@@ -148,6 +148,10 @@ func (d *Debugger) Save(path string) (err error) {
 	return err
 }
 
+// FilesAhead reports whether the guest has changed a host file at a later count than
+// the present one. Going back does not undo that.
+func (d *Debugger) FilesAhead() bool { return d.past.journal.Position() < d.past.lastWrite }
+
 // UseSymbols gives a board the symbols of a program that its firmware loads.
 func (d *Debugger) UseSymbols(symbols object.Symbols) { d.symbols = symbols }
 

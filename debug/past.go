@@ -30,9 +30,10 @@ const (
 // past is all that is needed to get to any count that has been reached before.
 type past struct {
 	journal     *host.Journal
-	checkpoints []checkpoint // in order; history begins at the first
-	edits       []edit       // in order
-	frontier    uint64       // the latest count reached
+	checkpoints []checkpoint  // in order; history begins at the first
+	edits       []edit        // in order
+	frontier    uint64        // the latest count reached
+	lastWrite   host.Position // just after the latest request that changed a host file
 
 	replaying bool // what the machine is doing, it has done before
 	looking   bool // and it must not go on to anything new
@@ -131,7 +132,12 @@ func (d *Debugger) journalSwollen() bool {
 type journalWatch struct{ d *Debugger }
 
 func (w journalWatch) Call(r host.Request) host.Reply {
-	reply := w.d.past.journal.Call(r)
+	p := &w.d.past
+	reply := p.journal.Call(r)
+	switch r.Op {
+	case host.OpWrite, host.OpTruncate, host.OpRemove, host.OpRename:
+		p.lastWrite = max(p.lastWrite, p.journal.Position())
+	}
 	if len(reply.Data)+len(reply.Entries) > 0 && w.d.journalSwollen() {
 		w.d.pause()
 	}

@@ -25,6 +25,9 @@ type Config struct {
 	Date time.Time
 	// Trees are what a Path's Tree indexes. None is opened until it is used.
 	Trees []Tree
+	// Offline lets no request reach a file in the Trees. It is for a replay, whose Door
+	// answers for them, and whose paths are not the user's own.
+	Offline bool
 	// Line, if not nil, makes the standard streams the far end of a board's console.
 	Line *Line
 	// Door, if not nil, is given the real door and returns the one to use.

@@ -13,6 +13,8 @@ import (
 // directorySize is given for every directory, since hosts disagree about it.
 const directorySize = 512
 
+const errOffline Error = "a replay does not read the host's files"
+
 // files is the live side of the file operations.
 type files struct {
 	host    *Host
@@ -24,6 +26,10 @@ type files struct {
 	numbers map[identity]Inode
 	last    Inode
 	revived map[Inode]string // the temporary files of revive
+	offline bool
+	// protected marks each tree that is one file whose mode is read-only. The host
+	// would let its superuser write that.
+	protected map[int]bool
 }
 
 type liveFile struct {
@@ -36,7 +42,7 @@ func newFiles(h *Host, config Config) *files {
 	return &files{
 		host: h, trees: slices.Clone(config.Trees), newest: config.Date,
 		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
-		numbers: map[identity]Inode{}, revived: map[Inode]string{},
+		numbers: map[identity]Inode{}, revived: map[Inode]string{}, offline: config.Offline, protected: map[int]bool{},
 	}
 }
 
@@ -60,6 +66,8 @@ func (f *files) close() (err error) {
 func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
 	if p.Tree < 0 || p.Tree >= len(f.trees) {
 		return nil, "", ErrNotFound
+	} else if f.offline {
+		return nil, "", errOffline
 	}
 	tree := &f.trees[p.Tree]
 	if change && tree.ReadOnly {
@@ -74,6 +82,10 @@ func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
 		info, err := os.Stat(tree.Path)
 		single = err != nil || !info.IsDir()
 		f.single[p.Tree] = single
+		f.protected[p.Tree] = single && err == nil && info.Mode()&0o222 == 0
+	}
+	if change && f.protected[p.Tree] {
+		return nil, "", ErrPermission
 	}
 	dir, name := tree.Path, filepath.FromSlash(p.Name)
 	if single && p.Name != "." {
@@ -176,6 +188,8 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 		}
 		if u := f.host.unlinked[file.inode]; u != nil {
 			reply.Info.Links, reply.Info.Perm = 0, u.perm
+		} else if f.revived[file.inode] != "" {
+			reply.Info.Links = 0
 		}
 	default:
 		err = ErrInvalid
@@ -203,7 +217,7 @@ func (f *files) reopen(handle Handle) (liveFile, error) {
 	if file, ok := f.open[handle]; ok && file.inode == want.inode && file.flags == want.flags {
 		return file, nil
 	}
-	if u := f.host.unlinked[want.inode]; u != nil {
+	if u := f.host.unlinked[want.inode]; u != nil || f.revived[want.inode] != "" {
 		file, err := f.revive(want.inode, u)
 		if err == nil {
 			_ = f.forget(handle)

@@ -1,12 +1,21 @@
 package host
 
 import (
+	"errors"
+	"fmt"
+	"io"
+	"maps"
 	"os"
+	"slices"
 )
 
-// maxUnlinked bounds the bytes of all unlinked files in saved state. One that
-// does not fit works as well, but cannot be read after a restore.
-const maxUnlinked = 16 << 20
+const (
+	// maxUnlinked bounds the copies of unlinked files that are kept up to date as the
+	// guest runs, and so are in every checkpoint.
+	maxUnlinked = 16 << 20
+	// maxUnlinkedSaved bounds them in a snapshot, for which the others are read too.
+	maxUnlinkedSaved = 256 << 20
+)
 
 // unlinked is a copy of a file that is open and has no name, such as a shell's
 // here-document. Nothing else could bring it back in a new process.
@@ -63,7 +72,7 @@ func (h *Host) follow(inode Inode, r Request) {
 	}
 	end := r.Offset + int64(len(r.Data))
 	growth := end - int64(len(u.data))
-	if growth > h.roomForUnlinked() {
+	if growth > max(h.roomForUnlinked(), 0) {
 		delete(h.unlinked, inode)
 		return
 	}
@@ -71,6 +80,76 @@ func (h *Host) follow(inode Inode, r Request) {
 	if copy(u.data[r.Offset:], r.Data); r.Op == OpTruncate {
 		u.data = u.data[:end]
 	}
+}
+
+// CaptureUnlinked is called before a snapshot is saved. It adds to the Host's state each
+// open file whose name the guest has removed, or fails. Call undo after the save.
+func (h *Host) CaptureUnlinked() (undo func(), err error) {
+	handles, copies := maps.Clone(h.handles), maps.Clone(h.unlinked)
+	undo = func() { h.handles, h.unlinked = handles, copies }
+	for _, f := range slices.Sorted(maps.Keys(handles)) {
+		o := handles[f]
+		if h.inodes[o.path] == o.inode || h.unlinked[o.inode] != nil || h.live.files.contents(f) != nil {
+			continue
+		}
+		if other, ok := h.nameOf(o.inode, o.path.Tree); ok {
+			h.handles[f] = opened{other, o.flags, o.inode}
+			continue
+		}
+		u, err := h.live.files.capture(o, h.roomForUnlinked()+maxUnlinkedSaved-maxUnlinked)
+		if err != nil {
+			undo()
+			return nil, fmt.Errorf("the guest's open file %q has been unlinked, and cannot be saved: %w", o.path.Name, err)
+		}
+		h.unlinked[o.inode] = u
+	}
+	return undo, nil
+}
+
+// nameOf returns the first name in a tree that a file is known to have.
+func (h *Host) nameOf(inode Inode, tree int) (name Path, ok bool) {
+	for p, n := range h.inodes {
+		if n == inode && p.Tree == tree && (!ok || p.Name < name.Name) {
+			name, ok = p, true
+		}
+	}
+	return name, ok
+}
+
+// capture copies an open file whose name has gone.
+func (f *files) capture(o opened, room int64) (*unlinked, error) {
+	for handle, other := range f.host.handles {
+		if other.inode == o.inode && f.revived[o.inode] != "" {
+			_, _ = f.reopen(handle) // a failure is reported below
+		}
+	}
+	// Of the handles on the file, choose one that can read it, if there is one.
+	var file liveFile
+	for _, other := range f.open {
+		if other.inode == o.inode && (file.File == nil || other.flags&Read != 0) {
+			file = other
+		}
+	}
+	if file.File == nil {
+		return nil, errors.New("the host no longer has it")
+	}
+	info, err := file.Stat()
+	if err != nil {
+		return nil, portable(err)
+	}
+	_, links := identify(o.path, info)
+	switch {
+	case info.Size() > room:
+		return nil, fmt.Errorf("a snapshot holds at most %dM of such files", maxUnlinkedSaved>>20)
+	case links > 0 && o.flags&Write != 0 && f.revived[o.inode] == "":
+		return nil, errors.New("it has another name, which a restored guest's writes would not reach")
+	}
+	u := &unlinked{make([]byte, info.Size()), uint16(permissions(info))}
+	if file.flags&Read == 0 { // the guest cannot read it either, so only its size matters
+		return u, nil
+	}
+	_, err = io.ReadFull(io.NewSectionReader(file, 0, info.Size()), u.data)
+	return u, portable(err).orNil()
 }
 
 // revive opens a temporary file that stands for an unlinked one after a restore.

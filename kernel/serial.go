@@ -17,3 +17,10 @@ func (k *Kernel) SerialInput() (c byte, ok, ended bool) {
 
 // SerialOutput prints a byte from a serial port.
 func (k *Kernel) SerialOutput(c byte) { driverServices{k}.Print([]byte{c}) }
+
+// ResumeInput is for a kernel that has been given another standard input. It forgets
+// that the old one had ended, and reports whether it had.
+func (k *Kernel) ResumeInput() (hadEnded bool) {
+	hadEnded, k.console.ended = k.console.ended, false
+	return hadEnded
+}

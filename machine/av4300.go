@@ -89,6 +89,15 @@ func (a AV4300) assemble(m *Machine) (system, error) {
 
 func (b *av4300) run(budget uint64) Stop { return b.idler.run(budget) }
 
+// resumeInput also restarts a board that stopped because its input had ended.
+func (b *av4300) resumeInput() {
+	if b.console.exhausted() && b.idler.stoppedBoard() {
+		b.end = Stop{}
+		b.idler.lookAfter(roamingGap)
+	}
+	b.console.ended = false
+}
+
 // attach puts a chip on the bus, in the saved state, and on the reset line.
 func (b *av4300) attach(name string, base addr.Physical, size uint32, chip interface {
 	bus.Device

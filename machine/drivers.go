@@ -37,7 +37,7 @@ func (m *Machine) addInterruptController() *irq.Controller {
 }
 
 // addDevices puts on the bus what the Go kernel always has.
-func (m *Machine) addDevices(k *kernel.Kernel, interrupts *irq.Controller) *framebuffer.Display {
+func (m *Machine) addDevices(k *kernel.Kernel, interrupts *irq.Controller) (*framebuffer.Display, *kernelPort) {
 	m.addRoot("transfer-board", transfer.New(m.Bus, m.Clock, m.Events, interrupts.Line(transfer.Source)))
 
 	display := framebuffer.New()
@@ -49,8 +49,11 @@ func (m *Machine) addDevices(k *kernel.Kernel, interrupts *irq.Controller) *fram
 	port.retry = m.Clock.NewTimer(serial.Poll)
 	m.Bus.Map(duart.Base1, duart.Size, serial)
 	m.addRoot("duart", serial)
-	return display
+	return display, port
 }
+
+// serialRetry is how often a receiver that has no input asks again.
+const serialRetry = clock.Second / 50
 
 // kernelPort joins a DUART's channel to the kernel's console.
 type kernelPort struct {
@@ -63,7 +66,7 @@ func (p *kernelPort) Send(c byte) { p.kernel.SerialOutput(c) }
 func (p *kernelPort) Receive() (byte, bool) {
 	c, ok, ended := p.kernel.SerialInput()
 	if !ok && !ended {
-		p.retry.After(clock.Second / 50)
+		p.retry.After(serialRetry)
 	}
 	return c, ok
 }

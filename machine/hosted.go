@@ -79,7 +79,7 @@ func (h Hosted) assemble(m *Machine) (system, error) {
 	m.addRoot("vm", s.memory)
 	m.addRoot("kernel", s.kernel)
 	m.addRoot("drivers", s.kernel.Drivers())
-	s.display = m.addDevices(s.kernel, interrupts)
+	s.display, s.serial = m.addDevices(s.kernel, interrupts)
 	if err := m.addDrivers(s.kernel.Drivers(), h.Drivers); err != nil {
 		return nil, err
 	}
@@ -113,6 +113,7 @@ type hosted struct {
 	kernel  *kernel.Kernel
 	memory  *vm.System
 	display *framebuffer.Display
+	serial  *kernelPort
 }
 
 func (s hosted) run(budget uint64) Stop {
@@ -122,6 +123,12 @@ func (s hosted) run(budget uint64) Stop {
 		kernel.Interrupted: Interrupted, kernel.Exited: Exited, kernel.Killed: Killed, kernel.Halted: Halted,
 	}
 	return Stop{reasons[stop.Reason], stop.Code, stop.Message}
+}
+
+func (s hosted) resumeInput() {
+	if s.kernel.ResumeInput() {
+		s.serial.retry.After(serialRetry)
+	}
 }
 
 func (s hosted) close() error { return s.kernel.Close() }

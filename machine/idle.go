@@ -177,6 +177,12 @@ func (i *idler) skip(lap clock.Ticks) {
 	m.Clock.Fire()
 }
 
+// stoppedBoard reports whether skip ended the run, and not the guest itself. Only
+// then has no instruction run since the next look was put off.
+func (i *idler) stoppedBoard() bool {
+	return i.board.end.Final() && i.lookAt == i.board.machine.Clock.Instructions()+mostGap
+}
+
 // verdict returns a final Stop if the idle guest will never do more.
 func (i *idler) verdict(interruptible bool) Stop {
 	console, patience := i.board.console, clock.TicksIn(i.config.Patience)

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"aviion/addr"
 	"aviion/cpu/m88k"
@@ -30,6 +29,9 @@ type Config struct {
 	Cache  bool
 	Host   host.Config
 	System System
+	// SameInput is for a machine from a snapshot. It says that standard input is the
+	// stream that the saved machine had, so that input which had ended stays ended.
+	SameInput bool
 
 	from *Snapshot // the state to start in, if not that of power-on
 }
@@ -59,6 +61,8 @@ type Machine struct {
 	config Config
 	system system
 	roots  []state.Root
+	// devices is how many devices the system put on the bus. Snapshots know no others.
+	devices int
 }
 
 // New assembles a machine that is about to run its first instruction. Close it
@@ -80,7 +84,7 @@ func New(config Config) (*Machine, error) {
 	if err := m.useEngine(config.Engine); err != nil {
 		return nil, err
 	}
-	config.Host.Trees = slices.Concat(config.System.trees(), config.Host.Trees)
+	config.Host.Trees = config.trees()
 	m.Host = host.New(config.Host, m.Clock)
 	m.addRoot("clock", m.Clock)
 	m.addRoot("bus", m.Bus)
@@ -90,8 +94,10 @@ func New(config Config) (*Machine, error) {
 	m.addRoot("host", m.Host)
 
 	var err error
-	if m.system, err = config.System.assemble(m); err == nil && config.from != nil {
-		err = config.from.fill(m)
+	m.system, err = config.System.assemble(m)
+	m.devices = len(m.Bus.Devices())
+	if err == nil && config.from != nil {
+		err = m.resume(config.from)
 	}
 	if err != nil {
 		return nil, errors.Join(err, m.Host.Close())

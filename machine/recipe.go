@@ -35,7 +35,7 @@ type recipe struct {
 func (m *Machine) recipe() (*recipe, error) {
 	r := &recipe{
 		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(),
-		emulator: version.Commit(), absolute: map[string]string{}, stamps: m.Host.Stamps(),
+		emulator: version.Commit(), absolute: map[string]string{}, stamps: m.Host.StampsAfter(m.pendingWrites()),
 	}
 	switch s := m.config.System.(type) {
 	case Hosted:

@@ -8,14 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strconv"
 
 	"github.com/klauspost/compress/zstd"
 
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 	"aviion/internal/migrate"
+	"aviion/internal/output"
 	"aviion/internal/state"
 	"aviion/internal/version"
 	"aviion/kernel/vm"
@@ -44,19 +43,22 @@ type Snapshot struct {
 }
 
 // SaveSnapshot writes the machine to a file, which it replaces whole or not at all.
+// It refuses a file that is read-only, or that the machine is using.
 func (m *Machine) SaveSnapshot(path string) error {
 	data, err := m.Snapshot()
-	if err == nil {
-		err = atomicfile.Write(path, data, 0o666)
-	}
 	if err != nil {
 		return input.Named(path, err)
 	}
-	return nil
+	return output.Writer{Inputs: m.FilesInUse()}.WriteFile(path, data, 0o666)
 }
 
 // Snapshot returns the contents of a snapshot file, between two calls of Run.
 func (m *Machine) Snapshot() ([]byte, error) {
+	undo, err := m.prepareSave()
+	if err != nil {
+		return nil, err
+	}
+	defer undo()
 	r, err := m.recipe()
 	if err != nil {
 		return nil, err
@@ -204,20 +206,4 @@ func (s *Snapshot) fill(m *Machine) error {
 		return fmt.Errorf("%s, saved by aviion %s: %w", s.name, input.Printable(cmp.Or(s.recipe.emulator, version.FirstRelease)), err)
 	}
 	return nil
-}
-
-// ChangedFiles returns an error for each host file that was open when the
-// machine's snapshot was made, and is now missing or different.
-func (m *Machine) ChangedFiles() (changed []error) {
-	if m.config.from == nil {
-		return nil
-	}
-	trees := m.config.System.trees()
-	for _, was := range m.config.from.recipe.stamps {
-		if err := m.Host.Check(was); err != nil && uint(was.Path.Tree) < uint(len(trees)) {
-			name := filepath.Join(trees[was.Path.Tree].Path, was.Path.Name)
-			changed = append(changed, fmt.Errorf("%s: %w", input.Printable(name), err))
-		}
-	}
-	return changed
 }

@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
 
 	"aviion/clock"
 	"aviion/event"
 	"aviion/host"
 	"aviion/internal/input"
+	files "aviion/internal/output"
 	"aviion/machine"
 )
 
@@ -46,7 +46,7 @@ type Recorder struct {
 // name ends in .zst or .gz, and left alone if the machine cannot be assembled.
 func Create(path string, config machine.Config, options Options) (*Recorder, error) {
 	return newRecorder(path, func() (io.WriteCloser, error) {
-		return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+		return files.Writer{}.Open(path)
 	}, config, options)
 }
 
@@ -84,13 +84,11 @@ func newRecorder(name string, create func() (io.WriteCloser, error), config mach
 
 func (r *Recorder) open(create func() (io.WriteCloser, error)) error {
 	file, err := create()
-	if err == nil {
-		r.output, err = newOutput(r.name, file)
-	}
 	if err != nil {
-		return input.Named(r.name, err)
+		return err
 	}
-	return nil
+	r.output, err = newOutput(r.name, file)
+	return input.Named(r.name, err)
 }
 
 func (r *Recorder) drain() {

@@ -5,9 +5,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"aviion/event"
@@ -122,6 +124,9 @@ func (p *Replay) check(role Role, file string, data []byte) error {
 // driver that has not been replaced. It passes over a file that cannot be loaded.
 func (p *Replay) Search(folders ...string) {
 	for i, in := range p.header.Inputs {
+		if in.Role == ROM || in.Role == Snapshot {
+			continue
+		}
 		name := filepath.FromSlash(strings.TrimLeft(in.Name, "/"))
 		for _, folder := range folders {
 			for _, name := range []string{name, filepath.Base(name)} {
@@ -133,6 +138,12 @@ func (p *Replay) Search(folders ...string) {
 			}
 		}
 	}
+}
+
+// Files returns the host files that the replay reads: the trace, and each that stands
+// for an input.
+func (p *Replay) Files() []string {
+	return append(slices.Sorted(maps.Values(p.replaced)), p.path)
 }
 
 // Sources tells, a line each, which inputs have changed and which are the trace's
@@ -175,6 +186,7 @@ func (p *Replay) start(kinds event.Kind) (*replayingDoor, error) {
 		d.program = h.Contents
 	}
 	config.Engine, config.Host.Door = p.Engine, func(host.Door) host.Door { return d }
+	config.Host.Offline = true
 	m, err := machine.New(config)
 	if err != nil && d.unanswered != "" {
 		err = fmt.Errorf("the trace lacks the host's reply to %s, which the machine needs to start", d.unanswered)

@@ -23,6 +23,10 @@ type setup struct {
 	Memory uint32 `trace:"memory"`
 	Cache  bool   `trace:"cache"`
 	Date   string `trace:"date"`
+	// Merged is set for a snapshot whose run could have settings of its own, which are
+	// then below. Without it, the snapshot's hold, and input that had ended stays ended.
+	Merged    bool `trace:"merged"`
+	SameInput bool `trace:"same-input"`
 
 	OS         string   `trace:"os"`
 	BuiltIn    bool     `trace:"built-in"` // the program came from no file
@@ -58,10 +62,9 @@ const (
 
 // describe fills in what the header says of a configuration.
 func (h *Header) describe(config machine.Config) error {
-	h.setup = setup{Memory: config.Memory, Cache: config.Cache, Date: config.Host.Date.UTC().Format(time.RFC3339Nano)}
+	h.setup = setup{Memory: config.Memory, Cache: config.Cache, SameInput: config.SameInput, Date: config.Host.Date.UTC().Format(time.RFC3339Nano)}
 	if s := config.Snapshot(); s != nil {
-		board, _ := config.System.(machine.AV4300)
-		h.setup.System, h.setup.Persist = "snapshot", board.Persist
+		h.setup.describeRestored(config)
 		h.carry(Snapshot, "", s.Bytes())
 		return nil
 	}
@@ -78,6 +81,32 @@ func (h *Header) describe(config machine.Config) error {
 	}
 }
 
+// describeRestored records the settings in which a run may differ from its snapshot.
+func (s *setup) describeRestored(config machine.Config) {
+	s.System, s.Merged = "snapshot", true
+	switch system := config.System.(type) {
+	case machine.Hosted:
+		s.EscapeKey = system.EscapeKey
+		s.describeMounts(system.Mounts)
+	case machine.AV4300:
+		s.Patience, s.Persist, s.NoSkip = int64(system.Patience), system.Persist, system.NoSkip
+	}
+}
+
+func (s *setup) describeMounts(mounts []kernel.Mount) {
+	for _, m := range mounts {
+		s.Mounts = append(s.Mounts, either(m.ReadOnly, readOnly, readWrite)+":"+m.Guest)
+	}
+}
+
+func (s *setup) mounts() (mounts []kernel.Mount) {
+	for _, text := range s.Mounts {
+		mode, guest, _ := strings.Cut(text, ":")
+		mounts = append(mounts, kernel.Mount{Guest: guest, ReadOnly: mode == readOnly})
+	}
+	return mounts
+}
+
 func (h *Header) carry(role Role, name string, data []byte) {
 	h.Inputs = append(h.Inputs, newInput(role, name, data))
 }
@@ -90,9 +119,7 @@ func (h *Header) describeHosted(from machine.Hosted) (err error) {
 	s.System, s.OS, s.BuiltIn, s.Args, s.Env, s.Cwd = "hosted", from.OS, from.Image != nil, from.Args, from.Env, from.Cwd
 	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
-	for _, m := range from.Mounts {
-		s.Mounts = append(s.Mounts, either(m.ReadOnly, readOnly, readWrite)+":"+m.Guest)
-	}
+	s.describeMounts(from.Mounts)
 	for _, f := range from.Failures {
 		s.Failures = append(s.Failures, fmt.Sprintf(failureFormat, f.Transfer, f.After, f.Count))
 	}
@@ -143,7 +170,7 @@ func (h *Header) carryImage(image *object.Image) error {
 // config is the reverse of describe. Its paths only name things, as a replay
 // opens none.
 func (s *setup) config(inputs []Input) (config machine.Config, err error) {
-	config = machine.Config{Memory: s.Memory, Cache: s.Cache}
+	config = machine.Config{Memory: s.Memory, Cache: s.Cache, SameInput: s.SameInput}
 	switch {
 	case s.System == "hosted":
 		config.System, err = s.hosted(inputs)
@@ -163,10 +190,7 @@ func (s *setup) config(inputs []Input) (config machine.Config, err error) {
 func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 	h.OS, h.Args, h.Env, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = s.OS, s.Args, s.Env, s.Cwd, s.UID, s.AccPlock, s.EscapeKey
 	h.Checking, h.VM = driver.Checking(s.Checking), &vm.Config{Swap: s.Swap, LockLimit: s.LockLimit, WiredLimit: s.WiredLimit}
-	for _, text := range s.Mounts {
-		mode, guest, _ := strings.Cut(text, ":")
-		h.Mounts = append(h.Mounts, kernel.Mount{Guest: guest, ReadOnly: mode == readOnly})
-	}
+	h.Mounts = s.mounts()
 	for _, text := range s.Failures {
 		var f vm.Failure
 		if _, err := fmt.Sscanf(text, failureFormat, &f.Transfer, &f.After, &f.Count); err != nil {
@@ -217,15 +241,37 @@ func (s *setup) loadImage(name string, data []byte) (*object.Image, error) {
 	return object.Load(name, data)
 }
 
+// restored drops the snapshot's host paths, so that not even a snapshot which is saved
+// during the replay leads to a file that only the trace names.
 func (s *setup) restored(in Input) (machine.Config, error) {
 	snapshot, err := machine.ReadSnapshot("its snapshot", in.data)
 	if err != nil {
 		return machine.Config{}, err
 	}
 	config := snapshot.Config()
-	if board, ok := config.System.(machine.AV4300); ok {
-		board.Persist = s.Persist
-		config.System = board
+	config.SameInput = s.SameInput || !s.Merged
+	switch system := config.System.(type) {
+	case machine.Hosted:
+		if s.Merged {
+			if len(s.Mounts) != len(system.Mounts) {
+				return config, errors.New("the header's mounts are not those of its snapshot")
+			}
+			system.Mounts, system.EscapeKey = s.mounts(), s.EscapeKey
+		}
+		for i := range system.Mounts {
+			system.Mounts[i].Host = ""
+		}
+		system.Program = either(system.Program != "", "the program", "")
+		config.System = system
+	case machine.AV4300:
+		for i := range system.Drives {
+			system.Drives[i].Path = fmt.Sprint("drive ", i)
+		}
+		system.NVRAM, system.Persist = either(system.NVRAM != "", "the NVRAM file", ""), s.Persist
+		if s.Merged {
+			system.Patience, system.NoSkip = time.Duration(s.Patience), s.NoSkip
+		}
+		config.System = system
 	}
 	return config, nil
 }

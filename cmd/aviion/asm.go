@@ -10,6 +10,7 @@ import (
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
 	"aviion/internal/input"
+	"aviion/internal/output"
 	"aviion/object"
 )
 
@@ -52,7 +53,8 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	case f.raw:
 		build, mode = asm.Raw, 0o666
 	}
-	if err := checkOutputs(paths, output{"-o", f.output}); err != nil {
+	w := output.Writer{Inputs: paths}
+	if err := w.Check(output.Target{Flag: "-o", Path: f.output}); err != nil {
 		return err
 	}
 	var sources []asm.Source
@@ -71,7 +73,7 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 		cmd.PrintErrln(err)
 		return exitStatus(statusRefused)
 	}
-	return writeFile(f.output, result, mode)
+	return w.WriteFile(f.output, result, mode)
 }
 
 // hostFiles opens any path as a shell would, ".." and absolute ones included.
@@ -82,8 +84,8 @@ func (h hostFiles) Open(name string) (fs.File, error) { return os.Open(name) }
 // Stat never waits, as opening a pipe might. It refuses a file that the output would replace.
 func (h hostFiles) Stat(name string) (fs.FileInfo, error) {
 	info, err := os.Stat(name)
-	if err == nil && sameFile(name, h.output) {
-		return nil, errInputAndOutput
+	if err == nil && output.SameFile(name, h.output) {
+		return nil, output.ErrInput
 	}
 	return info, err
 }

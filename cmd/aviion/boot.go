@@ -56,10 +56,8 @@ func (b *bootFlags) run(s *session, args []string) error {
 }
 
 func (b *bootFlags) config(s *session, args []string) (machine.Config, error) {
-	if s.inputs = append(s.inputs, b.av4300.rom); s.restore != "" {
-		return b.restored(s, args)
-	}
-	system, err := b.system(args, s.maxInstructions != 0)
+	s.inputs = append(s.inputs, b.av4300.rom)
+	system, err := b.system(s.dropProgram(args), s.maxInstructions != 0)
 	if err != nil {
 		return machine.Config{}, err
 	}

@@ -16,7 +16,6 @@ import (
 
 	"aviion/debug"
 	"aviion/debug/prompt"
-	"aviion/host"
 	"aviion/internal/input"
 	"aviion/machine"
 	"aviion/trace"
@@ -189,19 +188,22 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 	}
 	d, err := debug.New(m, options)
 	if err != nil {
-		return errors.Join(err, s.finish(m), m.Close())
+		return errors.Join(err, s.finish(m, s.inputs), m.Close())
 	} else if flags.start > d.Count() {
 		d.Goto(ctx, flags.start)
 	}
 	driver := &prompt.Driver{
-		Session: &prompt.Session{Debugger: d, Open: func(path string) (*machine.Machine, error) { return restoreLike(config, path) }},
-		Out:     os.Stdout, Errors: os.Stderr, JSON: flags.json, Echo: flags.echo, Guest: flags.guest,
+		Session: &prompt.Session{
+			Debugger: d, Inputs: append(s.inputs, s.trace), Snapshots: []string{s.restore},
+			Open: func(path string) (*machine.Machine, error) { return s.restoreInDebugger(d.Machine(), config, path) },
+		},
+		Out: os.Stdout, Errors: os.Stderr, JSON: flags.json, Echo: flags.echo, Guest: flags.guest,
 	}
 	if !flags.window.wanted || len(flags.batch) > 0 {
 		err = flags.feed(ctx, driver)
 	}
 	interrupted, windowErr := flags.window.show(ctx, driver.Session)
-	err = errors.Join(err, windowErr, driver.Err, s.finish(d.Machine()))
+	err = errors.Join(err, windowErr, driver.Err, s.finish(d.Machine(), driver.Session.Inputs))
 	if d.Release(); s.stats {
 		printStats(os.Stderr, d.Machine(), d.Count()-min(before, d.Count()), time.Since(started))
 	}
@@ -245,22 +247,6 @@ func (d *debugFlags) feed(ctx context.Context, driver *prompt.Driver) error {
 	return nil
 }
 
-// restoreLike makes a machine from a snapshot, with another's engine and streams.
-func restoreLike(like machine.Config, path string) (*machine.Machine, error) {
-	snapshot, err := machine.OpenSnapshot(path)
-	if err != nil {
-		return nil, err
-	}
-	config := snapshot.Config()
-	config.Engine = like.Engine
-	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = like.Host.Stdin, like.Host.Stdout, like.Host.Stderr
-	if _, hosted := config.System.(machine.Hosted); !hosted {
-		config.Host.Line = &host.Line{}
-	}
-	interruptWithCtrlC(&config)
-	return machine.New(config)
-}
-
 // debugDifference tells the result of trace verify, and if asked opens the debugger
 // at its difference.
 func (s *session) debugDifference(cmd *cobra.Command, replay *trace.Replay, result trace.Result) error {
@@ -278,6 +264,7 @@ func (s *session) debugDifference(cmd *cobra.Command, replay *trace.Replay, resu
 	if err != nil {
 		return err
 	}
+	s.inputs = append(replay.Files(), s.debugger.inputs()...)
 	s.debugger.start = result.Difference.Count
 	if err := s.debug(m, streams); !errors.As(err, new(exitStatus)) || errors.Is(err, exitStatus(statusRefused)) {
 		return err

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
 	"maps"
@@ -17,6 +18,7 @@ import (
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
 	"aviion/internal/input"
+	"aviion/internal/output"
 	"aviion/machine"
 )
 
@@ -53,7 +55,9 @@ func demoCommand() *cobra.Command {
 	}
 	cmd.Long = cmd.Short + ":\n\n" + list
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if s.restore != "" {
+		if s.restore != "" && folder != "" {
+			return errors.New("--export runs nothing, so it cannot go with --restore")
+		} else if s.restore != "" {
 			return r.run(&s, args)
 		}
 		if len(args) == 0 {
@@ -129,18 +133,20 @@ func (d demo) export(cmd *cobra.Command, folder string) error {
 		files[path.Base(name)], _ = demoFiles.ReadFile(name)
 	}
 
-	names := slices.Sorted(maps.Keys(files))
-	for _, name := range names {
+	var missing []string
+	for _, name := range slices.Sorted(maps.Keys(files)) {
 		to := filepath.Join(folder, name)
-		if old, err := os.ReadFile(to); err == nil && !bytes.Equal(old, files[name]) {
+		if _, err := os.Stat(to); err != nil {
+			missing = append(missing, name)
+		} else if old, err := os.ReadFile(to); err != nil || !bytes.Equal(old, files[name]) {
 			return fmt.Errorf("%s: it exists, and is not the demo's", to)
 		}
 	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return input.Named(folder, err)
 	}
-	for _, name := range names {
-		if err := writeFile(filepath.Join(folder, name), files[name], 0o666); err != nil {
+	for _, name := range missing {
+		if err := (output.Writer{}).WriteFile(filepath.Join(folder, name), files[name], 0o666); err != nil {
 			return err
 		}
 	}

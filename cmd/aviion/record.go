@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"image/png"
 
 	"github.com/spf13/pflag"
 
+	"aviion/internal/output"
 	"aviion/machine"
 	"aviion/trace"
 )
@@ -55,30 +57,11 @@ func (r *recordFlags) assemble(config machine.Config, vet func(*machine.Machine)
 
 // check lets a snapshot replace the one that it goes on from, and no other input.
 func (r *recordFlags) check(inputs []string, restored string) error {
-	outputs := []output{{"--save", r.save}, {"--trace", r.trace}, {"--screenshot", r.screenshot}}
-	return cmp.Or(checkOutputs(inputs, outputs...), checkOutputs([]string{restored}, outputs[1:]...))
-}
-
-func filesOf(system machine.System) (paths []string) {
-	switch s := system.(type) {
-	case machine.Hosted:
-		if s.Image == nil && s.Contents == nil {
-			paths = append(paths, s.Program)
-		}
-		for _, m := range s.Mounts {
-			paths = append(paths, m.Host)
-		}
-	case machine.TestM88K:
-		if s.Image != nil {
-			paths = append(paths, s.Image.Name)
-		}
-	case machine.AV4300:
-		paths = append(filesOf(machine.TestM88K{Image: s.Kernel}), s.NVRAM)
-		for _, d := range s.Drives {
-			paths = append(paths, d.Path)
-		}
+	targets := []output.Target{
+		{Flag: "--save", Path: r.save}, {Flag: "--trace", Path: r.trace, InPlace: true}, {Flag: "--screenshot", Path: r.screenshot},
 	}
-	return paths
+	w := output.Writer{Inputs: inputs}
+	return cmp.Or(w.Check(targets...), w.Protecting(restored).Check(targets[1:]...))
 }
 
 // runOn is the machine's Run, or the recorder's.
@@ -90,17 +73,27 @@ func (r *recordFlags) runOn(m *machine.Machine, budget uint64) machine.Stop {
 }
 
 // finish ends the trace and writes the other files, before the machine is closed.
-func (r *recordFlags) finish(m *machine.Machine) (err error) {
+func (r *recordFlags) finish(m *machine.Machine, inputs []string) (err error) {
+	w := output.Writer{Inputs: inputs}.Protecting(m.FilesInUse()...)
 	if r.recorder != nil {
 		err = r.recorder.Close()
 	}
 	if r.save != "" {
-		err = errors.Join(err, m.SaveSnapshot(r.save))
+		err = errors.Join(err, saveSnapshot(w, m, r.save))
 	}
-	if r.screenshot != "" {
+	if screen := m.Screen(); r.screenshot != "" && screen == nil { // the debugger has restored a board
+		err = errors.Join(err, fmt.Errorf("--screenshot %s: the machine has no frame buffer", r.screenshot))
+	} else if r.screenshot != "" {
 		var file bytes.Buffer
-		_ = png.Encode(&file, m.Screen()) // a buffer takes all
-		err = errors.Join(err, writeFile(r.screenshot, file.Bytes(), 0o666))
+		_ = png.Encode(&file, screen) // a buffer takes all
+		err = errors.Join(err, w.WriteFile(r.screenshot, file.Bytes(), 0o666))
 	}
 	return err
+}
+
+func saveSnapshot(w output.Writer, m *machine.Machine, path string) error {
+	if err := w.Check(output.Target{Flag: "--save", Path: path}); err != nil {
+		return err
+	}
+	return m.SaveSnapshot(path)
 }

@@ -71,10 +71,9 @@ func (r *runFlags) run(s *session, args []string) error {
 
 // config describes the machine that runs a command line.
 func (r *runFlags) config(s *session, args []string) (config machine.Config, err error) {
-	if s.screenshot, s.inputs = r.screenshot, append(s.inputs, r.drivers...); s.restore != "" {
-		return r.restored(s, args)
-	}
-	if len(args) == 0 && len(r.drivers) == 0 {
+	s.screenshot, s.inputs = r.screenshot, append(s.inputs, r.drivers...)
+	args = s.dropProgram(args)
+	if len(args) == 0 && len(r.drivers) == 0 && s.restore == "" {
 		return config, errors.New("the kernel needs a program to run, or a --driver")
 	}
 	if r.uid > math.MaxUint16 {

@@ -8,7 +8,6 @@ import (
 	"math"
 	"os"
 	"os/signal"
-	"slices"
 	"syscall"
 	"time"
 
@@ -16,6 +15,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"aviion/host/tcpport"
+	"aviion/internal/launch"
+	"aviion/internal/output"
 	"aviion/machine"
 	"aviion/trace"
 )
@@ -30,9 +31,10 @@ type session struct {
 	date            date
 	restore         string
 	snapshot        *machine.Snapshot // in that file, once it has been read
+	settings        launch.Settings   // what the flags ask for, apart from any snapshot
 	recordFlags
 	flags    *pflag.FlagSet
-	inputs   []string // files that were read to make the configuration
+	inputs   []string // files that no output may replace
 	debugger debugFlags
 	port     *tcpport.Port // the console, if it is one
 }
@@ -59,27 +61,36 @@ func (s *session) config(system machine.System) (machine.Config, error) {
 	if s.memory < machine.MinMemory || s.memory > machine.MaxMemory {
 		return machine.Config{}, fmt.Errorf("--memory %v: must be from %dM to %dM", &s.memory, machine.MinMemory>>20, machine.MaxMemory>>20)
 	}
-	config := machine.Config{Memory: uint32(s.memory), Cache: s.cache, System: system}
+	config := machine.Config{Memory: uint32(s.memory), Engine: machine.Engine(s.engine), Cache: s.cache, System: system}
 	config.Host.Date = s.date.Time
-	s.connect(&config)
+	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = os.Stdin, os.Stdout, os.Stderr
 	return config, nil
 }
 
-// connect adds to a configuration what belongs to this process, and not to the machine.
-func (s *session) connect(config *machine.Config) {
-	config.Engine = machine.Engine(s.engine)
-	config.Host.Stdin, config.Host.Stdout, config.Host.Stderr = os.Stdin, os.Stdout, os.Stderr
+// checkFiles refuses a run that could not write its outputs, or would write to an input.
+func (s *session) checkFiles(config machine.Config) error {
+	s.inputs = append(s.inputs, s.debugger.inputs()...)
+	if err := launch.CheckStorage(config, output.Writer{Inputs: s.inputs}.Protecting(s.restore)); err != nil {
+		return err
+	}
+	s.inputs = append(s.inputs, launch.Inputs(config)...)
+	return s.check(s.inputs, s.restore)
 }
 
 // run assembles a machine, runs it to its end, and returns its exit status as an error.
-func (s *session) run(config machine.Config) error {
-	if err := s.check(slices.Concat(s.inputs, s.debugger.inputs(), filesOf(config.System)), s.restore); err != nil {
+func (s *session) run(given machine.Config) error {
+	config, err := s.settle(given)
+	if err != nil {
+		return err
+	}
+	if err := s.checkFiles(config); err != nil {
 		return err
 	}
 	if err := s.debugger.prepare(&config); err != nil {
 		return err
 	}
-	m, err := s.assemble(config, s.checkFiles)
+	// A restored guest has files open already.
+	m, err := s.assemble(config, func(m *machine.Machine) error { return s.check(m.FilesInUse(), s.restore) })
 	if err != nil {
 		return err
 	}
@@ -96,7 +107,7 @@ func (s *session) run(config machine.Config) error {
 	if s.debugger.on {
 		return s.debug(m, config)
 	}
-	if err := errors.Join(s.finish(m), m.Close()); err != nil {
+	if err := errors.Join(s.finish(m, s.inputs), m.Close()); err != nil {
 		return err
 	}
 	return status

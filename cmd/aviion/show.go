@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"aviion/event"
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
+	"aviion/internal/output"
 	"aviion/trace"
 	"aviion/trace/report"
 )
@@ -44,8 +44,9 @@ func showCommand() *cobra.Command {
 }
 
 func (s *showFlags) show(cmd *cobra.Command, path string) error {
-	exports := slices.DeleteFunc([]output{{"--chrome", s.chrome}, {"--pprof", s.pprof}}, func(o output) bool { return o.path == "-" })
-	if err := checkOutputs([]string{path}, exports...); err != nil {
+	w := output.Writer{Inputs: []string{path}}
+	exports := []output.Target{{Flag: "--chrome", Path: s.chrome}, {Flag: "--pprof", Path: s.pprof}}
+	if err := w.Check(slices.DeleteFunc(exports, func(t output.Target) bool { return t.Path == "-" })...); err != nil {
 		return err
 	}
 	r, err := openTrace(path)
@@ -57,7 +58,7 @@ func (s *showFlags) show(cmd *cobra.Command, path string) error {
 	var reports []report.Report
 	var sinks []*sink
 	for _, v := range s.views(&r.Header) {
-		to, err := newSink(cmd, v.path)
+		to, err := newSink(cmd, w, v.path)
 		if err != nil {
 			return err
 		}
@@ -104,17 +105,17 @@ func (s *showFlags) views(h *trace.Header) (views []traceView) {
 type sink struct {
 	name   string
 	buffer *bufio.Writer
-	file   *atomicfile.File // nil for standard output
+	file   *output.File // nil for standard output
 }
 
 // newSink takes "-" for standard output.
-func newSink(cmd *cobra.Command, path string) (*sink, error) {
+func newSink(cmd *cobra.Command, w output.Writer, path string) (*sink, error) {
 	const size = 64 << 10
 	if path == "-" {
 		return &sink{"standard output", bufio.NewWriterSize(cmd.OutOrStdout(), size), nil}, nil
 	}
-	file, err := atomicfile.Create(path, 0o666)
-	return &sink{path, bufio.NewWriterSize(file, size), file}, input.Named(path, err)
+	file, err := w.Create(path, 0o666)
+	return &sink{path, bufio.NewWriterSize(file, size), file}, err
 }
 
 func (s *sink) Write(data []byte) (int, error) {

@@ -20,6 +20,7 @@ import (
 	"golang.org/x/term"
 
 	"aviion/internal/input"
+	"aviion/internal/output"
 	"aviion/trace/suite"
 )
 
@@ -143,9 +144,9 @@ func (t *testFlags) prepareJUnit(cases []suite.Case) error {
 	}
 	var paths []string
 	for _, c := range cases {
-		paths = append(paths, c.Path)
+		paths = append(paths, c.Files()...)
 	}
-	return checkOutputs(paths, output{"--junit", t.junit})
+	return output.Writer{Inputs: paths}.Check(output.Target{Flag: "--junit", Path: t.junit})
 }
 
 func (t *testFlags) writeJUnit(name string, results []suite.Result) error {
@@ -156,5 +157,5 @@ func (t *testFlags) writeJUnit(name string, results []suite.Result) error {
 	if err != nil {
 		return err
 	}
-	return writeFile(t.junit, data, 0o666)
+	return output.Writer{}.WriteFile(t.junit, data, 0o666)
 }

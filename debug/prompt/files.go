@@ -9,6 +9,7 @@ import (
 
 	"aviion/debug/internal/words"
 	"aviion/internal/input"
+	"aviion/internal/output"
 	"aviion/object"
 )
 
@@ -40,15 +41,26 @@ func files(*Session, []string) []string {
 	return slices.DeleteFunc(names, func(name string) bool { return input.Printable(name) != name })
 }
 
+func (c *call) writer() output.Writer {
+	return output.Writer{Inputs: slices.Concat(c.Inputs, c.d.Machine().FilesInUse())}
+}
+
 func (c *call) save() error {
 	path, err := c.path()
-	if err == nil {
-		err = c.d.Save(path)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		c.linef("Saved count %d in %s.", c.d.Count(), path)
+	if err := c.writer().Check(output.Target{Path: path}); err != nil {
+		return err
 	}
-	return err
+	if err := c.d.Save(path); err != nil {
+		return err
+	}
+	c.linef("Saved count %d in %s.", c.d.Count(), path)
+	if c.d.FilesAhead() {
+		c.wrap("Warning: ", "the guest went on to write to the host's files after this count, so they do not match the snapshot.")
+	}
+	return nil
 }
 
 func (c *call) restore() error {
@@ -62,6 +74,7 @@ func (c *call) restore() error {
 	if err != nil {
 		return err
 	}
+	c.Snapshots = append(c.Snapshots, path)
 	if err := c.d.Replace(m); err != nil {
 		return err
 	}
@@ -84,6 +97,7 @@ func (c *call) symbolFile() error {
 	if err != nil {
 		return err
 	}
+	c.Inputs = append(c.Inputs, path)
 	symbols := image.Symbols()
 	c.d.UseSymbols(symbols)
 	c.linef("Read %s from %s.", words.Count(len(symbols), "symbol"), path)
@@ -104,6 +118,7 @@ func (c *call) source() error {
 		return fmt.Errorf("scripts may be nested no more than %d deep", maxSources)
 	}
 	lines, err := Script(path)
+	c.Inputs = append(c.Inputs, path)
 	c.sources++
 	defer func() { c.sources-- }()
 	var values []any

@@ -5,7 +5,6 @@ import (
 	"image/png"
 
 	"aviion/debug/view"
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
 )
 
@@ -15,11 +14,11 @@ func (c *call) screenshot() error {
 		return err
 	}
 	var file bytes.Buffer
-	if err = png.Encode(&file, view.Picture(c.d)); err == nil {
-		err = atomicfile.Write(path, file.Bytes(), 0o666)
-	}
-	if err != nil {
+	if err := png.Encode(&file, view.Picture(c.d)); err != nil {
 		return input.Named(path, err)
+	}
+	if err := c.writer().Protecting(c.Snapshots...).WriteFile(path, file.Bytes(), 0o666); err != nil {
+		return err
 	}
 	c.linef("Saved a picture of count %d in %s.", c.d.Count(), path)
 	return nil

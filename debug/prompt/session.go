@@ -19,6 +19,11 @@ type Session struct {
 	Debugger *debug.Debugger
 	// Open, if not nil, makes a machine from a snapshot file, for restore.
 	Open func(path string) (*machine.Machine, error)
+	// Inputs are files that no command may replace, besides those that the machine is
+	// using. A command that reads a file adds it.
+	Inputs []string
+	// Snapshots are the files that have been restored. Only save may replace one.
+	Snapshots []string
 	// Width is where sentences are wrapped. The default is 100.
 	Width int
 

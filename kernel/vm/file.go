@@ -3,10 +3,12 @@ package vm
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"io"
 
 	"aviion/addr"
+	"aviion/bus"
 	"aviion/event"
 	"aviion/mmu/cmmu"
 )
@@ -106,6 +108,26 @@ func (s *System) SyncFiles() (err error) {
 	return err
 }
 
+// PendingWrites calls visit for each write that SyncFiles would make. It changes nothing.
+func (s *System) PendingWrites(visit func(id FileID, offset int64, data []byte)) {
+	for _, o := range s.objects {
+		for _, slot := range o.pages.in(everything()) {
+			p := *slot
+			if o.file == nil || !s.modified(p) {
+				continue
+			}
+			contents := make([]byte, addr.PageSize)
+			for i := 0; i < len(contents); i += 4 {
+				word, _ := s.bus.Peek(p.frame.Address()+addr.Physical(i), bus.Word)
+				binary.BigEndian.PutUint32(contents[i:], word)
+			}
+			if n := p.bytesToWrite(contents); n > 0 {
+				visit(o.id, p.offset(), contents[:n])
+			}
+		}
+	}
+}
+
 // Probe is for a system that reads a file as it maps it. It moves no page, but
 // counts as a FileRead and so may fail with IOError.
 func (o *Object) Probe() error {
@@ -140,11 +162,8 @@ func (s *System) writeBack(p *page) error {
 	if !s.modified(p) {
 		return nil
 	}
-	o, n := p.object, p.filed()
 	s.move(p.frame.Address(), s.buffer[:], false)
-	if p.extends && (n == 0 || len(bytes.TrimRight(s.buffer[n:], "\x00")) > 0) {
-		n = addr.PageSize
-	}
+	o, n := p.object, p.bytesToWrite(s.buffer[:])
 	if n > 0 {
 		if s.fails(FileWrite) || !wrote(o.file, s.buffer[:n], p.offset()) {
 			s.tell(event.WriteFailed, p)
@@ -155,6 +174,15 @@ func (s *System) writeBack(p *page) error {
 	s.unmark(p, cmmu.Modified)
 	s.tell(event.WriteBack, p)
 	return nil
+}
+
+// bytesToWrite returns how much of a modified page's contents goes to its file.
+func (p *page) bytesToWrite(contents []byte) int {
+	n := p.filed()
+	if p.extends && (n == 0 || len(bytes.TrimRight(contents[n:], "\x00")) > 0) {
+		return addr.PageSize
+	}
+	return n
 }
 
 func wrote(file File, data []byte, offset int64) bool {

@@ -6,6 +6,7 @@ package suite
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -75,6 +76,32 @@ func parse(name, text string) (*spec, error) {
 		s.input = *stream("input")
 	}
 	return s, nil
+}
+
+// Files returns the files that a case may read: its own, its trace, and whatever a word
+// of its command could name.
+func (c Case) Files() []string {
+	text, _ := input.ReadText(c.Path, maxCase) // running the case reports any error
+	s, err := parse(c.Path, text)
+	if err != nil {
+		return []string{c.Path}
+	}
+	dir := filepath.Dir(c.Path)
+	return append(s.files(dir), c.Path, filepath.Join(dir, filepath.FromSlash(s.trace)))
+}
+
+// files takes each word of the command for a path, also in the forms --flag=PATH and
+// GUEST=PATH:ro.
+func (s *spec) files(dir string) (paths []string) {
+	for _, word := range s.command[1:] {
+		for _, path := range []string{word, strings.TrimSuffix(word[strings.LastIndexByte(word, '=')+1:], ":ro")} {
+			if !filepath.IsAbs(path) {
+				path = filepath.Join(dir, path)
+			}
+			paths = append(paths, path)
+		}
+	}
+	return paths
 }
 
 func (s *spec) set(key, value string) (err error) {

@@ -13,8 +13,8 @@ import (
 	"strconv"
 	"strings"
 
-	"aviion/internal/atomicfile"
 	"aviion/internal/input"
+	"aviion/internal/output"
 	"aviion/trace"
 )
 
@@ -204,6 +204,14 @@ func compareTraces(s *spec, golden, got string) (report string, _ error) {
 
 // update rewrites only what is not as expected.
 func update(c Case, s *spec, text string, got outcome, golden string, traceDiffers bool) (v Verdict, _ string, _ error) {
+	w := output.Writer{Inputs: s.files(filepath.Dir(c.Path))}
+	rewritten := s.rewrite(got)
+	textDiffers := rewritten != text && (s.output == nil || compareStreams(s, got) != "")
+	if textDiffers { // so that a case is updated whole or not at all
+		if err := w.Check(output.Target{Path: c.Path}); err != nil {
+			return 0, "", err
+		}
+	}
 	if traceDiffers {
 		old, err := trace.Open(golden)
 		if info, _ := os.Stat(golden); err != nil && info != nil && info.Size() > 0 {
@@ -211,22 +219,25 @@ func update(c Case, s *spec, text string, got outcome, golden string, traceDiffe
 		} else if err == nil && old.Close() == nil && old.Header.Foreign != "" {
 			return Failed, "the trace differs from another emulator's log, which is not ours to rewrite\n", nil
 		}
-		if err := copyFile(golden, got.trace); err != nil {
+		if err := copyFile(w.Protecting(c.Path), golden, got.trace); err != nil {
 			return 0, "", err
 		}
 		v = Updated
 	}
-	if rewritten := s.rewrite(got); rewritten != text && (s.output == nil || compareStreams(s, got) != "") {
-		return Updated, "", input.Named(c.Path, atomicfile.Write(c.Path, []byte(rewritten), 0o666))
+	if textDiffers {
+		return Updated, "", w.WriteFile(c.Path, []byte(rewritten), 0o666)
 	}
 	return v, "", nil
 }
 
-func copyFile(to, from string) error {
+func copyFile(w output.Writer, to, from string) error {
 	file, err := os.Open(from)
 	if err != nil {
 		return errors.New("the command wrote no trace")
 	}
 	defer file.Close()
-	return input.Named(to, cmp.Or(os.MkdirAll(filepath.Dir(to), 0o777), atomicfile.Copy(to, file, 0o666)))
+	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+		return input.Named(to, err)
+	}
+	return w.Copy(to, file, 0o666)
 }

@@ -1,0 +1,42 @@
+package machine
+
+import (
+	"fmt"
+	"slices"
+
+	"aviion/host"
+	"aviion/internal/input"
+)
+
+// A checkpoint goes back into the same machine, with the same host. A snapshot goes
+// into a new one, and this file has what that takes besides the saved state.
+
+// prepareSave brings into the machine's state all that a new process will need, or
+// says what cannot be saved. Call undo after the save.
+func (m *Machine) prepareSave() (undo func(), err error) {
+	if added := m.Bus.Devices()[m.devices:]; len(added) > 0 {
+		return nil, fmt.Errorf("a snapshot cannot hold the device %T, which was mapped after the machine was assembled", added[0])
+	}
+	return m.Host.CaptureUnlinked()
+}
+
+// resume puts a newly assembled machine in a snapshot's state.
+func (m *Machine) resume(s *Snapshot) error {
+	if err := s.fill(m); err != nil {
+		return err
+	}
+	trees := m.config.trees()
+	var busy []string
+	for p, flags := range m.Host.OpenFiles() {
+		if flags&host.Write != 0 && uint(p.Tree) < uint(len(trees)) && trees[p.Tree].ReadOnly {
+			busy = append(busy, m.config.hostPath(p))
+		}
+	}
+	if len(busy) > 0 {
+		return fmt.Errorf("%s: the guest has %s open for writing, so it cannot be made read-only", s.name, input.Printable(slices.Min(busy)))
+	}
+	if system, ok := m.system.(interface{ resumeInput() }); ok && !m.config.SameInput {
+		system.resumeInput()
+	}
+	return nil
+}
