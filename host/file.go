@@ -81,7 +81,15 @@ func (h *Host) Stat(p Path) (Info, error) { return h.describe(Request{Op: OpStat
 // StatHandle describes an open file.
 func (h *Host) StatHandle(f Handle) (Info, error) {
 	reply := h.door.Call(Request{Op: OpStat, Handle: f})
-	return reply.Info, reply.Err.orNil()
+	return h.withTimes(reply.Info), reply.Err.orNil()
+}
+
+// withTimes puts in the times that the guest has given a file, which a replay does not follow.
+func (h *Host) withTimes(info Info) Info {
+	if times, changed := h.times[info.Inode]; changed && info.Inode != 0 {
+		info.Times = times
+	}
+	return info
 }
 
 // List returns a directory's entries in order of name, without "." and "..".
@@ -254,9 +262,8 @@ func (h *Host) describe(r Request) (Info, error) {
 	if reply.Created {
 		h.touch(info.Inode)
 		h.touchParent(r.Path)
-		info.Times = h.times[info.Inode]
 	}
-	return info, nil
+	return h.withTimes(info), nil
 }
 
 func (h *Host) saw(p Path, inode Inode) { h.inodes[p], h.lastInode = inode, max(h.lastInode, inode) }

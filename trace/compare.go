@@ -55,7 +55,8 @@ type comparer struct {
 	from    uint64 // the first count that both have in full
 	foreign [2]bool
 	sides   [2]source
-	before  []string // a ring
+	before  []string             // a ring
+	handles [2]map[string]string // for each side's handles, those of the other
 	Result
 }
 
@@ -67,6 +68,7 @@ func Diff(a, b *Reader, how Comparison) (Result, error) {
 		return Result{}, fmt.Errorf("%s and %s: %w", a.name, b.name, err)
 	}
 	err := c.run()
+	c.noteEmulators(&a.Header, &b.Header)
 	for _, r := range []*Reader{a, b} {
 		if note := r.CutNote(); note != "" && r.lines.done {
 			c.note("%s", note)
@@ -77,6 +79,14 @@ func Diff(a, b *Reader, how Comparison) (Result, error) {
 
 func (c *comparer) note(format string, args ...any) {
 	c.Notes = append(c.Notes, input.Printable(fmt.Sprintf(format, args...)))
+}
+
+// noteEmulators warns that a difference may be no fault of the guest's.
+func (c *comparer) noteEmulators(a, b *Header) {
+	if c.Difference != nil && a.emulator != b.emulator && a.Foreign == "" && b.Foreign == "" {
+		c.note("%s comes from %s, and %s from %s: the difference may be a correction in the emulator, and not a change in the guest",
+			c.sides[0].Name(), a.writer(), c.sides[1].Name(), b.writer())
+	}
 }
 
 func (c *comparer) reconcile(a, b *Header) error {
@@ -150,7 +160,7 @@ func (c *comparer) run() error {
 		case a == nil || b == nil || a.Kind != b.Kind:
 			c.explain([...]*Record{a, b}, nil)
 			return nil
-		case a.Text != b.Text:
+		case a.Text != b.Text || a.Kind == KindFile:
 			if fields := c.differences(a, b); fields != nil {
 				c.explain([...]*Record{a, b}, fields)
 				return nil
@@ -167,7 +177,12 @@ func (c *comparer) run() error {
 func (c *comparer) differences(a, b *Record) (all []FieldDifference) {
 	check := func(name, x, y string) {
 		switch {
-		case x == y || c.Ignore.hides(a.Kind, name):
+		case c.Ignore.hides(a.Kind, name):
+		case a.Kind == KindFile && name == "handle" && x != "" && y != "":
+			if !c.pairHandles(x, y) {
+				all = append(all, FieldDifference{name, [...]string{x, y}})
+			}
+		case x == y:
 		case c.foreign[0] && (x == "" || x == unknown), c.foreign[1] && (y == "" || y == unknown):
 		case !strings.HasPrefix(x, `"`) && strings.EqualFold(x, y):
 		default:
@@ -187,4 +202,17 @@ func (c *comparer) differences(a, b *Record) (all []FieldDifference) {
 		}
 	}
 	return all
+}
+
+// pairHandles reports whether two handles stand for the same open file. Their numbers
+// depend on how many files the emulator has opened for its own purposes.
+func (c *comparer) pairHandles(a, b string) bool {
+	const mostPairs = 1 << 16
+	if c.handles[0] == nil || len(c.handles[0]) >= mostPairs {
+		c.handles = [...]map[string]string{{}, {}}
+	}
+	if c.handles[0][a] == "" && c.handles[1][b] == "" {
+		c.handles[0][a], c.handles[1][b] = b, a
+	}
+	return c.handles[0][a] == b
 }

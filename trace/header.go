@@ -11,10 +11,11 @@ import (
 	"strings"
 
 	"aviion/event"
+	"aviion/internal/version"
 )
 
 // formatVersion is that of the traces that this release writes. It reads all up to it.
-const formatVersion = 1
+const formatVersion = 2
 
 const (
 	magic = "# aviion trace "
@@ -37,8 +38,10 @@ type Header struct {
 	// Foreign names the emulator that wrote the file, if we did not.
 	Foreign string
 
-	setup setup
-	size  int // of the settings and of any data that has been kept
+	version  int    // of the format
+	emulator string // the commit that wrote it
+	setup    setup
+	size     int // of the settings and of any data that has been kept
 }
 
 // Role is what an input is to the machine.
@@ -68,8 +71,17 @@ func newInput(role Role, name string, data []byte) Input {
 // Command returns the first program's arguments, if there is one.
 func (h *Header) Command() []string { return h.setup.Args }
 
+// writer names the emulator that wrote the trace.
+func (h *Header) writer() string {
+	if h.version == 1 {
+		return "an earlier release of aviion (" + version.FirstRelease + ")"
+	}
+	return fmt.Sprintf("aviion %.12s", h.emulator)
+}
+
 func (h *Header) append(t text) text {
-	t = t.add(magic).add(strconv.Itoa(formatVersion)).add("\n").add(directive + "events " + KindNames(h.Kinds) + "\n")
+	t = t.add(magic).add(strconv.Itoa(formatVersion)).add("\n"+directive+"emulator").word("", h.emulator)
+	t = t.add("\n" + directive + "events " + KindNames(h.Kinds) + "\n")
 	for _, f := range h.filters() {
 		if len(*f.ranges) > 0 {
 			t = t.add(directive + f.name + " " + f.ranges.format(f.verb) + "\n")
@@ -115,6 +127,8 @@ func (h *Header) read(name, value string, keep bool) (err error) {
 		return errors.New("the header is larger than the limit")
 	}
 	switch name {
+	case "emulator":
+		h.emulator = value
 	case "events":
 		h.Kinds, err = ParseKinds(value)
 	case "start":

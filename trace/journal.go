@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/base64"
 	"errors"
+	"math"
 	"strconv"
 	"strings"
 
@@ -89,13 +90,27 @@ func (t *tap) tell(r host.Request) {
 	}
 }
 
-// requestKey is what a replay must ask for to get a recorded reply.
+// requestKey is a request as a trace shows it.
 func requestKey(r host.Request) string {
 	t := text(nil).target(r)
 	if r.Op == host.OpRead {
 		t = t.number("length=", r.Length)
 	}
 	return string(t[1:])
+}
+
+// parseRequest is the reverse of requestKey.
+func parseRequest(key string) (host.Request, error) {
+	f, _, err := splitFields(nil, key, "op")
+	r := host.Request{
+		Op: host.Op(f.Get("op")), Stream: host.Stream(f.Number("stream")), Handle: host.Handle(f.Number("handle")),
+		Path: host.Path{Tree: int(f.Number("tree")), Name: f.Text("path")}, To: host.Path{Name: f.Text("to")},
+		Offset: f.Number("offset"), Length: int(f.Number("length")),
+	}
+	if err == nil && r.Op == host.OpRead && (r.Handle == 0 || r.Offset < 0 || r.Offset > math.MaxInt64/2) {
+		err = errors.New("the request of the host is impossible")
+	}
+	return r, err
 }
 
 const (
@@ -152,6 +167,7 @@ func replyNumbers(r *host.Reply, skip *int) []replyNumber {
 	t, i := &r.Terminal, &r.Info
 	return []replyNumber{
 		numberAt("skip", skip), flagAt("eof", &r.EOF), flagAt("ready", &r.Ready), flagAt("created", &r.Created),
+		flagAt("resized", &r.Resized),
 		numberAt("waited", &r.Waited), numberAt("date", &r.Date), numberAt("offset", &r.Offset),
 		flagAt("stdin", &t.Stdin), flagAt("stdout", &t.Stdout), flagAt("stderr", &t.Stderr), flagAt("background", &t.Background),
 		numberAt("rows", &t.Rows), numberAt("columns", &t.Columns),
@@ -163,11 +179,11 @@ func replyNumbers(r *host.Reply, skip *int) []replyNumber {
 
 // recorded is a reply from a trace.
 type recorded struct {
-	count uint64
-	op    host.Op
-	key   string
-	skip  int
-	reply host.Reply
+	host.Request // as much of it as a trace holds
+	count        uint64
+	skip         int
+	reply        host.Reply
+	file         *modelFile // what it is about, if that is known
 }
 
 // The limits of one reply.
@@ -195,12 +211,13 @@ func (e *recorded) read(name, value string) (whole bool, err error) {
 
 func (e *recorded) readReply(value string) (err error) {
 	count, rest := cutWord(value)
-	op, _ := cutWord(rest)
 	arrow := arrowIn(rest)
 	if e.count, err = strconv.ParseUint(count, 10, 64); err != nil || arrow < 0 {
 		return errors.New("the host's reply is malformed")
 	}
-	e.op, e.key = host.Op(op), rest[:arrow]
+	if e.Request, err = parseRequest(rest[:arrow]); err != nil {
+		return err
+	}
 	fields, _, err := splitFields(nil, rest[arrow+len(replyArrow):], "outcome")
 	if fields.Get("outcome") != "ok" {
 		e.reply.Err = host.Error(fields.Text("outcome"))

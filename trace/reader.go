@@ -139,6 +139,9 @@ func (r *Reader) beginPart(line string) error {
 	} else if version > formatVersion {
 		return fmt.Errorf("%s: a trace of version %d, which needs a newer aviion: this one reads version %d", r.name, version, formatVersion)
 	}
+	if r.parts == 0 {
+		r.Header.version = version
+	}
 	r.parts, r.end.Cut = r.parts+1, true
 	return nil
 }

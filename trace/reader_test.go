@@ -88,7 +88,7 @@ func TestWrongFilesGetClearErrors(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                               "the file is empty",
 		"\x7fELF\x01\x02":                "not an aviion trace",
-		change("trace 1", "trace 2"):     "a trace of version 2, which needs a newer aviion",
+		change("trace 1", "trace 3"):     "a trace of version 3, which needs a newer aviion",
 		clean[:200]:                      "cut short in its header",
 		change("#: memory ", "#: mem "):  `damaged: there is no setting "mem"`,
 		change("#: start 0\n", ""):       "damaged",

@@ -12,6 +12,7 @@ import (
 	"aviion/host"
 	"aviion/internal/input"
 	files "aviion/internal/output"
+	"aviion/internal/version"
 	"aviion/machine"
 )
 
@@ -51,7 +52,7 @@ func Create(path string, config machine.Config, options Options) (*Recorder, err
 }
 
 func newRecorder(name string, create func() (io.WriteCloser, error), config machine.Config, options Options) (_ *Recorder, err error) {
-	header := Header{Kinds: cmp.Or(options.Kinds, DefaultKinds)&AllKinds | event.KindStop, Filter: options.Filter}
+	header := Header{Kinds: cmp.Or(options.Kinds, DefaultKinds)&AllKinds | event.KindStop, Filter: options.Filter, emulator: version.Commit()}
 	r := &Recorder{name: name, reason: machine.Paused, tap: tap{kinds: header.Kinds, filter: header.Filter}}
 	if config.Memory = cmp.Or(config.Memory, machine.DefaultMemory); config.Host.Date.IsZero() {
 		config.Host.Date, _ = time.Parse(time.RFC3339, DefaultDate)
@@ -61,7 +62,7 @@ func newRecorder(name string, create func() (io.WriteCloser, error), config mach
 		if inner != nil {
 			live = inner(live)
 		}
-		return &recordingDoor{recorder: r, live: live, defaults: newDefaults(config)}
+		return &recordingHost{recorder: r, live: live, defaults: newDefaults(config), skipped: map[host.Op]int{}}
 	}
 	if r.Machine, err = machine.New(config); err != nil {
 		return nil, err
@@ -138,18 +139,18 @@ func (r *Recorder) Close() error {
 	return nil
 }
 
-// recordingDoor puts in the trace each reply that a replay could not foresee.
-type recordingDoor struct {
+// recordingHost puts in the trace each reply that a replay could not foresee.
+type recordingHost struct {
 	recorder *Recorder
 	live     host.Door
 	defaults defaults
-	// skipped is how many requests had the usual reply at the count skippedAt, since
-	// the last that did not.
-	skipped   int
+	// skipped is how many requests of each operation had the usual reply at the count
+	// skippedAt, since the last reply that was not the usual one.
+	skipped   map[host.Op]int
 	skippedAt uint64
 }
 
-func (d *recordingDoor) Call(request host.Request) host.Reply {
+func (d *recordingHost) Call(request host.Request) host.Reply {
 	r, t := d.recorder, &d.recorder.tap
 	if t.muted {
 		return d.live.Call(request)
@@ -161,19 +162,19 @@ func (d *recordingDoor) Call(request host.Request) host.Reply {
 	}
 	reply := d.live.Call(request)
 	if count := t.instructions(); count != d.skippedAt {
-		d.skipped, d.skippedAt = 0, count
+		clear(d.skipped)
+		d.skippedAt = count
 	}
 	switch usual, has := d.defaults.reply(request); {
 	case d.defaults.readsProgram(request):
-	case has && reply.Err == "" && len(reply.Data) == 0 && reply.EOF == usual.EOF:
-		d.skipped++
+	case has && reply.Err == "" && len(reply.Data) == 0 && reply.EOF == usual.EOF && !reply.Resized:
+		d.skipped[request.Op]++
 	default:
-		if has {
-			t.lines = t.lines.reply(d.skippedAt, d.skipped, request, reply)
-		} else {
-			t.lines = t.lines.reply(d.skippedAt, 0, request, reply)
+		t.lines = t.lines.reply(d.skippedAt, d.skipped[request.Op], request, reply)
+		if request.Op != host.OpOpen && !isQuery(request) || reply.Created { // a replay may leave out the facts
+			clear(d.skipped)
 		}
-		if d.skipped = 0; len(t.lines) >= bufferSize && t.machine != nil {
+		if len(t.lines) >= bufferSize && t.machine != nil {
 			r.drain()
 		}
 	}

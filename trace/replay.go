@@ -43,12 +43,15 @@ func OpenReplay(path string) (*Replay, error) {
 		return nil, fmt.Errorf("%s: a log from %s, which cannot be replayed: compare it with aviion trace diff", path, r.Header.Foreign)
 	}
 	for _, in := range r.Header.Inputs {
-		if newInput(in.Role, in.Name, in.data).SHA256 != in.SHA256 {
+		if in.changed() {
 			return nil, fmt.Errorf("%s: the trace is damaged: its copy of the %s does not match its hash", path, in)
 		}
 	}
 	return &Replay{path: path, header: r.Header, replaced: map[int]string{}}, nil
 }
+
+// changed reports whether an input's data is not what was recorded.
+func (in Input) changed() bool { return newInput(in.Role, in.Name, in.data).SHA256 != in.SHA256 }
 
 func (in Input) String() string {
 	return input.Printable(strings.TrimSpace(string(in.Role) + " " + in.Name))
@@ -154,7 +157,7 @@ func (p *Replay) Sources() (lines []string) {
 		case in.Role == Snapshot || p.header.setup.BuiltIn && file == "":
 		case file == "":
 			lines = append(lines, fmt.Sprintf("using the recorded copy of the %s", in))
-		case newInput(in.Role, in.Name, in.data).SHA256 != in.SHA256:
+		case in.changed():
 			lines = append(lines, fmt.Sprintf("using %s, which is not the %s that was recorded", file, in))
 		}
 	}
@@ -171,7 +174,7 @@ func (p *Replay) Start() (*machine.Machine, error) {
 	return d.machine, nil
 }
 
-func (p *Replay) start(kinds event.Kind) (*replayingDoor, error) {
+func (p *Replay) start(kinds event.Kind) (*replayHost, error) {
 	config, err := p.header.setup.config(p.header.Inputs)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.path, err)
@@ -181,7 +184,8 @@ func (p *Replay) start(kinds event.Kind) (*replayingDoor, error) {
 		return nil, err
 	}
 	p.journals = append(p.journals, journal)
-	d := &replayingDoor{journal: journal, defaults: newDefaults(config), tap: tap{kinds: kinds, filter: p.header.Filter, drain: func() {}}}
+	d := &replayHost{journal: journal, model: newHostModel(), defaults: newDefaults(config), tap: tap{kinds: kinds, filter: p.header.Filter, drain: func() {}}}
+	d.drifting = slices.ContainsFunc(p.header.Inputs, Input.changed)
 	if h, ok := config.System.(machine.Hosted); ok {
 		d.program = h.Contents
 	}

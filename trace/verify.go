@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"aviion/internal/version"
 )
 
 // Verify replays the trace, and compares as far as the first difference.
@@ -20,10 +22,12 @@ func (p *Replay) Verify(how Comparison) (Result, error) {
 	defer door.machine.Close()
 
 	replay := &replaying{door: door, recording: recording, parser: newParser(), drifts: how.Ignore.fields["count"] != 0}
+	door.drifting = door.drifting || replay.drifts
 	c := comparer{Comparison: how, kinds: p.header.Kinds, sides: [...]source{recording, replay}}
 	if err = c.run(); recording.parts > 1 {
 		return Result{}, fmt.Errorf("%s: it is several traces joined: verify each of them", p.path)
 	}
+	c.noteEmulators(&recording.Header, &Header{emulator: version.Commit()})
 	if note := recording.CutNote(); note != "" && recording.lines.done {
 		c.note("%s", note)
 	}
@@ -32,7 +36,7 @@ func (p *Replay) Verify(how Comparison) (Result, error) {
 
 // replaying is a machine as one side of a comparison.
 type replaying struct {
-	door      *replayingDoor
+	door      *replayHost
 	recording *Reader
 	drifts    bool // counts need not agree
 	lines     string
