@@ -15,7 +15,7 @@ import (
 func layer(dir string) int {
 	layers := [][]string{
 		{"cmd", "internal/bench", "internal/testdisk"}, {"debug"}, {"internal/launch"}, {"trace"}, {"machine"}, {"kernel"}, {"kernel/vm"},
-		{"devices", "roms"}, {"cpu"}, {"mmu"},
+		{"devices", "roms"}, {"cpu", "internal/filetype/rawcode"}, {"mmu"},
 	}
 	// From the bottom, so that kernel/vm is not taken for kernel.
 	for i, folders := range slices.Backward(layers) {

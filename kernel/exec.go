@@ -12,6 +12,7 @@ import (
 	"aviion/cpu/m88k"
 	"aviion/event"
 	"aviion/host"
+	"aviion/internal/filetype"
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/vm"
 	"aviion/object"
@@ -92,6 +93,8 @@ func (c *Call) execve(at place) (_ uint32, err error) {
 	}
 	if errors.Is(err, object.ErrDynamic) {
 		c.k.warnOnce(fmt.Sprintf("%q is %v", at.path, object.ErrDynamic))
+	} else if wrapped, ok := errors.AsType[*filetype.WrappedError](err); ok {
+		c.k.warnOnce(fmt.Sprintf("%q is %v", at.path, wrapped))
 	}
 	return 0, err
 }

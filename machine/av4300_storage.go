@@ -9,6 +9,7 @@ import (
 	"aviion/devices/scsi"
 	"aviion/host"
 	"aviion/host/disk"
+	"aviion/internal/filetype"
 )
 
 // maxDrives leaves the last SCSI ID to the board.
@@ -22,6 +23,7 @@ type Drive struct {
 }
 
 func (a AV4300) openDrives(m *Machine) (drives [scsi.IDs]scsi.Drive, err error) {
+	var archives []error
 	for id, d := range a.Drives {
 		mode := disk.Writable
 		if d.ReadOnly || d.CDROM {
@@ -30,37 +32,48 @@ func (a AV4300) openDrives(m *Machine) (drives [scsi.IDs]scsi.Drive, err error) 
 			mode = disk.Overlay
 		}
 		image, err := disk.Open(m.Host, id, mode)
+		var contents filetype.Type
 		if err == nil {
-			err = d.check(image)
+			contents, err = d.check(image)
 		}
 		if err != nil {
 			return drives, fmt.Errorf("%s: %w", d.Path, err)
 		}
+		if contents.Wrapped() {
+			archives = append(archives, fmt.Errorf("%s: cannot boot from %v", d.Path, contents))
+		}
 		drives[id] = scsi.Drive{Medium: image, CDROM: d.CDROM}
 		m.addRoot(fmt.Sprint("drive", id), image)
+	}
+	// An archive on a drive passes files to a guest, but the guest must come from elsewhere.
+	if len(archives) == len(a.Drives) && a.Kernel == nil && len(a.ROM) == 0 && !a.Prompt && m.config.from == nil {
+		return drives, errors.Join(archives...)
 	}
 	return drives, nil
 }
 
-func (d Drive) check(image *disk.Image) error {
-	block := int64(scsi.DiskBlock)
+// check refuses an image that cannot be a raw disk, and identifies any other by its first block.
+func (d Drive) check(image *disk.Image) (filetype.Type, error) {
+	block, size := int64(scsi.DiskBlock), image.Size()
 	if d.CDROM {
 		block = scsi.CDROMBlock
 	}
-	switch size := image.Size(); {
-	case size < block:
-		return fmt.Errorf("its %d bytes are less than one block of %d", size, block)
-	case size/block > math.MaxUint32:
-		return errors.New("more blocks than SCSI-2 can count")
-	}
-	start := make([]byte, scsi.DiskBlock)
+	start := make([]byte, min(size, scsi.DiskBlock))
 	if err := image.Read(start, 0); err != nil {
-		return err
+		return filetype.Type{}, err
 	}
-	if format := disk.Container(start); format != "" {
-		return fmt.Errorf("in %s format, where a raw image is needed", format)
+	switch contents := filetype.Identify(start); {
+	case size < block && contents.Class == filetype.Archive:
+		return contents, fmt.Errorf("%s of less than one block: pad it to %d bytes", contents.Description, block)
+	case disk.Container(start) != "":
+		return contents, fmt.Errorf("in %s format, where a raw image is needed: %s", contents.Name, contents.Advice)
+	case size < block:
+		return contents, fmt.Errorf("its %d bytes are less than one block of %d", size, block)
+	case size/block > math.MaxUint32:
+		return contents, errors.New("more blocks than SCSI-2 can count")
+	default:
+		return contents, nil
 	}
-	return nil
 }
 
 func (b *av4300) addNVRAM(a AV4300) error {
@@ -110,5 +123,10 @@ func loadNVRAM(h *host.Host, tree int, chip *nvram.NVRAM, writable bool) (host.H
 	if err != nil {
 		return 0, err
 	}
-	return file, chip.SetFile(data[:n])
+	// A bare dump has no mark, so a compressed file of the same size would pass for one.
+	err = chip.SetFile(data[:n])
+	if t := filetype.Identify(data[:n]); t.Wrapped() || err != nil && t.Class != filetype.Unknown {
+		return 0, filetype.Mismatch(data[:n], "an NVRAM file")
+	}
+	return file, err
 }

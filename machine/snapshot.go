@@ -12,6 +12,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"aviion/internal/filetype"
 	"aviion/internal/input"
 	"aviion/internal/migrate"
 	"aviion/internal/output"
@@ -133,7 +134,7 @@ func (s *Snapshot) read() error {
 	format, err := strconv.Atoi(string(number))
 	switch {
 	case !ours:
-		return errors.New("not a snapshot")
+		return filetype.Mismatch(s.file, "a snapshot")
 	case format > migrate.Version:
 		return fmt.Errorf("a snapshot of version %d, which needs a newer aviion: this one reads version %d", format, migrate.Version)
 	case err != nil || format < 1 || len(rest) < sha256.Size,

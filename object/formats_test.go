@@ -260,6 +260,7 @@ func TestRefusals(t *testing.T) {
 		{[]byte(lines[0] + "S3zz\n"), "file:2: 'z' is not a hexadecimal digit"},
 		{[]byte(lines[0] + srecord(5, []byte{0, 9})), "file:2: the count says 9 records"},
 		{[]byte(text + text), "overlap"},
+		{[]byte("!<arch>\n"), "a library archive: extract its files with ar x"},
 		{[]byte("#!/bin/sh\n"), "a script"},
 		{[]byte("Some notes, caf\xe9\n"), "a text file"},
 	} {

@@ -1,14 +1,13 @@
 package object
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"unicode/utf8"
 
 	"aviion/addr"
 	"aviion/internal/elf32"
+	"aviion/internal/filetype"
 	"aviion/internal/input"
 )
 
@@ -103,56 +102,12 @@ func (im *Image) read(data []byte) error {
 	case isSRecords(data):
 		return im.readSRecords(data)
 	}
-	if what := foreign(data); what != "" {
+	what := filetype.Identify(data).Description
+	if what == "" && input.IsText(data) {
+		what = "a text file"
+	}
+	if what != "" {
 		return fmt.Errorf("%s, not an executable for the 88000", what)
 	}
 	return ErrUnknownFormat
-}
-
-// foreign says what a file is that is certainly not ours, or returns "".
-func foreign(data []byte) string {
-	for _, f := range [...]struct{ magic, what string }{
-		{"#!", "a script"}, {"!<arch>\n", "a library archive"}, {"PK\x03\x04", "a zip archive"},
-		{"\x1f\x9d", "a file packed by compress"}, {"BZh", "a file packed by bzip2"}, {"\xfd7zXZ", "a file packed by xz"},
-		{"MZ", "a DOS or Windows program"}, {"\xca\xfe\xba\xbe", "a universal Mach-O or Java class file"},
-		{"\xcf\xfa\xed\xfe\x07", "a Mach-O file for x86-64"}, {"\xcf\xfa\xed\xfe\x0c", "a Mach-O file for ARM64"},
-		{"\xce\xfa\xed\xfe", "a Mach-O file"}, {"\xfe\xed\xfa\xce", "a Mach-O file"},
-		{"\x4c\x01", "a COFF file for x86"}, {"\x01\x50", "a COFF file for the 68000"},
-		{"\x01\x60", "a COFF file for MIPS"}, {"\x62\x01", "a COFF file for MIPS"},
-		{"\x01\xdf", "a COFF file for POWER"}, {"\x83\x01", "a COFF file for Alpha"},
-		{"\x07\x01", "a little-endian a.out file, as for the VAX or x86"},
-		{"\x08\x01", "a little-endian a.out file, as for the VAX or x86"},
-		{"\x0b\x01", "a little-endian a.out file, as for the VAX or x86"},
-	} {
-		if bytes.HasPrefix(data, []byte(f.magic)) {
-			return f.what
-		}
-	}
-	if isText(data) {
-		return "a text file"
-	}
-	return ""
-}
-
-// isText reports whether a file starts like text, in any encoding that we read.
-func isText(data []byte) bool {
-	plain, other := 0, 0
-	for _, line := range head(data).All() {
-		for _, r := range line {
-			switch {
-			case r >= utf8.RuneSelf:
-				other++
-			case r >= ' ' || r == '\t' || r == '\f':
-				plain++
-			default:
-				return false
-			}
-		}
-	}
-	return plain > other || other == 0
-}
-
-// head returns a file's first few lines.
-func head(data []byte) *input.Lines {
-	return input.NewLines("", bytes.NewReader(data[:min(len(data), 4096)]))
 }

@@ -28,7 +28,7 @@ func trimRecord(line []byte) []byte { return bytes.Trim(line, " \t\x00\x1a") }
 func isComment(line []byte) bool { return len(line) == 0 || bytes.ContainsAny(line[:1], ";#*") }
 
 func isSRecords(data []byte) bool {
-	for lines := head(data); lines.Scan(); {
+	for lines := input.FirstLines(data); lines.Scan(); {
 		if line := trimRecord(lines.Bytes()); !isComment(line) {
 			_, err := hex.DecodeString(string(line[min(len(line), 2):min(len(line), 8)]))
 			return bytes.HasPrefix(line, []byte("$$ ")) || len(line) >= 8 && line[0]|0x20 == 's' && line[1]-'0' <= 9 && err == nil

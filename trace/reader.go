@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"aviion/event"
+	"aviion/internal/filetype"
 	"aviion/internal/input"
 )
 
@@ -128,7 +129,7 @@ func (r *Reader) recognise() error {
 	case r.lines.number == 0 && r.lines.ahead == "":
 		return fmt.Errorf("%s: the file is empty", r.name)
 	default:
-		return fmt.Errorf("%s: not an aviion trace, nor a log from gxemul -i", r.name)
+		return input.Named(r.name, filetype.Mismatch(r.lines.source.first, "an aviion trace, nor a log from gxemul -i"))
 	}
 }
 
@@ -244,14 +245,18 @@ func (l *lineReader) scan() bool {
 	return true
 }
 
-// ending remembers how a stream ends.
+// ending remembers how a stream ends, and also how it starts.
 type ending struct {
 	io.Reader
-	last [2]byte
+	first []byte
+	last  [2]byte
 }
 
 func (e *ending) Read(p []byte) (int, error) {
 	n, err := e.Reader.Read(p)
+	if e.first == nil {
+		e.first = bytes.Clone(p[:n])
+	}
 	for _, c := range p[max(n-len(e.last), 0):n] {
 		e.last = [...]byte{e.last[1], c}
 	}

@@ -1,12 +1,11 @@
 package main
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 
 	"aviion/addr"
-	"aviion/cpu/m88k/isa"
+	"aviion/internal/filetype/rawcode"
 	"aviion/internal/input"
 	"aviion/machine"
 	"aviion/object"
@@ -33,7 +32,7 @@ func readImage(path string, at *addr.Logical, load loader) (*object.Image, error
 // loadBootable also takes code with no header, for address 0.
 func loadBootable(name string, data []byte) (*object.Image, error) {
 	image, err := object.Load(name, data)
-	if errors.Is(err, object.ErrUnknownFormat) && startsWithCode(data) {
+	if errors.Is(err, object.ErrUnknownFormat) && rawcode.Is(data) {
 		return object.LoadRaw(name, data, 0)
 	}
 	return image, err
@@ -53,20 +52,4 @@ func readROM(path string) ([]byte, error) {
 	default:
 		return nil, err
 	}
-}
-
-// startsWithCode tells a raw image from other data: its first words are all
-// instructions, as far as the first jump.
-func startsWithCode(data []byte) bool {
-	const enough = 16
-	for i := 0; i < enough && len(data) >= 4*i+4; i++ {
-		in := isa.Decode(binary.BigEndian.Uint32(data[4*i:]))
-		if in.Op == isa.Illegal || !in.Canonical() || in.Word == 0 {
-			return false
-		}
-		if in.Op == isa.Br || in.Op == isa.Jmp {
-			break
-		}
-	}
-	return len(data) >= 4
 }

@@ -1,5 +1,6 @@
 // Package input reads files as people really have them: compressed whatever
 // their names, in any common text encoding, with numbers in any common spelling.
+// An archive, or anything else that it cannot unpack, is refused with advice.
 // Every error names the file.
 package input
 
@@ -13,6 +14,8 @@ import (
 	"os"
 
 	"github.com/klauspost/compress/zstd"
+
+	"aviion/internal/filetype"
 )
 
 // ReadFile returns a file's contents, decompressed. It refuses more than limit bytes.
@@ -24,19 +27,17 @@ func ReadFile(path string, limit int) ([]byte, error) {
 	return Decompress(path, data, limit)
 }
 
-// ReadMarked is ReadFile for a format that starts with a mark. It returns no data for
-// a file without that, and reads no further.
+// ReadMarked is ReadFile for a format that starts with a mark. Of a file without
+// that mark it reads and returns only the start, which is enough to identify it.
 func ReadMarked(path, mark string, limit int) ([]byte, error) {
 	file, err := Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	r := bufio.NewReader(file)
-	if head, err := r.Peek(len(mark)); err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	} else if string(head) != mark {
-		return nil, nil
+	head, r := peek(file)
+	if !bytes.HasPrefix(head, []byte(mark)) {
+		return io.ReadAll(io.LimitReader(r, filetype.HeadSize))
 	}
 	return readAll(path, r, limit)
 }
@@ -57,8 +58,10 @@ func ReadStored(path string, limit int) ([]byte, error) {
 // Decompress returns data decompressed, or else data itself. It refuses more
 // than limit bytes.
 func Decompress(name string, data []byte, limit int) ([]byte, error) {
-	if !Compressed(data) {
-		if len(data) > limit {
+	if t := filetype.Identify(data); !canUnpack(t) {
+		if t.Wrapped() {
+			return nil, Named(name, &filetype.WrappedError{Type: t})
+		} else if len(data) > limit {
 			return nil, tooLarge(name, limit)
 		}
 		return data, nil
@@ -143,28 +146,47 @@ type stream struct {
 }
 
 func newStream(name string, r io.Reader) (*stream, error) {
-	buffered := bufio.NewReader(r)
-	s := &stream{name: name, reader: buffered}
-	head, err := buffered.Peek(magicSize)
-	switch {
-	case err != nil && !errors.Is(err, io.EOF):
-		return nil, s.explain(err)
-	case isGzip(head):
-		s.method = "gzip"
-		members := &gzipMembers{source: buffered}
-		if err := members.next(); err != nil {
+	head, r := peek(r)
+	s, t := &stream{name: name, reader: r}, filetype.Identify(head)
+	if canUnpack(t) {
+		if err := s.unpack(t.Name); err != nil {
 			return nil, s.explain(err)
 		}
-		s.reader = members
-	case isZstd(head):
-		s.method = "zstd"
-		decoder, err := zstd.NewReader(&zstdFrames{source: buffered}, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
-		if err != nil {
-			return nil, s.explain(err)
-		}
-		s.reader, s.closers = decoder, []io.Closer{decoder.IOReadCloser()}
+		head, s.reader = peek(s.reader)
+		t = filetype.Identify(head)
+		t.Description += ", inside a " + s.method + " file"
+	}
+	if t.Wrapped() && !canUnpack(t) {
+		s.Close()
+		return nil, Named(name, &filetype.WrappedError{Type: t})
 	}
 	return s, nil
+}
+
+// peek returns as much of r as identifies a file, and a reader of all of r. An
+// error is put off until that reader comes to it.
+func peek(r io.Reader) (head []byte, all io.Reader) {
+	buffered := bufio.NewReaderSize(r, filetype.HeadSize)
+	head, err := buffered.Peek(filetype.HeadSize)
+	if err != nil {
+		return head, io.MultiReader(bytes.NewReader(head), failing{err})
+	}
+	return head, buffered
+}
+
+func (s *stream) unpack(method string) error {
+	source := bufio.NewReader(s.reader)
+	s.method = method
+	if method == filetype.Gzip {
+		members := &gzipMembers{source: source}
+		s.reader = members
+		return members.next()
+	}
+	decoder, err := zstd.NewReader(&zstdFrames{source: source}, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
+	if err == nil {
+		s.reader, s.closers = decoder, []io.Closer{decoder.IOReadCloser()}
+	}
+	return err
 }
 
 func (s *stream) Read(p []byte) (int, error) {

@@ -35,7 +35,11 @@ func pack(t testing.TB, method string, data []byte) []byte {
 func TestCompression(t *testing.T) {
 	want := bytes.Repeat([]byte("the same whatever the name\n"), 100)
 	path := filepath.Join(t.TempDir(), "été 1990.txt")
-	forms := map[string][]byte{"plain": want, "pzstd": append([]byte("P*M\x18\x02\x00\x00\x00\x00\x00"), pack(t, "zstd", want)...)}
+	forms := map[string][]byte{"plain": want}
+	for n := range byte(16) {
+		skippable := []byte{0x50 + n, 0x2a, 0x4d, 0x18, 2, 0, 0, 0, 'h', 'i'}
+		forms[fmt.Sprint("skippable frame ", n)] = slices.Concat(skippable, pack(t, "zstd", want[:99]), skippable, pack(t, "zstd", want[99:]), skippable)
+	}
 	for _, method := range []string{"gzip", "zstd"} {
 		for _, pad := range []string{"", "\x00", "\r\n", strings.Repeat("\x00", 1000), strings.Repeat("\x1a", 99), "\xff\xff\xff\xff"} {
 			name := fmt.Sprintf("%s and %.4q", method, pad)

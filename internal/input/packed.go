@@ -2,17 +2,17 @@ package input
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"io"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"aviion/internal/filetype"
 )
 
 const (
-	magicSize     = 4
 	maxZstdWindow = 128 << 20 // as much as the zstd command accepts unasked
 
 	// padding is what tapes, serial transfers, EPROMs and editors leave after a file.
@@ -20,14 +20,9 @@ const (
 )
 
 // Compressed reports whether data starts as a gzip or zstd file does.
-func Compressed(data []byte) bool { return isGzip(data) || isZstd(data) }
+func Compressed(data []byte) bool { return canUnpack(filetype.Identify(data)) }
 
-func isGzip(data []byte) bool { return bytes.HasPrefix(data, []byte("\x1f\x8b\x08")) }
-
-// isZstd also knows the skippable frame with which pzstd starts.
-func isZstd(data []byte) bool {
-	return bytes.HasPrefix(data, []byte("\x28\xb5\x2f\xfd")) || bytes.HasPrefix(data, []byte("\x50\x2a\x4d\x18"))
-}
+func canUnpack(t filetype.Type) bool { return t.Name == filetype.Gzip || t.Name == filetype.Zstd }
 
 // skipPadding returns io.EOF if nothing else is left.
 func skipPadding(r *bufio.Reader) error {

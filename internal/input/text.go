@@ -14,6 +14,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"aviion/internal/filetype"
 )
 
 // MaxLine is the length of the longest line of text, in bytes.
@@ -118,12 +120,46 @@ func (l *Lines) All() iter.Seq2[int, string] {
 	}
 }
 
+// FirstLines returns the lines in the first few kilobytes of a file.
+func FirstLines(data []byte) *Lines {
+	return NewLines("", bytes.NewReader(data[:min(len(data), 4096)]))
+}
+
+// IsText reports whether a file starts like text, in any encoding that Lines reads.
+func IsText(data []byte) bool {
+	plain, other := 0, 0
+	for _, line := range FirstLines(data).All() {
+		for _, r := range line {
+			switch {
+			case r >= utf8.RuneSelf:
+				other++
+			case r >= ' ' || r == '\t' || r == '\f':
+				plain++
+			default:
+				return false
+			}
+		}
+	}
+	return plain > other || other == 0
+}
+
+// CheckText refuses a file in a known binary format, where some kind of text is wanted.
+func CheckText(data []byte, wanted string) error {
+	if filetype.Identify(data).Class != filetype.Unknown && bytes.IndexByte(data, 0) >= 0 && !IsText(data) {
+		return filetype.Mismatch(data, wanted)
+	}
+	return nil
+}
+
 // ReadText returns a text file in UTF-8, each line ending in LF. It refuses more
 // than limit bytes.
 func ReadText(path string, limit int) (string, error) {
 	data, err := ReadFile(path, limit)
 	if err != nil {
 		return "", err
+	}
+	if err := CheckText(data, "a text file"); err != nil {
+		return "", Named(path, err)
 	}
 	var text strings.Builder
 	lines := NewLines(path, bytes.NewReader(data))

@@ -7,6 +7,7 @@ import (
 	"math/bits"
 
 	"aviion/internal/elf32"
+	"aviion/internal/filetype"
 	"aviion/internal/input"
 )
 
@@ -28,7 +29,7 @@ type objectReader struct {
 
 func (r *objectReader) read(data []byte) error {
 	if !elf32.Is(data) {
-		return errors.New("not a relocatable ELF object")
+		return filetype.Mismatch(data, "a relocatable ELF object")
 	}
 	f, err := elf32.Read(data)
 	if err != nil {

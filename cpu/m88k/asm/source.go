@@ -16,6 +16,10 @@ import (
 )
 
 func (a *assembler) readFile(name string, data []byte) error {
+	if err := input.CheckText(data, "assembly language"); err != nil {
+		a.place, a.stopped = link.Place{File: name, Line: 1}, true
+		return err
+	}
 	lines := input.NewLines(name, bytes.NewReader(data))
 	var comment link.Place // where an unfinished /* is
 	for !a.stopped && lines.Scan() {
