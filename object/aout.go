@@ -85,7 +85,11 @@ func (im *Image) readAOut(data []byte) error {
 	if magic != aoutZMagic {
 		offset = aoutHeaderSize
 	}
-	contents, err := elf32.Slice(data, "its text and data", uint64(offset), uint64(textSize)+uint64(dataSize))
+	size := uint64(textSize) + uint64(dataSize)
+	if aoutLacksPadding(data, size) {
+		size = uint64(len(data))
+	}
+	contents, err := elf32.Slice(data, "its text and data", uint64(offset), size)
 	if err != nil {
 		return err
 	}
@@ -97,11 +101,19 @@ func (im *Image) readAOut(data []byte) error {
 	if dataAddress+uint64(dataSize)+uint64(bssSize) >= 1<<32 {
 		return errors.New("its data runs past the end of the address space")
 	}
-	im.add(textAddress, textSize, offset, contents[:textSize:textSize], permissions)
-	im.add(uint32(dataAddress), dataSize+bssSize, offset+textSize, contents[textSize:], Read|Write)
+	textEnd := min(uint64(textSize), size)
+	im.add(textAddress, textSize, offset, contents[:textEnd:textEnd], permissions)
+	im.add(uint32(dataAddress), dataSize+bssSize, offset+textSize, contents[textEnd:], Read|Write)
 	im.Format, im.Entry = AOut, addr.Logical(entry)
 	im.readSymbols = func() []Symbol { return aoutSymbols(data[int(offset)+len(contents):], word(data, 16)) }
 	return nil
+}
+
+// aoutLacksPadding reports whether a ZMAGIC file ends within the last page of its text
+// and data. Some linkers and strip leave out the zeros there, unless symbols follow.
+func aoutLacksPadding(data []byte, size uint64) bool {
+	have, symbols := uint64(len(data)), word(data, 16)
+	return half(data, 2) == aoutZMagic && symbols == 0 && size%addr.PageSize == 0 && have < size && size-have < addr.PageSize
 }
 
 // aoutTextAddress has only the entry to go by. Nearly every file enters at its

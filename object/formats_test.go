@@ -206,6 +206,42 @@ func TestAOut(t *testing.T) {
 	}
 }
 
+func TestAOutWithoutItsLastPagesPadding(t *testing.T) {
+	const dataSize, symbolSize = 8, 16 // offsets in the header
+	want := program(t, 0x1020, 0x2000, "first")
+	withSymbols := patched(aout(want, 0o413), dataSize, words(4096)...)[:4096+4]
+	stripped := patched(withSymbols, symbolSize, words(0)...)
+	sameMemory(t, "short data", load(t, stripped), want)
+	for name, data := range map[string][]byte{
+		"its symbols": withSymbols, "a whole page": stripped[:4096], "data that has no padding": patched(stripped, dataSize, words(8)...),
+	} {
+		if _, err := object.Load("file", data); err == nil || !strings.Contains(err.Error(), "truncated") {
+			t.Errorf("a file that lacks %s: %v", name, err)
+		}
+	}
+	want.Segments = want.Segments[:1]
+	sameMemory(t, "short text", load(t, patched(stripped, dataSize, words(0)...)[:32+8]), want)
+}
+
+// The first is what srec_cat writes when it knows no entry.
+func TestSRecordsMayEndWithACount(t *testing.T) {
+	const records = "S0060000686472BB\nS10B100060420001F400C0018C\n"
+	for _, count := range []string{"S5030001FB\n", srecord(6, []byte{0, 0, 1})} {
+		if im := load(t, []byte(records+count)); im.Entry != 0x1000 || !bytes.Equal(im.Segments[0].Data, words(0x60420001, 0xf400c001)) {
+			t.Errorf("%q gives %+v", count, im)
+		}
+	}
+	for end, want := range map[string]string{
+		srecord(5, []byte{0, 2}):                        "the count says 2",
+		srecord(6, []byte{1, 0, 1}):                     "the count says 65537",
+		"S5030001FB\n" + srecord(1, []byte{0x20, 0, 1}): "truncated",
+	} {
+		if _, err := object.Load("file", []byte(records+end)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q gives %v", end, err)
+		}
+	}
+}
+
 func TestRaw(t *testing.T) {
 	want := load(t, guest(t, "bare/hello"))
 	want.Segments = want.Segments[:1]

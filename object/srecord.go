@@ -58,7 +58,7 @@ func (im *Image) readSRecords(data []byte) error {
 		return &lineError{lines.Number() + 1, errors.New("the line is too long for an S-record")}
 	}
 	if !r.ended {
-		return errors.New("truncated: the S-records have no S7, S8 or S9 record at their end")
+		return errors.New("truncated: the S-records end with neither a count (S5 or S6) nor an entry (S7, S8 or S9)")
 	}
 	r.join()
 	if len(im.Segments) > elf32.MaxSections {
@@ -117,9 +117,10 @@ func (r *srecordReader) obey(kind byte, address uint32, data []byte) error {
 		r.records, r.ended = r.records+1, false
 		r.add(address, data)
 	case 5, 6:
-		if uint16(address) != uint16(r.records) {
+		if address != r.records && (kind == 6 || address != r.records&0xffff) {
 			return fmt.Errorf("the count says %d records, but there are %d", address, r.records)
 		}
+		r.ended = true // a correct count shows that nothing is missing
 	default:
 		r.im.Entry, r.records, r.ended = addr.Logical(address), 0, true
 	}
