@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"aviion/internal/terminal"
 )
 
 // Stream is a standard stream, or the terminal.
@@ -115,11 +117,8 @@ func (d diagnostics) Write(text []byte) (int, error) {
 	if d.muted.Load() {
 		return len(text), nil
 	}
-	d.mutex.Lock()
-	raw := d.cooked != nil
-	d.mutex.Unlock() // the write may block, and the terminal must still be restored
 	out, shown := d.streams[Stderr], text
-	if _, ok := terminalOf(out); ok && raw {
+	if _, ok := terminalOf(out); ok && d.raw.Load() != nil {
 		shown = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
 	}
 	if _, err := out.Write(shown); err != nil {
@@ -140,9 +139,9 @@ type console struct {
 	muted       atomic.Bool
 	abandoned   atomic.Bool
 
-	mutex   sync.Mutex
-	cooked  *term.State // the modes to put back; nil unless raw
-	unwatch func()      // ends the watch on the window, which lasts while raw
+	mutex   sync.Mutex                   // held while the mode changes
+	raw     atomic.Pointer[terminal.Raw] // nil unless the guest has the terminal
+	unwatch func()                       // ends the watch on the window, which lasts while raw
 }
 
 func newConsole(h *Host, config Config) *console {
@@ -183,6 +182,9 @@ func (c *console) call(r Request) (reply Reply) {
 		reply.Terminal = c.describe()
 	case OpInput:
 		reply.Data, reply.EOF = c.input.read(min(r.Length, maxInput))
+		if raw := c.raw.Load(); raw != nil {
+			raw.FixTypedAhead(reply.Data)
+		}
 		reply.Resized = c.resized.Swap(false)
 	case OpWait, OpSleep:
 		reply.Waited, reply.Ready = c.wait(r.Timeout, r.Op == OpWait)
@@ -195,7 +197,7 @@ func (c *console) call(r Request) (reply Reply) {
 
 func (c *console) describe() (t Terminal) {
 	t.Stdin = c.keyboard != nil
-	t.Background = t.Stdin && inBackground(c.keyboard)
+	t.Background = t.Stdin && terminal.InBackground(c.keyboard)
 	_, t.Stdout = terminalOf(c.streams[Stdout])
 	_, t.Stderr = terminalOf(c.streams[Stderr])
 	if fd, ok := terminalOf(c.streams[Screen]); ok {
@@ -227,14 +229,16 @@ func (c *console) setMode(raw bool) {
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	// A terminal that refuses has gone away, and its input will say so.
-	if raw = raw && !c.abandoned.Load(); raw && c.cooked == nil {
-		if c.cooked, _ = term.MakeRaw(int(c.keyboard.Fd())); c.cooked != nil {
+	raw = raw && !c.abandoned.Load()
+	if current := c.raw.Load(); raw && current == nil {
+		// A terminal that refuses has gone away, and its input will say so.
+		if mode, err := terminal.MakeRaw(c.keyboard); err == nil {
+			c.raw.Store(mode)
 			c.unwatch = watchWindow(func() { c.resized.Store(true); c.input.wake() })
 		}
-	} else if !raw && c.cooked != nil {
-		_ = term.Restore(int(c.keyboard.Fd()), c.cooked)
-		c.cooked = nil
+	} else if !raw && current != nil {
+		current.Restore()
+		c.raw.Store(nil)
 		c.unwatch()
 	}
 }

@@ -95,11 +95,6 @@ func lock(file *os.File, exclusive bool) error {
 	return nil
 }
 
-func inBackground(terminal *os.File) bool {
-	group, err := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
-	return err == nil && group != syscall.Getpgrp()
-}
-
 // watchWindow calls resized from a goroutine, which ends when stop is called.
 func watchWindow(resized func()) (stop func()) {
 	signals := make(chan os.Signal, 1)

@@ -29,6 +29,4 @@ func lock(file *os.File, exclusive bool) error {
 	return nil
 }
 
-func inBackground(*os.File) bool { return false }
-
 func watchWindow(func()) (stop func()) { return func() {} }

@@ -1,11 +1,11 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -91,22 +91,20 @@ func (c *consoleFlags) connect(config *host.Config) (*tcpport.Port, error) {
 }
 
 // awaitClient holds back a machine whose console is a TCP port until someone is
-// there, and reports whether they came before an interrupt.
-func awaitClient(m *machine.Machine, port *tcpport.Port) bool {
+// there, and reports whether they came before a signal.
+func awaitClient(ctx context.Context, m *machine.Machine, port *tcpport.Port) bool {
 	fmt.Fprintln(m.Host.Diagnostics(), "aviion: waiting for a connection to", port.Address())
-	for !m.Host.Interrupted() {
-		select {
-		case <-port.Connected():
-			return true
-		case <-time.After(100 * time.Millisecond):
-		}
+	select {
+	case <-port.Connected():
+		return true
+	case <-ctx.Done():
+		return false
 	}
-	return false
 }
 
 // runWithConsole runs a machine, and acts on what its console asks for.
-func (s *session) runWithConsole(m *machine.Machine, budget uint64) machine.Stop {
-	if s.port != nil && !awaitClient(m, s.port) {
+func (s *session) runWithConsole(ctx context.Context, m *machine.Machine, budget uint64) machine.Stop {
+	if s.port != nil && !awaitClient(ctx, m, s.port) {
 		return machine.Stop{Reason: machine.Interrupted}
 	}
 	stop := s.runOn(m, budget)

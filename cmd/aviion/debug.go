@@ -17,6 +17,7 @@ import (
 	"aviion/debug"
 	"aviion/debug/prompt"
 	"aviion/internal/input"
+	"aviion/internal/signals"
 	"aviion/machine"
 	"aviion/trace"
 )
@@ -175,11 +176,11 @@ func interruptWithCtrlC(config *machine.Config) {
 
 // debug hands a machine to the debugger, closes it, and returns its exit status as an error.
 func (s *session) debug(m *machine.Machine, config machine.Config) error {
-	ctx, release := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGHUP)
+	ctx, release := catchSignals()
 	defer release()
 	signal.Ignore(syscall.SIGPIPE)
 	if m.Host.ReleaseTerminal(); s.port != nil && m.Clock.Instructions() == 0 {
-		awaitClient(m, s.port)
+		awaitClient(ctx, m, s.port)
 	}
 	flags, started, before := &s.debugger, time.Now(), m.Clock.Instructions()
 	options := debug.Options{History: int(flags.history), Limit: s.limit}
@@ -203,6 +204,9 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 		err = flags.feed(ctx, driver)
 	}
 	interrupted, windowErr := flags.window.show(ctx, driver.Session)
+	if errors.Is(err, signals.Caught(syscall.SIGINT)) { // at the prompt
+		interrupted, err = true, nil
+	}
 	err = errors.Join(err, windowErr, driver.Err, s.finish(d.Machine(), driver.Session.Inputs))
 	if d.Release(); s.stats {
 		printStats(os.Stderr, d.Machine(), d.Count()-min(before, d.Count()), time.Since(started))
@@ -211,10 +215,8 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 	switch end, ended := d.Outcome(); {
 	case err != nil:
 		return err
-	case ctx.Err() != nil:
-		return exitStatus(statusSignal + int(syscall.SIGTERM))
-	case interrupted:
-		return exitStatus(statusSignal + int(syscall.SIGINT))
+	case ctx.Err() != nil || interrupted:
+		return signalStatus(ctx)
 	case driver.Failed && !flags.interactive():
 		return exitStatus(statusRefused)
 	case ended:

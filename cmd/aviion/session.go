@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -89,6 +90,9 @@ func (s *session) run(given machine.Config) error {
 	if err := s.debugger.prepare(&config); err != nil {
 		return err
 	}
+	// A board makes the terminal raw as it is assembled.
+	ctx, release := catchSignals(syscall.SIGINT)
+	defer release()
 	// A restored guest has files open already.
 	m, err := s.assemble(config, func(m *machine.Machine) error { return s.check(m.FilesInUse(), s.restore) })
 	if err != nil {
@@ -102,9 +106,13 @@ func (s *session) run(given machine.Config) error {
 	}
 	var status error
 	if !s.debugger.on { // the console's escape key turns it on
-		status = s.drive(m)
+		status = s.drive(ctx, m)
 	}
-	if s.debugger.on {
+	if s.debugger.on && ctx.Err() != nil {
+		status = signalStatus(ctx)
+	} else if s.debugger.on {
+		m.Host.ReleaseTerminal()
+		release() // the debugger has its own use for SIGINT
 		return s.debug(m, config)
 	}
 	if err := errors.Join(s.finish(m, s.inputs), m.Close()); err != nil {
@@ -113,14 +121,14 @@ func (s *session) run(given machine.Config) error {
 	return status
 }
 
-func (s *session) drive(m *machine.Machine) error {
-	caught, release := catchSignals(m)
-	defer release()
+func (s *session) drive(ctx context.Context, m *machine.Machine) error {
+	defer m.Host.ReleaseTerminal()
+	defer context.AfterFunc(ctx, m.Host.Interrupt)()
 
 	started, before := time.Now(), m.Clock.Instructions()
 	budget := cmp.Or(uint64(s.maxInstructions), math.MaxUint64)
 	overran := interruptAfter(m, allowance(budget))
-	stop := s.runWithConsole(m, budget)
+	stop := s.runWithConsole(ctx, m, budget)
 	log := m.Host.Diagnostics()
 	if s.stats && !s.debugger.on {
 		printStats(log, m, m.Clock.Instructions()-before, time.Since(started))
@@ -133,7 +141,7 @@ func (s *session) drive(m *machine.Machine) error {
 
 	switch stop.Reason {
 	case machine.Interrupted:
-		return exitStatus(statusSignal + caught())
+		return signalStatus(ctx)
 	case machine.Halted:
 		fmt.Fprintln(log, "aviion: system halt:", stop.Message)
 	case machine.BudgetSpent:

@@ -1,43 +1,52 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"os"
 	"os/signal"
+	"slices"
+	"sync"
 	"syscall"
+	"time"
 
-	"aviion/machine"
+	"aviion/internal/signals"
+	"aviion/internal/terminal"
 )
 
-// catchSignals turns a signal that would kill the emulator into an orderly stop,
-// so that files are written. A second one, or SIGQUIT, ends it at once, as it may
-// be held up by the host; the terminal is restored even then.
-func catchSignals(m *machine.Machine) (caught func() int, release func()) {
-	signals, first := make(chan os.Signal, 2), make(chan syscall.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+// duplicateWindow is how soon a repeat of a signal is taken for the same request.
+// The timeout command sends one to its child, and then one to the child's group.
+const duplicateWindow = 250 * time.Millisecond
+
+// catchSignals returns a context that SIGTERM, SIGHUP or one of the extra signals
+// cancels, so that the command can stop in good order and write its files. A second
+// signal, or a fatal one such as SIGQUIT, restores the terminal and exits at once,
+// since the command may be blocked by the host.
+func catchSignals(extra ...syscall.Signal) (_ context.Context, release func()) {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	orderly := append(extra, syscall.SIGTERM, syscall.SIGHUP)
+	received := make(chan os.Signal, 4)
+	signals.Notify(received, slices.Concat(orderly, signals.Fatal())...)
 	go func() {
-		stopping := false
-		for s := range signals {
-			number := s.(syscall.Signal)
-			if stopping || number == syscall.SIGQUIT {
-				m.Host.AbandonTerminal()
-				os.Exit(statusSignal + int(number))
+		var firstAt time.Time
+		for s := range received {
+			switch number, first := s.(syscall.Signal), signals.Cause(ctx); {
+			case first == 0 && slices.Contains(orderly, number):
+				firstAt = time.Now()
+				cancel(signals.Caught(number))
+			case number != first || time.Since(firstAt) > duplicateWindow:
+				terminal.Exit(statusSignal + int(number))
 			}
-			stopping = true
-			first <- number
-			m.Host.Interrupt()
 		}
 	}()
-	caught = func() int {
-		select {
-		case s := <-first:
-			return int(s)
-		default:
-			return int(syscall.SIGINT)
-		}
-	}
-	return caught, func() {
-		m.Host.ReleaseTerminal() // before a signal can kill again
-		signal.Stop(signals)
-		close(signals)
-	}
+	return ctx, sync.OnceFunc(func() {
+		signal.Stop(received)
+		close(received)
+	})
+}
+
+// signalStatus is the status of a command that was interrupted: by the signal that
+// cancelled a context, or else by a key that stands for SIGINT.
+func signalStatus(ctx context.Context) exitStatus {
+	return exitStatus(statusSignal + int(cmp.Or(signals.Cause(ctx), syscall.SIGINT)))
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/signal"
 	"path"
 	"path/filepath"
 	"regexp"
@@ -21,6 +20,7 @@ import (
 
 	"aviion/internal/input"
 	"aviion/internal/output"
+	"aviion/internal/signals"
 	"aviion/trace/suite"
 )
 
@@ -100,7 +100,8 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 	if err := t.prepareJUnit(cases); err != nil {
 		return err
 	}
-	ctx, release := signal.NotifyContext(cmd.Context(), os.Interrupt, syscall.SIGTERM)
+	// Every signal stops the run in good order, so that no child or scratch directory is left.
+	ctx, release := catchSignals(append(signals.Fatal(), syscall.SIGINT, syscall.SIGPIPE)...)
 	defer release()
 
 	// Where no bar can be drawn, as in a CI's log, each case gets a line.
@@ -122,7 +123,7 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 	}
 	results := t.runner.Run(ctx, cases)
 	if _ = bar.Finish(); ctx.Err() != nil {
-		return exitStatus(statusSignal + int(syscall.SIGINT))
+		return signalStatus(ctx)
 	}
 
 	failed := counts[suite.Failed] + counts[suite.Broken]

@@ -5,13 +5,14 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
+	"syscall"
 
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
 	"aviion/debug/prompt"
 	"aviion/debug/view"
+	"aviion/internal/signals"
 	"aviion/machine"
 )
 
@@ -50,7 +51,7 @@ func (w *windowFlags) show(ctx context.Context, s *prompt.Session) (interrupted 
 	if w.open == nil {
 		return false, nil
 	}
-	ctx, release := signal.NotifyContext(ctx, os.Interrupt)
+	ctx, release := signals.NotifyContext(ctx, syscall.SIGINT)
 	defer release()
 	if !s.Quit() {
 		w.open.Show(ctx, s.Debugger, w.running)

@@ -8,13 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"os/signal"
 	"reflect"
 	"strings"
+	"syscall"
 
 	"aviion/event"
 	"aviion/internal/input"
+	"aviion/internal/signals"
 )
 
 const (
@@ -59,7 +59,7 @@ func (d *Driver) Do(ctx context.Context, origin, line string) bool {
 	if d.Echo && !d.JSON {
 		d.write(promptText + input.Printable(line) + "\n")
 	}
-	ctx, release := signal.NotifyContext(ctx, os.Interrupt)
+	ctx, release := signals.NotifyContext(ctx, syscall.SIGINT)
 	defer release()
 	if d.Guest != nil {
 		defer d.Debugger.Machine().Events.Listen(event.KindConsole, func(event.Event) {

@@ -7,20 +7,26 @@ import (
 	"io"
 	"os"
 	"strings"
+	"syscall"
 
 	"golang.org/x/term"
+
+	"aviion/internal/signals"
+	"aviion/internal/terminal"
 )
 
 // maxOffered is how many completions are listed.
 const maxOffered = 60
 
 // Interact prompts on a terminal until the user leaves, with history and completion.
+// An interrupt signal that is sent while it waits for a command ends it with an error.
 func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writer) error {
 	fd := int(keyboard.Fd())
+	typed := &keys{in: keyboard}
 	editor := term.NewTerminal(struct {
 		io.Reader
 		io.Writer
-	}{&keys{in: keyboard}, screen}, promptText)
+	}{typed, screen}, promptText)
 	editor.History = &history{}
 	editor.AutoCompleteCallback = func(line string, at int, key rune) (string, int, bool) {
 		if key != '\t' {
@@ -40,12 +46,7 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 			d.Width = min(max(columns-1, 40), 120)
 			_ = editor.SetSize(columns, rows) // the read will fail too
 		}
-		modes, err := term.MakeRaw(fd)
-		if err != nil {
-			return err
-		}
-		line, err := await(ctx, editor.ReadLine)
-		_ = term.Restore(fd, modes) // a terminal that refuses has gone away
+		line, err := typed.readLine(ctx, editor)
 		if errors.Is(err, io.EOF) {
 			fmt.Fprintln(screen)
 			return nil
@@ -81,8 +82,25 @@ func (d *Driver) extend(line string, screen io.Writer) string {
 // keys gives the editor one byte at a time, so that what is typed after a command is
 // left for the guest. It makes Ctrl-C clear the line, where the editor would quit.
 type keys struct {
-	in      io.Reader
+	in      *os.File
+	raw     *terminal.Raw
 	pending string
+}
+
+// readLine keeps the terminal raw while the editor reads a line.
+func (k *keys) readLine(ctx context.Context, editor *term.Terminal) (line string, err error) {
+	ctx, release := signals.NotifyContext(ctx, syscall.SIGINT)
+	defer release()
+	k.raw, err = terminal.MakeRaw(k.in)
+	if err != nil {
+		return "", err
+	}
+	defer k.raw.Restore()
+	line, err = await(ctx, editor.ReadLine)
+	if signals.Cause(ctx) == syscall.SIGINT {
+		return "", context.Cause(ctx)
+	}
+	return line, err
 }
 
 func (k *keys) Read(buffer []byte) (int, error) {
@@ -92,6 +110,7 @@ func (k *keys) Read(buffer []byte) (int, error) {
 		return n, nil
 	}
 	n, err := k.in.Read(buffer[:1])
+	k.raw.FixTypedAhead(buffer[:n])
 	if n == 1 && buffer[0] == interrupt {
 		buffer[0], k.pending = endOfLine, eraseLine
 	}

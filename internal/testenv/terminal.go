@@ -1,6 +1,7 @@
 package testenv
 
 import (
+	"fmt"
 	"os"
 	"reflect"
 	"strings"
@@ -73,6 +74,23 @@ func (u *Terminal) Sees(text string) bool {
 			u.t.Errorf("the screen never showed %q, only %q", text, u.unseen)
 			return false
 		}
+	}
+}
+
+// AwaitModes waits until the terminal's modes differ from how they began, or until they
+// are the same again. If that does not happen, the test fails.
+func (u *Terminal) AwaitModes(changed bool) {
+	u.t.Helper()
+	Eventually(u.t, fmt.Sprintf("the terminal's modes to be changed: %t", changed), func() bool {
+		now, err := term.GetState(int(u.TTY.Fd()))
+		return err == nil && reflect.DeepEqual(now, u.modes) != changed
+	})
+}
+
+// ResetModes puts back the modes that the terminal began with, as a shell does when a job stops.
+func (u *Terminal) ResetModes() {
+	if err := term.Restore(int(u.TTY.Fd()), u.modes); err != nil {
+		u.t.Error(err)
 	}
 }
 

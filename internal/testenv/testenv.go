@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+	"time"
 )
 
 // Root returns the folder that holds go.mod.
@@ -41,4 +42,15 @@ func Program(t testing.TB, name string) string {
 		t.Skipf("%s is not installed", name)
 	}
 	return path
+}
+
+// Eventually waits for a condition that another process or goroutine brings about.
+// If that does not happen, the test ends.
+func Eventually(t testing.TB, what string, condition func() bool) {
+	t.Helper()
+	for start := time.Now(); !condition(); time.Sleep(5 * time.Millisecond) {
+		if time.Since(start) > 30*time.Second {
+			t.Fatalf("gave up waiting for %s", what)
+		}
+	}
 }

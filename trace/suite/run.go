@@ -94,7 +94,7 @@ func (r *Runner) execute(ctx context.Context, s *spec, folder, scratch string) (
 	output, stderr := &capture{stop: stop}, &capture{stop: stop}
 	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = folder, stdin, output, stderr
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "TERM=") })
-	err = cmd.Run()
+	err = runChild(cmd)
 	if ctx.Err() != nil {
 		return got, context.Cause(ctx)
 	} else if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Exited() {

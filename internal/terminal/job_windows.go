@@ -1,0 +1,8 @@
+package terminal
+
+import "os"
+
+// InBackground is always false, since Windows has no job control.
+func InBackground(*os.File) bool { return false }
+
+func watchJobControl() {}
