@@ -191,8 +191,19 @@ func (c *console) call(r Request) (reply Reply) {
 	case OpPrint:
 		_, err := c.streams[r.Stream].Write(r.Data)
 		reply.Err = portable(err)
+		c.throttle(c.streams[r.Stream])
 	}
 	return reply
+}
+
+// throttle holds the guest back while a stream that queues its output, as a TCP port
+// does, is far behind. Unlike a write that blocks, it ends at an interrupt.
+func (c *console) throttle(out io.Writer) {
+	const highWater, pause = 64 << 10, 10 * time.Millisecond
+	queue, ok := out.(interface{ Backlog() int })
+	for ok && queue.Backlog() > highWater && !c.interrupted.Load() && !c.escaped {
+		c.wait(pause, false)
+	}
 }
 
 func (c *console) describe() (t Terminal) {

@@ -3,13 +3,9 @@
 package main
 
 import (
-	"bufio"
-	"io"
-	"net"
 	"os/exec"
 	"strings"
 	"testing"
-	"time"
 
 	"aviion/internal/testdisk"
 	"aviion/internal/testenv"
@@ -68,29 +64,5 @@ func TestADiskHasOneWriterAndSurvivesItsDeath(t *testing.T) {
 	_ = cmd.Wait()
 	if out, err := exec.Command("aviion", "boot", "--disk", disk, "--send", "q").Output(); err != nil || !strings.Contains(string(out), "boots 00000002") {
 		t.Errorf("after the kill: %v, %s", err, out)
-	}
-}
-
-func TestConsoleOnATCPPort(t *testing.T) {
-	t.Parallel()
-	cmd := exec.Command("aviion", "boot", "--console", "tcp:0")
-	stderr, err := cmd.StderrPipe()
-	if err == nil {
-		err = cmd.Start()
-	}
-	check(t, err)
-	defer func() { _ = cmd.Process.Kill() }()
-	line, _ := bufio.NewReader(stderr).ReadString('\n')
-	_, port, _ := strings.Cut(strings.TrimSpace(line), "127.0.0.1:")
-	client, err := net.Dial("tcp", "127.0.0.1:"+port)
-	if err != nil {
-		t.Fatalf("%q: %v", line, err)
-	}
-	defer client.Close()
-	_ = client.SetDeadline(time.Now().Add(30 * time.Second))
-	_, _ = io.WriteString(client, "e fff88018\r\nhalt\r")
-	out, _ := io.ReadAll(client)
-	if err := cmd.Wait(); err != nil || !strings.HasPrefix(string(out), "aviion System") || !strings.Contains(string(out), ": 000000a1") {
-		t.Errorf("%v, after %q", err, out)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -23,7 +24,7 @@ type consoleFlags struct {
 
 func (c *consoleFlags) addFlags(flags *pflag.FlagSet) {
 	c.line.Escape = ']' & 0x1f
-	flags.StringVar(&c.where, "console", "stdio", "`WHERE` the console is: stdio, tcp:PORT (on loopback) or tcp:HOST:PORT")
+	flags.StringVar(&c.where, "console", "stdio", "`WHERE` the console is: stdio, tcp:PORT (on loopback) or tcp:HOST:PORT; telnet: in place of tcp: speaks Telnet from the start")
 	flags.Func("expect", "wait for the guest to print `TEXT`; if no --send follows the last one, quit then", c.expect)
 	flags.Func("send", "type `TEXT` and a newline; pairs of --expect and --send are taken in order", c.send)
 	flags.Func("escape", "the `KEY` that stops in the debugger, on a terminal, or none (default ^], or ^C for aviion debug)", c.setEscape)
@@ -71,18 +72,19 @@ func (c *consoleFlags) connect(config *host.Config) (*tcpport.Port, error) {
 		c.line.Script[n-1].Quit = true
 	}
 	config.Line = &c.line
-	address, tcp := strings.CutPrefix(c.where, "tcp:")
+	protocol, address, _ := strings.Cut(c.where, ":")
+	listen := map[string]func(string) (*tcpport.Port, error){"tcp": tcpport.Listen, "telnet": tcpport.ListenTelnet}[protocol]
 	if c.where == "stdio" {
 		return nil, nil
-	} else if !tcp {
-		return nil, fmt.Errorf("--console %s: not stdio, tcp:PORT or tcp:HOST:PORT", c.where)
+	} else if listen == nil || c.where == protocol {
+		return nil, fmt.Errorf("--console %s: not stdio, tcp:PORT or tcp:HOST:PORT (or telnet in place of tcp)", c.where)
 	}
 	if at := strings.LastIndexByte(address, ':') + 1; at < len(address) {
 		if n, err := input.Number(address[at:], 16); err == nil {
 			address = fmt.Sprint(address[:at], n)
 		}
 	}
-	port, err := tcpport.Listen(address)
+	port, err := listen(address)
 	if err != nil {
 		return nil, fmt.Errorf("--console %s: %w", c.where, err)
 	}
@@ -108,6 +110,10 @@ func (s *session) runWithConsole(ctx context.Context, m *machine.Machine, budget
 		return machine.Stop{Reason: machine.Interrupted}
 	}
 	stop := s.runOn(m, budget)
+	// A slow client gets the last of the output, unless a signal comes.
+	for s.port != nil && s.port.Backlog() > 0 && ctx.Err() == nil {
+		time.Sleep(10 * time.Millisecond)
+	}
 	switch why, unmet := m.Host.Escaped(), m.Host.Expecting(); {
 	case why == host.EscapeKey && !stop.Final():
 		s.debugger.on = true
