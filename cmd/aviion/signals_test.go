@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -87,6 +88,26 @@ func TestABackgroundJobTakesTheTerminalOnlyAfterFg(t *testing.T) {
 	user.AwaitModes(true)
 	user.Type("halt\r")
 	leaves(t, cmd, user, 0)
+}
+
+func TestAShellCanKillAStoppedJob(t *testing.T) {
+	t.Parallel()
+	for name, args := range rawCommands(t) {
+		t.Run(name, func(t *testing.T) {
+			// The job runs in the foreground until it is stopped. Then the shell has the terminal again.
+			const script = `sh -c 'echo $$ >pid; exec aviion "$@"' sh "$@"; kill %1; while kill -0 $(cat pid); do sleep 0.05; done; echo job ended`
+			cmd := exec.Command(testenv.Program(t, "bash"), append([]string{"-mc", script, "bash"}, args...)...)
+			cmd.Dir, cmd.SysProcAttr = t.TempDir(), &syscall.SysProcAttr{Setsid: true, Setctty: true}
+			user := startRaw(t, cmd)
+			text, readErr := os.ReadFile(filepath.Join(cmd.Dir, "pid"))
+			pid, err := strconv.Atoi(strings.TrimSpace(string(text)))
+			check(t, readErr, err)
+			check(t, syscall.Kill(pid, syscall.SIGTSTP))
+			if user.Sees("job ended") {
+				leaves(t, cmd, user, 0)
+			}
+		})
+	}
 }
 
 func TestIgnoredSignalsStayIgnored(t *testing.T) {

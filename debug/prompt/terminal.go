@@ -109,8 +109,7 @@ func (k *keys) Read(buffer []byte) (int, error) {
 		k.pending = k.pending[n:]
 		return n, nil
 	}
-	n, err := k.in.Read(buffer[:1])
-	k.raw.FixTypedAhead(buffer[:n])
+	n, err := k.raw.Read(buffer[:1])
 	if n == 1 && buffer[0] == interrupt {
 		buffer[0], k.pending = endOfLine, eraseLine
 	}

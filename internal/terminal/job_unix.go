@@ -3,6 +3,7 @@
 package terminal
 
 import (
+	"errors"
 	"os"
 	"os/signal"
 	"syscall"
@@ -16,6 +17,18 @@ import (
 func InBackground(file *os.File) bool {
 	group, err := unix.IoctlGetInt(int(file.Fd()), unix.TIOCGPGRP)
 	return err == nil && group != syscall.Getpgrp()
+}
+
+// awaitInput waits until a read would not. If a stopped job were waiting in a read,
+// SIGTTIN would stop it again as soon as the shell's kill continued it.
+func awaitInput(file *os.File) {
+	for fd := int(file.Fd()); fd < unix.FD_SETSIZE; {
+		var set unix.FdSet
+		set.Set(fd)
+		if _, err := unix.Select(fd+1, &set, nil, nil, nil); !errors.Is(err, unix.EINTR) {
+			return
+		}
+	}
 }
 
 // watchJobControl starts a goroutine that lasts as long as the process, because Go

@@ -58,7 +58,15 @@ func Exit(status int) {
 	os.Exit(status)
 }
 
-// FixTypedAhead must be given all that is read from the terminal. It puts Ctrl-D back
+// Read waits for keys, and returns them as they were typed.
+func (r *Raw) Read(keys []byte) (int, error) {
+	awaitInput(r.file)
+	n, err := r.file.Read(keys)
+	r.FixTypedAhead(keys[:n])
+	return n, err
+}
+
+// FixTypedAhead is for keys that were read without Read. It puts Ctrl-D back
 // where that was typed in canonical mode, which Linux stores as a NUL.
 func (r *Raw) FixTypedAhead(keys []byte) {
 	const ctrlD = 0x04
