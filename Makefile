@@ -1,8 +1,9 @@
 GOLANGCI_LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 COMMIT = $(shell git describe --always --abbrev=40 --dirty --exclude '*' 2>/dev/null)
 FUZZTIME = 2m
+RELEASES = 6a2542b
 
-.PHONY: build window test lint fetch-linter fuzz bench dist clean
+.PHONY: build window test api lint fetch-linter fuzz bench dist clean
 
 # With no cgo the program is static, and starts sooner.
 build:
@@ -16,6 +17,16 @@ window: build
 test:
 	AVIION_ENGINE=jit go test ./...
 	AVIION_ENGINE=interpreter go test ./...
+
+# This needs the releases' commits, so a shallow clone will not do.
+api:
+	go -C internal/apicheck test .
+	@set -e; old=$$(mktemp -d); trap 'rm -rf "$$old"' EXIT; for release in $(RELEASES); do \
+		echo "comparing the exported API with $$release"; \
+		git archive --prefix=$$release/ -o "$$old/tar" $$release; \
+		tar -xf "$$old/tar" -C "$$old"; \
+		go -C internal/apicheck run . "$$old/$$release" "$(CURDIR)"; \
+	done
 
 # Optimising the linter takes longer than it saves.
 lint:
