@@ -24,10 +24,7 @@ import (
 	"aviion/trace"
 )
 
-var (
-	release = flag.String("release", "", "make samples with this aviion `program`")
-	into    = flag.String("into", "", "the `directory` to put them in")
-)
+var release = flag.String("release", "", "make samples with this aviion `program`")
 
 // TestMakeSamples is run by hand, once for each release: see testdata/README.md.
 func TestMakeSamples(t *testing.T) {
