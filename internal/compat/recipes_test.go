@@ -50,6 +50,7 @@ func recipes() []recipe {
 		{name: "waits", command: "run $/waits", saves: []save{checkpoint("SAVE"), checkpoint("WOKEN")}},
 		{name: "processes", command: "run $/processes", files: "root/helper", saves: once},
 		{name: "ipc", command: "run $/ipc", saves: once},
+		{name: "context", command: "run $/context", oneTrace: true, saves: once},
 		{name: "files", command: "run" + mounts + "$/files", files: "work ro single", input: "piped input", saves: once},
 		{
 			name: "user", command: "run --uid 100 --cwd /ro/sub --env A=B --acc-plock --mount /ro=ro:ro $/user argument",
