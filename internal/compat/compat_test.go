@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -98,6 +99,8 @@ func run(t *testing.T, config machine.Config, dir string, s sample) outcome {
 	if changed := m.ChangedFiles(); len(changed) > s.stale {
 		t.Error(changed)
 	}
+	// A guest that has lost its wake-up would wait at the terminal for ever.
+	defer time.AfterFunc(20*time.Second, m.Host.Interrupt).Stop()
 	stop := m.Run(budget)
 	check(t, m.Close())
 	status := stop.Code
