@@ -216,3 +216,14 @@ func TestVersion1Verifies(t *testing.T) {
 	defer replay.Close()
 	wantEqual(t, must(replay.Verify(Comparison{})))
 }
+
+// The first release kept the end of input in a restored machine, and these traces show it.
+func TestVersion1TracesKeepTheEndOfInput(t *testing.T) {
+	for _, system := range []string{"hosted", "av4300"} {
+		replay := must(OpenReplay(filepath.Join("testdata", "version1-input-ended-"+system+".trace.zst")))
+		defer replay.Close()
+		if result := must(replay.Verify(Comparison{})); result.Difference != nil || result.Events == 0 {
+			t.Errorf("%s: %d events, and %v", system, result.Events, result.Difference)
+		}
+	}
+}

@@ -207,7 +207,7 @@ func (s *session) debug(m *machine.Machine, config machine.Config) error {
 	if errors.Is(err, signals.Caught(syscall.SIGINT)) { // at the prompt
 		interrupted, err = true, nil
 	}
-	err = errors.Join(err, windowErr, driver.Err, s.finish(d.Machine(), driver.Session.Inputs))
+	err = errors.Join(err, windowErr, driver.Err, s.finish(d.Machine(), driver.Inputs))
 	if d.Release(); s.stats {
 		printStats(os.Stderr, d.Machine(), d.Count()-min(before, d.Count()), time.Since(started))
 	}

@@ -1,0 +1,232 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"io/fs"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+// fileFlag says what a flag does with the file that it names.
+type fileFlag struct {
+	only   string // "kernel" or "board", if it is for one sort of machine
+	sample string // a file that it reads
+	value  string // its value, if that is more than the file's name, which % stands for
+	writes bool
+}
+
+// fileFlags must have every flag whose value is a file or a directory.
+var fileFlags = map[string]fileFlag{
+	"save": {writes: true}, "trace": {writes: true}, "screenshot": {only: "kernel", writes: true},
+	"output": {writes: true}, "chrome": {writes: true}, "pprof": {writes: true}, "junit": {writes: true},
+
+	"disk":  {only: "board", sample: "disk", writes: true},
+	"nvram": {only: "board", sample: "nvram", writes: true},
+
+	"cdrom":       {only: "board", sample: "cdrom"},
+	"rom":         {only: "board", sample: "rom"},
+	"driver":      {only: "kernel", sample: "dma.o"},
+	"mount":       {only: "kernel", sample: "mounted", value: "/f=%"},
+	"program":     {sample: "dma"},
+	"script":      {sample: "script"},
+	"input":       {sample: "typed"},
+	"include-dir": {sample: "include/included.s", value: "include"},
+
+	"restore": {}, // in the commands below
+	"root":    {}, // whose files are inputs once the guest has them open, as "open" is below
+	"export":  {}, // which replaces no file at all
+	"cwd":     {}, // in the guest's tree
+}
+
+// fileCommands must have every command that can write a file.
+var fileCommands = []struct {
+	command, flags, args string
+	machine              string
+	inputs               string // the files that it uses with no other flag
+}{
+	{"asm", "-I include", "source.s", "", "source.s"},
+	{"run", "", "dma", "kernel", "dma"},
+	{"run", "--restore kernel.snap", "", "kernel", "kernel.snap mounted open"},
+	{"demo", "", "hello", "kernel", ""},
+	{"demo", "--restore kernel.snap", "", "kernel", "kernel.snap mounted open"},
+	{"boot", "", "image", "board", "image"},
+	{"boot", "--restore board.snap", "", "board", "board.snap disk nvram"},
+	{"debug", "", "dma", "kernel", "dma"},
+	{"debug", "--machine av4300", "image", "board", "image"},
+	{"debug", "--restore kernel.snap", "", "kernel", "kernel.snap mounted open"},
+	{"debug", "--restore board.snap", "", "board", "board.snap disk nvram"},
+	{"trace show", "", "trace", "", "trace"},
+	{"trace verify", "--debug", "wrong.trace", "kernel", "wrong.trace dma dma.o"},
+	{"test", "", "a.case", "", "a.case dma.o trace"},
+}
+
+// flagsNamingFiles returns the flags of a command whose help shows a host path as their value.
+func flagsNamingFiles(cmd *cobra.Command) (names []string) {
+	path := regexp.MustCompile(`FILE|DIR|OUT|PATH|HOST`)
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if value, _ := pflag.UnquoteUsage(f); path.MatchString(value) && !f.Hidden {
+			names = append(names, f.Name)
+		}
+	})
+	return names
+}
+
+func checkFileTablesAreComplete(t *testing.T, cmd *cobra.Command) {
+	t.Helper()
+	listed := false
+	for _, c := range fileCommands {
+		listed = listed || "aviion "+c.command == cmd.CommandPath()
+	}
+	for _, name := range flagsNamingFiles(cmd) {
+		if _, known := fileFlags[name]; !known || !listed {
+			t.Errorf("add %s --%s to fileCommands and fileFlags", cmd.CommandPath(), name)
+		}
+	}
+	for _, child := range cmd.Commands() {
+		checkFileTablesAreComplete(t, child)
+	}
+}
+
+const makeFiles = `set -e
+aviion demo dma --export .
+mkdir include
+echo 'br _start' > include/included.s
+printf '_start:\n.include "included.s"\n' > source.s
+aviion asm -I include -o image source.s
+aviion asm -I include --raw -o rom source.s
+cat > opener.s <<END
+	.include "dgux.s"
+	.include "macros.inc"
+main:	li r2,name
+	or r3,r0,O_RDONLY
+	bsr open
+1:	br 1b
+name:	.asciz "open"
+END
+aviion asm -o opener opener.s
+dd if=/dev/zero of=disk bs=4096 count=1
+for name in cdrom mounted open typed read-only redirected; do cp disk $name; done
+echo step > script
+printf 'command: run --driver dma.o --max-instructions 9 dma\ntrace: trace\n' > a.case
+aviion run --mount /f=mounted --max-instructions 200 --save kernel.snap opener || test $? = 124
+aviion boot --disk disk --nvram nvram --max-instructions 9 --save board.snap || test $? = 124
+aviion run --driver dma.o --max-instructions 9 --trace trace dma || test $? = 124
+awk '$3 == "insn" && ++n == 5 { next } 1' trace > wrong.trace
+`
+
+func shellIn(dir, line string) (status int, stderr string) {
+	var text bytes.Buffer
+	sh := exec.Command("sh", "-c", line)
+	sh.Dir, sh.Stderr = dir, &text
+	_ = sh.Run() // the status says all
+	return sh.ProcessState.ExitCode(), text.String()
+}
+
+func contentsOf(t *testing.T, dir string) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	check(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		data, err := os.ReadFile(filepath.Join(dir, name))
+		files[name] = string(data)
+		return err
+	}))
+	return files
+}
+
+// TestNoCommandWritesAnInput aims every output of every command at each of the command's
+// inputs, and at a read-only file.
+func TestNoCommandWritesAnInput(t *testing.T) {
+	t.Parallel()
+	checkFileTablesAreComplete(t, rootCommand())
+	// Once the samples have moved, their snapshots find the files by their relative names.
+	made, samples := t.TempDir(), filepath.Join(t.TempDir(), "samples")
+	if status, stderr := shellIn(made, makeFiles); status != 0 {
+		t.Fatal(stderr)
+	}
+	check(t, os.Rename(made, samples))
+	refusal := regexp.MustCompile(`both an input and the output|is read-only|permission denied|is redirected to it|in use by another|(?m)^aviion: \w+\.snap: (it|--)`)
+	for _, c := range fileCommands {
+		t.Run(c.command+" "+c.flags, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			check(t, os.CopyFS(dir, os.DirFS(samples)), os.Chmod(filepath.Join(dir, "read-only"), 0o444))
+			before := contentsOf(t, dir)
+			cmd, _, err := rootCommand().Find(strings.Fields(c.command))
+			check(t, err)
+			start := "aviion " + c.command + " " + c.flags
+			if cmd.Flag("max-instructions") != nil {
+				start += " --max-instructions 9"
+			}
+
+			// Each victim is a file, and the words that make it an input.
+			victims := [][2]string{{"read-only", ""}, {"redirected", "< redirected"}}
+			for _, name := range strings.Fields(c.inputs) {
+				victims = append(victims, [2]string{name, ""})
+			}
+			var writers []string
+			if cmd.Flag("execute") != nil {
+				writers = []string{"-e 'save %'", "-e 'screenshot %'"}
+			}
+			for _, name := range flagsNamingFiles(cmd) {
+				f := fileFlags[name]
+				if f.only != "" && f.only != c.machine {
+					continue
+				}
+				if f.writes {
+					writers = append(writers, "--"+name+" %")
+				}
+				if f.value == "" {
+					f.value = "%"
+				}
+				if f.sample != "" {
+					victims = append(victims, [2]string{f.sample, "--" + name + " " + strings.ReplaceAll(f.value, "%", f.sample)})
+				}
+			}
+
+			for _, writer := range writers {
+				line := func(file, words string) string {
+					return strings.Join([]string{start, words, strings.ReplaceAll(writer, "%", file), c.args}, " ")
+				}
+				own := fileFlags[strings.Trim(writer, "- %")].sample // the guest may write this one
+				targets := slices.Clone(victims)
+				if own == "" {
+					if status, stderr := shellIn(dir, line("new", "")); status == statusRefused || os.Remove(filepath.Join(dir, "new")) != nil {
+						t.Fatalf("%s wrote nothing: %s", line("new", ""), stderr)
+					}
+					targets = append(targets, [2]string{"redirected", ">> redirected"})
+				}
+				for _, v := range targets {
+					file, words := v[0], v[1]
+					if file == own || strings.HasSuffix(file, ".snap") && strings.Contains(writer, "save") {
+						continue // a snapshot may replace the one that it goes on from
+					}
+					status, stderr := shellIn(dir, line(file, words))
+					if status != statusRefused || !refusal.MatchString(stderr) {
+						t.Errorf("%s: status %d: %s", line(file, words), status, stderr)
+					}
+					after := contentsOf(t, dir)
+					if strings.HasPrefix(words, ">>") && strings.HasPrefix(after[file], before[file]) {
+						before[file] = after[file] // what the command printed
+					}
+					if !maps.Equal(before, after) {
+						t.Fatalf("%s changed a file", line(file, words))
+					}
+				}
+			}
+		})
+	}
+}
