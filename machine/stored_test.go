@@ -49,7 +49,7 @@ func TestSnapshotsHoldNoGoIdentifier(t *testing.T) {
 }
 
 func countedByIota(t *testing.T, of reflect.Type) bool {
-	declaration := regexp.MustCompile(`` + of.Name() + ` +=.*iota`)
+	declaration := regexp.MustCompile(`\b` + of.Name() + ` +=.*\biota\b`)
 	files, _ := filepath.Glob(filepath.Join("..", strings.TrimPrefix(of.PkgPath(), "aviion/"), "*.go"))
 	return slices.ContainsFunc(files, func(name string) bool {
 		source, err := os.ReadFile(name)

@@ -92,7 +92,7 @@ func (m *hostModel) answers(e *recorded, r host.Request) bool {
 		return e.Op == r.Op && e.Handle != 0 && e.file == m.fileOf(m.replayed, r.Handle) && e.Offset == r.Offset && e.Length == r.Length
 	}
 	return e.Op == r.Op && e.Path == r.Path && e.To.Name == r.To.Name && e.Stream == r.Stream && e.Offset == r.Offset &&
-		!(e.reply.Created && isQuery(r))
+		(!e.reply.Created || !isQuery(r))
 }
 
 // absorb learns from a reply that the replay did not ask for.
