@@ -45,7 +45,7 @@ func (m Mode) Type() Mode { return m & 0o170000 }
 
 // The permissions of one class of user, which are also the argument of access.
 const (
-	MayExecute Mode = 1 << iota
-	MayWrite
-	MayRead
+	MayExecute Mode = 1
+	MayWrite   Mode = 2
+	MayRead    Mode = 4
 )
