@@ -67,6 +67,7 @@ type Reply struct {
 	Waited   time.Duration `json:",omitzero"`
 	Date     int64         `json:",omitzero"` // Unix microseconds
 	Offset   int64         `json:",omitzero"` // of a standard stream
+	Flags    Flags         `json:",omitzero"` // of a standard stream
 	Terminal Terminal      `json:",omitzero"`
 	Info     Info          `json:",omitzero"`
 	Entries  []Entry       `json:",omitzero"`
@@ -76,5 +77,5 @@ type Reply struct {
 // count it.
 func (r Reply) isZero() bool {
 	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Resized && !r.Created && r.Waited == 0 &&
-		r.Date == 0 && r.Offset == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
+		r.Date == 0 && r.Offset == 0 && r.Flags == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
 }

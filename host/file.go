@@ -33,13 +33,6 @@ const (
 	Special
 )
 
-// Times are a file's, in Unix microseconds.
-type Times struct {
-	Accessed int64 `state:"Accessed"`
-	Modified int64 `state:"Modified"`
-	Changed  int64 `state:"Changed"`
-}
-
 // Info describes a file. It has no owner and no set-ID bits: those are the guest's affair.
 type Info struct {
 	Inode Inode  `state:"Inode"`
@@ -66,6 +59,7 @@ const (
 	Create    // if it does not exist
 	Exclusive // with Create: fail if it does
 	Lock      // fail with ErrLocked if another program has it locked and either writes
+	Append    // of a write: at the end of the file. Open does not take it
 )
 
 // opened is what it takes to open a handle again after a restore.
@@ -82,14 +76,6 @@ func (h *Host) Stat(p Path) (Info, error) { return h.describe(Request{Op: OpStat
 func (h *Host) StatHandle(f Handle) (Info, error) {
 	reply := h.door.Call(Request{Op: OpStat, Handle: f})
 	return h.withTimes(reply.Info), reply.Err.orNil()
-}
-
-// withTimes puts in the times that the guest has given a file, which a replay does not follow.
-func (h *Host) withTimes(info Info) Info {
-	if times, changed := h.times[info.Inode]; changed && info.Inode != 0 {
-		info.Times = times
-	}
-	return info
 }
 
 // List returns a directory's entries in order of name, without "." and "..".
@@ -112,6 +98,19 @@ func (h *Host) Open(p Path, flags Flags, perm uint16) (Handle, Info, error) {
 	return f, info, nil
 }
 
+// PathOf returns the name that an open file has now. If it is not known to have
+// one, named is false and the Path is the last that it had.
+func (h *Host) PathOf(f Handle) (_ Path, named bool) {
+	o, ok := h.handles[f]
+	if !ok || h.inodes[o.path] == o.inode {
+		return o.path, ok
+	}
+	if other, ok := h.nameOf(o.inode, o.path.Tree); ok {
+		return other, true
+	}
+	return o.path, false
+}
+
 // CloseHandle closes a file.
 func (h *Host) CloseHandle(f Handle) error {
 	inode := h.handles[f].inode
@@ -132,6 +131,13 @@ func (h *Host) ReadAt(f Handle, buffer []byte, offset int64) (int, error) {
 // survives a kill of the emulator.
 func (h *Host) WriteAt(f Handle, data []byte, offset int64) error {
 	return h.modify(Request{Op: OpWrite, Handle: f, Offset: offset, Data: data})
+}
+
+// Append is WriteAt at the end of the file, which the caller believes to be at
+// offset. The host finds the end and writes in one step, so no other program's
+// data is overwritten.
+func (h *Host) Append(f Handle, data []byte, offset int64) error {
+	return h.modify(Request{Op: OpWrite, Handle: f, Flags: Append, Offset: offset, Data: data})
 }
 
 // Truncate sets a file's size.
@@ -223,27 +229,11 @@ func (h *Host) Chmod(f Handle, p Path, perm uint16) error {
 	return h.do(Request{Op: OpChmod, Handle: f, Path: p, Perm: perm})
 }
 
-// SetTimes sets a file's times of access and modification, in Unix microseconds.
-func (h *Host) SetTimes(p Path, accessed, modified int64) error {
-	times := Times{accessed, modified, h.Now().UnixMicro()}
-	info, err := h.describe(Request{Op: OpSetTimes, Path: p, Times: times})
-	if err == nil {
-		h.times[info.Inode] = times
-	}
-	return err
-}
-
-// touch makes now the time at which a file was last modified, as the guest sees it.
-func (h *Host) touch(inode Inode) {
-	now := h.Now().UnixMicro()
-	h.times[inode] = Times{now, now, now}
-}
-
 func (h *Host) do(r Request) error { return h.door.Call(r).Err.orNil() }
 
 func (h *Host) modify(r Request) error {
 	inode := h.handles[r.Handle].inode
-	h.touch(inode)
+	h.Touch(inode, ModifyTime|ChangeTime)
 	err := h.do(r)
 	if err == nil {
 		h.follow(inode, r)
@@ -260,7 +250,7 @@ func (h *Host) describe(r Request) (Info, error) {
 	info := reply.Info
 	h.saw(r.Path, info.Inode)
 	if reply.Created {
-		h.touch(info.Inode)
+		h.Touch(info.Inode, AccessTime|ModifyTime|ChangeTime)
 		h.touchParent(r.Path)
 	}
 	return h.withTimes(info), nil
@@ -275,5 +265,5 @@ func (h *Host) touchParent(p Path) {
 			return
 		}
 	}
-	h.touch(h.inodes[parent])
+	h.Touch(h.inodes[parent], ModifyTime|ChangeTime)
 }

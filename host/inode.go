@@ -67,8 +67,7 @@ func (f *files) describe(inode Inode, p Path, from fs.FileInfo, timeless bool) I
 	default:
 		info.Type, info.Size = Special, 0
 	}
-	if times, changed := f.host.times[inode]; changed || timeless {
-		info.Times = times
+	if timeless {
 		return info
 	}
 	t := from.ModTime().UnixMicro()
@@ -76,6 +75,6 @@ func (f *files) describe(inode Inode, p Path, from fs.FileInfo, timeless bool) I
 	if !f.newest.IsZero() && (p.Name == "." || t > f.newest.UnixMicro()) {
 		t = f.newest.UnixMicro()
 	}
-	info.Times = Times{t, t, t}
+	info.Times = f.host.guestTimes(inode).over(Times{t, t, t})
 	return info
 }

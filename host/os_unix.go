@@ -84,6 +84,53 @@ func identify(_ Path, info fs.FileInfo) (identity, uint32) {
 
 func permissions(info fs.FileInfo) fs.FileMode { return info.Mode().Perm() }
 
+// openFlags reports whether a file is open with Write and Append.
+func openFlags(file *os.File) (flags Flags) {
+	status, err := unix.FcntlInt(file.Fd(), unix.F_GETFL, 0)
+	if err != nil {
+		return 0
+	}
+	if status&unix.O_ACCMODE != unix.O_RDONLY {
+		flags |= Write
+	}
+	if status&unix.O_APPEND != 0 {
+		flags |= Append
+	}
+	return flags
+}
+
+// write carries out an OpWrite. It sets O_APPEND as the request needs, and then puts it back.
+func (f liveFile) write(r Request) error {
+	if r.Flags&Append == 0 && !f.borrowed {
+		_, err := f.WriteAt(r.Data, r.Offset)
+		return err
+	}
+	fd := f.Fd()
+	status, err := unix.FcntlInt(fd, unix.F_GETFL, 0)
+	if err != nil {
+		return err
+	}
+	if (status&unix.O_APPEND != 0) != (r.Flags&Append != 0) {
+		if _, err := unix.FcntlInt(fd, unix.F_SETFL, status^unix.O_APPEND); err != nil {
+			return err
+		}
+		defer unix.FcntlInt(fd, unix.F_SETFL, status) //nolint:errcheck // the same call has just succeeded
+	}
+	if r.Flags&Append != 0 {
+		_, err := f.Write(r.Data)
+		return err
+	}
+	// WriteAt refuses a file that Go first saw with O_APPEND.
+	for done := 0; done < len(r.Data); {
+		n, err := unix.Pwrite(int(fd), r.Data[done:], r.Offset+int64(done))
+		if err != nil {
+			return err
+		}
+		done += n
+	}
+	return nil
+}
+
 func lock(file *os.File, exclusive bool) error {
 	how := unix.LOCK_SH
 	if exclusive {

@@ -16,6 +16,20 @@ func identify(path Path, _ fs.FileInfo) (identity, uint32) { return identity{pat
 // permissions lets every file be run, as Windows has no bit that says which may be.
 func permissions(info fs.FileInfo) fs.FileMode { return info.Mode().Perm()&0o644 | 0o111 }
 
+// openFlags reports nothing, as a Windows shell appends by seeking to the end.
+func openFlags(*os.File) Flags { return 0 }
+
+// write carries out an OpWrite.
+func (f liveFile) write(r Request) error {
+	if r.Flags&Append == 0 {
+		_, err := f.WriteAt(r.Data, r.Offset)
+		return err
+	}
+	const endOfFile = 0xffffffff
+	var done uint32
+	return windows.WriteFile(windows.Handle(f.Fd()), r.Data, &done, &windows.Overlapped{Offset: endOfFile, OffsetHigh: endOfFile})
+}
+
 // lock takes a byte far past the end, as a Windows lock also bars reading.
 func lock(file *os.File, exclusive bool) error {
 	how := uint32(windows.LOCKFILE_FAIL_IMMEDIATELY)

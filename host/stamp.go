@@ -36,7 +36,7 @@ func (h *Host) Contents(tree int) ([]byte, error) {
 func (h *Host) OpenFiles() map[Path]Flags {
 	open := map[Path]Flags{}
 	for f, o := range h.handles {
-		if h.unlinked[o.inode] == nil && h.live.files.contents(f) == nil {
+		if o.path != streamPath && h.unlinked[o.inode] == nil && h.live.files.contents(f) == nil {
 			open[o.path] |= o.flags
 		}
 	}
@@ -69,7 +69,7 @@ func (h *Host) StampsAfter(pending map[Inode][]Extent) (stamps []Stamp) {
 	seen := map[Inode]bool{}
 	for _, f := range slices.Sorted(maps.Keys(h.handles)) {
 		o := h.handles[f]
-		if seen[o.inode] || h.unlinked[o.inode] != nil || files.contents(f) != nil {
+		if seen[o.inode] || o.path == streamPath || h.unlinked[o.inode] != nil || files.contents(f) != nil {
 			continue
 		}
 		if s, err := files.stamp(f, o.path, nil); err == nil {

@@ -8,12 +8,44 @@ import (
 // A standard stream that is a regular file is still read and written at the
 // host's own offset, which the user's shell and the other streams may share.
 
-// StatStream describes the file that a standard stream is redirected to, and
-// tells how far into it the stream is. Any other stream gives ErrSpecial.
-func (h *Host) StatStream(s Stream) (_ Info, offset int64, _ error) {
+// Redirection describes the regular file that a standard stream is redirected to.
+type Redirection struct {
+	Info   Info
+	Offset int64
+	// Flags holds only what is unusual in how the host has the stream open:
+	// Append, or Write for Stdin.
+	Flags Flags
+}
+
+// streamPath is the Path of a file that was opened through a standard stream.
+var streamPath = Path{Tree: -1}
+
+// Redirection describes a standard stream. It gives ErrSpecial unless the stream
+// is a regular file.
+func (h *Host) Redirection(s Stream) (Redirection, error) {
 	reply := h.door.Call(Request{Op: OpStat, Stream: s})
 	h.lastInode = max(h.lastInode, reply.Info.Inode)
-	return reply.Info, reply.Offset, reply.Err.orNil()
+	return Redirection{h.withTimes(reply.Info), reply.Offset, reply.Flags}, reply.Err.orNil()
+}
+
+// StatStream is Redirection without the flags.
+func (h *Host) StatStream(s Stream) (_ Info, offset int64, _ error) {
+	r, err := h.Redirection(s)
+	return r.Info, r.Offset, err
+}
+
+// OpenStream returns a handle on the regular file that a standard stream is
+// redirected to. Closing the handle leaves the stream open. A snapshot holds a
+// copy of the file, and is refused if the handle can write.
+func (h *Host) OpenStream(s Stream, flags Flags) (Handle, Info, error) {
+	f, flags := h.lastHandle+1, flags&(Read|Write)
+	reply := h.door.Call(Request{Op: OpOpen, Stream: s, Handle: f, Flags: flags})
+	if reply.Err != "" {
+		return 0, Info{}, reply.Err
+	}
+	h.lastInode = max(h.lastInode, reply.Info.Inode)
+	h.lastHandle, h.handles[f] = f, opened{streamPath, flags, reply.Info.Inode}
+	return f, h.withTimes(reply.Info), nil
 }
 
 // SeekStream moves a stream that StatStream can describe.
@@ -40,6 +72,16 @@ func (l *live) onStream(r Request) (reply Reply, _ error) {
 	l.files.catchUp()
 	outside := Path{Tree: -1, Name: file.Name()}
 	reply.Info = l.files.describe(l.files.number(outside, info), outside, info, false)
+	if r.Op == OpOpen {
+		_ = l.files.forget(r.Handle)
+		l.files.streams[reply.Info.Inode] = file
+		l.files.open[r.Handle] = liveFile{file, reply.Info.Inode, r.Flags, true}
+		return reply, nil
+	}
+	reply.Flags = openFlags(file)
+	if r.Stream != Stdin {
+		reply.Flags &^= Write
+	}
 	reply.Offset, err = file.Seek(0, io.SeekCurrent)
 	return reply, err
 }

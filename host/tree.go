@@ -25,7 +25,8 @@ type files struct {
 	open    map[Handle]liveFile
 	numbers map[identity]Inode
 	last    Inode
-	revived map[Inode]string // the temporary files of revive
+	revived map[Inode]string   // the temporary files of revive
+	streams map[Inode]*os.File // those that OpenStream has opened in this run
 	offline bool
 	// protected marks each tree that is one file whose mode is read-only. The host
 	// would let its superuser write that.
@@ -36,6 +37,15 @@ type liveFile struct {
 	*os.File
 	inode Inode
 	flags Flags
+	// borrowed is set for a standard stream, which must stay open.
+	borrowed bool
+}
+
+func (f liveFile) Close() error {
+	if f.borrowed {
+		return nil
+	}
+	return f.File.Close()
 }
 
 func newFiles(h *Host, config Config) *files {
@@ -43,6 +53,7 @@ func newFiles(h *Host, config Config) *files {
 		host: h, trees: slices.Clone(config.Trees), newest: config.Date,
 		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
 		numbers: map[identity]Inode{}, revived: map[Inode]string{}, offline: config.Offline, protected: map[int]bool{},
+		streams: map[Inode]*os.File{},
 	}
 }
 
@@ -172,13 +183,16 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 		}
 		return Reply{Data: data}, err
 	case OpWrite:
-		_, err = file.WriteAt(r.Data, r.Offset)
+		err = file.write(r)
 	case OpTruncate:
 		err = file.Truncate(r.Offset)
 	case OpSync:
 		err = file.Sync()
 	case OpChmod:
-		if _, _, err = f.locate(path, true); err == nil {
+		if path != streamPath {
+			_, _, err = f.locate(path, true)
+		}
+		if err == nil {
 			err = file.Chmod(fs.FileMode(r.Perm) & fs.ModePerm)
 		}
 	case OpStat:
@@ -221,13 +235,18 @@ func (f *files) reopen(handle Handle) (liveFile, error) {
 		file, err := f.revive(want.inode, u)
 		if err == nil {
 			_ = f.forget(handle)
-			f.open[handle] = liveFile{file, want.inode, want.flags}
+			f.open[handle] = liveFile{file, want.inode, want.flags, false}
 		}
 		return f.open[handle], err
 	}
+	if stream := f.streams[want.inode]; stream != nil && want.path == streamPath {
+		_ = f.forget(handle)
+		f.open[handle] = liveFile{stream, want.inode, want.flags, true}
+		return f.open[handle], nil
+	}
 	reply, err := f.call(Request{Op: OpOpen, Handle: handle, Path: want.path, Flags: want.flags})
 	if err == nil && reply.Info.Inode != want.inode {
-		f.open[handle] = liveFile{f.open[handle].File, want.inode, want.flags}
+		f.open[handle] = liveFile{f.open[handle].File, want.inode, want.flags, false}
 	}
 	return f.open[handle], err
 }
@@ -274,7 +293,7 @@ func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, er
 		return reply, err
 	}
 	reply.Info = f.describe(f.number(r.Path, info), r.Path, info, reply.Created)
-	f.open[r.Handle] = liveFile{file, reply.Info.Inode, r.Flags &^ (Create | Exclusive)}
+	f.open[r.Handle] = liveFile{file, reply.Info.Inode, r.Flags &^ (Create | Exclusive), false}
 	return reply, nil
 }
 

@@ -99,6 +99,9 @@ func (h *Host) CaptureUnlinked() (undo func(), err error) {
 		u, err := h.live.files.capture(o, h.roomForUnlinked()+maxUnlinkedSaved-maxUnlinked)
 		if err != nil {
 			undo()
+			if o.path == streamPath {
+				return nil, fmt.Errorf("the guest has mapped a redirected standard stream, which cannot be saved: %w", err)
+			}
 			return nil, fmt.Errorf("the guest's open file %q has been unlinked, and cannot be saved: %w", o.path.Name, err)
 		}
 		h.unlinked[o.inode] = u

@@ -30,7 +30,7 @@ func (t text) target(r host.Request) text {
 	if r.Handle != 0 {
 		t = t.large("handle=", int64(r.Handle))
 	}
-	if r.Op == host.OpSeek || r.Op == host.OpStat && r.Stream != 0 {
+	if r.Op == host.OpSeek || (r.Op == host.OpStat || r.Op == host.OpOpen) && r.Stream != 0 {
 		t = t.number("stream=", int(r.Stream))
 	}
 	if r.Op == host.OpRead || r.Op == host.OpWrite || r.Op == host.OpTruncate || r.Op == host.OpSeek {

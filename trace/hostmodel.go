@@ -163,6 +163,7 @@ func (m *hostModel) apply(r host.Request, reply host.Reply, now uint64) {
 }
 
 func (m *hostModel) change(r host.Request, f *modelFile) {
+	defer m.updateStreams(f)
 	switch r.Op {
 	case host.OpWrite:
 		f.info.Size = max(f.info.Size, r.Offset+int64(len(r.Data)))
@@ -176,6 +177,16 @@ func (m *hostModel) change(r host.Request, f *modelFile) {
 		f.target = slices.Clone(r.Data)
 	case host.OpLink:
 		f.info.Links++
+	}
+}
+
+// updateStreams follows a change to a file that a stream may be redirected to.
+func (m *hostModel) updateStreams(f *modelFile) {
+	for stream, s := range m.streams {
+		if s.Info.Inode == f.info.Inode && s.Err == "" {
+			s.Info = f.info
+			m.streams[stream] = s
+		}
 	}
 }
 

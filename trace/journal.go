@@ -54,7 +54,7 @@ func (d *defaults) learn(r host.Request, reply host.Reply) {
 	case r.Op == host.OpClose:
 		delete(d.program, r.Handle)
 	case r.Op != host.OpOpen || reply.Err != "":
-	case r.Path.Tree == d.programTree:
+	case r.Stream == 0 && r.Path.Tree == d.programTree:
 		d.programInode, d.program[r.Handle] = reply.Info.Inode, true
 	case reply.Info.Inode != d.programInode:
 	case r.Flags&host.Write == 0:
@@ -168,7 +168,7 @@ func replyNumbers(r *host.Reply, skip *int) []replyNumber {
 	return []replyNumber{
 		numberAt("skip", skip), flagAt("eof", &r.EOF), flagAt("ready", &r.Ready), flagAt("created", &r.Created),
 		flagAt("resized", &r.Resized),
-		numberAt("waited", &r.Waited), numberAt("date", &r.Date), numberAt("offset", &r.Offset),
+		numberAt("waited", &r.Waited), numberAt("date", &r.Date), numberAt("offset", &r.Offset), numberAt("flags", &r.Flags),
 		flagAt("stdin", &t.Stdin), flagAt("stdout", &t.Stdout), flagAt("stderr", &t.Stderr), flagAt("background", &t.Background),
 		numberAt("rows", &t.Rows), numberAt("columns", &t.Columns),
 		numberAt("inode", &i.Inode), numberAt("type", &i.Type), numberAt("perm", &i.Perm), numberAt("links", &i.Links),

@@ -2,6 +2,7 @@ package trace
 
 import (
 	"slices"
+	"time"
 
 	"aviion/host"
 )
@@ -121,6 +122,10 @@ func (d *replayHost) query(r host.Request) (_ host.Reply, ok bool) {
 		default:
 			return e.reply, true
 		}
+	}
+	if r.Op == host.OpDate { // an older release asked for the date less often
+		date, err := time.Parse(time.RFC3339Nano, d.journal.Header.setup.Date)
+		return host.Reply{Date: date.UnixMicro()}, err == nil
 	}
 	return d.model.infer(r, d.pending)
 }
