@@ -9,51 +9,55 @@ import (
 	"aviion/machine"
 )
 
-// The most steps between two looks at the context, and the least between two at the time.
+// slice is the most steps that run between two checks of the context.
+// timedSteps is the fewest that run between two readings of the host's CPU
+// time.
 const slice, timedSteps = 1 << 20, 1 << 12
 
-// advance runs up to a count. It calls arrive, if that is not nil, at each state
-// where a listener paused the clock or the processor met a breakpoint, and at
-// others, and stops if that returns true.
-func (d *Debugger) advance(ctx context.Context, limit uint64, arrive func() bool) Reason {
+// advance runs until the count reaches limit. If shouldStop is not nil, advance
+// calls it whenever a listener pauses the clock or the processor reaches a
+// breakpoint, and possibly at other counts too. The run stops if it returns
+// true.
+func (d *Debugger) advance(ctx context.Context, limit uint64, shouldStop func() bool) Reason {
 	defer d.interruptOn(ctx)()
 	interrupted, timed, timedCount := false, cputime.Now(), d.Count()
-	giveUp := func() bool { return interrupted || ctx.Err() != nil }
+	cancelled := func() bool { return interrupted || ctx.Err() != nil }
 	for {
 		count := d.Count()
 		switch {
 		case d.end.Final():
 			return Ended
-		case count >= limit && (!d.waiting() || d.past.looking):
+		case count >= limit && (!d.waiting() || d.history.replayOnly):
 			return Arrived
-		case giveUp():
+		case cancelled():
 			return Interrupted
 		}
-		budget := min(limit-min(limit, count), slice, d.past.nextHalt(count)-count)
+		budget := min(limit-min(limit, count), slice, d.history.nextBoundary(count)-count)
 		if d.waiting() {
 			budget = 0
 		}
-		d.setReplaying(count < d.past.frontier)
+		d.setReplaying(count < d.history.frontier)
 		d.m.CPU.PassBreakpoint()
-		interrupted = d.settle(d.options.Run(budget), giveUp)
+		interrupted = d.settle(d.options.Run(budget), cancelled)
 		if d.Count() != count {
-			d.repeatEdits()
+			d.replayEdits()
 		}
-		if d.journalSwollen() && !d.waiting() {
-			_ = d.checkpoint() // without it, the history only takes more
+		if d.journalTooLarge() && !d.waiting() {
+			_ = d.checkpoint() // on failure, the history only uses more memory
 		}
-		// Asking the time takes some, so it is not done at every hit of a point.
+		// Reading the CPU time is slow, so it is not done at every hit of a point.
 		if d.Count()-timedCount >= timedSteps {
-			d.keepUp(cputime.Now() - timed)
+			d.checkpointIfDue(cputime.Now() - timed)
 			timed, timedCount = cputime.Now(), d.Count()
 		}
-		if arrive != nil && arrive() {
+		if shouldStop != nil && shouldStop() {
 			return Hit
 		}
 	}
 }
 
-// interruptOn has the end of a context wake the machine from any wait on the host.
+// interruptOn arranges for the cancellation of ctx to wake the machine from any
+// wait on the host.
 func (d *Debugger) interruptOn(ctx context.Context) (release func()) {
 	h, done := d.m.Host, make(chan struct{})
 	stop := context.AfterFunc(ctx, func() { h.Interrupt(); close(done) })
@@ -65,22 +69,23 @@ func (d *Debugger) interruptOn(ctx context.Context) (release func()) {
 	}
 }
 
-// settle takes the machine from where Run left it to the state at its count. It
-// reports whether the host's user asked to stop.
-func (d *Debugger) settle(stop machine.Stop, giveUp func() bool) (interrupted bool) {
+// settle finishes the kernel's work and any wait that is pending after Run, so
+// that the machine is ready for its next step. It reports whether the user
+// asked to stop.
+func (d *Debugger) settle(stop machine.Stop, cancelled func() bool) (interrupted bool) {
 	for ; !stop.Final(); stop = d.options.Run(0) {
-		// An escape key comes round again in a replay, where it means nothing.
-		if asked := d.m.Host.Interrupted(); (asked || stop.Reason == machine.Interrupted) && !d.past.replaying {
+		// A replay delivers a recorded escape key again. It is ignored there.
+		if asked := d.m.Host.Interrupted(); (asked || stop.Reason == machine.Interrupted) && !d.history.replaying {
 			interrupted = true
-			d.m.Host.Escaped() // the console reads no more keys until it is asked
+			d.m.Host.Escaped() // the console reads no more keys until this call
 		}
 		if stop.Reason != machine.BudgetSpent {
 			continue
 		} else if !d.waiting() {
 			break
 		}
-		if d.Count() >= d.past.frontier && !d.past.journal.Replaying() {
-			if d.past.looking || interrupted || giveUp() {
+		if d.Count() >= d.history.frontier && !d.history.journal.Replaying() {
+			if d.history.replayOnly || interrupted || cancelled() {
 				break
 			}
 			d.setReplaying(false)
@@ -90,23 +95,24 @@ func (d *Debugger) settle(stop machine.Stop, giveUp func() bool) (interrupted bo
 	if d.end = stop; stop.Final() {
 		d.outcome = stop
 	}
-	d.past.frontier = max(d.past.frontier, d.Count())
+	d.history.frontier = max(d.history.frontier, d.Count())
 	return interrupted
 }
 
 func (d *Debugger) waiting() bool { return d.m.Kernel() != nil && d.m.Kernel().Waiting() }
 
 func (d *Debugger) setReplaying(on bool) {
-	if d.past.replaying == on {
+	if d.history.replaying == on {
 		return
 	}
-	d.past.replaying = on
+	d.history.replaying = on
 	if d.m.Host.Mute(on); d.options.Replaying != nil {
 		d.options.Replaying(on)
 	}
 }
 
-// breakAt leaves the processor alone if it can, as it would drop its translations.
+// breakAt sets the processor's breakpoints. It does nothing if they are
+// unchanged, because setting them discards translated code.
 func (d *Debugger) breakAt(addresses []addr.Logical) {
 	if !slices.Equal(addresses, d.addresses) {
 		d.addresses = addresses

@@ -13,7 +13,7 @@ const MaxBacktrace = 256
 
 // Call is a function that has not yet returned.
 type Call struct {
-	// Address is where it will go on, with SP in r31.
+	// Address is where the function will resume, and SP is its r31 there.
 	Address addr.Logical
 	SP      uint32
 	Symbol  string
@@ -21,8 +21,9 @@ type Call struct {
 	PID     int
 }
 
-// Backtrace lists the calls of a process, or for 0 of what is running, the innermost
-// first. After a driver's come those of the process that it works for.
+// Backtrace lists the calls of a process, innermost first. A pid of 0 means the
+// code that is running. A driver's calls are followed by those of the process
+// that called the driver.
 func (d *Debugger) Backtrace(pid int) ([]Call, error) {
 	r, err := d.Registers(pid)
 	if err != nil {
@@ -35,7 +36,8 @@ func (d *Debugger) Backtrace(pid int) ([]Call, error) {
 	for f, ok := unwind.Start(r.PC, r.After, r.R), true; ok && len(calls) < MaxBacktrace; f, ok = f.Caller(code) {
 		call := Call{f.PC, f.SP(), d.Describe(logical(f.PC, space, of.PID)), space, of.PID}
 		if len(calls) > 0 {
-			// A call may be the last thing in its function, so the name is the call's.
+			// A call may be the last instruction of its function, so the symbol is
+			// looked up at the call and not at the return address.
 			call.Symbol = code.describeReturn(f.PC)
 			if d.m.Kernel() != nil && space == addr.Supervisor && d.Describe(logical(f.PC, space, 0)) == "aviion_return" {
 				break
@@ -54,10 +56,10 @@ func (d *Debugger) Backtrace(pid int) ([]Call, error) {
 type program struct {
 	d     *Debugger
 	in    Place
-	pages map[addr.Logical][]byte // of code
+	pages map[addr.Logical][]byte // code pages that have been read
 }
 
-func (p program) at(a addr.Logical) Place { return logical(a, p.in.half(), p.in.PID) }
+func (p program) at(a addr.Logical) Place { return logical(a, p.in.addrSpace(), p.in.PID) }
 
 func (p program) Instruction(a addr.Logical) (isa.Instruction, bool) {
 	page, read := p.pages[a.Page()]

@@ -6,12 +6,14 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// CacheLine is a valid line of the data cache, beside what memory has.
+// CacheLine is a valid line of the data cache, together with the contents of
+// memory at its address.
 type CacheLine struct {
 	cmmu.Line
 	Memory [cmmu.LineSize / 4]uint32
-	// Dirty says that it has stores that memory lacks, and Stale that it is clean and
-	// yet differs, as something has written to memory behind it.
+	// Dirty means that the line holds stores that are not yet in memory. Stale
+	// means that the line is clean but differs from memory, because something
+	// wrote to memory without going through the cache.
 	Dirty, Stale bool
 }
 

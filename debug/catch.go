@@ -11,15 +11,16 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// Catchable is something that a catch can stop for.
+// Catchable is a kind of event that a catchpoint can stop on.
 type Catchable struct {
 	Name, About string
-	// Narrowed is what a Point's Names are, or "" if it takes an address instead.
+	// Narrowed says what a Point's Names select for this event, such as "signal".
+	// It is empty if the event is filtered by address instead.
 	Narrowed string
 
 	kinds  event.Kind
 	hosted bool // only the Go kernel has it
-	wanted func(event.Event) bool
+	filter func(event.Event) bool
 }
 
 // Catches lists what can be caught.
@@ -61,7 +62,7 @@ func catchable(name string) (Catchable, bool) {
 	return Catchable{}, false
 }
 
-func (d *Debugger) vetCatch(p *Point) error {
+func (d *Debugger) validateCatch(p *Point) error {
 	c, ok := catchable(p.Event)
 	switch {
 	case !ok:
@@ -69,7 +70,7 @@ func (d *Debugger) vetCatch(p *Point) error {
 	case c.hosted && d.m.Kernel() == nil:
 		return fmt.Errorf("catch %s needs the built-in kernel; on a board try fault, descriptor or exception", c.Name)
 	case c.Name == "stale":
-		d.lookForStale()
+		d.enableStaleCheck()
 	}
 	known := d.CatchNames(c.Name)
 	for i, name := range p.Names {
@@ -105,40 +106,43 @@ func (d *Debugger) CatchNames(name string) (names []string) {
 	return names
 }
 
-func (e *ear) catch(p *Point) {
+func (e *listener) catch(p *Point) {
 	d := e.d
 	c, _ := catchable(p.Event)
 	switch c.Name {
 	case "descriptor":
-		if !e.onTables {
-			e.onTables = true
+		if !e.watchingTables {
+			e.watchingTables = true
 			d.watchTables(&e.undo, func(w descriptorWrite) {
-				e.offer("descriptor", topic{place: &w.maps, length: w.covers()}, func() string { return d.tellWrite(w) })
+				e.offer("descriptor", eventTarget{place: &w.maps, length: w.covers()}, func() string { return d.describeWrite(w) })
 			})
 		}
 		return
 	case "miss":
-		c.wanted = d.missFinder()
+		c.filter = d.missFinder()
 	}
 	e.undo.add(d.m.Events.Listen(c.kinds, func(ev event.Event) {
-		if c.wanted == nil || c.wanted(ev) {
-			if t := d.topicOf(ev, c.Name); d.concerns(p, t) {
-				e.report(p, d.tell(ev), t.place).access = t.access
+		if c.filter == nil || c.filter(ev) {
+			if t := d.targetOf(ev, c.Name); d.matches(p, t) {
+				e.report(p, d.describeEvent(ev), t.place).access = t.access
 			}
 		}
 	}))
 }
 
-// offer shows each catch of a name something that is no event.
-func (e *ear) offer(name string, t topic, text func() string) {
+// offer reports an occurrence that has no event kind to every matching
+// catchpoint with the given name.
+func (e *listener) offer(name string, t eventTarget, text func() string) {
 	for _, p := range e.d.points {
-		if p.Kind == Catch && p.Event == name && !p.Disabled && e.d.concerns(p, t) {
+		if p.Kind == Catch && p.Event == name && !p.Disabled && e.d.matches(p, t) {
 			e.report(p, text(), t.place).access = t.access
 		}
 	}
 }
 
-// missFinder tells a miss from the search that only sets M, which takes no new slot.
+// missFinder returns a filter that accepts PATC misses. It rejects a table
+// search that only sets M, which it recognises because that search takes no new
+// slot.
 func (d *Debugger) missFinder() func(event.Event) bool {
 	var next [2]int
 	for _, u := range units() {
@@ -156,16 +160,16 @@ func (d *Debugger) missFinder() func(event.Event) bool {
 	}
 }
 
-// topic is what an event is about.
-type topic struct {
+// eventTarget is the memory, name and process that an event refers to.
+type eventTarget struct {
 	place  *Place
 	length uint64 // 0 for one byte
 	access Access
 	name   string
-	pid    int // 0 for the present process
+	pid    int // 0 for the current process
 }
 
-func (d *Debugger) topicOf(e event.Event, catch string) (t topic) {
+func (d *Debugger) targetOf(e event.Event, catch string) (t eventTarget) {
 	in := func(a addr.Logical, space addr.Space) *Place { return new(d.Resolve(logical(a, space, 0))) }
 	switch e := e.(type) {
 	case *event.Fault:
@@ -180,11 +184,11 @@ func (d *Debugger) topicOf(e event.Event, catch string) (t topic) {
 	case *event.DMA:
 		t.place, t.length = &Place{Address: uint32(e.Address), Space: Physical}, uint64(e.Length)
 	case *event.Paging:
-		t.place = owned(e.Owner, e.Page, e.Frame)
+		t.place = placeOf(e.Owner, e.Page, e.Frame)
 	case *event.Wire:
-		t.place = owned(e.Owner, e.Page, e.Frame)
+		t.place = placeOf(e.Owner, e.Page, e.Frame)
 	case *event.Mapping:
-		t.place, t.length = owned(e.Owner, e.Start, 0), uint64(e.Length)
+		t.place, t.length = placeOf(e.Owner, e.Start, 0), uint64(e.Length)
 	case *event.Exception:
 		t.name = strconv.Itoa(int(e.Vector))
 	case *event.Syscall:
@@ -201,7 +205,7 @@ func (d *Debugger) topicOf(e event.Event, catch string) (t topic) {
 	return t
 }
 
-func owned(owner int, a addr.Logical, f addr.Frame) *Place {
+func placeOf(owner int, a addr.Logical, f addr.Frame) *Place {
 	switch owner {
 	case event.NoOwner:
 		return &Place{Address: uint32(f.Address()), Space: Physical}
@@ -212,7 +216,7 @@ func owned(owner int, a addr.Logical, f addr.Frame) *Place {
 	}
 }
 
-func (d *Debugger) concerns(p *Point, t topic) bool {
+func (d *Debugger) matches(p *Point, t eventTarget) bool {
 	if t.pid == 0 && t.place != nil {
 		t.pid = t.place.PID
 	}
@@ -234,7 +238,7 @@ func (d *Debugger) concerns(p *Point, t topic) bool {
 	if (p.At.Space == Physical) == (t.place.Space == Physical) {
 		return from <= uint64(last) && uint64(first) <= to
 	}
-	// One side is logical and the other physical, so they meet in a frame.
+	// One address is logical and the other physical, so compare their frames.
 	side := p.At
 	if p.At.Space == Physical {
 		side, first, last, from, to = *t.place, uint32(from), uint32(from), uint64(first), uint64(last)

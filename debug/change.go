@@ -11,7 +11,7 @@ import (
 	"aviion/event"
 )
 
-func (d *Debugger) mayChange() error {
+func (d *Debugger) checkWritable() error {
 	switch {
 	case d.end.Final():
 		return errors.New("the run has ended: reverse-step goes back to where it can be changed")
@@ -21,13 +21,14 @@ func (d *Debugger) mayChange() error {
 	return nil
 }
 
-// Write changes memory, whatever its protection, and cuts off the future. The Go
-// kernel brings the page in, and gives the process its own copy of a private one.
+// Write changes memory, ignoring protection, and discards the history after the
+// current count. The Go kernel faults the page in and breaks copy-on-write
+// sharing.
 func (d *Debugger) Write(p Place, data []byte) error {
 	p, data = d.Resolve(p), slices.Clone(data)
 	if _, err := d.Read(p, uint32(len(data))); err != nil {
 		return err
-	} else if err := d.mayChange(); err != nil {
+	} else if err := d.checkWritable(); err != nil {
 		return err
 	}
 	return d.change(func() error {
@@ -51,7 +52,8 @@ func (d *Debugger) Write(p Place, data []byte) error {
 	})
 }
 
-// SetRegister changes one of the processor's registers, and cuts off the future.
+// SetRegister changes one of the processor's registers, and discards the
+// history after the current count.
 func (d *Debugger) SetRegister(name string, value uint32) error {
 	cpu, control := d.m.CPU, slices.Index(controlNames(), name)
 	var set func()
@@ -73,28 +75,29 @@ func (d *Debugger) SetRegister(name string, value uint32) error {
 	default:
 		return fmt.Errorf("there is no register %.40q", name)
 	}
-	if err := d.mayChange(); err != nil {
+	if err := d.checkWritable(); err != nil {
 		return err
-	} else if !d.holding() {
+	} else if !d.cpuHasContext() {
 		return errors.New("the processor is about to take an interrupt, and holds no program: step first")
 	}
 	return d.change(func() error { set(); return nil })
 }
 
-// change edits the machine, and so cuts off the future.
+// change applies an edit to the machine, and discards the history after the
+// current count.
 func (d *Debugger) change(apply func() error) error {
-	p, count := &d.past, d.Count()
+	p, count := &d.history, d.Count()
 	p.checkpoints = p.checkpoints[:p.before(count)+1]
 	p.edits = append(slices.DeleteFunc(p.edits, func(e edit) bool { return e.count > count }), edit{count, apply})
-	p.frontier, d.outcome, d.tour = count, d.end, nil
-	if d.death.count > count {
-		d.death = death{}
+	p.frontier, d.outcome, d.stepper = count, d.end, nil
+	if d.firstExit.count > count {
+		d.firstExit = exitRecord{}
 	}
 	p.journal.Cut()
 	p.lastWrite = min(p.lastWrite, p.journal.Position())
 	d.console.cut()
 	d.setReplaying(false)
-	d.lookForStale()
+	d.enableStaleCheck()
 	err := apply()
 	if p.checkpoints[len(p.checkpoints)-1].count == count {
 		_ = d.checkpoint()
@@ -102,10 +105,10 @@ func (d *Debugger) change(apply func() error) error {
 	return err
 }
 
-func (d *Debugger) repeatEdits() {
-	for _, e := range d.past.edits {
+func (d *Debugger) replayEdits() {
+	for _, e := range d.history.edits {
 		if e.count == d.Count() {
-			_ = e.apply() // the user was told the first time
+			_ = e.apply() // any error was reported the first time
 		}
 	}
 }

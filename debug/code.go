@@ -15,14 +15,15 @@ type Line struct {
 	Word    uint32
 	// Text is the instruction. If there is none, Error says why.
 	Text, Error string
-	// Present marks the instruction that runs next, and Breakpoint one that has one.
+	// Present marks the instruction that runs next. Breakpoint marks an
+	// instruction that has an enabled breakpoint.
 	Present, Breakpoint bool
 }
 
 func (d *Debugger) line(p Place) Line {
 	l := Line{Address: p.logical(), Symbol: d.Describe(p)}
 	r, _ := d.Registers(0)
-	l.Present = p.logical() == r.PC && p.Space != Physical && p.half() == r.PSR.Space()
+	l.Present = p.logical() == r.PC && p.Space != Physical && p.addrSpace() == r.PSR.Space()
 	l.Breakpoint = slices.ContainsFunc(d.points, func(b *Point) bool { return b.Kind == Break && !b.Disabled && b.At.Address == p.Address })
 	data, err := d.read(p, 4, event.CodeUnit)
 	if err != nil {
@@ -44,14 +45,16 @@ func (d *Debugger) Disassemble(p Place, n int) (lines []Line) {
 	return lines
 }
 
-// Code returns the next instruction, with as many as asked on each side of it.
+// Code returns the next instruction, with the given numbers of instructions
+// before and after it.
 func (d *Debugger) Code(before, after int) []Line {
 	r, _ := d.Registers(0)
 	before = min(before, int(r.PC/4))
 	return d.Disassemble(logical(r.PC-4*addr.Logical(before), r.PSR.Space(), 0), before+1+after)
 }
 
-// instructionAt decodes a word of the running code. One that cannot be read is illegal.
+// instructionAt decodes the instruction at a in the current address space. An
+// unreadable word decodes as an illegal instruction.
 func (d *Debugger) instructionAt(a addr.Logical) isa.Instruction {
 	word, ok := d.word(logical(a, d.m.CPU.PSR().Space(), 0), event.CodeUnit)
 	if !ok {

@@ -1,13 +1,14 @@
 package debug
 
-// maxConsole is the least of the guest's latest output that is kept.
+// maxConsole is how many bytes of the guest's latest output are always kept.
 const maxConsole = 1 << 20
 
-// console is the guest's output, of the future too.
+// console holds the guest's output, including output from counts after the
+// current one.
 type console struct {
 	text    []byte
 	dropped uint64 // bytes before text
-	printed uint64 // bytes up to the present
+	printed uint64 // bytes printed up to the current count
 }
 
 func (c *console) print(text []byte) {
@@ -23,7 +24,8 @@ func (c *console) present() []byte { return c.text[:max(c.printed, c.dropped)-c.
 
 func (c *console) cut() { c.text, c.dropped = c.present(), min(c.dropped, c.printed) }
 
-// Console returns the latest of what the guest has printed up to the present count.
+// Console returns the most recent output that the guest has printed up to the
+// current count.
 func (d *Debugger) Console() string { return string(d.console.present()) }
 
 // Printed returns how many bytes the guest has ever printed, and whether the last

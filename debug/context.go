@@ -35,9 +35,9 @@ func (d *Debugger) Location() Location {
 	}
 }
 
-// holding reports whether the processor's registers are some code's, and not what
-// the Go kernel has left there.
-func (d *Debugger) holding() bool {
+// cpuHasContext reports whether the processor's registers belong to a process
+// or a driver. Otherwise they hold values left over by the Go kernel.
+func (d *Debugger) cpuHasContext() bool {
 	k := d.m.Kernel()
 	if k == nil {
 		return true
@@ -51,11 +51,11 @@ func (d *Debugger) holding() bool {
 
 func (d *Debugger) interruptNext() bool {
 	cpu := d.m.CPU
-	return !d.end.Final() && !d.waiting() && (!d.holding() || cpu.Interrupt() && cpu.PSR()&m88k.IND == 0)
+	return !d.end.Final() && !d.waiting() && (!d.cpuHasContext() || cpu.Interrupt() && cpu.PSR()&m88k.IND == 0)
 }
 
-// aboutToRun reports whether the next step is the first try of an instruction that
-// can be fetched, which is when a breakpoint on it fires.
+// aboutToRun reports whether the next step is the first attempt to execute an
+// instruction that can be fetched. A breakpoint fires only then.
 func (d *Debugger) aboutToRun() bool {
 	cpu := d.m.CPU
 	if d.end.Final() || d.waiting() || d.interruptNext() || d.m.Code.Lookup(d.fetch()).Fault != event.NoFault {
@@ -73,7 +73,7 @@ func (d *Debugger) fetch() cmmu.Request {
 // nextAccess returns the load or store that the next instruction makes, if it does.
 func (d *Debugger) nextAccess() (r cmmu.Request, ok bool) {
 	in := d.instructionAt(d.m.CPU.PC())
-	if in.Op != isa.Ld && in.Op != isa.St && in.Op != isa.Xmem || !d.holding() {
+	if in.Op != isa.Ld && in.Op != isa.St && in.Op != isa.Xmem || !d.cpuHasContext() {
 		return r, false
 	}
 	registers, _ := d.Registers(0)
@@ -84,8 +84,8 @@ func (d *Debugger) nextAccess() (r cmmu.Request, ok bool) {
 	return r, true
 }
 
-// noteExceptions sets a flag at any exception, until forget is called.
-func (d *Debugger) noteExceptions() (raised *bool, forget func()) {
+// trackExceptions sets *raised at any exception, until cancel is called.
+func (d *Debugger) trackExceptions() (raised *bool, cancel func()) {
 	raised = new(bool)
 	return raised, d.m.Events.Listen(event.KindException, func(event.Event) { *raised = true })
 }
@@ -101,8 +101,8 @@ func (d *Debugger) pid() int {
 	return k.CurrentPID()
 }
 
-// process finds a process. 0 is the one whose memory the CMMUs see, or else the one
-// that ran last, or else the first.
+// process finds a process by ID. For 0 it returns the process whose address
+// space is active, or else the one that ran last, or else the first.
 func (d *Debugger) process(pid int) (kernel.ProcessInfo, error) {
 	k := d.m.Kernel()
 	if k == nil {

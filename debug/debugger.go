@@ -3,10 +3,11 @@
 // the prompt and the window are its clients.
 //
 // Time is the count of steps. A step is an instruction, whether it completes or
-// faults, or the taking of an interrupt. The state at count N is the machine about
-// to take step N+1: the Go kernel has done all its work for the steps before, and
-// any wait for time or input is over. Every stop is at such a state, but for one:
-// a wait that is interrupted leaves the machine Waiting, a little short of it.
+// faults, or the taking of an interrupt. The state at count N is the machine
+// about to take step N+1: the Go kernel has done all its work for the steps
+// before, and any wait for time or input is over. The debugger always stops in
+// such a state, with one exception: if a wait is interrupted, the machine is
+// left Waiting, just before that state.
 //
 // Only one goroutine may use a Debugger at a time. Another stops a run by
 // cancelling its context.
@@ -26,7 +27,7 @@ import (
 	"aviion/object"
 )
 
-// The default of Options.History, and the least that is of use.
+// The default and the smallest useful value of Options.History.
 const (
 	DefaultHistory = 512 << 20
 	MinHistory     = 1 << 20
@@ -38,50 +39,53 @@ type Options struct {
 	History int
 	// Limit, if not 0, is a count that no run goes past.
 	Limit uint64
-	// Replaying, if not nil, is told when the machine starts to go over old ground
-	// and when it stops, so that a listener such as a trace can look away.
+	// Replaying, if not nil, is called with true when the machine starts to
+	// replay steps that it has already run, and with false when it stops. A
+	// listener such as a trace can then ignore the repeated events.
 	Replaying func(bool)
-	// Run, if not nil, is used in place of the machine's, as a trace's recorder asks.
+	// Run, if not nil, is called instead of the machine's Run. A trace recorder
+	// needs this.
 	Run func(budget uint64) machine.Stop
 }
 
-// Debugger has charge of one machine.
+// Debugger controls one machine.
 type Debugger struct {
 	m       *machine.Machine
 	options Options
-	past    past
+	history history
 	end     machine.Stop // final if the machine is at its end now
-	outcome machine.Stop // final if the end has been seen, now or in the future
+	outcome machine.Stop // final if the run has reached its end, at this count or a later one
 
 	points    []*Point
 	lastPoint int
 	addresses []addr.Logical // the processor's breakpoints
-	ear       *ear           // hears for the run in progress
-	tour      *tour
+	listener  *listener      // collects hits during a run
+	stepper   *accessStepper
 	subject   Report // what the last stop was about
 
-	symbols  object.Symbols // a board's
-	firstPID int
-	death    death
-	console  console
+	symbols   object.Symbols // used only on a bare board
+	firstPID  int
+	firstExit exitRecord
+	console   console
 }
 
-// death is the end of the first program.
-type death struct {
+// exitRecord records when and how the first process ended.
+type exitRecord struct {
 	count  uint64
 	signal string
 }
 
-// New takes charge of a machine, at any point in its run. History begins there.
+// New takes control of a machine, at any point in its run. The history begins
+// there.
 func New(m *machine.Machine, options Options) (*Debugger, error) {
 	options.History, options.Limit = cmp.Or(options.History, DefaultHistory), cmp.Or(options.Limit, math.MaxUint64)
 	d := &Debugger{options: options}
 	return d, d.attach(m)
 }
 
-// Replace closes the machine and moves to another, such as one restored from a snapshot.
-// The breakpoints, watchpoints and catches go too. The history does not, nor do the
-// Options' functions.
+// Replace closes the machine and attaches to another, such as one restored from
+// a snapshot. It keeps the breakpoints, watchpoints and catchpoints. It
+// discards the history and the functions in Options.
 func (d *Debugger) Replace(m *machine.Machine) error {
 	d.Release()
 	err := d.m.Close()
@@ -94,27 +98,27 @@ func (d *Debugger) attach(m *machine.Machine) error {
 		d.options.Run = m.Run
 	}
 	*d = Debugger{m: m, options: d.options, points: d.points, lastPoint: d.lastPoint, symbols: m.BootSymbols()}
-	d.past = past{journal: host.NewJournal(m.Host), frontier: d.Count()}
-	m.Host.Interpose(func(host.Door) host.Door { return journalWatch{d} })
+	d.history = history{journal: host.NewJournal(m.Host), frontier: d.Count()}
+	m.Host.Interpose(func(host.Door) host.Door { return journalMonitor{d} })
 	if all := d.Processes(); len(all) > 0 {
 		d.firstPID = all[0].PID
 	}
-	m.Events.Listen(event.KindConsole|event.KindProcess, d.hear)
+	m.Events.Listen(event.KindConsole|event.KindProcess, d.onEvent)
 	// The Go kernel always flushes, so only a driver or an edit can leave an entry stale.
 	if k := m.Kernel(); k == nil || len(k.Drivers().Symbols()) > 0 {
-		d.lookForStale()
+		d.enableStaleCheck()
 	}
 	d.settle(d.options.Run(0), func() bool { return true })
 	return d.checkpoint()
 }
 
-func (d *Debugger) hear(e event.Event) {
+func (d *Debugger) onEvent(e event.Event) {
 	switch e := e.(type) {
 	case *event.Console:
 		d.console.print(e.Text)
 	case *event.Process:
 		if e.PID == d.firstPID && (e.Change == event.Exited || e.Change == event.Killed) {
-			d.death = death{d.Count(), e.Name}
+			d.firstExit = exitRecord{d.Count(), e.Name}
 		}
 	}
 }
@@ -122,21 +126,21 @@ func (d *Debugger) hear(e event.Event) {
 // Release brings the machine to the latest state that it has reached, which is the
 // one that the host's files agree with. Call it before the machine is closed.
 func (d *Debugger) Release() {
-	if d.Count() < d.past.frontier {
-		d.seek(d.past.frontier)
+	if d.Count() < d.history.frontier {
+		d.seek(d.history.frontier)
 	}
 	d.m.Host.Mute(false)
 }
 
-// Machine returns the machine, to be looked at. Running or changing it directly
-// spoils the history.
+// Machine returns the machine, for inspection only. Running or changing it
+// directly corrupts the history.
 func (d *Debugger) Machine() *machine.Machine { return d.m }
 
 // Count returns the present count.
 func (d *Debugger) Count() uint64 { return d.m.Clock.Instructions() }
 
-// Outcome returns how the run ended, if it has been seen to. It may have been taken
-// back since.
+// Outcome returns how the run ended, if it has ever reached its end. The
+// machine may have gone back to an earlier count since.
 func (d *Debugger) Outcome() (machine.Stop, bool) { return d.outcome, d.outcome.Final() }
 
 // Screen returns what the frame buffer shows, or nil if the machine has none.
@@ -150,7 +154,7 @@ func (d *Debugger) Save(path string) (err error) {
 
 // FilesAhead reports whether the guest has changed a host file at a later count than
 // the present one. Going back does not undo that.
-func (d *Debugger) FilesAhead() bool { return d.past.journal.Position() < d.past.lastWrite }
+func (d *Debugger) FilesAhead() bool { return d.history.journal.Position() < d.history.lastWrite }
 
 // UseSymbols gives a board the symbols of a program that its firmware loads.
 func (d *Debugger) UseSymbols(symbols object.Symbols) { d.symbols = symbols }

@@ -16,8 +16,8 @@ import (
 // Use is what a frame holds.
 type Use uint8
 
-// The uses. The debugger knows of a board only what its tables say now, so there a
-// frame is a table, Mapped or Unmapped.
+// The uses of a frame. On a bare board the debugger knows only the current
+// translation tables, so a frame there is a table, Mapped or Unmapped.
 const (
 	Free Use = iota
 	SegmentTable
@@ -34,7 +34,7 @@ func (u Use) String() string {
 	return [...]string{"free", "segment table", "page table", "anonymous", "file", "not RAM", "kernel heap", "unmapped", "mapped"}[u]
 }
 
-// FrameState is a frame in brief.
+// FrameState is a summary of a frame.
 type FrameState struct {
 	Use          Use
 	Wires, Locks int
@@ -47,7 +47,8 @@ type FrameState struct {
 type Frame struct {
 	Number addr.Frame
 	FrameState
-	// Mappings are the pages that lead to the frame, or the first that a table maps.
+	// Mappings are the pages that map the frame. If the frame is a table, it
+	// holds the first page that the table maps.
 	Mappings []Place
 	// WiredBy names the caller of each wire.
 	WiredBy []string
@@ -72,11 +73,11 @@ func (d *Debugger) Frames() []FrameState {
 	}
 	if d.m.VM() == nil {
 		for _, space := range spaces() {
-			for _, page := range d.pagesInView(space) {
+			for _, page := range d.activePages(space) {
 				at(page.Address().Frame()).mappedBy(page)
 			}
 		}
-		for f, t := range d.tablesInView() {
+		for f, t := range d.activeTables() {
 			at(f).Use = t.use()
 		}
 	}
@@ -118,12 +119,12 @@ func (d *Debugger) Frame(n addr.Frame) Frame {
 	f := Frame{Number: n}
 	if d.m.VM() != nil {
 		d.describeHosted(&f)
-	} else if t, isTable := d.tablesInView()[n]; isTable {
+	} else if t, isTable := d.activeTables()[n]; isTable {
 		f.Use, f.Mappings = t.use(), []Place{t.maps}
 	} else {
 		f.Use = choose(d.m.Bus.InRAM(n.Address(), 1), Unmapped, NotRAM)
 		for _, space := range spaces() {
-			for a, page := range d.pagesInView(space) {
+			for a, page := range d.activePages(space) {
 				if page.Address().Frame() == n {
 					f.mappedBy(page)
 					f.Mappings = append(f.Mappings, logical(a, space, 0))
@@ -139,7 +140,7 @@ func (d *Debugger) describeHosted(f *Frame) {
 	info := d.m.VM().Frame(f.Number)
 	f.FrameState, f.Name, f.Offset = stateOf(info), input.Printable(info.Name), info.Offset
 	for _, m := range info.Mappings {
-		f.Mappings = append(f.Mappings, *owned(m.Owner, m.Page, f.Number))
+		f.Mappings = append(f.Mappings, *placeOf(m.Owner, m.Page, f.Number))
 	}
 	for _, caller := range info.WiredBy {
 		f.WiredBy = append(f.WiredBy, choose(caller == 0, "the kernel", d.caller(caller)))
@@ -153,13 +154,14 @@ func (d *Debugger) describeHosted(f *Frame) {
 	for _, space := range all {
 		for _, r := range space.PhysicalMappings() {
 			if within := uint32(f.Number.Address()) - r.Offset; within < r.Size() {
-				f.Mappings = append(f.Mappings, *owned(space.Owner(), r.Start+addr.Logical(within), f.Number))
+				f.Mappings = append(f.Mappings, *placeOf(space.Owner(), r.Start+addr.Logical(within), f.Number))
 			}
 		}
 	}
 }
 
-// frameSummary is quick, so on a board it looks at no table.
+// frameSummary describes a frame in a few words. It must be fast, so on a board
+// it does not scan the tables.
 func (d *Debugger) frameSummary(n addr.Frame) string {
 	if !d.m.Bus.InRAM(n.Address(), 1) {
 		return "not RAM"
@@ -188,7 +190,8 @@ type Allocation struct {
 	Address addr.Logical
 	Bytes   uint32
 	Wired   bool
-	// Routine got it, and was called at Caller.
+	// Routine is the routine that allocated it, and Caller is where that routine
+	// was called.
 	Routine, Caller string
 }
 

@@ -20,11 +20,12 @@ type Map struct {
 	Regions      []Region
 }
 
-// Region is a run of addresses that are mapped alike.
+// Region is a range of addresses with the same mapping attributes.
 type Region struct {
 	Start addr.Logical
 	Pages int
-	// Protection is as "rw-" under the Go kernel, and the descriptors' flags on a board.
+	// Protection is a string such as "rw-" under the Go kernel, and the
+	// descriptors' flags on a board.
 	Protection string
 	Shared     bool
 	Name       string
@@ -37,15 +38,16 @@ type Region struct {
 	Resident, Modified, Held, Swapped int
 }
 
-// Map returns the layout of a place's space: what the Go kernel was asked for, or on a
-// board what the data CMMU's BATC and tables say.
+// Map returns the layout of the address space that contains p. Under the Go
+// kernel it lists the kernel's regions. On a board it lists what the data
+// CMMU's BATC and tables map.
 func (d *Debugger) Map(p Place) (Map, error) {
 	p = d.Resolve(p)
 	m := Map{Space: p.Space, PID: p.PID}
 	if p.Space == Physical {
 		return m, fmt.Errorf("physical memory has no map: try frame")
 	} else if d.m.VM() == nil && p.PID == 0 {
-		m.Regions, m.Untranslated = d.boardRegions(p.half()), d.areaPointer(event.DataUnit, p.half())&cmmu.Valid == 0
+		m.Regions, m.Untranslated = d.boardRegions(p.addrSpace()), d.areaPointer(event.DataUnit, p.addrSpace())&cmmu.Valid == 0
 		return m, nil
 	}
 	space, err := d.spaceOf(p)
@@ -99,7 +101,7 @@ func (d *Debugger) boardRegions(space addr.Space) (regions []Region) {
 }
 
 func (d *Debugger) pageRuns(space addr.Space, scattered bool) (runs []Region) {
-	for a, page := range d.pagesInView(space) {
+	for a, page := range d.activePages(space) {
 		flags := (page &^ (cmmu.Used | cmmu.Modified)).Flags()
 		if n := len(runs); n > 0 {
 			last := &runs[n-1]

@@ -33,8 +33,9 @@ func bigEndian(data []byte) (value uint64) {
 	return value
 }
 
-// Translate returns where a place is in physical memory now: where a load would
-// go, or else where the Go kernel keeps the page.
+// Translate returns the current physical address of p. That is the address a
+// load would reach or, if a load would fault, the frame in which the Go kernel
+// keeps the page.
 func (d *Debugger) Translate(p Place) (addr.Physical, error) {
 	return d.translate(d.Resolve(p), event.DataUnit)
 }
@@ -45,7 +46,7 @@ func (d *Debugger) translate(p Place, first event.Unit) (addr.Physical, error) {
 	}
 	var fault event.FaultCode
 	for _, u := range []event.Unit{first, first ^ 1} {
-		if !d.inView(p) {
+		if !d.isActive(p) {
 			break
 		}
 		w := d.unit(u).Lookup(p.request())
@@ -68,7 +69,8 @@ func (d *Debugger) translate(p Place, first event.Unit) (addr.Physical, error) {
 	return 0, fmt.Errorf("%v is %s", p.logical(), d.Absence(p))
 }
 
-// Absence says why one of the Go kernel's pages is in no frame, or returns "".
+// Absence says why a page is not resident under the Go kernel. It returns "" if
+// the page is resident.
 func (d *Debugger) Absence(p Place) string {
 	p = d.Resolve(p)
 	space, err := d.spaceOf(p)
@@ -100,8 +102,9 @@ func regionAt(space *vm.Space, a addr.Logical) (vm.Region, bool) {
 	return vm.Region{}, false
 }
 
-// Read returns memory as a load would find it, and changes nothing: a page that is
-// in swap or in a file stays there. With an error come the bytes before it.
+// Read returns memory as a load would see it, without side effects: a page that
+// is in swap or in a file stays there. On an error it also returns the bytes
+// read so far.
 func (d *Debugger) Read(p Place, n uint32) ([]byte, error) { return d.read(p, n, event.DataUnit) }
 
 func (d *Debugger) read(p Place, n uint32, u event.Unit) (data []byte, _ error) {
@@ -145,7 +148,8 @@ func (d *Debugger) readPart(p Place, part []byte, u event.Unit) error {
 	return nil
 }
 
-// readPhysical reads a device by whole words if it can, as many take nothing less.
+// readPhysical reads a device in whole words if possible, because many devices
+// reject narrower accesses.
 func (d *Debugger) readPhysical(a addr.Physical, part []byte) error {
 	if d.m.Bus.InRAM(a, uint32(len(part))) && !d.m.Data.Caching() {
 		copy(part, d.m.Bus.RAM()[a:])

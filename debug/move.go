@@ -35,23 +35,24 @@ type Stop struct {
 	// Ending says how the run ended, for Ended.
 	Ending string
 	Hits   []Report
-	// Notes tell what a single step did besides its instruction.
+	// Notes describe what a single step did besides executing its instruction.
 	Notes []string
 	// Stale are the first few stale PATC entries that the run used.
 	Stale    []Stale
 	Location Location
 }
 
-// goal is somewhere to stop that is none of the user's points.
+// goal is an internal stop condition, as opposed to one of the user's points.
 type goal struct {
 	addresses []addr.Logical
-	reached   func() bool // asked at those addresses, unless nil
+	reached   func() bool // if not nil, must also be true at those addresses
 }
 
 // Continue runs until something stops it.
 func (d *Debugger) Continue(ctx context.Context) Stop { return d.Step(ctx, math.MaxUint64) }
 
-// Start is Continue, but a breakpoint on the very next instruction stops it too.
+// Start is like Continue, but it also stops for a breakpoint on the current
+// instruction.
 func (d *Debugger) Start(ctx context.Context) Stop {
 	if hits := d.breakpointsHere(); len(hits) > 0 {
 		return d.stopped(Stop{Reason: Hit, Hits: hits})
@@ -66,7 +67,7 @@ func (d *Debugger) Step(ctx context.Context, n uint64) Stop {
 	if d.waiting() && n > 0 {
 		n--
 	}
-	return d.conclude(ctx, from, d.forward(ctx, from+min(n, math.MaxUint64-from), goal{}))
+	return d.finishRun(ctx, from, d.forward(ctx, from+min(n, math.MaxUint64-from), goal{}))
 }
 
 // forward runs to a count or a goal, and stops for the user's points.
@@ -86,28 +87,28 @@ func (d *Debugger) forward(ctx context.Context, limit uint64, g goal) (stop Stop
 	return stop
 }
 
-// conclude completes the Stop of a run forwards from a count.
-func (d *Debugger) conclude(ctx context.Context, from uint64, stop Stop) Stop {
+// finishRun fills in the Stop of a forward run that began at count from.
+func (d *Debugger) finishRun(ctx context.Context, from uint64, stop Stop) Stop {
 	if stop.Reason == Ended {
 		stop.Ending = d.ending()
-		if last := d.lastLook(); last > from && last < d.Count() {
+		if last := d.lastIntactCount(); last > from && last < d.Count() {
 			d.seek(last)
 			stop.Ending += " This is the machine just before that."
 		}
 	} else if d.end.Final() {
 		stop.Ending = d.ending()
 	}
-	if d.Count() > d.start() && slices.ContainsFunc(stop.Hits, Report.lacksOld) {
-		_ = d.excursion(func() { d.seek(d.Count() - 1); d.readOld(stop.Hits) })
+	if d.Count() > d.start() && slices.ContainsFunc(stop.Hits, Report.needsOld) {
+		_ = d.preservingState(func() { d.seek(d.Count() - 1); d.readOld(stop.Hits) })
 	}
 	for i := range stop.Stale {
-		d.blame(ctx, &stop.Stale[i])
+		d.findStaleCause(ctx, &stop.Stale[i])
 	}
 	return d.stopped(stop)
 }
 
 func (d *Debugger) stopped(stop Stop) Stop {
-	d.tour, d.subject = nil, Report{}
+	d.stepper, d.subject = nil, Report{}
 	for _, r := range slices.Backward(stop.Hits) {
 		if r.About != nil {
 			d.subject = r
@@ -124,14 +125,15 @@ func (d *Debugger) stopped(stop Stop) Stop {
 	return stop
 }
 
-// lastLook returns the last count at which a run that has ended still has all its
-// state: the kernel takes a dead program's memory, and a driver's registers.
-func (d *Debugger) lastLook() uint64 {
+// lastIntactCount returns the last count at which a finished run still has all
+// its state. After it, the kernel frees a dead program's memory or discards a
+// halted driver's registers.
+func (d *Debugger) lastIntactCount() uint64 {
 	switch k := d.m.Kernel(); {
 	case k != nil && k.Drivers().Halted() != "":
 		return max(d.Count(), 1) - 1
-	case d.death.count > 0:
-		return d.death.count - 1
+	case d.firstExit.count > 0:
+		return d.firstExit.count - 1
 	default:
 		return d.Count()
 	}
@@ -141,8 +143,8 @@ func (d *Debugger) ending() string {
 	switch end := d.end; {
 	case end.Reason == machine.Halted:
 		return fmt.Sprintf("The system halted: %s.", end.Message)
-	case end.Reason == machine.Killed && d.death.signal != "":
-		return fmt.Sprintf("The program was killed by %s.", d.death.signal)
+	case end.Reason == machine.Killed && d.firstExit.signal != "":
+		return fmt.Sprintf("The program was killed by %s.", d.firstExit.signal)
 	case end.Reason == machine.Killed:
 		return fmt.Sprintf("The program was killed by signal %d.", end.Code)
 	case d.m.Kernel() != nil:
@@ -154,11 +156,11 @@ func (d *Debugger) ending() string {
 	}
 }
 
-// thread tells one flow of control from the others that share the processor.
+// thread identifies one flow of control among those that share the processor.
 type thread struct {
 	space addr.Space
 	pid   int
-	table addr.Physical // of a board's user
+	table addr.Physical // the user segment table, on a board
 }
 
 func (d *Debugger) thread() thread {
@@ -169,8 +171,8 @@ func (d *Debugger) thread() thread {
 	return t
 }
 
-// returnTo is the goal of being at one of some addresses in the present thread, with
-// a stack pointer no lower than sp.
+// returnTo returns a goal that is reached when the current thread is at one of
+// the addresses with a stack pointer of at least sp.
 func (d *Debugger) returnTo(sp uint32, addresses ...addr.Logical) goal {
 	t := d.thread()
 	return goal{addresses, func() bool { return d.thread() == t && d.m.CPU.Register(31) >= sp }}
@@ -180,13 +182,13 @@ func (d *Debugger) returnTo(sp uint32, addresses ...addr.Logical) goal {
 // exception that it raises, and whatever other processes do meanwhile.
 func (d *Debugger) Next(ctx context.Context) Stop {
 	from := d.Count()
-	if !d.holding() {
+	if !d.cpuHasContext() {
 		return d.Step(ctx, 1)
 	}
 	in := d.instructionAt(d.m.CPU.PC())
 	stop := d.complete(ctx)
 	if in.Op != isa.Bsr && in.Op != isa.Jsr {
-		return d.conclude(ctx, from, stop)
+		return d.finishRun(ctx, from, stop)
 	}
 	if stop.Reason == Arrived && in.Is(isa.Delayed) {
 		stop = stop.then(d.complete(ctx))
@@ -195,7 +197,7 @@ func (d *Debugger) Next(ctx context.Context) Stop {
 	if cpu := d.m.CPU; stop.Reason == Arrived {
 		stop = stop.then(d.forward(ctx, math.MaxUint64, d.returnTo(cpu.Register(31), addr.Logical(cpu.Register(1)&^3))))
 	}
-	return d.conclude(ctx, from, stop)
+	return d.finishRun(ctx, from, stop)
 }
 
 func (s Stop) then(next Stop) Stop {
@@ -203,20 +205,20 @@ func (s Stop) then(next Stop) Stop {
 	return next
 }
 
-// complete runs until the next instruction is behind the present thread.
+// complete runs until the current thread has completed its next instruction.
 func (d *Debugger) complete(ctx context.Context) (stop Stop) {
 	cpu := d.m.CPU
 	_, pc, after := cpu.Pipeline()
 	in, sp, t := d.instructionAt(pc), cpu.Register(31), d.thread()
-	// A system call that succeeds passes over the instruction after it.
+	// A successful system call skips the instruction after the trap.
 	back := d.returnTo(sp, pc, after, after+4)
 	for {
-		raised, forget := d.noteExceptions()
+		raised, cancel := d.trackExceptions()
 		stop = stop.then(d.forward(ctx, d.Count()+1, goal{}))
-		forget()
-		elsewhere := !d.holding() || d.thread() != t && in.Op != isa.Rte || *raised && d.m.Kernel() == nil
+		cancel()
+		elsewhere := !d.cpuHasContext() || d.thread() != t && in.Op != isa.Rte || *raised && d.m.Kernel() == nil
 		if stop.Reason == Arrived && elsewhere {
-			if !*raised { // the instruction is done, and its time slice too
+			if !*raised { // the instruction completed, and the time slice ended
 				back = goal{[]addr.Logical{d.resumeAddress(t.pid)}, func() bool { return d.thread() == t }}
 			}
 			stop = stop.then(d.forward(ctx, math.MaxUint64, back))
@@ -232,19 +234,19 @@ func (d *Debugger) Finish(ctx context.Context) (Stop, error) {
 	calls, err := d.Backtrace(0)
 	if err != nil {
 		return Stop{}, err
-	} else if len(calls) < 2 || !d.holding() {
+	} else if len(calls) < 2 || !d.cpuHasContext() {
 		return Stop{}, errors.New("no caller can be found to return to")
 	}
 	g := d.returnTo(calls[1].SP, calls[1].Address)
 	if calls[1].Space != calls[0].Space {
 		g = goal{[]addr.Logical{calls[1].Address, calls[1].Address + 4, calls[1].Address + 8}, func() bool { return d.pid() == calls[1].PID }}
 	}
-	return d.conclude(ctx, d.Count(), d.forward(ctx, math.MaxUint64, g)), nil
+	return d.finishRun(ctx, d.Count(), d.forward(ctx, math.MaxUint64, g)), nil
 }
 
 // Until runs until the instruction at an address is next.
 func (d *Debugger) Until(ctx context.Context, a addr.Logical) Stop {
-	return d.conclude(ctx, d.Count(), d.forward(ctx, math.MaxUint64, goal{addresses: []addr.Logical{a &^ 3}}))
+	return d.finishRun(ctx, d.Count(), d.forward(ctx, math.MaxUint64, goal{addresses: []addr.Logical{a &^ 3}}))
 }
 
 // Goto goes to a count, in the past or the future. No point stops it.
@@ -252,7 +254,7 @@ func (d *Debugger) Goto(ctx context.Context, count uint64) (stop Stop) {
 	if count < d.start() {
 		count, stop.Reason = d.start(), NoHistory
 	}
-	if d.seek(min(count, d.past.frontier)); count > d.Count() {
+	if d.seek(min(count, d.history.frontier)); count > d.Count() {
 		d.breakAt(nil)
 		if stop.Reason = d.advance(ctx, min(count, d.options.Limit), nil); stop.Reason == Arrived && d.Count() < count {
 			stop.Reason = Limited
@@ -267,17 +269,17 @@ func (d *Debugger) Goto(ctx context.Context, count uint64) (stop Stop) {
 // ReverseStep goes back n steps. No point stops it.
 func (d *Debugger) ReverseStep(n uint64) Stop {
 	var stop Stop
-	if most := d.Count() - d.start(); n > most {
-		n, stop.Reason = most, NoHistory
+	if available := d.Count() - d.start(); n > available {
+		n, stop.Reason = available, NoHistory
 	}
 	d.seek(d.Count() - n)
 	return d.stopped(stop)
 }
 
-// ReverseContinue goes back to the last breakpoint, or to just before the last step
-// that a watchpoint or a catch would stop for.
+// ReverseContinue goes back to the last breakpoint hit, or to just before the
+// last step that triggers a watchpoint or a catchpoint.
 func (d *Debugger) ReverseContinue(ctx context.Context) Stop {
-	var e *ear
+	var e *listener
 	var stop Stop
 	present, to := d.Count(), d.start()
 	note := func(count uint64, hits []Report) bool {
@@ -290,8 +292,8 @@ func (d *Debugger) ReverseContinue(ctx context.Context) Stop {
 		return len(hits) > 0 && count < present
 	}
 	count, reason := d.findLast(ctx, present, func() func() { e = d.listen(nil, false); return e.close }, func() bool {
-		heard := note(d.Count()-1, e.reports())
-		return note(d.Count(), d.breakpointsHere()) || heard
+		found := note(d.Count()-1, e.reports())
+		return note(d.Count(), d.breakpointsHere()) || found
 	})
 	if stop.Reason = reason; reason != Hit {
 		to, stop.Hits = count, nil

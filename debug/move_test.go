@@ -169,6 +169,6 @@ func TestTheLimitStopsEveryRun(t *testing.T) {
 	}
 	r = newRig(t, program(t, "hello", 0), debug.Options{Limit: 1})
 	r.Step(r.ctx, 1)
-	lines := r.tour()
+	lines := r.accessStepper()
 	equal(t, lines[len(lines)-1], "access: not made")
 }

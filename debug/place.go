@@ -16,8 +16,8 @@ type Space uint8
 
 // The spaces.
 const (
-	// AnySpace is the processor's present one, or the other if only that has the
-	// address. For a point it is both.
+	// AnySpace means the processor's current space, or the other space if only
+	// that one maps the address. In a Point it means both spaces.
 	AnySpace Space = iota
 	User
 	Supervisor
@@ -26,13 +26,15 @@ const (
 
 func (s Space) String() string { return [...]string{"any", "user", "supervisor", "physical"}[s] }
 
-// Place is an address, with all that is needed to find it.
+// Place is an address qualified by its address space and process.
 type Place struct {
 	Address uint32
 	Space   Space
-	// PID is a process of the Go kernel. 0 is the present one, or for a point any.
+	// PID is a process of the Go kernel. 0 means the current process or, in a
+	// Point, any process.
 	PID int
-	// Named says that the address came from a symbol, so it is in a space that has one there.
+	// Named is set if the address came from a symbol. Resolve then prefers the
+	// space that has a symbol at that address.
 	Named bool
 }
 
@@ -42,17 +44,21 @@ func logical(a addr.Logical, space addr.Space, pid int) Place {
 
 func (p Place) logical() addr.Logical { return addr.Logical(p.Address) }
 
-// half is for a place that is User or Supervisor.
-func (p Place) half() addr.Space { return addr.Space(p.Space - User) }
+// addrSpace converts p.Space, which must be User or Supervisor, to an
+// addr.Space.
+func (p Place) addrSpace() addr.Space { return addr.Space(p.Space - User) }
 
-func (p Place) request() cmmu.Request { return cmmu.Request{Address: p.logical(), Space: p.half()} }
+func (p Place) request() cmmu.Request {
+	return cmmu.Request{Address: p.logical(), Space: p.addrSpace()}
+}
 
 func (p Place) plus(n uint32) Place {
 	p.Address += n
 	return p
 }
 
-// Resolve returns a place with its space decided, and its process too if it has one.
+// Resolve returns p with its space filled in, and its process too if it has
+// one.
 func (d *Debugger) Resolve(p Place) Place {
 	if p.Space == AnySpace && p.PID == 0 {
 		r, _ := d.Registers(0)
@@ -88,7 +94,8 @@ func (d *Debugger) has(p Place) bool {
 	return mapped
 }
 
-// spaceOf returns the Go kernel's record of a place that is User or Supervisor.
+// spaceOf returns the Go kernel's address space for p, which must be User or
+// Supervisor.
 func (d *Debugger) spaceOf(p Place) (*vm.Space, error) {
 	if d.m.VM() != nil && p.Space == Supervisor {
 		return d.m.VM().Kernel(), nil
@@ -100,8 +107,9 @@ func (d *Debugger) spaceOf(p Place) (*vm.Space, error) {
 	return process.Space, err
 }
 
-// inView reports whether the CMMUs' area pointers lead to a place's tables now.
-func (d *Debugger) inView(p Place) bool {
+// isActive reports whether the CMMUs' area pointers currently point to the
+// tables of p's address space.
+func (d *Debugger) isActive(p Place) bool {
 	if d.m.VM() == nil || p.Space == Supervisor {
 		return true
 	}
@@ -109,8 +117,8 @@ func (d *Debugger) inView(p Place) bool {
 	return err == nil && space == d.m.VM().Active()
 }
 
-// Symbols returns the symbols of a process, or for 0 of the present one, and then
-// the drivers'. A board has just its image's.
+// Symbols returns the symbol tables of a process (the current one if pid is 0)
+// and of the drivers. A board has only the symbols of its boot image.
 func (d *Debugger) Symbols(pid int) []object.Symbols {
 	k := d.m.Kernel()
 	if k == nil {
@@ -134,7 +142,7 @@ func (d *Debugger) symbolsAt(p Place) object.Symbols {
 	case k != nil:
 		return nil
 	case p.Space == User && !d.sameInBothSpaces(p.logical()):
-		return nil // an operating system's symbols say nothing of its programs
+		return nil // an operating system's symbols do not apply to its user programs
 	default:
 		return d.symbols
 	}

@@ -32,21 +32,23 @@ func (k PointKind) String() string {
 	return [...]string{"breakpoint", "watchpoint", "read watchpoint", "access watchpoint", "catch"}[k]
 }
 
-// Point is a breakpoint, a watchpoint or a catch.
+// Point is a breakpoint, a watchpoint or a catchpoint.
 type Point struct {
 	ID   int
 	Kind PointKind
-	// At is the instruction, or the first of Length bytes. A catch with a Length stops
-	// only for what concerns their pages. Any point with a PID stops only for that process.
+	// At is the address of the instruction, or of the first of Length bytes. A
+	// catchpoint with a Length stops only for events on those pages. A point with
+	// a PID stops only in that process.
 	At     Place
 	Length uint32
-	// Symbol is the name that At had. The point holds only where it still has, and so
-	// not in another program.
+	// Symbol is the name that At had when the point was set. The point applies
+	// only where At still has that name, so it does not fire in another program.
 	Symbol string
 	// Event is one of Catches, and Names narrows it.
 	Event string
 	Names []string
-	// Condition, unless empty, must be true after the step, or before a breakpoint's.
+	// Condition, if not empty, must be true for the point to stop. It is
+	// evaluated after the step or, for a breakpoint, before it.
 	Condition string
 	// Ignore is how many more hits to pass over, going forwards.
 	Ignore         int
@@ -56,7 +58,7 @@ type Point struct {
 	condition expr.Expr
 }
 
-// Report tells what a point stopped for.
+// Report describes one hit of a point.
 type Report struct {
 	Point int
 	Kind  PointKind
@@ -66,16 +68,17 @@ type Report struct {
 	// Old and New are the watched bytes before and after a write, if there are no more than 8.
 	Old, New []byte
 
-	written Place // where those are
+	written Place // the address of Old and New
 	access  Access
 }
 
-func (r Report) lacksOld() bool { return r.New != nil }
+func (r Report) needsOld() bool { return r.New != nil }
 
-// readOld is for the state before the step that the reports tell of.
+// readOld fills in the Old values of reports. The machine must be in the state
+// before the step that they describe.
 func (d *Debugger) readOld(reports []Report) {
 	for i, r := range reports {
-		if r.lacksOld() {
+		if r.needsOld() {
 			reports[i].Old, _ = d.Read(r.written, uint32(len(r.New)))
 		}
 	}
@@ -83,7 +86,7 @@ func (d *Debugger) readOld(reports []Report) {
 
 // Add sets a point, and returns it with its ID.
 func (d *Debugger) Add(p Point) (Point, error) {
-	if err := d.vet(&p); err != nil {
+	if err := d.validate(&p); err != nil {
 		return p, err
 	}
 	if p.At.Named && p.At.Space != Physical {
@@ -94,7 +97,7 @@ func (d *Debugger) Add(p Point) (Point, error) {
 	return p, nil
 }
 
-func (d *Debugger) vet(p *Point) error {
+func (d *Debugger) validate(p *Point) error {
 	switch {
 	case len(d.points) == maxPoints:
 		return fmt.Errorf("there may be no more than %d breakpoints, watchpoints and catches", maxPoints)
@@ -107,7 +110,7 @@ func (d *Debugger) vet(p *Point) error {
 	case p.Kind != Break && p.Kind != Catch && p.Length == 0, p.Length > MaxWatch, uint64(p.At.Address)+uint64(p.Length) > 1<<32:
 		return fmt.Errorf("the length must be from 1 byte to %v, and end within the address space", input.Size(MaxWatch))
 	case p.Kind == Catch:
-		if err := d.vetCatch(p); err != nil {
+		if err := d.validateCatch(p); err != nil {
 			return err
 		}
 	}
@@ -124,7 +127,7 @@ func (d *Debugger) setCondition(p *Point, text string) error {
 		err = fmt.Errorf("%.40q follows the condition", rest)
 	}
 	if err == nil {
-		_, err = e(spelling{&world{Debugger: d}})
+		_, err = e(nameChecker{&evalContext{Debugger: d}})
 	}
 	if err == nil || errors.Is(err, expr.ErrDivision) {
 		p.Condition, p.condition, err = text, e, nil
@@ -132,11 +135,12 @@ func (d *Debugger) setCondition(p *Point, text string) error {
 	return err
 }
 
-// spelling is a world in which only a name can be wrong.
-type spelling struct{ *world }
+// nameChecker is an evaluation context in which memory accesses always succeed,
+// so that only an unknown name is an error.
+type nameChecker struct{ *evalContext }
 
-func (spelling) Load(uint32, int) (uint32, error) { return 1, nil }
-func (spelling) Physical(uint32) (uint32, error)  { return 1, nil }
+func (nameChecker) Load(uint32, int) (uint32, error) { return 1, nil }
+func (nameChecker) Physical(uint32) (uint32, error)  { return 1, nil }
 
 // Points lists the points, by ID.
 func (d *Debugger) Points() (all []Point) {
@@ -178,24 +182,25 @@ func (d *Debugger) Ignore(id, hits int) error {
 	return d.withPoint(id, func(p *Point) error { p.Ignore = hits; return nil })
 }
 
-// appliesIn reports whether a point at a logical address is meant for a space, as it is now.
+// appliesIn reports whether a point at a logical address currently applies in
+// the given space.
 func (d *Debugger) appliesIn(p *Point, space addr.Space) bool {
 	here := logical(p.At.logical(), space, 0)
 	return (p.At.Space == AnySpace || p.At.Space == here.Space) && (p.At.PID == 0 || p.At.PID == d.pid()) &&
 		(p.Symbol == "" || p.Symbol == d.Describe(here))
 }
 
-// passes decides whether a report is to stop the run. A condition that cannot be
-// worked out does.
+// passes reports whether a hit should stop the run. It does stop the run if the
+// point's condition cannot be evaluated.
 func (d *Debugger) passes(p *Point, r *Report) bool {
 	if p.condition != nil {
-		if value, err := p.condition(&world{Debugger: d}); err != nil {
+		if value, err := p.condition(&evalContext{Debugger: d}); err != nil {
 			r.Text += fmt.Sprintf(" (its condition failed: %v)", err)
 		} else if value == 0 {
 			return false
 		}
 	}
-	if p.Ignore > 0 && !d.past.looking {
+	if p.Ignore > 0 && !d.history.replayOnly {
 		p.Ignore--
 		p.Hits++
 		return false

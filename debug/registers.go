@@ -25,7 +25,7 @@ type Registers struct {
 
 // Registers returns a process's registers, or for 0 those of what is running.
 func (d *Debugger) Registers(pid int) (r Registers, err error) {
-	if pid != 0 || !d.holding() {
+	if pid != 0 || !d.cpuHasContext() {
 		if pid == 0 {
 			pid = d.m.Kernel().CurrentPID()
 		}

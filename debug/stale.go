@@ -12,38 +12,41 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// maxStale is how many stale entries one run tells of.
+// maxStale is the most stale entries that one run reports.
 const maxStale = 3
 
 // Stale is a PATC entry that disagrees with the tables.
 type Stale struct {
-	// Count is the state in which it was seen, and Use the access that used it then, if one did.
+	// Count is the count at which the entry was found stale. Use describes the
+	// access that used it then, if there was one.
 	Count uint64
 	Use   string
 	Unit  event.Unit
 	Page  addr.Logical
 	Space addr.Space
-	// Entry is the PATC's, and Tables what a search would give now, or 0 if it would fault.
+	// Entry is the descriptor in the PATC. Tables is what a table search would
+	// give now, or 0 if it would fault.
 	Entry, Tables cmmu.Descriptor
 	Difference    string
-	// Cause names the store that changed the tables, which step CauseCount made.
+	// Cause describes the store that changed the tables, and CauseCount is the
+	// step that made it.
 	Cause      string
 	CauseCount uint64
 }
 
-func (d *Debugger) lookForStale() {
+func (d *Debugger) enableStaleCheck() {
 	for _, u := range units() {
 		d.unit(u).OnStale(func(r cmmu.Request) {
-			if d.ear != nil {
-				d.ear.staleUse(u, r)
+			if d.listener != nil {
+				d.listener.staleUse(u, r)
 			}
 		})
 	}
 }
 
-func (e *ear) staleUse(u event.Unit, r cmmu.Request) {
+func (e *listener) staleUse(u event.Unit, r cmmu.Request) {
 	d := e.d
-	use := func() string { return fmt.Sprintf("the %s at %s", d.accessOf(u, r), d.site()) }
+	use := func() string { return fmt.Sprintf("the %s at %s", d.accessText(u, r), d.site()) }
 	known := func(s Stale) bool { return s.Unit == u && s.Page == r.Address.Page() && s.Space == r.Space }
 	if len(e.stale) < maxStale && !slices.ContainsFunc(e.stale, known) {
 		if s := d.staleEntry(u, r); s != nil {
@@ -51,7 +54,7 @@ func (e *ear) staleUse(u event.Unit, r cmmu.Request) {
 			e.stale = append(e.stale, *s)
 		}
 	}
-	e.offer("stale", topic{place: new(logical(r.Address, r.Space, 0)), access: accessBy(u, r.Write)}, func() string { return use() + " used a stale PATC entry" })
+	e.offer("stale", eventTarget{place: new(logical(r.Address, r.Space, 0)), access: accessBy(u, r.Write)}, func() string { return use() + " used a stale PATC entry" })
 }
 
 // staleEntry returns the PATC's entry for an address, if there is one and it is stale.
@@ -84,10 +87,11 @@ func difference(entry, tables cmmu.Descriptor) string {
 	return "the tables now have " + strings.Join(changes, " and ")
 }
 
-// blame finds the last store after which the tables ceased to agree with an entry.
-func (d *Debugger) blame(ctx context.Context, s *Stale) {
+// findStaleCause finds the last store that made the tables disagree with a PATC
+// entry.
+func (d *Debugger) findStaleCause(ctx context.Context, s *Stale) {
 	s.Cause = "the tables were changed before history begins"
-	_ = d.excursion(func() {
+	_ = d.preservingState(func() {
 		d.seek(s.Count)
 		unit, entry := d.unit(s.Unit), cmmu.Entry{Page: s.Page, Space: s.Space, Descriptor: s.Entry}
 		steps := unit.LookupTables(cmmu.Request{Address: s.Page, Space: s.Space}).Steps

@@ -5,9 +5,10 @@ import (
 	"aviion/object"
 )
 
-// Subject returns the memory that the user most likely has in mind: what the last
-// stop was about, or else the next instruction's load or store, or else the last
-// one's, or else the instruction itself.
+// Subject returns the default address for a command. In order of preference,
+// that is the address of the last stop, of the next instruction's load or
+// store, of the previous instruction's load or store, or of the next
+// instruction itself.
 func (d *Debugger) Subject() Place {
 	if d.subject.About != nil {
 		return *d.subject.About
@@ -18,7 +19,7 @@ func (d *Debugger) Subject() Place {
 		p = d.NextWalk().At
 	}
 	if !ok && d.Count() > d.start() && d.m.Code.Lookup(d.fetch()).Fault == event.NoFault {
-		_ = d.excursion(func() {
+		_ = d.preservingState(func() {
 			d.seek(d.Count() - 1)
 			if r, ok := d.nextAccess(); ok {
 				p = d.Resolve(logical(r.Address, r.Space, 0))
@@ -28,9 +29,9 @@ func (d *Debugger) Subject() Place {
 	return p
 }
 
-// LikelyAccess returns the access that the user most likely has in mind for a place:
-// the one that the last stop was about or that comes next, or else a fetch of code
-// and a load of anything else.
+// LikelyAccess returns the default kind of access for p. That is the access
+// that caused the last stop or the one that comes next, if either is to p.
+// Otherwise it is a fetch for code and a load for data.
 func (d *Debugger) LikelyAccess(p Place) Access {
 	p = d.Resolve(p)
 	symbol, _ := d.symbolsAt(p).At(p.logical())

@@ -30,18 +30,18 @@ func (d *Debugger) entries(at addr.Physical) iter.Seq2[addr.Logical, cmmu.Descri
 	}
 }
 
-// tablesInView finds the tables that the area pointers lead to. One that serves
-// both spaces counts as the supervisor's.
-func (d *Debugger) tablesInView() map[addr.Frame]table {
+// activeTables finds the tables that are reachable from the area pointers. A
+// table shared by both spaces counts as the supervisor's.
+func (d *Debugger) activeTables() map[addr.Frame]table {
 	tables := map[addr.Frame]table{}
 	for _, space := range spaces() {
 		for _, u := range units() {
 			area := d.areaPointer(u, space)
-			if t, seen := tables[area.Address().Frame()]; area&cmmu.Valid == 0 || seen && t.maps.half() == space {
+			if t, seen := tables[area.Address().Frame()]; area&cmmu.Valid == 0 || seen && t.maps.addrSpace() == space {
 				continue
 			}
 			for i, segment := range d.entries(area.Address()) {
-				if t, seen := tables[segment.Address().Frame()]; !seen || t.maps.half() != space {
+				if t, seen := tables[segment.Address().Frame()]; !seen || t.maps.addrSpace() != space {
 					tables[segment.Address().Frame()] = table{maps: logical(i*cmmu.SegmentSize, space, 0)}
 				}
 			}
@@ -51,9 +51,9 @@ func (d *Debugger) tablesInView() map[addr.Frame]table {
 	return tables
 }
 
-// pagesInView yields each page that the tables map for the data CMMU, in order, with
+// activePages yields each page that the tables map for the data CMMU, in order, with
 // the flags of all three levels.
-func (d *Debugger) pagesInView(space addr.Space) iter.Seq2[addr.Logical, cmmu.Descriptor] {
+func (d *Debugger) activePages(space addr.Space) iter.Seq2[addr.Logical, cmmu.Descriptor] {
 	const caching, protection = cmmu.WriteThrough | cmmu.Global | cmmu.CacheInhibit, cmmu.SupervisorOnly | cmmu.WriteProtect
 	return func(yield func(addr.Logical, cmmu.Descriptor) bool) {
 		area := d.areaPointer(event.DataUnit, space)
@@ -72,7 +72,7 @@ func (d *Debugger) pagesInView(space addr.Space) iter.Seq2[addr.Logical, cmmu.De
 
 // descriptorWrite is a write to a table.
 type descriptorWrite struct {
-	table    // with the first address that the descriptor maps
+	table    // its maps field is the first address that the descriptor maps
 	at       addr.Physical
 	by       event.Master
 	old, new cmmu.Descriptor
@@ -83,7 +83,7 @@ func (w descriptorWrite) covers() uint64 {
 	return uint64(max(w.length/4, 1)) * choose[uint64](w.segments, cmmu.SegmentSize, addr.PageSize)
 }
 
-func (d *Debugger) tellWrite(w descriptorWrite) string {
+func (d *Debugger) describeWrite(w descriptorWrite) string {
 	what := choose(w.segments, "segment", "page")
 	of := choose(w.maps.PID == 0, w.maps.Space.String()+" space", owner(w.maps.PID))
 	if w.length > 4 {
@@ -93,11 +93,13 @@ func (d *Debugger) tellWrite(w descriptorWrite) string {
 		d.writer(w.by), what, w.at, w.maps.logical(), of, descriptorText(w.old), descriptorText(w.new))
 }
 
-// watchTables reports each write to a descriptor until the cleanup: in any table of
-// the Go kernel's, or on a board in those that an area pointer leads to.
+// watchTables reports each write to a descriptor until undo is run. Under the
+// Go kernel it watches every table. On a board it watches those reachable from
+// an area pointer.
 func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
-	var inView map[addr.Frame]table
-	// A Touch comes after the write, so the old values are from copies.
+	var active map[addr.Frame]table
+	// A Touch event comes after the write, so the old values are taken from
+	// copies of the tables.
 	copies := map[addr.Frame]*[tableEntries]cmmu.Descriptor{}
 	refresh := func(at addr.Physical, n uint32) {
 		for a := at &^ 3; a < at+addr.Physical(n) && a.Frame() == at.Frame(); a += 4 {
@@ -111,13 +113,13 @@ func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
 			d.guard(undo, f, bus.WatchedWrites)
 		}
 	}
-	survey := func() {
-		inView = d.tablesInView()
-		for f := range inView {
+	rescan := func() {
+		active = d.activeTables()
+		for f := range active {
 			watch(f)
 		}
 	}
-	survey()
+	rescan()
 	for _, u := range units() {
 		d.guard(undo, d.unit(u).Base().Frame(), bus.WatchedWrites)
 	}
@@ -131,7 +133,7 @@ func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
 		if !t.Write {
 			return
 		}
-		in, isTable := d.tableIn(t.Address.Frame(), inView)
+		in, isTable := d.tableIn(t.Address.Frame(), active)
 		if before, index := copies[t.Address.Frame()], t.Address.Offset()/4; before != nil {
 			w := descriptorWrite{in, t.Address &^ 3, t.By, before[index], cmmu.Descriptor(d.peek(t.Address &^ 3)), t.Length}
 			w.maps.Address += index * choose[uint32](in.segments, cmmu.SegmentSize, addr.PageSize)
@@ -140,26 +142,27 @@ func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
 			}
 		}
 		if offset := t.Address.Offset(); in.segments || !d.m.Bus.InRAM(t.Address, 1) && (offset == cmmu.SAPR || offset == cmmu.UAPR) {
-			survey()
+			rescan()
 		}
 	}))
 }
 
-func (d *Debugger) tableIn(f addr.Frame, inView map[addr.Frame]table) (t table, ok bool) {
+func (d *Debugger) tableIn(f addr.Frame, active map[addr.Frame]table) (t table, ok bool) {
 	if d.m.VM() == nil {
-		t, ok = inView[f]
+		t, ok = active[f]
 		return t, ok
 	}
 	info := d.m.VM().Frame(f)
 	if t.segments = info.Use == vm.SegmentTable; len(info.Mappings) > 0 {
-		t.maps = *owned(info.Mappings[0].Owner, info.Mappings[0].Page, f)
+		t.maps = *placeOf(info.Mappings[0].Owner, info.Mappings[0].Page, f)
 	} else {
-		t.maps = inView[f].maps
+		t.maps = active[f].maps
 	}
 	return t, t.segments || info.Use == vm.PageTable
 }
 
-// watchWords calls written after each write to any of some words, until the cleanup.
+// watchWords calls written after each write to one of the watched words, until
+// undo is run.
 func (d *Debugger) watchWords(undo *cleanup, watched []addr.Physical, written func(at addr.Physical, by event.Master)) {
 	for _, at := range watched {
 		d.guard(undo, at.Frame(), bus.WatchedWrites)

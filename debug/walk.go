@@ -40,7 +40,8 @@ type Walk struct {
 	Physical addr.Physical
 	Via      event.Via
 	Fault    event.FaultCode
-	// Frame says what is there, and Verdict what the access does, in a sentence or two.
+	// Frame describes the contents of the frame. Verdict says in a sentence or
+	// two what the access does.
 	Frame, Verdict string
 	Stale          *Stale
 }
@@ -48,14 +49,16 @@ type Walk struct {
 // Stage is one stage of a Walk.
 type Stage struct {
 	event.Step
-	// Flags are the names of the bits that are set, and Meaning what comes of them.
+	// Flags are the names of the bits that are set, and Meaning is their effect.
 	Flags, Meaning string
-	// Skipped marks a descriptor that the CMMU does not read, as the PATC has answered.
+	// Skipped marks a descriptor that the CMMU does not read, because the access
+	// hits in the PATC.
 	Skipped bool
 }
 
-// Walk tells how an access would be translated now, and changes nothing. If it would
-// use a stale entry, the past is searched for the cause.
+// Walk returns how an access would be translated now, without side effects. If
+// the access would use a stale PATC entry, Walk searches the history for the
+// cause.
 func (d *Debugger) Walk(ctx context.Context, p Place, a Access) (Walk, error) {
 	if p = d.Resolve(p); p.Space == Physical {
 		return Walk{}, errors.New("a physical address is not translated: try frame")
@@ -65,13 +68,14 @@ func (d *Debugger) Walk(ctx context.Context, p Place, a Access) (Walk, error) {
 	}
 	w := d.walk(p, a)
 	if w.Stale != nil {
-		d.blame(ctx, w.Stale)
+		d.findStaleCause(ctx, w.Stale)
 	}
 	return w, nil
 }
 
-// NextWalk returns the translation of the next instruction's load or store, or if it
-// makes none or cannot be fetched, of its fetch. It is quick: a Stale has no Cause.
+// NextWalk returns the translation of the next instruction's load or store. If
+// the instruction makes none, or cannot be fetched, it returns the translation
+// of the fetch. It does not search the history, so a Stale has no Cause.
 func (d *Debugger) NextWalk() Walk {
 	if r, ok := d.nextAccess(); ok && d.m.Code.Lookup(d.fetch()).Fault == event.NoFault {
 		return d.walkRequest(event.DataUnit, r)
@@ -88,7 +92,7 @@ func (d *Debugger) walk(p Place, a Access) Walk {
 	unit, r := d.unit(a.unit()), p.request()
 	r.Write = a == Store
 	found := unit.Lookup(r)
-	if space, err := d.spaceOf(p); err == nil && !d.inView(p) {
+	if space, err := d.spaceOf(p); err == nil && !d.isActive(p) {
 		found = unit.LookupFrom(cmmu.Descriptor(space.SegmentTable())|cmmu.Valid, r)
 	}
 	w := Walk{Access: a, At: p, Symbol: d.Describe(p), Via: found.Via, Fault: found.Fault}
@@ -145,8 +149,8 @@ func stageOf(step event.Step, r cmmu.Request) Stage {
 	return s
 }
 
-// decisive returns the stage at which a walk faults.
-func (w Walk) decisive() Stage {
+// faultingStage returns the stage at which a walk faults.
+func (w Walk) faultingStage() Stage {
 	taken := slices.DeleteFunc(slices.Clone(w.Stages), func(s Stage) bool { return s.Skipped })
 	if w.Fault == event.WriteViolation && w.Via == event.ViaSearch {
 		if segment := taken[len(taken)-2]; cmmu.Descriptor(segment.Value)&cmmu.WriteProtect != 0 {
@@ -157,14 +161,14 @@ func (w Walk) decisive() Stage {
 }
 
 func (d *Debugger) verdict(w Walk) string {
-	last := w.decisive()
+	last := w.faultingStage()
 	if w.Fault != event.NoFault {
 		why := map[event.FaultCode]string{
 			event.BusError: "cannot be read", event.SegmentFault: "is not valid", event.PageFault: "is not valid",
 			event.SupervisorViolation: "has SP set", event.WriteViolation: "has WP set",
 		}[w.Fault]
 		entry := choose(w.Via == event.ViaSearch, "", " entry")
-		return fmt.Sprintf("The %v gets a %v: the %v%s %s.%s", w.Access, w.Fault, last.Stage, entry, why, d.prospect(w))
+		return fmt.Sprintf("The %v gets a %v: the %v%s %s.%s", w.Access, w.Fault, last.Stage, entry, why, d.predictFaultHandling(w))
 	}
 	text := fmt.Sprintf("The %v goes to physical %v, %s.", w.Access, w.Physical,
 		[...]string{"untranslated", "through the BATC", "through the PATC", "after a table search"}[w.Via])
@@ -179,8 +183,8 @@ func markNames(marks cmmu.Descriptor) string {
 	return choose(marks == cmmu.Used|cmmu.Modified, "U and M", marks.Flags())
 }
 
-// prospect says what the Go kernel knows of a page that faults.
-func (d *Debugger) prospect(w Walk) string {
+// predictFaultHandling says what the Go kernel will do about a fault.
+func (d *Debugger) predictFaultHandling(w Walk) string {
 	space, err := d.spaceOf(w.At)
 	if err != nil {
 		return ""

@@ -12,7 +12,7 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// A Story keeps its first few happenings, and its latest.
+// A Story keeps its first firstKept entries and its last lastKept.
 const (
 	firstKept = 8
 	lastKept  = 40
@@ -23,11 +23,13 @@ type Story struct {
 	At         Place
 	Symbol     string
 	Happenings []Happening
-	// Now tells of the present, and Conclusion of what has gone wrong, if that is plain.
+	// Now describes the page's current state. Conclusion says what has gone
+	// wrong, if that is evident.
 	Now, Conclusion string
 }
 
-// Happening is one thing that befell a page, in the step that led to Count.
+// Happening is one event in a page's history. It occurred in the step that led
+// to Count.
 type Happening struct {
 	Count uint64
 	Text  string
@@ -35,8 +37,8 @@ type Happening struct {
 	Omitted int
 }
 
-// Why tells the history of a place's page up to the present. It replays all of
-// history to do so, which is why keeping it costs a run nothing.
+// Why returns the history of p's page up to the current count. It replays the
+// whole run to collect it, so a normal run pays nothing for this feature.
 func (d *Debugger) Why(ctx context.Context, p Place) (Story, error) {
 	if p = d.Resolve(p); p.Space == Physical {
 		f := d.Frame(addr.Physical(p.Address).Frame())
@@ -49,25 +51,25 @@ func (d *Debugger) Why(ctx context.Context, p Place) (Story, error) {
 		return Story{}, errBoard("processes")
 	}
 	story := Story{At: p, Symbol: d.Describe(p), Now: d.nowText(p)}
-	h := &historian{d: d, at: p, page: p.logical().Page(), lives: map[int]*life{}}
+	h := &pageTracker{d: d, at: p, page: p.logical().Page(), logs: map[int]*pageLog{}}
 	w, present, reason := d.walk(p, Load), d.Count(), Arrived
-	err := d.excursion(func() {
-		d.restore(d.past.checkpoints[0])
+	err := d.preservingState(func() {
+		d.restore(d.history.checkpoints[0])
 		d.breakAt(nil)
 		if d.m.VM() != nil {
 			h.followKernel()
 		} else {
 			h.followBoard(w)
 		}
-		h.date()
-		reason = d.replay(ctx, present, func() bool { h.date(); return false })
+		h.assignCounts()
+		reason = d.replay(ctx, present, func() bool { h.assignCounts(); return false })
 		h.undo.run()
 	})
 	if err == nil && reason == Interrupted {
 		err = errors.New("interrupted")
 	}
-	l := h.life(p.PID)
-	story.Happenings, story.Conclusion = l.happenings, l.conclusion
+	l := h.logFor(p.PID)
+	story.Happenings, story.Conclusion = l.entries, l.conclusion
 	return story, err
 }
 
@@ -81,7 +83,7 @@ func (d *Debugger) nowText(p Place) string {
 	}
 	f := d.Frame(physical.Frame())
 	marks := choose(f.Used, cmmu.Used, 0) | choose(f.Modified, cmmu.Modified, 0)
-	if d.m.VM() == nil { // the frame's would take in the kernel's own view of it
+	if d.m.VM() == nil { // the frame's bits would include those of the guest kernel's own mapping
 		found := d.m.Data.LookupTables(p.request())
 		if marks = found.Flags & (cmmu.Used | cmmu.Modified); found.Fault != event.NoFault || d.m.Data.Lookup(p.request()).Via < event.ViaPATC {
 			return fmt.Sprintf("It is now in %s, but not by way of the tables.", words.Frame(f.Number))
@@ -91,72 +93,75 @@ func (d *Debugger) nowText(p Place) string {
 	return fmt.Sprintf("It is now in %s (%s), with %s set.", words.Frame(f.Number), d.frameSummary(f.Number), state)
 }
 
-// historian follows one logical page through a replay. It does so in every process,
-// since one that is forked inherits its parent's past.
-type historian struct {
-	d     *Debugger
-	at    Place
-	page  addr.Logical
-	lives map[int]*life // by owner; a board has just 0
-	undo  cleanup
+// pageTracker follows one logical page through a replay. It follows the page in
+// every process, because a forked child inherits its parent's page history.
+type pageTracker struct {
+	d    *Debugger
+	at   Place
+	page addr.Logical
+	logs map[int]*pageLog // by owner; a board has just 0
+	undo cleanup
 }
 
-// life is the page in one address space.
-type life struct {
-	happenings []Happening
-	undated    int        // how many at the end have no count yet
-	frame      addr.Frame // 0 if it has none
+// pageLog is the history of the page in one address space.
+type pageLog struct {
+	entries []Happening
+	pending int        // how many at the end have no count yet
+	frame   addr.Frame // 0 if it has none
 	// unmarked says that DMA has written to the frame, and M has stayed clear.
 	unmarked   bool
 	unwiredAt  string
 	conclusion string
 }
 
-func (h *historian) life(of int) *life {
-	if h.lives[of] == nil {
-		h.lives[of] = &life{}
+func (h *pageTracker) logFor(owner int) *pageLog {
+	if h.logs[owner] == nil {
+		h.logs[owner] = &pageLog{}
 	}
-	return h.lives[of]
+	return h.logs[owner]
 }
 
-func (h *historian) add(of int, format string, args ...any) *life {
-	l := h.life(of)
-	if len(l.happenings) == firstKept+lastKept {
-		l.happenings[firstKept+1].Omitted = l.happenings[firstKept].Omitted + 1
-		l.happenings = slices.Delete(l.happenings, firstKept, firstKept+1)
+func (h *pageTracker) add(owner int, format string, args ...any) *pageLog {
+	l := h.logFor(owner)
+	if len(l.entries) == firstKept+lastKept {
+		l.entries[firstKept+1].Omitted = l.entries[firstKept].Omitted + 1
+		l.entries = slices.Delete(l.entries, firstKept, firstKept+1)
 	}
-	l.happenings, l.undated = append(l.happenings, Happening{Text: sentence(fmt.Sprintf(format, args...))}), min(l.undated+1, lastKept)
+	l.entries, l.pending = append(l.entries, Happening{Text: sentence(fmt.Sprintf(format, args...))}), min(l.pending+1, lastKept)
 	h.d.pause()
 	return l
 }
 
-// date waits for the end of a step, as events come both before and after it is counted.
-func (h *historian) date() {
-	for _, l := range h.lives {
-		for ; l.undated > 0; l.undated-- {
-			l.happenings[len(l.happenings)-l.undated].Count = h.d.Count()
+// assignCounts gives the current count to the entries that have none. It is
+// called at the end of a step, because events arrive both before and after the
+// count is incremented.
+func (h *pageTracker) assignCounts() {
+	for _, l := range h.logs {
+		for ; l.pending > 0; l.pending-- {
+			l.entries[len(l.entries)-l.pending].Count = h.d.Count()
 		}
 	}
 }
 
-func (h *historian) isPage(a addr.Logical, space addr.Space) bool {
-	return a.Page() == h.page && space == h.at.half()
+func (h *pageTracker) isPage(a addr.Logical, space addr.Space) bool {
+	return a.Page() == h.page && space == h.at.addrSpace()
 }
 
-// owns reports whether an event's owner has the kind of space that is followed.
-func (h *historian) owns(of int) bool {
-	return of != event.NoOwner && (of == event.KernelOwner) == (h.at.Space == Supervisor)
+// owns reports whether an event's owner has the kind of space, user or
+// supervisor, that is being tracked.
+func (h *pageTracker) owns(owner int) bool {
+	return owner != event.NoOwner && (owner == event.KernelOwner) == (h.at.Space == Supervisor)
 }
 
-// accessor returns the owner of the followed space that the CMMUs see now.
-func (h *historian) accessor() int {
+// accessor returns the owner of the tracked space that is currently active.
+func (h *pageTracker) accessor() int {
 	if memory := h.d.m.VM(); memory != nil && h.at.Space == User && memory.Active() != nil {
 		return memory.Active().Owner()
 	}
 	return 0
 }
 
-func (h *historian) hearCMMU(e event.Event) {
+func (h *pageTracker) onCMMUEvent(e event.Event) {
 	d := h.d
 	switch e := e.(type) {
 	case *event.Fault:
@@ -171,13 +176,13 @@ func (h *historian) hearCMMU(e event.Event) {
 			l.unmarked = l.unmarked && marks&cmmu.Modified == 0
 		}
 	case *event.DMA:
-		for of, l := range h.lives {
+		for owner, l := range h.logs {
 			from := max(uint64(e.Address), uint64(l.frame.Address()))
 			to := min(uint64(e.Address)+uint64(e.Length), uint64(l.frame.Address())+addr.PageSize)
 			if l.frame == 0 || from >= to {
 				continue
 			}
-			h.add(of, "DMA by %s %s %s %s it, from %v on%s", e.Device, choose(e.Write, "wrote", "read"), words.Count(int(to-from), "byte"), choose(e.Write, "to", "of"),
+			h.add(owner, "DMA by %s %s %s %s it, from %v on%s", e.Device, choose(e.Write, "wrote", "read"), words.Count(int(to-from), "byte"), choose(e.Write, "to", "of"),
 				h.page+addr.Logical(from%addr.PageSize), choose(e.Write, "; DMA sets neither U nor M", ""))
 			if e.Write && d.m.VM() != nil {
 				l.unmarked, l.unwiredAt = !d.m.VM().Frame(l.frame).Modified, ""

@@ -6,9 +6,10 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// followBoard follows the descriptors that a walk reads now, back to when they were
-// first written. A board's tables are all that is known of its pages.
-func (h *historian) followBoard(w Walk) {
+// followBoard tracks the descriptors that w reads, from the time they were
+// first written. On a board the tables are the only source of information about
+// a page.
+func (h *pageTracker) followBoard(w Walk) {
 	d := h.d
 	var watched []addr.Physical
 	stages, values := map[addr.Physical]event.Stage{}, map[addr.Physical]cmmu.Descriptor{}
@@ -18,11 +19,11 @@ func (h *historian) followBoard(w Walk) {
 		}
 	}
 	if len(watched) == 0 && w.Fault == event.NoFault {
-		h.life(0).frame = w.Physical.Frame()
+		h.logFor(0).frame = w.Physical.Frame()
 	}
 	d.watchWords(&h.undo, watched, func(at addr.Physical, by event.Master) {
 		old, now := values[at], cmmu.Descriptor(d.peek(at))
-		// While neither is valid the frame may not even be a table.
+		// If neither value is valid, the frame may not be a table yet.
 		if values[at] = now; by == event.ByCMMU || old == now || (old|now)&cmmu.Valid == 0 {
 			return
 		}
@@ -34,10 +35,10 @@ func (h *historian) followBoard(w Walk) {
 	table := cmmu.Descriptor(w.Stages[0].Value).Address()
 	h.undo.add(d.m.Events.Listen(cmmuKinds|event.KindFlush, func(e event.Event) {
 		_, isDMA := e.(*event.DMA)
-		if f, ok := e.(*event.Flush); !isDMA && d.areaPointer(event.DataUnit, h.at.half()).Address() != table {
-			return // another process's
+		if f, ok := e.(*event.Flush); !isDMA && d.areaPointer(event.DataUnit, h.at.addrSpace()).Address() != table {
+			return // the event belongs to another process
 		} else if !ok {
-			h.hearCMMU(e)
+			h.onCMMUEvent(e)
 		} else if f.Scope <= event.ScopePage && f.Dropped > 0 && h.isPage(f.Address, f.Space) {
 			h.add(0, "%s flushed it from the %v PATC", d.writer(event.ByCPU), f.Unit)
 		}

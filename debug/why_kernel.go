@@ -11,43 +11,43 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-func (h *historian) followKernel() {
+func (h *pageTracker) followKernel() {
 	d, memory := h.d, h.d.m.VM()
 	owners := []int{event.KernelOwner}
 	for _, p := range d.Processes() {
 		owners = append(owners, p.PID)
 	}
-	for _, of := range slices.DeleteFunc(owners, func(of int) bool { return !h.owns(of) }) {
-		h.begin(of)
+	for _, owner := range slices.DeleteFunc(owners, func(owner int) bool { return !h.owns(owner) }) {
+		h.begin(owner)
 	}
-	h.undo.add(d.m.Events.Listen(cmmuKinds, h.hearCMMU))
-	h.undo.add(d.m.Events.Listen(event.KindMapping|event.KindPaging|event.KindWire|event.KindWarning|event.KindProcess|event.KindVMCall, h.hearKernel))
-	memory.BeforeDescriptor(h.hearDescriptor)
+	h.undo.add(d.m.Events.Listen(cmmuKinds, h.onCMMUEvent))
+	h.undo.add(d.m.Events.Listen(event.KindMapping|event.KindPaging|event.KindWire|event.KindWarning|event.KindProcess|event.KindVMCall, h.onKernelEvent))
+	memory.BeforeDescriptor(h.onDescriptorWrite)
 	h.undo.add(func() { memory.BeforeDescriptor(nil) })
 }
 
-// begin tells how the page stood when history began.
-func (h *historian) begin(of int) {
-	space, err := h.d.spaceOf(*owned(of, h.page, 0))
+// begin records the state of the page at the start of history.
+func (h *pageTracker) begin(owner int) {
+	space, err := h.d.spaceOf(*placeOf(owner, h.page, 0))
 	if err != nil {
 		return
 	}
 	if r, mapped := regionAt(space, h.page); mapped {
-		how := choose(h.d.Count() > 0, "when history began it was mapped", choose(of == event.KernelOwner, "it was mapped at the start", "it was mapped by exec"))
-		l := h.add(of, "%s, as %s", how, regionText(regionOf(r).Name, r.Protection.String(), r.Shared))
+		how := choose(h.d.Count() > 0, "when history began it was mapped", choose(owner == event.KernelOwner, "it was mapped at the start", "it was mapped by exec"))
+		l := h.add(owner, "%s, as %s", how, regionText(regionOf(r).Name, r.Protection.String(), r.Shared))
 		if physical, resident := space.Translate(h.page); resident {
 			l.frame = physical.Frame()
-			h.add(of, "it was in %s", words.Frame(l.frame))
+			h.add(owner, "it was in %s", words.Frame(l.frame))
 		}
 	}
 }
 
-func (h *historian) hearKernel(e event.Event) {
+func (h *pageTracker) onKernelEvent(e event.Event) {
 	d := h.d
 	switch e := e.(type) {
 	case *event.Mapping:
 		// An exec maps the new program before it unmaps the old.
-		replaced := e.Action == event.Unmap && e.Call == "execve" && h.life(e.Owner).undated > 0
+		replaced := e.Action == event.Unmap && e.Call == "execve" && h.logFor(e.Owner).pending > 0
 		if h.owns(e.Owner) && uint32(h.page-e.Start) < e.Length && !replaced {
 			switch l := h.add(e.Owner, "it was %s", mappingText(e)); e.Action {
 			case event.Protect:
@@ -59,7 +59,7 @@ func (h *historian) hearKernel(e event.Event) {
 		}
 	case *event.Paging:
 		if h.owns(e.Owner) && e.Page == h.page {
-			h.add(e.Owner, "it was %s", pagingText(e)).paged(e)
+			h.add(e.Owner, "it was %s", pagingText(e)).onPaging(e)
 		}
 	case *event.Wire:
 		if h.owns(e.Owner) && e.Page == h.page {
@@ -69,35 +69,36 @@ func (h *historian) hearKernel(e event.Event) {
 			}
 		}
 	case *event.VMCall:
-		h.credit(e)
+		h.attribute(e)
 	case *event.Warning:
-		for of, l := range h.lives {
-			if l.frame != 0 && e.Physical.Frame() == l.frame || e.Physical == 0 && of == h.accessor() && e.Address.Page() == h.page {
-				h.add(of, "the driver checker warned of %v", e.Rule)
+		for owner, l := range h.logs {
+			if l.frame != 0 && e.Physical.Frame() == l.frame || e.Physical == 0 && owner == h.accessor() && e.Address.Page() == h.page {
+				h.add(owner, "the driver checker warned of %v", e.Rule)
 			}
 		}
 	case *event.Process:
-		if parent := h.lives[e.Value]; e.Change == event.Forked && parent != nil && h.at.Space == User {
-			h.lives[e.PID] = new(*parent)
-			h.lives[e.PID].happenings = slices.Clone(parent.happenings)
+		if parent := h.logs[e.Value]; e.Change == event.Forked && parent != nil && h.at.Space == User {
+			h.logs[e.PID] = new(*parent)
+			h.logs[e.PID].entries = slices.Clone(parent.entries)
 			h.add(e.PID, "process %d forked process %d, which has had the page since", e.Value, e.PID)
 		} else if (e.Change == event.Exited || e.Change == event.Killed) && e.PID != h.at.PID {
-			delete(h.lives, e.PID)
+			delete(h.logs, e.PID)
 		}
 	}
 }
 
-// credit names the routine that has just returned in what it did to the page.
-func (h *historian) credit(e *event.VMCall) {
+// attribute adds the name of the routine that has just returned to the entries
+// that it caused.
+func (h *pageTracker) attribute(e *event.VMCall) {
 	site := " at " + h.d.caller(e.Caller) + ":"
-	for _, l := range h.lives {
-		for i := len(l.happenings) - l.undated; i < len(l.happenings); i++ {
-			l.happenings[i].Text = strings.Replace(l.happenings[i].Text, site, " by "+e.Name+site, 1)
+	for _, l := range h.logs {
+		for i := len(l.entries) - l.pending; i < len(l.entries); i++ {
+			l.entries[i].Text = strings.Replace(l.entries[i].Text, site, " by "+e.Name+site, 1)
 		}
 	}
 }
 
-func (l *life) paged(e *event.Paging) {
+func (l *pageLog) onPaging(e *event.Paging) {
 	switch e.Action {
 	case event.Drop:
 		if l.frame = 0; l.unmarked {
@@ -115,8 +116,9 @@ func (l *life) paged(e *event.Paging) {
 	}
 }
 
-// hearDescriptor tells what the kernel does to U and M, for which there is no event.
-func (h *historian) hearDescriptor(at addr.Physical, now cmmu.Descriptor) {
+// onDescriptorWrite records the kernel's changes to U, M and WP, for which
+// there is no event.
+func (h *pageTracker) onDescriptorWrite(at addr.Physical, now cmmu.Descriptor) {
 	if at != cmmu.PageSlot(at.Page(), h.page) {
 		return
 	}
@@ -126,14 +128,14 @@ func (h *historian) hearDescriptor(at addr.Physical, now cmmu.Descriptor) {
 		old&now&cmmu.Valid == 0 || old.Address() != now.Address() {
 		return
 	}
-	switch of := t.maps.PID; {
+	switch owner := t.maps.PID; {
 	case now&^old&cmmu.Modified != 0:
-		h.add(of, "the kernel set M, to store to it or to mark it").unmarked = false
+		h.add(owner, "the kernel set M, to store to it or to mark it").unmarked = false
 	case old&^now&cmmu.Modified != 0:
-		h.add(of, "the kernel cleared M")
+		h.add(owner, "the kernel cleared M")
 	case old&^now&cmmu.Used != 0:
-		h.add(of, "the pager cleared U, to see if it is still in use")
+		h.add(owner, "the pager cleared U, to see if it is still in use")
 	case (old^now)&cmmu.WriteProtect != 0:
-		h.add(of, "the kernel %s WP", choose(now&cmmu.WriteProtect != 0, "set", "cleared"))
+		h.add(owner, "the kernel %s WP", choose(now&cmmu.WriteProtect != 0, "set", "cleared"))
 	}
 }

@@ -11,12 +11,12 @@ import (
 	"aviion/internal/input"
 )
 
-func (c *call) misused() error { return fmt.Errorf("usage: %s", c.command.usage()) }
+func (c *call) usageError() error { return fmt.Errorf("usage: %s", c.command.usage()) }
 
-// done refuses arguments that are left over.
+// done returns an error if any arguments are left.
 func (c *call) done() error {
 	if c.rest != "" {
-		return fmt.Errorf("%.40q is not understood; %w", c.rest, c.misused())
+		return fmt.Errorf("%.40q is not understood; %w", c.rest, c.usageError())
 	}
 	return nil
 }
@@ -31,8 +31,9 @@ func (c *call) word() string {
 	return word
 }
 
-// lastWord takes the last argument if it is one of some words. Where an expression
-// could end in it, or just be it, a symbol of that name wins.
+// lastWord consumes the last argument if it is one of words. It leaves the
+// argument alone if it follows an operator, or if it is the only argument and
+// is also a symbol.
 func (c *call) lastWord(words ...string) string {
 	start := strings.LastIndexAny(c.rest, " \t") + 1
 	word, before := c.rest[start:], strings.TrimSpace(c.rest[:start])
@@ -46,19 +47,20 @@ func (c *call) lastWord(words ...string) string {
 	return word
 }
 
-// number takes an expression in a range, or gives a default if there is none.
-func (c *call) number(otherwise, least, most int64) (int64, error) {
+// number consumes an expression and checks its range. It returns fallback if
+// there is no argument.
+func (c *call) number(fallback, lowest, highest int64) (int64, error) {
 	if c.rest = strings.TrimSpace(strings.TrimPrefix(c.rest, ",")); c.rest == "" {
-		return otherwise, nil
+		return fallback, nil
 	}
 	v, rest, err := c.d.Evaluate(c.rest, 0)
-	if c.rest = rest; err == nil && (v.Number < least || v.Number > most) {
-		err = fmt.Errorf("%d is not from %d to %d", v.Number, least, most)
+	if c.rest = rest; err == nil && (v.Number < lowest || v.Number > highest) {
+		err = fmt.Errorf("%d is not from %d to %d", v.Number, lowest, highest)
 	}
 	return v.Number, err
 }
 
-// count takes the one argument, which says how many times.
+// count consumes the only argument, which is a repeat count.
 func (c *call) count() (uint64, error) {
 	n, err := c.number(1, 0, math.MaxInt64)
 	if err == nil {
@@ -67,7 +69,8 @@ func (c *call) count() (uint64, error) {
 	return uint64(n), err
 }
 
-// qualifiers takes the words around an address that say where it is.
+// qualifiers consumes the words around an address that name its space and
+// process.
 func (c *call) qualifiers() (p debug.Place, err error) {
 	spaces := map[string]debug.Space{
 		"user": debug.User, "supervisor": debug.Supervisor, "kernel": debug.Supervisor, "physical": debug.Physical,
@@ -99,7 +102,8 @@ func (c *call) qualifiers() (p debug.Place, err error) {
 	}
 }
 
-// target is an address, and the size of what is there if a symbol or a cast tells.
+// target is an address and, if a symbol or a cast gives one, the size of the
+// object there.
 type target struct {
 	debug.Place
 	size  uint32
@@ -119,7 +123,7 @@ func (c *call) address() (t target, err error) {
 	return t, err
 }
 
-// location is address for where gdb's users write a * before a number.
+// location is like address, but also accepts gdb's * before the address.
 func (c *call) location() (t target, err error) {
 	size, words := 0, ""
 	if star := strings.Index(c.rest, "*"); star == 0 || star > 0 && c.isQualifier(c.rest[:star]) {
@@ -139,7 +143,8 @@ func (c *call) isQualifier(text string) bool {
 	return other.rest == "" && p.Space != debug.AnySpace
 }
 
-// subject takes the one address, or else gives what the last stop was about.
+// subject consumes the only argument, an address. If there is none it returns
+// the debugger's Subject.
 func (c *call) subject() (debug.Place, error) {
 	t, err := c.address()
 	if err == nil {
@@ -147,14 +152,15 @@ func (c *call) subject() (debug.Place, error) {
 	}
 	if err == nil && !t.given {
 		if t.Place != (debug.Place{}) {
-			return t.Place, c.misused()
+			return t.Place, c.usageError()
 		}
 		t.Place = c.d.Subject()
 	}
 	return t.Place, err
 }
 
-// process takes the one argument, "N" or "process N", or else gives 0.
+// process consumes the only argument, "N" or "process N". It returns 0 if there
+// is none.
 func (c *call) process() (int, error) {
 	c.rest = strings.TrimSpace(strings.TrimPrefix(c.rest, "process"))
 	pid, err := c.number(0, 1, math.MaxInt32)
@@ -171,7 +177,7 @@ func (c *call) path() (string, error) {
 		path = path[1 : n-1]
 	}
 	if path == "" {
-		return "", c.misused()
+		return "", c.usageError()
 	}
 	return path, nil
 }

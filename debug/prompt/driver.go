@@ -19,12 +19,13 @@ import (
 
 const (
 	promptText = "(aviion) "
-	// maxHeld is how much of the guest's output may wait for a JSON object before the run is interrupted.
-	maxHeld = 16 << 20
+	// maxBuffered is how much guest output may be buffered for one JSON object
+	// before the run is interrupted.
+	maxBuffered = 16 << 20
 )
 
-// Driver feeds a Session from a list, a file or a terminal, and prints its answers.
-// The interrupt signal stops the command in hand.
+// Driver feeds a Session from a list, a file or a terminal, and prints its
+// answers. The interrupt signal stops the current command.
 type Driver struct {
 	*Session
 	Out, Errors io.Writer
@@ -35,14 +36,15 @@ type Driver struct {
 	// Echo prints each command before its answer, as a terminal would show it.
 	Echo bool
 
-	// Failed says that a command has, and Err is the first failure to write to Out.
+	// Failed is set once any command has failed. Err is the first error in
+	// writing to Out.
 	Failed bool
 	Err    error
 
-	printed uint64 // how much the guest had, when its last line was ended for it
+	printed uint64 // the guest's output count when its unfinished line was last terminated
 }
 
-// Active reports whether there is any point in another command.
+// Active reports whether the driver should read another command.
 func (d *Driver) Active(ctx context.Context) bool { return !d.quit && d.Err == nil && ctx.Err() == nil }
 
 func (d *Driver) write(text string) {
@@ -51,7 +53,8 @@ func (d *Driver) write(text string) {
 	}
 }
 
-// Do runs one command, and reports whether it succeeded. An error follows the origin.
+// Do runs one command, and reports whether it succeeded. An error message is
+// prefixed with origin.
 func (d *Driver) Do(ctx context.Context, origin, line string) bool {
 	if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 		return true
@@ -63,7 +66,7 @@ func (d *Driver) Do(ctx context.Context, origin, line string) bool {
 	defer release()
 	if d.Guest != nil {
 		defer d.Debugger.Machine().Events.Listen(event.KindConsole, func(event.Event) {
-			if d.Guest.Len() > maxHeld {
+			if d.Guest.Len() > maxBuffered {
 				release()
 			}
 		})()
@@ -92,7 +95,7 @@ func (d *Driver) writeObject(line string, result Result, failure error) {
 		Output  string `json:"output,omitempty"`
 		Text    string `json:"text"`
 		Result  any    `json:"result"`
-	}{Command: line, Count: d.Debugger.Count(), Text: result.Text, Result: plain(reflect.ValueOf(result.Value))}
+	}{Command: line, Count: d.Debugger.Count(), Text: result.Text, Result: jsonValue(reflect.ValueOf(result.Value))}
 	if failure != nil {
 		object.Error = failure.Error()
 	}
@@ -137,8 +140,8 @@ func (d *Driver) RunStream(ctx context.Context, name string, in io.Reader) error
 	return nil
 }
 
-// await gives up on a read when the context ends, as if the input had. The
-// goroutine that makes the read is then left to the end of the process.
+// await calls read, but returns io.EOF as soon as ctx is cancelled. The
+// goroutine that is blocked in read then lasts until the process exits.
 func await(ctx context.Context, read func() (string, error)) (string, error) {
 	type outcome struct {
 		line string

@@ -73,7 +73,7 @@ func (c *call) print() error {
 	}
 	of, err := c.qualifiers()
 	if err != nil || c.rest == "" || of.Space != debug.AnySpace || f.letter == 's' || f.letter == 'i' {
-		return c.misused()
+		return c.usageError()
 	}
 	v, rest, err := c.d.Evaluate(c.rest, of.PID)
 	if c.rest = rest; err != nil {
@@ -102,7 +102,7 @@ type memory struct {
 }
 
 func (c *call) examine() error {
-	spelt, _, _ := strings.Cut(c.rest, " ")
+	formatText, _, _ := strings.Cut(c.rest, " ")
 	f, err := c.format()
 	if err != nil {
 		return err
@@ -111,7 +111,7 @@ func (c *call) examine() error {
 	if err != nil {
 		return err
 	} else if !t.given || c.rest != "" {
-		return c.misused()
+		return c.usageError()
 	}
 	at, n := c.d.Resolve(t.Place), uint32(4*f.count)
 	switch f.letter {
@@ -125,8 +125,8 @@ func (c *call) examine() error {
 	if absence := c.d.Absence(at); err == nil && absence != "" && f.letter != 'i' {
 		c.linef("(The page is %s.)", absence)
 	}
-	// An empty line goes on from here.
-	c.again = fmt.Sprintf("x%s %#x %s", choose(strings.HasPrefix(spelt, "/"), spelt, ""), at.Address+n, choose(at.PID == 0, at.Space.String(), spaceName(at)))
+	// An empty line continues from the next address.
+	c.repeatLine = fmt.Sprintf("x%s %#x %s", choose(strings.HasPrefix(formatText, "/"), formatText, ""), at.Address+n, choose(at.PID == 0, at.Space.String(), spaceName(at)))
 	return err
 }
 

@@ -16,7 +16,7 @@ import (
 // The limits on scripts.
 const (
 	maxScript  = 16 << 20
-	maxSources = 8 // one within another
+	maxSources = 8 // the nesting depth
 )
 
 func sessionCommands() []command {
@@ -35,7 +35,8 @@ func sessionCommands() []command {
 	}
 }
 
-// files offers those of the present folder whose names are safe to show. The guest may have made some.
+// files returns the names in the current directory that are safe to print. The
+// guest may have created some of them.
 func files(*Session, []string) []string {
 	names, _ := filepath.Glob("*")
 	return slices.DeleteFunc(names, func(name string) bool { return input.Printable(name) != name })
@@ -131,6 +132,6 @@ func (c *call) source() error {
 			values = append(values, r.Value)
 		}
 	}
-	c.value, c.again = values, ""
+	c.value, c.repeatLine = values, ""
 	return err
 }

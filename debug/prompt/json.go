@@ -7,14 +7,15 @@ import (
 	"unicode"
 )
 
-// plain turns a Result's Value into what encoding/json writes as users would like:
-// names in snake case, enumerations by name, bytes in hexadecimal, and no null list.
-func plain(v reflect.Value) any {
+// jsonValue converts a Result's Value to the form that is encoded as JSON:
+// names in snake case, enumerations by name, bytes in hexadecimal, and empty
+// lists instead of null.
+func jsonValue(v reflect.Value) any {
 	switch v.Kind() {
 	case reflect.Invalid:
 		return nil
 	case reflect.Pointer, reflect.Interface:
-		return plain(v.Elem())
+		return jsonValue(v.Elem())
 	case reflect.Struct:
 		return addFields(map[string]any{}, v)
 	case reflect.Slice, reflect.Array:
@@ -23,7 +24,7 @@ func plain(v reflect.Value) any {
 		}
 		list := make([]any, v.Len())
 		for i := range list {
-			list[i] = plain(v.Index(i))
+			list[i] = jsonValue(v.Index(i))
 		}
 		return list
 	case reflect.Uint8:
@@ -39,7 +40,7 @@ func addFields(object map[string]any, v reflect.Value) map[string]any {
 		if field := v.Type().Field(i); field.Anonymous {
 			addFields(object, v.Field(i))
 		} else if field.IsExported() {
-			object[snakeCase(field.Name)] = plain(v.Field(i))
+			object[snakeCase(field.Name)] = jsonValue(v.Field(i))
 		}
 	}
 	return object

@@ -49,7 +49,7 @@ func (c *call) showMap(m debug.Map) {
 			continue
 		}
 		what := choose(r.Physical, "physical "+hex(r.Offset)+", "+r.Caching, r.Name+choose(r.Offset == 0, "", fmt.Sprintf(" at %#x", r.Offset)))
-		rows = append(rows, row(span, r.Protection+choose(r.Shared, "s", "p"), blank(r.Resident), blank(r.Modified), blank(r.Held), blank(r.Swapped), what))
+		rows = append(rows, row(span, r.Protection+choose(r.Shared, "s", "p"), blankIfZero(r.Resident), blankIfZero(r.Modified), blankIfZero(r.Held), blankIfZero(r.Swapped), what))
 	}
 	c.linef("%s%s", words.Capital(spaceName(debug.Place{Space: m.Space, PID: m.PID})), choose(m.Untranslated, ": translation is off", choose(len(rows) == 1, ": nothing is mapped", "")))
 	if len(rows) > 1 {
@@ -105,7 +105,7 @@ func (c *call) countFrames() error {
 	}
 	c.value = counts
 	held := choose(c.d.Machine().Kernel() == nil, "", fmt.Sprintf(", %d wired and %d locked", counts["wired"], counts["locked"]))
-	c.say(fmt.Sprintf("%d frames: %s. Of them %d are modified%s.", len(frames), strings.Join(uses, ", "), counts["modified"], held))
+	c.paragraph(fmt.Sprintf("%d frames: %s. Of them %d are modified%s.", len(frames), strings.Join(uses, ", "), counts["modified"], held))
 	return nil
 }
 
@@ -153,10 +153,10 @@ func (c *call) cache() error {
 	stats := unit.Stats()
 	if c.value = lines; !listed {
 		c.value = stats
-		c.say(fmt.Sprintf("Snooping is %s. There have been %d hits, %d misses and %d copy-backs.", choose(unit.Snoops(), "on", "off"), stats.CacheHits, stats.CacheMisses, stats.CopyBacks))
+		c.paragraph(fmt.Sprintf("Snooping is %s. There have been %d hits, %d misses and %d copy-backs.", choose(unit.Snoops(), "on", "off"), stats.CacheHits, stats.CacheMisses, stats.CopyBacks))
 	} else if len(lines) > 0 {
 		c.table(rows)
 	}
-	c.say(fmt.Sprintf("The data cache holds %s%s: %d modified, %d stale.", words.Count(len(lines), "line"), choose(n == addr.PageSize, " of "+words.Frame(from.Frame()), ""), modified, stale))
+	c.paragraph(fmt.Sprintf("The data cache holds %s%s: %d modified, %d stale.", words.Count(len(lines), "line"), choose(n == addr.PageSize, " of "+words.Frame(from.Frame()), ""), modified, stale))
 	return c.done()
 }

@@ -60,7 +60,7 @@ func (c *call) walk() error {
 	if w.Fault == event.NoFault {
 		c.wrap(fmt.Sprintf(stageFormat, words.Frame(w.Physical.Frame()), w.Physical.Page(), "", ""), w.Frame)
 	}
-	c.say(w.Verdict)
+	c.paragraph(w.Verdict)
 	c.showStale(w.Stale)
 	return nil
 }
@@ -87,7 +87,7 @@ func (c *call) stepMMU() (err error) {
 	fetch = fetch || c.lastWord("fetch") != ""
 	n, err := c.number(1, 1, 1000)
 	if err != nil || c.rest != "" {
-		return choose(err == nil, c.misused(), err)
+		return choose(err == nil, c.usageError(), err)
 	}
 	var steps []debug.MMUStep
 	for ; n > 0; n -= choose[int64](all && !steps[len(steps)-1].Last, 0, 1) {
@@ -133,8 +133,8 @@ func (c *call) why() error {
 	if len(story.Happenings) == 0 {
 		c.linef("  Nothing has happened to it since history began.")
 	}
-	if c.say(story.Now); story.Conclusion != "" {
-		c.say(story.Conclusion)
+	if c.paragraph(story.Now); story.Conclusion != "" {
+		c.paragraph(story.Conclusion)
 	}
 	return nil
 }
@@ -158,7 +158,7 @@ func (c *call) atc() error {
 		shown = append(shown, atc)
 	}
 	if c.value = shown; shown == nil {
-		return c.misused()
+		return c.usageError()
 	}
 	return nil
 }

@@ -44,12 +44,13 @@ func pointCommands() []command {
 func (c *call) takeCondition() (string, error) {
 	before, condition, found := strings.Cut(" "+strings.ReplaceAll(c.rest, "\t", " ")+" ", " if ")
 	if c.rest, condition = strings.TrimSpace(before), strings.TrimSpace(condition); found && condition == "" {
-		return "", c.misused()
+		return "", c.usageError()
 	}
 	return condition, nil
 }
 
-// add sets a point, once what is particular to its kind has been read.
+// add sets a point. It calls read to parse the arguments that are specific to
+// the point's kind.
 func (c *call) add(p debug.Point, read func(*debug.Point) error) (err error) {
 	if p.Condition, err = c.takeCondition(); err != nil {
 		return err
@@ -94,7 +95,7 @@ func (c *call) watch(kind debug.PointKind) error {
 		}
 		err := c.span(p, 4)
 		if err == nil && p.Length == 0 {
-			return c.misused()
+			return c.usageError()
 		}
 		return err
 	})
@@ -105,10 +106,10 @@ func (c *call) catch() error {
 		if p.Event = strings.ToLower(c.word()); p.Event == "" {
 			return fmt.Errorf("catch what? Choose from %s", strings.Join(catchWords(c.Session, nil), ", "))
 		}
-		if strings.HasPrefix(p.Event, "vm_") { // the routine's name says it all
+		if strings.HasPrefix(p.Event, "vm_") { // a routine's name implies the event
 			p.Event, c.rest = "vm", strings.TrimSpace(strings.TrimSuffix(p.Event, "vm_*")+" "+c.rest)
 		}
-		// The spellings that come to mind first.
+		// Accept common alternative spellings.
 		for _, what := range debug.Catches() {
 			bare := strings.NewReplacer("-", "", "_", "", "patc", "", "tlb", "", "checker", "", "descriptorwrite", "descriptor")
 			if name := bare.Replace(bare.Replace(p.Event)); name == bare.Replace(what.Name) || name == what.Name+"call" || name+"ion" == what.Name {
@@ -155,7 +156,7 @@ func describePoint(p debug.Point) string {
 func (c *call) pointNumber() (int, error) {
 	id, err := input.Number(c.word(), 31)
 	if err != nil {
-		return 0, c.misused()
+		return 0, c.usageError()
 	}
 	return int(id), nil
 }
@@ -189,7 +190,7 @@ func (c *call) condition() error {
 func (c *call) ignore() error {
 	id, err := c.pointNumber()
 	if err != nil || c.rest == "" {
-		return c.misused()
+		return c.usageError()
 	}
 	hits, err := c.count()
 	if err != nil {
@@ -201,7 +202,7 @@ func (c *call) ignore() error {
 func (c *call) listPoints() error {
 	all, rows := c.d.Points(), []string{row("N", "Kind", "Hits", "What")}
 	if c.value = all; len(all) == 0 {
-		c.say("There is no breakpoint, watchpoint or catch.")
+		c.paragraph("There is no breakpoint, watchpoint or catch.")
 		return c.done()
 	}
 	for _, p := range all {

@@ -23,7 +23,7 @@ func (c *call) registers() error {
 	for n, value := range r.R {
 		values[fmt.Sprint("r", n)] = value
 	}
-	// The rest are the processor's, and no part of a process.
+	// The other registers belong to the processor, not to a process.
 	for _, name := range debug.RegisterNames() {
 		if _, known := values[name]; !known && of.PID == 0 && name != "count" && name != "process" {
 			value, _ := c.d.Register(name)
@@ -63,7 +63,8 @@ func pick(values map[string]uint32, names []string) map[string]uint32 {
 	return picked
 }
 
-// bitNames names the bits that are set, from bit top downwards. A dot has no name.
+// bitNames names the bits that are set, from bit top downwards. A dot in names
+// stands for an unnamed bit.
 func bitNames(value uint32, top int, names string) string {
 	var set []string
 	for i, name := range strings.Fields(names) {

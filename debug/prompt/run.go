@@ -10,7 +10,7 @@ import (
 
 func runCommands() []command {
 	return []command{
-		{names: "continue c cont fg", summary: "Run until something stops the machine", repeats: true, run: (*call).goOn},
+		{names: "continue c cont fg", summary: "Run until something stops the machine", repeats: true, run: (*call).resume},
 		{names: "step s stepi si", arguments: "[N]", summary: "Take one step, or N", repeats: true, run: (*call).step,
 			detail: "A step is an instruction, a fault or the taking of an interrupt. A single one tells what the kernel did in it."},
 		{names: "next n nexti ni", arguments: "[N]", summary: "Complete one instruction, or N, stepping over calls", repeats: true, run: (*call).next,
@@ -32,7 +32,7 @@ func reverseCommands() []command {
 	}
 }
 
-// move makes a run that takes no argument.
+// move executes a run command that takes no arguments.
 func (c *call) move(run func(context.Context) debug.Stop) error {
 	if err := c.done(); err != nil {
 		return err
@@ -40,7 +40,7 @@ func (c *call) move(run func(context.Context) debug.Stop) error {
 	return c.showStop(run(c.ctx))
 }
 
-func (c *call) goOn() error { return c.move(c.d.Continue) }
+func (c *call) resume() error { return c.move(c.d.Continue) }
 
 func (c *call) reverseContinue() error { return c.move(c.d.ReverseContinue) }
 
@@ -101,14 +101,14 @@ func (c *call) until() error {
 	if err != nil {
 		return err
 	} else if !t.given || t.Space != debug.AnySpace || t.PID != 0 {
-		return c.misused()
+		return c.usageError()
 	}
 	return c.move(func(ctx context.Context) debug.Stop { return c.d.Until(ctx, addr.Logical(t.Address)) })
 }
 
 func (c *call) goTo() error {
 	if c.rest == "" {
-		return c.misused()
+		return c.usageError()
 	}
 	count, err := c.number(0, 0, math.MaxInt64)
 	if err != nil {

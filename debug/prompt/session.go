@@ -27,9 +27,9 @@ type Session struct {
 	// Width is where sentences are wrapped. The default is 100.
 	Width int
 
-	again   string // what an empty line at the prompt stands for
-	quit    bool
-	sources int // how many scripts are being read
+	repeatLine string // the command that an empty line repeats
+	quit       bool
+	sources    int // how many scripts are being read
 }
 
 // Result is a command's answer.
@@ -48,15 +48,15 @@ func (s *Session) Execute(ctx context.Context, line string) (Result, error) {
 	}
 	name, rest := splitCommand(line)
 	command, err := find(name)
-	if s.again = ""; err != nil {
+	if s.repeatLine = ""; err != nil {
 		return Result{}, err
 	}
 	if command.repeats {
-		s.again = line
+		s.repeatLine = line
 	}
 	c := &call{Session: s, ctx: ctx, d: s.Debugger, command: command, rest: rest}
 	if err = command.run(c); err != nil {
-		s.again = ""
+		s.repeatLine = ""
 	}
 	return Result{c.text.String(), c.value}, err
 }

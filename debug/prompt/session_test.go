@@ -141,7 +141,7 @@ func look(t *testing.T, recorder *trace.Recorder, spans [][2]uint64) {
 			}
 			for _, line := range lines {
 				r, err := s.Execute(t.Context(), line)
-				if _, unwritable := json.Marshal(plain(reflect.ValueOf(r.Value))); unwritable != nil || !isText(r.Text, err) || strings.Contains(r.Text, "%!") {
+				if _, unwritable := json.Marshal(jsonValue(reflect.ValueOf(r.Value))); unwritable != nil || !isText(r.Text, err) || strings.Contains(r.Text, "%!") {
 					t.Fatalf("%s: %q, %v, %v", line, r.Text, err, unwritable)
 				} else if err == nil {
 					answered++

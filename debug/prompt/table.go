@@ -10,14 +10,14 @@ import (
 
 // command is one row of the table.
 type command struct {
-	names     string // its own, then its short forms
+	names     string // the full name, then the abbreviations
 	arguments string
 	summary   string
 	detail    string // for help COMMAND
-	repeats   bool   // at an empty line
+	repeats   bool   // an empty line repeats it
 	run       func(*call) error
-	// words returns what may be completed after the given arguments. With none,
-	// that is what an expression may hold.
+	// words returns the completions that may follow the given arguments. If it is
+	// nil, the completions are the words of an expression.
 	words func(s *Session, before []string) []string
 }
 
@@ -31,7 +31,7 @@ func groups() []group {
 		{"Running", runCommands()},
 		{"Going back", reverseCommands()},
 		{"Stopping", pointCommands()},
-		{"Looking and changing", lookCommands()},
+		{"Looking and changing", inspectCommands()},
 		{"The MMU", mmuCommands()},
 		{"The session", sessionCommands()},
 	}
@@ -57,22 +57,23 @@ func (c command) usage() string {
 	return strings.TrimSpace(strings.Replace(c.name()+" "+c.arguments, " [/", "[/", 1))
 }
 
-// find takes a name, a short form, or enough of a name to tell it from the others.
+// find looks up a command by its name, an abbreviation or an unambiguous
+// prefix.
 func find(name string) (command, error) {
-	var begun []command
+	var matches []command
 	var names []string
 	for _, c := range commands() {
 		if slices.Contains(strings.Fields(c.names), strings.ToLower(name)) {
 			return c, nil
 		} else if name != "" && strings.HasPrefix(c.name(), strings.ToLower(name)) {
-			begun, names = append(begun, c), append(names, c.name())
+			matches, names = append(matches, c), append(names, c.name())
 		}
 	}
-	switch len(begun) {
+	switch len(matches) {
 	case 0:
 		return command{}, fmt.Errorf("there is no command %.40q: try help", name)
 	case 1:
-		return begun[0], nil
+		return matches[0], nil
 	default:
 		return command{}, fmt.Errorf("%q could be %s", name, strings.Join(names, ", "))
 	}
@@ -125,7 +126,7 @@ func (c *call) help() error {
 			}
 		}
 		c.linef("")
-		c.say(addressHelp + " Type help COMMAND for more.")
+		c.paragraph(addressHelp + " Type help COMMAND for more.")
 		return nil
 	}
 	command, err := find(c.rest)

@@ -15,14 +15,14 @@ import (
 	"aviion/internal/terminal"
 )
 
-// maxOffered is how many completions are listed.
-const maxOffered = 60
+// maxCompletions is how many completions are listed.
+const maxCompletions = 60
 
 // Interact prompts on a terminal until the user leaves, with history and completion.
 // An interrupt signal that is sent while it waits for a command ends it with an error.
 func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writer) error {
 	fd := int(keyboard.Fd())
-	typed := &keys{in: keyboard}
+	typed := &keyReader{in: keyboard}
 	editor := term.NewTerminal(struct {
 		io.Reader
 		io.Writer
@@ -32,7 +32,7 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 		if key != '\t' {
 			return "", 0, false
 		}
-		head := d.extend(line[:at], editor)
+		head := d.completeLine(line[:at], editor)
 		return head + line[at:], len(head), true
 	}
 	if !d.JSON {
@@ -44,7 +44,7 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 	for d.Active(ctx) {
 		if columns, rows, err := term.GetSize(fd); err == nil && columns > 0 {
 			d.Width = min(max(columns-1, 40), 120)
-			_ = editor.SetSize(columns, rows) // the read will fail too
+			_ = editor.SetSize(columns, rows) // if this fails, the read will fail too
 		}
 		line, err := typed.readLine(ctx, editor)
 		if errors.Is(err, io.EOF) {
@@ -53,13 +53,14 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 		} else if err != nil && !errors.Is(err, term.ErrPasteIndicator) {
 			return err
 		}
-		d.Do(ctx, "", choose(line == "", d.again, line))
+		d.Do(ctx, "", choose(line == "", d.repeatLine, line))
 	}
 	return nil
 }
 
-// extend completes as much of a line's last word as is certain, or lists the choices.
-func (d *Driver) extend(line string, screen io.Writer) string {
+// completeLine completes as much of a line's last word as is unambiguous, or
+// lists the choices.
+func (d *Driver) completeLine(line string, screen io.Writer) string {
 	start, words := d.Complete(line)
 	if len(words) == 0 {
 		return line
@@ -73,22 +74,22 @@ func (d *Driver) extend(line string, screen io.Writer) string {
 	if len(common) == len(line)-start {
 		c := &call{Session: d.Session}
 		c.linef("%s%s", promptText, line)
-		c.say(strings.Join(words[:min(len(words), maxOffered)], " ") + choose(len(words) > maxOffered, " ...", ""))
+		c.paragraph(strings.Join(words[:min(len(words), maxCompletions)], " ") + choose(len(words) > maxCompletions, " ...", ""))
 		fmt.Fprint(screen, c.text.String())
 	}
 	return line[:start] + strings.ToValidUTF8(common, "")
 }
 
-// keys gives the editor one byte at a time, so that what is typed after a command is
+// keyReader gives the editor one byte at a time, so that what is typed after a command is
 // left for the guest. It makes Ctrl-C clear the line, where the editor would quit.
-type keys struct {
+type keyReader struct {
 	in      *os.File
 	raw     *terminal.Raw
 	pending string
 }
 
 // readLine keeps the terminal raw while the editor reads a line.
-func (k *keys) readLine(ctx context.Context, editor *term.Terminal) (line string, err error) {
+func (k *keyReader) readLine(ctx context.Context, editor *term.Terminal) (line string, err error) {
 	ctx, release := signals.NotifyContext(ctx, syscall.SIGINT)
 	defer release()
 	k.raw, err = terminal.MakeRaw(k.in)
@@ -103,7 +104,7 @@ func (k *keys) readLine(ctx context.Context, editor *term.Terminal) (line string
 	return line, err
 }
 
-func (k *keys) Read(buffer []byte) (int, error) {
+func (k *keyReader) Read(buffer []byte) (int, error) {
 	const interrupt, endOfLine, eraseLine = 0x03, 0x05, "\x15"
 	if n := copy(buffer, k.pending); n > 0 {
 		k.pending = k.pending[n:]

@@ -15,9 +15,10 @@ func (c *call) linef(format string, args ...any) {
 	c.text.WriteString(strings.TrimRight(fmt.Sprintf(format, args...), " ") + "\n")
 }
 
-func (c *call) say(text string) { c.wrap("", text) }
+func (c *call) paragraph(text string) { c.wrap("", text) }
 
-// wrap writes text after a heading, and indents what goes over to match.
+// wrap writes text after a heading, and indents continuation lines to the
+// heading's width.
 func (c *call) wrap(heading, text string) {
 	line, empty := heading, true
 	for word := range strings.FieldsSeq(text) {
@@ -30,7 +31,7 @@ func (c *call) wrap(heading, text string) {
 	c.linef("%s", line)
 }
 
-// table lines up rows whose cells are parted by tabs.
+// table aligns rows whose cells are separated by tabs.
 func (c *call) table(rows []string) {
 	var text strings.Builder
 	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
@@ -41,7 +42,7 @@ func (c *call) table(rows []string) {
 	}
 }
 
-// row makes one of a table's.
+// row joins cells into one row for table.
 func row(cells ...any) string {
 	texts := make([]string, len(cells))
 	for i, cell := range cells {
@@ -54,10 +55,10 @@ func choose[T any](first bool, a, b T) T { return words.Choose(first, a, b) }
 
 func hex(word uint32) string { return fmt.Sprintf("0x%08x", word) }
 
-// blank leaves out a count of nothing.
-func blank(n int) string { return choose(n == 0, "", fmt.Sprint(n)) }
+// blankIfZero formats n, or returns "" for 0.
+func blankIfZero(n int) string { return choose(n == 0, "", fmt.Sprint(n)) }
 
-// spaceName says whose a place is, once it is resolved.
+// spaceName names the address space of a resolved place.
 func spaceName(p debug.Place) string {
 	switch {
 	case p.PID != 0:
@@ -109,13 +110,13 @@ func (c *call) showStop(stop debug.Stop) error {
 	}
 	switch {
 	case stop.Ending != "":
-		c.say(stop.Ending)
+		c.paragraph(stop.Ending)
 	case stop.Reason == debug.Interrupted:
-		c.say("Interrupted.")
+		c.paragraph("Interrupted.")
 	case stop.Reason == debug.NoHistory:
-		c.say("This is the start of history.")
+		c.paragraph("This is the start of history.")
 	case stop.Reason == debug.Limited:
-		c.say("This is the limit that --max-instructions set.")
+		c.paragraph("This is the limit that --max-instructions set.")
 	}
 	c.showLocation(stop.Location)
 	return nil

@@ -44,7 +44,7 @@ func (c *canvas) fillPixels(r image.Rectangle, ink colour) {
 	draw.Draw(c.RGBA, r, image.NewUniform(ink.rgba()), image.Point{}, draw.Src)
 }
 
-// blend lays a colour on one pixel, with a cover from 0 to 255.
+// blend blends a colour into one pixel, with a coverage from 0 to 255.
 func (c *canvas) blend(x, y int, ink colour, cover uint32) {
 	if cover == 0 || !image.Pt(x, y).In(c.Rect) {
 		return
@@ -55,7 +55,8 @@ func (c *canvas) blend(x, y int, ink colour, cover uint32) {
 	}
 }
 
-// shade draws a shape within r, given how far inside its edge each point is.
+// shade draws an anti-aliased shape within r. depth returns the signed distance
+// of a point inside the shape's edge.
 func (c *canvas) shade(r image.Rectangle, ink colour, depth func(x, y float64) float64) {
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		for x := r.Min.X; x < r.Max.X; x++ {
@@ -80,17 +81,17 @@ func (c *canvas) round(b box, radius float64, ink colour) {
 	}
 }
 
-// card is round, with an edge.
+// card draws a rounded box with a border.
 func (c *canvas) card(b box, radius float64, ink, edge colour) {
 	c.round(b, radius, edge)
-	c.round(b.inset(c.whole(1)), radius-1, ink)
+	c.round(b.inset(c.snap(1)), radius-1, ink)
 }
 
-// whole rounds a thickness to some pixels, so that it is the same everywhere.
-func (c *canvas) whole(v float64) float64 { return float64(max(c.pixel(v), 1)) / c.scale }
+// snap rounds a thickness to whole pixels, so that it is the same everywhere.
+func (c *canvas) snap(v float64) float64 { return float64(max(c.pixel(v), 1)) / c.scale }
 
 func (c *canvas) outline(b box, thickness float64, ink colour) {
-	t := c.whole(thickness)
+	t := c.snap(thickness)
 	for _, side := range []box{{b.x, b.y, b.w, t}, {b.x, b.bottom() - t, b.w, t}, {b.x, b.y, t, b.h}, {b.right() - t, b.y, t, b.h}} {
 		c.fill(side, ink)
 	}
@@ -102,12 +103,13 @@ func (c *canvas) dot(at point, radius float64, ink colour) {
 	})
 }
 
-// arrow joins points by level and upright lines, and ends in a head.
+// arrow joins points with horizontal and vertical lines, and ends in an
+// arrowhead.
 func (c *canvas) arrow(ink colour, path ...point) {
 	const head = 7
 	tip, from := path[len(path)-1], path[len(path)-2]
 	length := math.Hypot(tip.x-from.x, tip.y-from.y)
-	dx, dy, t := (tip.x-from.x)/length, (tip.y-from.y)/length, c.whole(1.6)
+	dx, dy, t := (tip.x-from.x)/length, (tip.y-from.y)/length, c.snap(1.6)
 	path[len(path)-1] = point{tip.x - dx*head, tip.y - dy*head}
 	for i, to := range path[1:] {
 		from := path[i]

@@ -66,7 +66,7 @@ func (p *painter) drawCell(at box, c vt.Cell, cursor bool) {
 		p.fill(at, paper)
 	}
 	if c.Underline {
-		p.fill(box{at.x, at.y + 13, at.w, p.whole(1)}, ink)
+		p.fill(box{at.x, at.y + 13, at.w, p.snap(1)}, ink)
 	}
 	if r := cmp.Or(c.Rune, ' '); r != ' ' {
 		p.text(at.x, at.y+11.5, words.Choose(c.Bold, monoBold, mono), ink, string(r))

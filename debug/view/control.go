@@ -26,7 +26,8 @@ const (
 	quit
 )
 
-// button is an action with its key. They are function keys, as the rest are the guest's.
+// button is an action with its shortcut. The shortcuts are function keys,
+// because the other keys go to the guest.
 type button struct {
 	action     action
 	label, key string
@@ -41,13 +42,13 @@ func buttons() []button {
 
 const tabKey = "F2"
 
-// gesture is an event, with its place in the units of the layout.
-type gesture struct {
+// inputEvent is a window event, with its position in layout units.
+type inputEvent struct {
 	pane.Event
 	at point
 }
 
-func (g gesture) action() action {
+func (g inputEvent) action() action {
 	for i, b := range buttons() {
 		if g.Kind == pane.Key && g.Text == b.key || g.Kind == pane.Click && buttonBox(i).has(g.at) {
 			return b.action
@@ -56,8 +57,9 @@ func (g gesture) action() action {
 	return nothing
 }
 
-// typed returns what a terminal would send for an event, unless that is the viewer's.
-func (g gesture) typed() string {
+// typed returns the bytes that a terminal would send for an event, or "" if the
+// viewer handles the event itself.
+func (g inputEvent) typed() string {
 	arrow := strings.HasPrefix(g.Text, "Arrow")
 	switch {
 	case g.Kind == pane.Text:
@@ -76,8 +78,9 @@ func (g gesture) typed() string {
 	}[g.Text]
 }
 
-// obey takes a gesture made at the scene last shown. The context ends a long move.
-func (v *viewer) obey(ctx context.Context, g gesture) {
+// handle handles an input event on the scene that was last shown. Cancelling
+// ctx interrupts a long run.
+func (v *viewer) handle(ctx context.Context, g inputEvent) {
 	switch {
 	case g.action() != nothing:
 		v.act(ctx, g.action())
@@ -97,7 +100,7 @@ func (v *viewer) obey(ctx context.Context, g gesture) {
 func (v *viewer) act(ctx context.Context, a action) {
 	switch d := v.d; a {
 	case toggle:
-		v.running, v.message, v.asked = !v.running, "", nil
+		v.running, v.message, v.chosenWalk = !v.running, "", nil
 	case runBack:
 		v.stopped(d.ReverseContinue(ctx))
 	case stepBack:
@@ -125,7 +128,7 @@ func (v *viewer) stopped(stop debug.Stop) {
 	}
 	parts = append(parts, stop.Notes...)
 	parts = append(parts, stop.Ending, map[debug.Reason]string{debug.NoHistory: "history begins here", debug.Limited: "this is the limit of instructions"}[stop.Reason])
-	v.running, v.asked, v.message, v.alarm = false, nil, "", len(stop.Stale) > 0
+	v.running, v.chosenWalk, v.message, v.alarm = false, nil, "", len(stop.Stale) > 0
 	for _, part := range parts {
 		if part != "" {
 			v.message += words.Capital(strings.TrimSuffix(part, ".")) + ". "
@@ -133,7 +136,7 @@ func (v *viewer) stopped(stop debug.Stop) {
 	}
 }
 
-func (v *viewer) press(g gesture) {
+func (v *viewer) press(g inputEvent) {
 	s, frame := v.shown, v.shown.span.first
 	if s.frame != nil {
 		frame = min(int(s.frame.Number), len(s.frames)-1)
@@ -198,7 +201,7 @@ func (v *viewer) click(ctx context.Context, at point) {
 		for _, e := range atc.PATC {
 			if patcEntry(i, e.Slot).has(at) {
 				v.selected = nil
-				v.ask(ctx, place(e.Logical, e.Space), words.Choose(i == 0, debug.Load, debug.Fetch))
+				v.showWalk(ctx, place(e.Logical, e.Space), words.Choose(i == 0, debug.Load, debug.Fetch))
 			}
 		}
 	}

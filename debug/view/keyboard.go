@@ -22,7 +22,7 @@ func (k keyboard) Read(p []byte) (n int, _ error) {
 	return n, nil
 }
 
-// Write waits for room.
+// Write blocks while the type-ahead buffer is full.
 func (k keyboard) Write(p []byte) (int, error) {
 	for _, c := range p {
 		k <- c
@@ -49,17 +49,18 @@ func (w *Window) Connect(config *machine.Config, script io.Reader) {
 		config.Host.Line.Remote = true
 	}
 	if _, hosted := config.System.(machine.Hosted); hosted {
-		config.Host.Door = func(live host.Door) host.Door { return &terminalDoor{live: live} }
+		config.Host.Door = func(live host.Door) host.Door { return &terminalHost{live: live} }
 	}
 }
 
-// terminalDoor tells the Go kernel that it has a terminal, so that it echoes and edits lines.
-type terminalDoor struct {
+// terminalHost wraps the host interface and reports a terminal to the Go
+// kernel, so that the kernel echoes and edits lines.
+type terminalHost struct {
 	live host.Door
 	raw  bool
 }
 
-func (t *terminalDoor) Call(r host.Request) host.Reply {
+func (t *terminalHost) Call(r host.Request) host.Reply {
 	switch {
 	case r.Op == host.OpTerminal:
 		return host.Reply{Terminal: host.Terminal{Stdin: true, Stdout: true, Stderr: true, Rows: vt.Rows, Columns: vt.Columns}}

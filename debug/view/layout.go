@@ -16,10 +16,10 @@ const (
 	rightX     = margin + leftWidth + padding
 	rightWidth = pane.Width - margin - rightX
 
-	codeLines   = 11
-	codeBefore  = 4
-	patcRows    = 14
-	leastFrames = 256 // in the map, which is all of the smallest RAM
+	codeLines  = 11
+	codeBefore = 4
+	patcRows   = 14
+	minFrames  = 256 // the smallest memory map, which is also the smallest RAM
 )
 
 func consolePanel() box  { return box{margin, 56, leftWidth, 404} }
@@ -55,9 +55,10 @@ func grid() box     { return box{rightX + padding, 450, 512, 128} }
 // span is the frames in the grid. Their count is a power of two.
 type span struct{ first, count int }
 
-// spanAround returns the span of about a count that has a frame, and starts at a whole row.
+// spanAround returns a span of about count frames that contains frame and
+// starts on a row boundary.
 func spanAround(frame, count, total int) span {
-	s := span{count: 1 << bits.Len(uint(max(min(count, total), leastFrames)-1))}
+	s := span{count: 1 << bits.Len(uint(max(min(count, total), minFrames)-1))}
 	row := s.columns()
 	s.first = max(min(frame-s.count/2, total-s.count+row-1), 0) / row * row
 	return s
@@ -73,7 +74,7 @@ func (s span) cell(f addr.Frame) box {
 	return box{g.x + float64(i%columns)*w, g.y + float64(i/columns)*h, w, h}
 }
 
-// frameAt takes a point in the grid.
+// frameAt returns the frame at a point in the grid.
 func (s span) frameAt(p point) int {
 	first := s.cell(addr.Frame(s.first))
 	return s.first + int((p.y-first.y)/first.h)*s.columns() + int((p.x-first.x)/first.w)

@@ -40,17 +40,17 @@ func (p *painter) drawOverview(end int) {
 	}
 }
 
-// gapped leaves room between cells, if they can spare it.
+// gapped shrinks a cell to leave a gap around it, if the cell is large enough.
 func (p *painter) gapped(cell box) box {
 	if min(cell.w, cell.h)*p.scale >= 4 {
-		gap := p.whole(min(cell.w, cell.h) / 8)
+		gap := p.snap(min(cell.w, cell.h) / 8)
 		cell.w, cell.h = cell.w-gap, cell.h-gap
 	}
 	return cell
 }
 
-// drawFrameCell marks a frame that is wired or locked with a white corner, or if there
-// is no room makes it all white, and one that is in a PATC with a dot.
+// drawFrameCell draws one frame. A wired or locked frame has a white corner, or
+// is all white if the cell is too small. A frame that is in a PATC has a dot.
 func (p *painter) drawFrameCell(cell box, f debug.FrameState) {
 	b, held := p.gapped(cell), f.Wires+f.Locks > 0
 	if min(cell.w, cell.h) < 8 {
@@ -141,7 +141,7 @@ func frameFacts(f *debug.Frame) (facts []fact) {
 	return facts
 }
 
-// drawPATC gives each slot its space, its page and its frame.
+// drawPATC draws the space, page and frame of each slot.
 func (p *painter) drawPATC(i int, title string) {
 	atc := p.atcs[i]
 	p.panel(patcPanel(i), title, fmt.Sprintf("%d of %d", len(atc.PATC), cmmu.PATCSize), "space, page → frame  ·  click to walk")

@@ -26,9 +26,9 @@ func Open() (*Window, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s is not beside aviion or on the PATH: build it with make window", pane.Program)
 	}
-	var complaint bytes.Buffer
+	var stderr bytes.Buffer
 	cmd := exec.Command(path, pane.Protocol)
-	cmd.Stderr = &complaint
+	cmd.Stderr = &stderr
 	pictures, inError := cmd.StdinPipe()
 	events, outError := cmd.StdoutPipe()
 	if err := cmp.Or(inError, outError); err != nil {
@@ -39,7 +39,7 @@ func Open() (*Window, error) {
 	wait := func() error {
 		defer time.AfterFunc(2*time.Second, func() { _ = cmd.Process.Kill() }).Stop()
 		if err := cmd.Wait(); err != nil && cmd.ProcessState.Exited() {
-			return errors.New(reason(complaint.String(), err))
+			return errors.New(failureReason(stderr.String(), err))
 		}
 		return nil
 	}
@@ -60,9 +60,10 @@ func findProgram() (string, error) {
 	return exec.LookPath(pane.Program)
 }
 
-// reason makes one line of what aviion-window said as it failed, which may be a panic.
-func reason(complaint string, exit error) string {
-	line, _, _ := strings.Cut(strings.TrimSpace(complaint), "\n")
+// failureReason reduces aviion-window's error output, which may be a panic, to
+// one line.
+func failureReason(stderr string, exit error) string {
+	line, _, _ := strings.Cut(strings.TrimSpace(stderr), "\n")
 	if i := strings.Index(line, "X11: "); i >= 0 {
 		line, _, _ = strings.Cut(line[i+len("X11: "):], ": a platform")
 	}

@@ -38,7 +38,8 @@ func (p *painter) paint(s *scene, scale float64) *image.RGBA {
 	return p.RGBA
 }
 
-// panel draws a ground with a title, a note after that, and a hint at the right.
+// panel draws a background with a title, a note after that, and a hint at the
+// right.
 func (p *painter) panel(b box, title, note, hint string) {
 	p.card(b, 8, surface, raised)
 	from := p.text(b.x+padding, b.y+21, heading, bright, title) + 10
@@ -73,13 +74,13 @@ func (p *painter) drawHeader() {
 
 func (p *painter) drawFooter() {
 	for i, b := range buttons() {
-		at, label, ground, ink := buttonBox(i), b.label, raised, plain
+		at, label, background, ink := buttonBox(i), b.label, raised, plain
 		if b.action == toggle {
-			label, ground, ink = words.Choose(p.running, "Pause", label), sky, backdrop
+			label, background, ink = words.Choose(p.running, "Pause", label), sky, backdrop
 		}
-		p.round(at, 6, ground)
+		p.round(at, 6, background)
 		p.text(at.x+12, at.y+19, heading, ink, label)
-		p.textBefore(at.right()-10, at.y+18.5, caption, ink.over(ground, 0.7), b.key)
+		p.textBefore(at.right()-10, at.y+18.5, caption, ink.over(background, 0.7), b.key)
 	}
 	t, h := timeline(), p.history
 	p.textBefore(p.textBefore(t.x-16, t.y+14.5, monoBold, bright, grouped(p.at.Count))-8, t.y+14.5, caption, muted, "count")

@@ -1,5 +1,6 @@
-// Package view draws the debugger's picture of a machine, and runs the window that
-// shows it. All of it is plain Go: only the aviion-window executable meets a display.
+// Package view draws the debugger's picture of a machine, and runs the window
+// that shows it. All of it is plain Go: only the aviion-window executable needs
+// a display.
 package view
 
 import (
@@ -15,10 +16,10 @@ import (
 	"aviion/event"
 )
 
-// Picture returns what the window would show, at two pixels to each of its own. It
-// changes nothing.
+// Picture returns what the window would show, at twice its resolution. It has
+// no side effects.
 func Picture(d *debug.Debugger) image.Image {
-	return new(painter).paint(newViewer(d).look(), 2)
+	return new(painter).paint(newViewer(d).capture(), 2)
 }
 
 // viewer is what the user has chosen to see of a machine.
@@ -26,11 +27,11 @@ type viewer struct {
 	d       *debug.Debugger
 	running bool
 	message string // about the last stop
-	alarm   bool   // that is bad news
+	alarm   bool   // the message is a warning
 
-	asked    *debug.Walk // in place of the next access
-	selected *addr.Frame // in place of the walk's
-	zoom     span        // or with no count, enough for all frames in use
+	chosenWalk *debug.Walk // if set, shown instead of the next access
+	selected   *addr.Frame // if set, shown instead of the walk's frame
+	zoom       span        // a count of 0 means all frames in use
 
 	terminal *vt.Terminal
 	printed  string // what the terminal has been given
@@ -63,9 +64,9 @@ type scene struct {
 	registers debug.Registers
 	changed   [32]bool // registers, since the last step
 
-	walk   debug.Walk
-	tour   *debug.MMUStep
-	tables [3]excerpt // of the segment table, the page table and the frame
+	walk    debug.Walk
+	mmuStep *debug.MMUStep
+	tables  [3]excerpt // of the segment table, the page table and the frame
 
 	frames []debug.FrameState
 	span   span
@@ -83,7 +84,7 @@ type excerpt struct {
 	words       []uint32
 }
 
-func (v *viewer) look() *scene {
+func (v *viewer) capture() *scene {
 	d := v.d
 	s := &scene{
 		running: v.running, message: v.message, alarm: v.alarm, at: d.Location(), history: d.History(), board: d.Machine().Kernel() == nil,
@@ -94,29 +95,30 @@ func (v *viewer) look() *scene {
 			s.process = p.Name
 		}
 	}
-	s.registers, _ = d.Registers(0) // there are none while all wait
+	s.registers, _ = d.Registers(0) // fails only while every process is waiting
 	if last := v.shown; last != nil && !v.running {
 		for i, r := range s.registers.R {
 			s.changed[i] = r != last.registers.R[i] || last.changed[i] && last.at.Count == s.at.Count
 		}
 	}
-	v.lookAtConsole(s)
-	v.lookAtWalk(s)
-	v.lookAtFrames(s)
+	v.captureConsole(s)
+	v.captureWalk(s)
+	v.captureFrames(s)
 	v.shown = s
 	return s
 }
 
-// maxCatchUp is how much of a flood of output the terminal is given.
+// maxCatchUp is the most new output that the terminal processes at once.
 const maxCatchUp = 128 << 10
 
-func (v *viewer) lookAtConsole(s *scene) {
+func (v *viewer) captureConsole(s *scene) {
 	text := v.d.Console()
 	fresh, follows := strings.CutPrefix(text, v.printed)
 	if !follows || len(fresh) > maxCatchUp {
 		v.terminal, fresh = vt.New(), text[max(len(text)-maxCatchUp, 0):]
 	}
-	// The Go kernel's text is from before its line discipline, and a bare program has none.
+	// The Go kernel's text has not passed through its line discipline, and a bare
+	// program has no line discipline.
 	v.terminal.NewLine = !s.board || !strings.Contains(text, "\r")
 	v.terminal.Print(fresh)
 	v.printed, v.back = text, min(max(v.back, 0), v.terminal.Past())
@@ -134,11 +136,11 @@ func (v *viewer) lookAtConsole(s *scene) {
 	}
 }
 
-func (v *viewer) lookAtWalk(s *scene) {
-	if step, touring := v.d.Tour(); v.asked != nil {
-		s.walk = *v.asked
-	} else if touring {
-		s.walk, s.tour = step.Walk, &step
+func (v *viewer) captureWalk(s *scene) {
+	if step, stepping := v.d.Tour(); v.chosenWalk != nil {
+		s.walk = *v.chosenWalk
+	} else if stepping {
+		s.walk, s.mmuStep = step.Walk, &step
 	} else if !s.at.Ended {
 		s.walk = v.d.NextWalk()
 	}
@@ -165,7 +167,7 @@ func (v *viewer) excerpt(used addr.Physical) excerpt {
 	return e
 }
 
-func (v *viewer) lookAtFrames(s *scene) {
+func (v *viewer) captureFrames(s *scene) {
 	if s.span = v.zoom; s.span.count == 0 {
 		end := len(s.frames)
 		for end > 0 && isEmpty(s.frames[end-1].Use) {
@@ -190,9 +192,9 @@ func (s *scene) state(f addr.Frame) debug.FrameState {
 	return s.frames[f]
 }
 
-// ask shows the walk of an address of the user's choice.
-func (v *viewer) ask(ctx context.Context, p debug.Place, a debug.Access) {
+// showWalk shows the walk of an address that the user chose.
+func (v *viewer) showWalk(ctx context.Context, p debug.Place, a debug.Access) {
 	if w, err := v.d.Walk(ctx, p, a); err == nil {
-		v.asked = &w
+		v.chosenWalk = &w
 	}
 }

@@ -82,7 +82,8 @@ func (f *fonts) glyph(s style, r rune) *glyph {
 		bounds, mask, at, advance, _ := face.Glyph(fixed.Point26_6{X: fixed.Int26_6(phase * 64 / phases)}, r)
 		g.masks[phase], g.advance = image.NewAlpha(bounds), float64(advance)/64
 		draw.Draw(g.masks[phase], bounds, mask, at, draw.Src)
-		// Light strokes on a dark ground look thin unless their edges are lifted.
+		// Light strokes on a dark background look thin unless their edges are
+		// brightened.
 		for i, cover := range g.masks[phase].Pix {
 			g.masks[phase].Pix[i] = uint8(255 * math.Pow(float64(cover)/255, 0.75))
 		}

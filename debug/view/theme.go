@@ -9,8 +9,9 @@ import (
 // colour is 0xRRGGBB.
 type colour uint32
 
-// The hues are Okabe and Ito's, which stay apart in the common kinds of colour
-// blindness. Whatever is not a frame's use is told by shape or by a word as well.
+// The hues are Okabe and Ito's, which remain distinct in the common kinds of
+// colour blindness. Everything except a frame's use is also shown by a shape or
+// a word.
 const (
 	backdrop colour = 0x0c1016
 	surface  colour = 0x151b24

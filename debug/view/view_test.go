@@ -29,7 +29,7 @@ func start(t testing.TB, config machine.Config) *viewer {
 	m := must(machine.New(config))
 	v := newViewer(must(debug.New(m, debug.Options{})))
 	t.Cleanup(func() { v.d.Release(); m.Close() })
-	v.look()
+	v.capture()
 	return v
 }
 
@@ -54,14 +54,14 @@ func echo(memory uint32) machine.Config {
 	return machine.Config{Memory: memory, System: h}
 }
 
-func key(name string) gesture { return gesture{Event: pane.Event{Kind: pane.Key, Text: name}} }
+func key(name string) inputEvent { return inputEvent{Event: pane.Event{Kind: pane.Key, Text: name}} }
 
-func click(b box) gesture { return gesture{pane.Event{Kind: pane.Click}, b.centre()} }
+func click(b box) inputEvent { return inputEvent{pane.Event{Kind: pane.Click}, b.centre()} }
 
-func (v *viewer) do(t testing.TB, gestures ...gesture) *scene {
-	for _, g := range gestures {
-		v.obey(t.Context(), g)
-		v.look()
+func (v *viewer) do(t testing.TB, events ...inputEvent) *scene {
+	for _, g := range events {
+		v.handle(t.Context(), g)
+		v.capture()
 	}
 	return v.shown
 }
@@ -99,7 +99,7 @@ func TestAClickSetsABreakpoint(t *testing.T) {
 	equal(t, "marked", line.Breakpoint, true)
 	v.do(t, key("F5"))
 	v.run(t.Context(), 1000*interval)
-	equal(t, "stopped at", v.look().at.Address, line.Address)
+	equal(t, "stopped at", v.capture().at.Address, line.Address)
 	equal(t, "running", v.running, false)
 	v.do(t, click(codeLine(codeBefore)))
 	equal(t, "points left", len(v.d.Points()), 0)
@@ -110,7 +110,7 @@ func TestStepMMUShowsEachStage(t *testing.T) {
 	var names []string
 	var p painter
 	for v.do(t, key("F7")); len(names) < 3; p.paint(v.shown, 0.5) {
-		names = append(names, v.do(t, key("F8")).tour.Name)
+		names = append(names, v.do(t, key("F8")).mmuStep.Name)
 	}
 	equal(t, "stages", strings.Join(names, ", "), "area pointer, BATC, PATC")
 	equal(t, "access", v.shown.walk.Access, debug.Store)
@@ -156,7 +156,7 @@ func TestKeysThatTheGuestGets(t *testing.T) {
 		{Kind: pane.Key, Text: "Enter"}: "\r", {Kind: pane.Key, Text: "ArrowUp"}: "\x1b[A", {Kind: pane.Key, Text: "F5"}: "",
 		{Kind: pane.Key, Text: "ArrowUp", Shift: true}: "", {Kind: pane.Key, Text: "PageUp", Shift: true}: "",
 	} {
-		equal(t, e.Text, gesture{Event: e}.typed(), want)
+		equal(t, e.Text, inputEvent{Event: e}.typed(), want)
 	}
 }
 
@@ -164,7 +164,7 @@ func TestTheConsoleGoesBackToo(t *testing.T) {
 	v := start(t, machine.Config{System: machine.TestM88K{Image: must(object.ReadFile(testenv.Guest(t, "bare/hello")))}})
 	v.run(t.Context(), 1000*interval)
 	first, _, _ := strings.Cut(v.d.Console(), "\n")
-	if got := v.look().row(0); got != first || first == "" {
+	if got := v.capture().row(0); got != first || first == "" {
 		t.Errorf("got %q, want %q", got, first)
 	}
 	equal(t, "stages at the end", len(v.shown.walk.Stages), 0)
@@ -205,7 +205,7 @@ func TestTypingOnTheWindow(t *testing.T) {
 	v := start(t, config)
 	w.Show(t.Context(), v.d, false)
 	equal(t, "standard output", out.String(), "hello\n")
-	equal(t, "echo", v.look().row(0), "hello")
+	equal(t, "echo", v.capture().row(0), "hello")
 	equal(t, "answer", v.shown.row(1), "hello")
 }
 
@@ -220,6 +220,6 @@ func BenchmarkPaint(b *testing.B) {
 func BenchmarkLook(b *testing.B) {
 	v := start(b, echo(256<<20))
 	for b.Loop() {
-		v.look()
+		v.capture()
 	}
 }

@@ -27,7 +27,7 @@ func (p *painter) tableColour(i int) colour {
 	return [...]colour{yellow, orange, words.Choose(isEmpty(p.use), muted, useColour(p.use))}[i]
 }
 
-// progress is how a stage stands in the walk that is shown.
+// progress is the state of a stage in the walk that is shown.
 type progress uint8
 
 const (
@@ -41,9 +41,9 @@ func (p *painter) stage(which event.Stage) (debug.Stage, progress) {
 	for i, s := range p.walk.Stages {
 		switch {
 		case s.Stage != which:
-		case s.Skipped || p.tour != nil && i >= p.tour.Shown:
+		case s.Skipped || p.mmuStep != nil && i >= p.mmuStep.Shown:
 			return s, passive
-		case p.tour != nil && p.tour.Stage != nil && i == p.tour.Shown-1:
+		case p.mmuStep != nil && p.mmuStep.Stage != nil && i == p.mmuStep.Shown-1:
 			return s, current
 		default:
 			return s, passed
@@ -52,15 +52,15 @@ func (p *painter) stage(which event.Stage) (debug.Stage, progress) {
 	return debug.Stage{}, absent
 }
 
-// arrival is the progress of the frame.
-func (p *painter) arrival() progress {
+// frameProgress is the progress of the walk's last stage, the frame.
+func (p *painter) frameProgress() progress {
 	switch {
 	case !p.reaches():
 		return absent
-	case p.tour == nil:
+	case p.mmuStep == nil:
 		return passed
 	default:
-		return words.Choose(p.tour.Name == "access", current, passive)
+		return words.Choose(p.mmuStep.Name == "access", current, passive)
 	}
 }
 
@@ -153,7 +153,7 @@ func (p *painter) drawTable(i int) {
 	b, e, hue := tableBox(i), p.tables[i], p.tableColour(i)
 	s, g := p.stage(event.StageSegment + event.Stage(i))
 	if i == 2 {
-		g = p.arrival()
+		g = p.frameProgress()
 	}
 	p.stageCard(b, g)
 	p.text(b.x+9, b.y+17, heading, g.tint(hue), [...]string{"Segment table", "Page table", "Frame"}[i])
@@ -167,7 +167,7 @@ func (p *painter) drawTable(i int) {
 		if at == e.used {
 			p.round(r, 3, g.tint(hue).over(well, 0.25))
 			if ink, face = bright, monoBold; i < 2 {
-				word = s.Value // as the walk found it, which may be before the kernel's answer
+				word = s.Value // the value that the walk read, which the kernel may since have changed
 			}
 		}
 		p.text(r.x+5, r.y+12.5, mono, g.tint(words.Choose(at == e.used, hue, faint)), fmt.Sprintf("%08x", uint32(at)))
@@ -183,20 +183,21 @@ func (p *painter) drawTable(i int) {
 	p.text(b.x+1, b.bottom()+40, caption, g.tint(muted), p.fit(caption, meaning, b.w+words.Choose(i < 2, 24.0, 0)))
 }
 
-// drawBits draws each flag that a descriptor has room for, lit if it is set.
+// drawBits draws each flag that this kind of descriptor has, highlighted if it
+// is set.
 func (p *painter) drawBits(b box, s debug.Stage, hue colour, g progress) {
 	flags := []cmmu.Descriptor{cmmu.WriteThrough, cmmu.SupervisorOnly, cmmu.Global, cmmu.CacheInhibit, cmmu.Modified, cmmu.Used, cmmu.WriteProtect, cmmu.Valid}
 	step := (b.w + 2) / float64(len(flags))
 	for i, flag := range flags {
 		chip := box{b.x + float64(i)*step, b.y, step - 2, b.h}
-		ground, ink := raised, faint.over(muted, 0.6)
+		background, ink := raised, faint.over(muted, 0.6)
 		if s.Stage == event.StageSegment && flag&(cmmu.Modified|cmmu.Used) != 0 {
 			p.round(chip, 3, raised.over(surface, 0.4))
 			continue
 		} else if cmmu.Descriptor(s.Value)&flag != 0 {
-			ground, ink = g.tint(hue), backdrop
+			background, ink = g.tint(hue), backdrop
 		}
-		p.round(chip, 3, ground)
+		p.round(chip, 3, background)
 		p.textIn(chip, monoSmall, ink, flag.Flags())
 	}
 }
@@ -214,12 +215,12 @@ func (p *painter) drawLinks() {
 	_, g = p.stage(event.StagePage)
 	link(p.usedRow(0), 1, g)
 	if p.walk.Via == event.ViaSearch {
-		link(p.usedRow(1), 2, p.arrival())
+		link(p.usedRow(1), 2, p.frameProgress())
 		return
 	} else if !p.reaches() {
 		return
 	}
-	// The tables are passed by.
+	// The access bypasses the tables.
 	from := event.StageAreaPointer
 	for _, s := range p.walk.Stages {
 		if !s.Skipped {
@@ -229,7 +230,7 @@ func (p *painter) drawLinks() {
 	const under = 318
 	b, t := lookupBox(from), tableBox(2)
 	x, y, top := b.right()+14, b.centre().y, p.usedRow(2).centre().y
-	p.arrow(p.arrival().tint(green), point{b.right(), y}, point{x, y}, point{x, under}, point{t.x - 17, under}, point{t.x - 17, top}, point{t.x - 2, top})
+	p.arrow(p.frameProgress().tint(green), point{b.right(), y}, point{x, y}, point{x, under}, point{t.x - 17, under}, point{t.x - 17, top}, point{t.x - 2, top})
 }
 
 func (p *painter) drawVerdict(b box) {
@@ -240,7 +241,7 @@ func (p *painter) drawVerdict(b box) {
 	} else if w.Stale != nil {
 		label, text, ink = "Stale", fmt.Sprintf("%s The entry is stale: %s.", text, w.Stale.Difference), vermilion
 	}
-	if t := p.tour; t != nil {
+	if t := p.mmuStep; t != nil {
 		label, text, ink = words.Capital(t.Name), strings.Join(t.Lines, "; "), words.Choose(t.Name == "fault", vermilion, sky)
 		if t.Stage != nil {
 			label, text = words.Capital(strings.TrimSuffix(t.Name, " descriptor")), t.Stage.Meaning

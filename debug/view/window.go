@@ -13,31 +13,34 @@ import (
 )
 
 const (
-	// A running machine is looked at every interval, or less often if that would take
-	// more than one part in lookRatio of its time.
-	interval, longestInterval = 50 * time.Millisecond, 500 * time.Millisecond
-	lookRatio                 = 10
-	// patience is how long a move may take before the window shows it as running.
-	patience = 150 * time.Millisecond
+	// A running machine is sampled once per interval. The interval grows if
+	// sampling would take more than 1/sampleRatio of the time.
+	interval, maxInterval = 50 * time.Millisecond, 500 * time.Millisecond
+	sampleRatio           = 10
+	// busyDelay is how long a command may take before the window shows the
+	// machine as running.
+	busyDelay = 150 * time.Millisecond
 )
 
 // Window is an open window. Whoever calls Show owns the machine. One more goroutine
 // reads events, and another draws; both end with the window.
 type Window struct {
 	keyboard keyboard
-	gestures chan gesture
+	events   chan inputEvent
 	scenes   chan *scene // holds only the latest
 	scale    atomic.Pointer[float64]
-	// cancel, while there is a move that the Pause key should end, does that.
+	// cancel is set during a command that the Pause key can interrupt, and
+	// interrupts it.
 	cancel atomic.Pointer[context.CancelFunc]
 	closed context.Context
 	close  context.CancelFunc
 	wait   func() error
 }
 
-// attach takes the two ends of a pane, and waits for it to open.
+// attach takes the pipes to and from the window process, and waits for the
+// window to open.
 func attach(events io.Reader, pictures io.WriteCloser) (*Window, error) {
-	w := &Window{keyboard: make(keyboard, typeAhead), gestures: make(chan gesture, 256), scenes: make(chan *scene, 1)}
+	w := &Window{keyboard: make(keyboard, typeAhead), events: make(chan inputEvent, 256), scenes: make(chan *scene, 1)}
 	var first pane.Event
 	decoder := json.NewDecoder(events)
 	if err := decoder.Decode(&first); err != nil {
@@ -57,7 +60,7 @@ func (w *Window) resize(e pane.Event) {
 func (w *Window) listen(events *json.Decoder) {
 	defer w.close()
 	for {
-		var g gesture
+		var g inputEvent
 		if events.Decode(&g.Event) != nil {
 			return
 		} else if g.Kind == pane.Resize {
@@ -76,7 +79,7 @@ func (w *Window) listen(events *json.Decoder) {
 			continue
 		}
 		select {
-		case w.gestures <- g:
+		case w.events <- g:
 		default:
 		}
 	}
@@ -117,23 +120,24 @@ func (w *Window) Show(ctx context.Context, d *debug.Debugger, running bool) {
 	v.running = running
 	for slice, changed := interval, true; ctx.Err() == nil; {
 		if began := time.Now(); changed {
-			w.publish(v.look())
-			slice = min(max(interval, lookRatio*time.Since(began)), longestInterval)
+			w.publish(v.capture())
+			slice = min(max(interval, sampleRatio*time.Since(began)), maxInterval)
 		}
-		if v.running && len(w.gestures) == 0 {
+		if v.running && len(w.events) == 0 {
 			changed = v.run(ctx, slice)
 			continue
 		}
 		select {
-		case g := <-w.gestures:
-			w.obey(ctx, v, g)
+		case g := <-w.events:
+			w.handle(ctx, v, g)
 			changed = true
 		case <-ctx.Done():
 		}
 	}
 }
 
-// run goes on for a while, and reports whether there is anything new to see.
+// run runs the machine for one time slice, and reports whether the picture
+// needs redrawing.
 func (v *viewer) run(ctx context.Context, slice time.Duration) (changed bool) {
 	ctx, cancel := context.WithTimeout(ctx, slice)
 	defer cancel()
@@ -146,19 +150,20 @@ func (v *viewer) run(ctx context.Context, slice time.Duration) (changed bool) {
 	return !v.running || now != printed || stop.Location != v.shown.at
 }
 
-// obey shows a move that takes long, such as a step that waits for input, as running.
-// Then only Pause and Quit act.
-func (w *Window) obey(ctx context.Context, v *viewer, g gesture) {
+// handle handles an input event. If that takes long, as a step that waits for
+// input does, it shows the machine as running, and only Pause and Quit work
+// meanwhile.
+func (w *Window) handle(ctx context.Context, v *viewer, g inputEvent) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	busy, shown := *v.shown, make(chan struct{})
-	timer := time.AfterFunc(patience, func() {
+	timer := time.AfterFunc(busyDelay, func() {
 		busy.running, busy.alarm, busy.message = true, false, "The move has not finished yet."
 		w.cancel.Store(&cancel)
 		w.publish(&busy)
 		close(shown)
 	})
-	if v.obey(ctx, g); !timer.Stop() {
+	if v.handle(ctx, g); !timer.Stop() {
 		<-shown
 		w.cancel.Store(nil)
 	}

@@ -16,12 +16,12 @@ const (
 	MaxDepth  = 64
 )
 
-// ErrDivision is the one error that no World is to blame for.
+// ErrDivision is the only evaluation error that does not come from the World.
 var ErrDivision = errors.New("division by zero")
 
-// World is what an expression can see.
+// World gives an expression access to registers, symbols and memory.
 type World interface {
-	// Register returns false for a name that is no register's.
+	// Register returns false if there is no register with that name.
 	Register(name string) (int64, bool)
 	Symbol(name string) (uint32, error)
 	Load(address uint32, size int) (uint32, error)
@@ -285,7 +285,7 @@ func operate(operator string, a, b int64) int64 {
 	case "&":
 		return a & b
 	case "==", "!=":
-		// Registers have no sign, but $r2 == -1 should mean what it says.
+		// Registers are unsigned, but $r2 == -1 should still match 0xffffffff.
 		equal := a == b || (a < 0) != (b < 0) && uint32(a) == uint32(b)
 		return truth(equal == (operator == "=="))
 	case "<":

@@ -27,7 +27,8 @@ const (
 type Program interface {
 	Instruction(addr.Logical) (isa.Instruction, bool)
 	Word(addr.Logical) (uint32, bool)
-	// Function returns the start of the function that holds an address, if a symbol tells.
+	// Function returns the start of the function that holds an address, if a
+	// symbol gives it.
 	Function(addr.Logical) (addr.Logical, bool)
 }
 
@@ -37,7 +38,7 @@ type Frame struct {
 	after addr.Logical
 	r     [32]uint32
 	known uint32
-	// stored are the words that following the code has put on the stack.
+	// stored holds the words that the simulated code has stored on the stack.
 	stored map[uint32]word
 }
 
@@ -79,7 +80,8 @@ func (f *Frame) set(n uint8, w word) {
 	}
 }
 
-// follow tries every path, without knowing which way a branch would go.
+// follow simulates every path to a return, because it cannot know which way a
+// branch would go.
 func (f Frame) follow(p Program) (Frame, bool) {
 	paths, seen := []Frame{f}, map[[2]addr.Logical]bool{}
 	for len(paths) > 0 && len(seen) < maxFollowed {
@@ -142,7 +144,8 @@ func (f Frame) at(pc addr.Logical) Frame {
 	return f
 }
 
-// execute does to the registers what bears on the stack, and forgets the rest.
+// execute simulates an instruction if it can affect the stack. Otherwise it
+// marks the registers that the instruction writes as unknown.
 func (f *Frame) execute(p Program, in isa.Instruction) {
 	operand := word{f.r[in.S2()], f.has(in.S2())}
 	if in.Is(isa.Immediate) {
@@ -183,7 +186,8 @@ func opensFrame(in isa.Instruction) bool {
 	return in.Op == isa.Subu && in.D() == sp && in.S1() == sp && in.Is(isa.Immediate)
 }
 
-// start finds the function's first instruction, or failing a symbol, its prologue.
+// start finds the function's first instruction or, if it has no symbol, its
+// prologue.
 func (f Frame) start(p Program) (addr.Logical, bool) {
 	within := f.PC
 	if !f.has(link) { // a return address may be just past the end
@@ -200,7 +204,8 @@ func (f Frame) start(p Program) (addr.Logical, bool) {
 	return 0, false
 }
 
-// readPrologue runs the prologue on made-up registers, to see where it puts them.
+// readPrologue simulates the prologue with marker values in the registers, to
+// see where it saves them.
 func (f Frame) readPrologue(p Program) (Frame, bool) {
 	const marker, top = 0xfeed0000, 0x80000000
 	start, ok := f.start(p)
@@ -239,7 +244,8 @@ func (f Frame) readPrologue(p Program) (Frame, bool) {
 	return caller.at(addr.Logical(caller.r[link])), ok && caller.has(link)
 }
 
-// leaf takes r1 at its word, for a PC that is in no code at all.
+// leaf assumes that r1 is the return address. It applies only if the PC points
+// to unreadable memory.
 func (f Frame) leaf(p Program) (Frame, bool) {
 	_, isCode := p.Instruction(f.PC)
 	return f.at(addr.Logical(f.r[link])), f.has(link) && !isCode

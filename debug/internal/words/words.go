@@ -1,4 +1,5 @@
-// Package words has the small phrases that the debugger's core and prompt share.
+// Package words has the formatting helpers that the debugger's core and prompt
+// share.
 package words
 
 import (

@@ -8,12 +8,13 @@ import (
 
 const (
 	escape = 0x1b
-	// maxSequence is the length at which a sequence is given up.
+	// maxSequence is the length at which a sequence is abandoned.
 	maxSequence = 256
 )
 
-// extend adds a byte to an escape sequence, and obeys that if it is complete.
-func (t *Terminal) extend(c byte) {
+// continueSequence adds a byte to an escape sequence, and executes the sequence
+// if it is complete.
+func (t *Terminal) continueSequence(c byte) {
 	isString := len(t.pending) > 1 && (t.pending[1] == ']' || t.pending[1] == 'P')
 	switch {
 	case c == escape: // which is how a string ends, too
@@ -27,15 +28,15 @@ func (t *Terminal) extend(c byte) {
 		t.pending = append(t.pending, c)
 		return
 	case len(t.pending) == 1:
-		t.short(c)
+		t.executeEscape(c)
 	case t.pending[1] == '[':
-		t.long(string(t.pending[2:]), c)
+		t.executeCSI(string(t.pending[2:]), c)
 	}
 	t.pending = t.pending[:0]
 }
 
-// short obeys ESC and one letter.
-func (t *Terminal) short(c byte) {
+// executeEscape executes ESC followed by one character.
+func (t *Terminal) executeEscape(c byte) {
 	switch c {
 	case '7':
 		t.saved = t.cursor
@@ -53,12 +54,12 @@ func (t *Terminal) short(c byte) {
 			t.move(t.cursor.x, t.cursor.y-1)
 		}
 	case 'c':
-		*t = Terminal{NewLine: t.NewLine, past: t.past, bottom: Rows}
+		*t = Terminal{NewLine: t.NewLine, scrollback: t.scrollback, bottom: Rows}
 	}
 }
 
-// long obeys ESC [, parameters and a letter.
-func (t *Terminal) long(parameters string, c byte) {
+// executeCSI executes a control sequence: ESC [, parameters and a letter.
+func (t *Terminal) executeCSI(parameters string, c byte) {
 	parameters, private := strings.CutPrefix(parameters, "?")
 	var p []int
 	for field := range strings.SplitSeq(parameters, ";") {
@@ -119,9 +120,9 @@ func (t *Terminal) long(parameters string, c byte) {
 			t.move(0, 0)
 		}
 	case 's':
-		t.short('7')
+		t.executeEscape('7')
 	case 'u':
-		t.short('8')
+		t.executeEscape('8')
 	case 'm':
 		t.cursor.style.set(p)
 	}

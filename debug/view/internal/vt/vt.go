@@ -39,7 +39,7 @@ type Terminal struct {
 
 	screen        [Rows]Line
 	normal        *[Rows]Line // while the alternate screen is in use
-	past          []Line
+	scrollback    []Line
 	cursor, saved cursor
 	top, bottom   int // the rows that scroll are top to bottom-1
 	hidden        bool
@@ -55,11 +55,11 @@ type cursor struct {
 func New() *Terminal { return &Terminal{bottom: Rows} }
 
 // Past returns how many lines there are to scroll back to.
-func (t *Terminal) Past() int { return min(len(t.past), Scrollback) }
+func (t *Terminal) Past() int { return min(len(t.scrollback), Scrollback) }
 
 // Screen returns what is seen when scrolled back by some lines.
 func (t *Terminal) Screen(back int) (lines [Rows]Line) {
-	n := copy(lines[:], t.past[len(t.past)-min(back, t.Past()):])
+	n := copy(lines[:], t.scrollback[len(t.scrollback)-min(back, t.Past()):])
 	copy(lines[n:], t.screen[:])
 	return lines
 }
@@ -69,14 +69,14 @@ func (t *Terminal) Cursor() (x, y int, shown bool) {
 	return min(t.cursor.x, Columns-1), t.cursor.y, !t.hidden
 }
 
-// Print takes the guest's output, cut anywhere.
+// Print processes the guest's output, which may be split at any byte.
 func (t *Terminal) Print(text string) {
 	for i := range len(text) {
-		t.take(text[i])
+		t.processByte(text[i])
 	}
 }
 
-func (t *Terminal) take(c byte) {
+func (t *Terminal) processByte(c byte) {
 	inSequence := len(t.pending) > 0 && t.pending[0] == escape
 	if !inSequence && len(t.pending) > 0 && utf8.RuneStart(c) {
 		t.pending = t.pending[:0]
@@ -84,7 +84,7 @@ func (t *Terminal) take(c byte) {
 	}
 	switch {
 	case inSequence:
-		t.extend(c)
+		t.continueSequence(c)
 	case c < ' ' && c != escape || c == 0x7f:
 		t.control(c)
 	default:
@@ -132,8 +132,8 @@ func (t *Terminal) index() {
 		return
 	}
 	if t.top == 0 && t.normal == nil {
-		if t.past = append(t.past, t.screen[0]); len(t.past) == 2*Scrollback {
-			t.past = slices.Delete(t.past, 0, Scrollback)
+		if t.scrollback = append(t.scrollback, t.screen[0]); len(t.scrollback) == 2*Scrollback {
+			t.scrollback = slices.Delete(t.scrollback, 0, Scrollback)
 		}
 	}
 	shift(t.screen[t.top:t.bottom], -1)

@@ -12,7 +12,8 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// This file puts events into words, while they are being heard.
+// This file formats events as text. The functions read the machine's state, so
+// they must be called while the event is being delivered.
 
 func sentence(text string) string { return words.Capital(text) + "." }
 
@@ -22,21 +23,22 @@ func owner(n int) string {
 	return choose(n == event.KernelOwner, "the kernel", fmt.Sprint("process ", n))
 }
 
-// accessOf gives an access as "load from 0x00001000 <table>".
-func (d *Debugger) accessOf(u event.Unit, r cmmu.Request) string {
+// accessText formats an access as "load from 0x00001000 <table>".
+func (d *Debugger) accessText(u event.Unit, r cmmu.Request) string {
 	return accessBy(u, r.Write).String() + choose(r.Write, " to ", " from ") + d.Label(logical(r.Address, r.Space, 0))
 }
 
-func moved(write bool, n uint32, a addr.Physical) string {
+func transferText(write bool, n uint32, a addr.Physical) string {
 	return fmt.Sprintf(choose(write, "wrote %s to physical %v", "read %s from physical %v"), words.Count(int(n), "byte"), a)
 }
 
-// descriptorText gives a descriptor as "0x00034019 (M U V)".
+// descriptorText formats a descriptor as "0x00034019 (M U V)".
 func descriptorText(d cmmu.Descriptor) string {
 	return fmt.Sprintf("0x%08x (%s)", uint32(d), choose(d&cmmu.Valid == 0, "not valid", d.Flags()))
 }
 
-// name gives a place in code by its symbol, or failing that by its address.
+// name returns the symbol for a code address or, if there is none, the address
+// itself.
 func (d *Debugger) name(p Place) string {
 	if symbol := d.Describe(p); symbol != "" {
 		return symbol
@@ -50,7 +52,7 @@ func (d *Debugger) site() string {
 	return d.name(logical(pc.Address, pc.Space, 0))
 }
 
-// writer names who has just written to memory.
+// writer names the bus master that has just written to memory.
 func (d *Debugger) writer(by event.Master) string { return d.master(by, true) }
 
 func (d *Debugger) master(by event.Master, write bool) string {
@@ -62,13 +64,13 @@ func (d *Debugger) master(by event.Master, write bool) string {
 
 func (d *Debugger) caller(a addr.Logical) string { return d.name(logical(a, addr.Supervisor, 0)) }
 
-func (d *Debugger) tell(e event.Event) string {
+func (d *Debugger) describeEvent(e event.Event) string {
 	switch e := e.(type) {
 	case *event.Access:
 		at := d.Label(logical(e.Address, e.Space, 0))
 		return fmt.Sprintf(choose(e.Write, "stored 0x%0*x to %s", "loaded 0x%0*x from %s"), 2*int(e.Size), e.Value, at)
 	case *event.Fault:
-		return fmt.Sprintf("%v on a %s", e.Code, d.accessOf(e.Unit, cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write}))
+		return fmt.Sprintf("%v on a %s", e.Code, d.accessText(e.Unit, cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write}))
 	case *event.Fill:
 		text := fmt.Sprintf("the %v PATC's slot %d took %v page %v: %s", e.Unit, e.Slot, e.Space, e.Page, descriptorText(cmmu.Descriptor(e.Entry)))
 		if e.Evicted {
@@ -79,7 +81,7 @@ func (d *Debugger) tell(e event.Event) string {
 		scope := choose(e.Scope == event.ScopeAll, fmt.Sprintf("all %v pages", e.Space), fmt.Sprintf("%v %v %v", e.Space, e.Scope, e.Address))
 		return fmt.Sprintf("the %v PATC was flushed of %s, and lost %d of its entries", e.Unit, scope, e.Dropped)
 	case *event.DMA:
-		return fmt.Sprintf("DMA by %s %s", e.Device, moved(e.Write, e.Length, e.Address))
+		return fmt.Sprintf("DMA by %s %s", e.Device, transferText(e.Write, e.Length, e.Address))
 	case *event.Exception:
 		return fmt.Sprintf("exception %d, %v, at %s", e.Vector, m88k.Vector(e.Vector), d.name(logical(m88k.IP(e.SXIP).Address(), m88k.PSR(e.EPSR).Space(), 0)))
 	case *event.Paging:

@@ -18,62 +18,66 @@ type MMUStep struct {
 	// Walk is the access, and Shown how many of its Stages have been passed.
 	Walk  Walk
 	Shown int
-	// From is the instruction. First and Last mark the ends of the access.
+	// From is the instruction that makes the access. First and Last mark the
+	// first and last steps of the access.
 	From        Location
 	First, Last bool
-	// A step is one of the Walk's Stages, or else something that follows from them:
+	// A step is either one of the Walk's Stages or a later action, whose Name is
 	// "write-back", "PATC load", "access", "fault", "kernel" or "handler".
 	Stage *Stage
 	Name  string
 	Lines []string
-	// Stop is where the machine has got to, if it has moved on or could not.
+	// Stop is set if the machine ran during this step, or failed to, and says
+	// where it stopped.
 	Stop *Stop
 }
 
-// tour is a passage through an instruction's accesses. The machine stays before the
-// instruction for the stages that only look, and then takes its step.
-type tour struct {
-	now     MMUStep
-	ahead   []MMUStep
+// accessStepper steps through the memory accesses of one instruction. The
+// machine stays before the instruction during the lookup stages, which have no
+// side effects, and then executes it.
+type accessStepper struct {
+	current MMUStep
+	queue   []MMUStep
 	stepped bool
 	handler *goal // where a board's handler should return to
 }
 
-// Tour returns the last MMUStep, if the machine has not moved since.
+// Tour returns the result of the last StepMMU call, if the machine has not
+// moved since.
 func (d *Debugger) Tour() (MMUStep, bool) {
-	if d.tour == nil {
+	if d.stepper == nil {
 		return MMUStep{}, false
 	}
-	return d.tour.now, true
+	return d.stepper.current, true
 }
 
-// StepMMU takes the next stage of the present access. If there is none it first runs
-// up to the next load or store, or the next fetch that needs a table search; with
-// anyFetch, any fetch will do.
+// StepMMU advances to the next stage of the current access. If there is none,
+// it first runs to the next load or store, or to the next fetch that needs a
+// table search. If anyFetch is set, it stops at any fetch.
 func (d *Debugger) StepMMU(ctx context.Context, anyFetch bool) MMUStep {
 	var moved *Stop
-	if d.tour == nil || d.tour.now.Last && len(d.tour.ahead) == 0 {
+	if d.stepper == nil || d.stepper.current.Last && len(d.stepper.queue) == 0 {
 		w, stop := d.findAccess(ctx, anyFetch)
 		if stop.Reason != Arrived {
 			return MMUStep{Last: true, Stop: &stop}
 		}
-		d.tour = &tour{ahead: stagesOf(w, stop.Location)}
+		d.stepper = &accessStepper{queue: stagesOf(w, stop.Location)}
 	}
-	t := d.tour
+	t := d.stepper
 	switch {
-	case len(t.ahead) > 0:
+	case len(t.queue) > 0:
 	case !t.stepped:
 		moved = d.takeStep(ctx, t)
 		if t.handler == nil || moved.Reason > Hit {
-			t.ahead[len(t.ahead)-1].Last = true
+			t.queue[len(t.queue)-1].Last = true
 		}
-		t.ahead[len(t.ahead)-1].Stop = moved
+		t.queue[len(t.queue)-1].Stop = moved
 	default:
 		d.runHandler(ctx, t)
 	}
-	d.tour, t.now, t.ahead = t, t.ahead[0], t.ahead[1:]
-	d.subject = Report{About: &t.now.Walk.At, access: t.now.Walk.Access}
-	return t.now
+	d.stepper, t.current, t.queue = t, t.queue[0], t.queue[1:]
+	d.subject = Report{About: &t.current.Walk.At, access: t.current.Walk.Access}
+	return t.current
 }
 
 func (d *Debugger) findAccess(ctx context.Context, anyFetch bool) (w Walk, stop Stop) {
@@ -91,7 +95,7 @@ func (d *Debugger) findAccess(ctx context.Context, anyFetch bool) (w Walk, stop 
 		stop = d.forward(ctx, d.Count()+1, goal{})
 		stop.Notes = nil
 	}
-	return w, d.conclude(ctx, from, stop)
+	return w, d.finishRun(ctx, from, stop)
 }
 
 func stagesOf(w Walk, from Location) (steps []MMUStep) {
@@ -103,24 +107,26 @@ func stagesOf(w Walk, from Location) (steps []MMUStep) {
 	return steps
 }
 
-// add tells something that follows from the last access in the tour.
-func (t *tour) add(name string, lines ...string) {
-	last := t.now
-	if n := len(t.ahead); n > 0 {
-		if last = t.ahead[n-1]; last.Name == name && last.Stage == nil {
+// add queues a step that follows from the latest access. Consecutive steps with
+// the same name are merged.
+func (t *accessStepper) add(name string, lines ...string) {
+	last := t.current
+	if n := len(t.queue); n > 0 {
+		if last = t.queue[n-1]; last.Name == name && last.Stage == nil {
 			for _, line := range lines {
-				t.ahead[n-1].Lines = appendBounded(t.ahead[n-1].Lines, line)
+				t.queue[n-1].Lines = appendBounded(t.queue[n-1].Lines, line)
 			}
 			return
 		}
 	}
-	t.ahead = append(t.ahead, MMUStep{Walk: last.Walk, Shown: last.Shown, From: last.From, Name: name, Lines: lines})
+	t.queue = append(t.queue, MMUStep{Walk: last.Walk, Shown: last.Shown, From: last.From, Name: name, Lines: lines})
 }
 
-// takeStep runs the instruction, and turns its events into the rest of the tour.
-func (d *Debugger) takeStep(ctx context.Context, t *tour) *Stop {
+// takeStep executes the instruction, and turns its events into the stepper's
+// remaining steps.
+func (d *Debugger) takeStep(ctx context.Context, t *accessStepper) *Stop {
 	var undo cleanup
-	from, w, faulted, done := d.Count(), t.now.Walk, false, false
+	from, w, faulted, done := d.Count(), t.current.Walk, false, false
 	_, pc, after := d.m.CPU.Pipeline()
 	back := d.returnTo(d.m.CPU.Register(31), pc, after)
 	finish := func() {
@@ -129,16 +135,16 @@ func (d *Debugger) takeStep(ctx context.Context, t *tour) *Stop {
 		}
 		done = true
 	}
-	const heard = event.KindWalk | event.KindMark | event.KindFill | event.KindAccess | event.KindFault | event.KindException |
+	const kinds = event.KindWalk | event.KindMark | event.KindFill | event.KindAccess | event.KindFault | event.KindException |
 		event.KindPaging | event.KindFlush | event.KindProcess
-	undo.add(d.m.Events.Listen(heard, func(e event.Event) {
+	undo.add(d.m.Events.Listen(kinds, func(e event.Event) {
 		switch e := e.(type) {
 		case *event.Walk:
 			if e.Unit == event.DataUnit && w.Access == Fetch { // the same instruction's load or store
 				finish()
-				t.ahead[len(t.ahead)-1].Last = true
+				t.queue[len(t.queue)-1].Last = true
 				w, done = d.walkRequest(e.Unit, cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write}), false
-				t.ahead = append(t.ahead, stagesOf(w, t.now.From)...)
+				t.queue = append(t.queue, stagesOf(w, t.current.From)...)
 			}
 		case *event.Mark:
 			old, marked := cmmu.Descriptor(e.Old), cmmu.Descriptor(e.New)
@@ -161,11 +167,11 @@ func (d *Debugger) takeStep(ctx context.Context, t *tour) *Stop {
 			}
 		case *event.Flush:
 			if faulted && e.Dropped > 0 {
-				t.add("kernel", d.tell(e))
+				t.add("kernel", d.describeEvent(e))
 			}
 		default:
 			if faulted {
-				t.add("kernel", d.tell(e))
+				t.add("kernel", d.describeEvent(e))
 			}
 		}
 	}))
@@ -180,12 +186,12 @@ func (d *Debugger) takeStep(ctx context.Context, t *tour) *Stop {
 	case d.m.Kernel() == nil:
 		t.handler = &back
 	case d.end.Final():
-	case d.holding() && d.m.CPU.PC() == pc:
-		t.add("kernel", d.outlook(w), "the instruction will be tried again")
+	case d.cpuHasContext() && d.m.CPU.PC() == pc:
+		t.add("kernel", d.descriptorAfterFault(w), "the instruction will be tried again")
 	default:
 		t.add("kernel", "the instruction is not the next to run")
 	}
-	return new(d.conclude(ctx, from, stop))
+	return new(d.finishRun(ctx, from, stop))
 }
 
 func (d *Debugger) exceptionText(e *event.Exception) string {
@@ -196,8 +202,9 @@ func (d *Debugger) exceptionText(e *event.Exception) string {
 	return text
 }
 
-// outlook says how the tables stand after the answer to a fault.
-func (d *Debugger) outlook(w Walk) string {
+// descriptorAfterFault describes the last descriptor of w's table search after
+// the fault has been handled.
+func (d *Debugger) descriptorAfterFault(w Walk) string {
 	r := w.At.request()
 	steps := d.unit(w.Access.unit()).LookupTables(r).Steps
 	last := steps[len(steps)-1]
@@ -205,23 +212,23 @@ func (d *Debugger) outlook(w Walk) string {
 	return fmt.Sprintf("the %v at %v is %s %s", last.Stage, last.Address, choose(same, "still", "now"), descriptorText(cmmu.Descriptor(last.Value)))
 }
 
-// runHandler runs a board's own answer to a fault.
-func (d *Debugger) runHandler(ctx context.Context, t *tour) {
-	from, w := d.Count(), t.now.Walk
+// runHandler runs the guest's own fault handler on a bare board.
+func (d *Debugger) runHandler(ctx context.Context, t *accessStepper) {
+	from, w := d.Count(), t.current.Walk
 	var undo cleanup
 	var lines []string
 	d.watchTables(&undo, func(write descriptorWrite) {
 		if uint64(w.At.Address-write.maps.Address) < write.covers() && write.by != event.ByCMMU && write.old != write.new {
-			lines = appendBounded(lines, d.tellWrite(write))
+			lines = appendBounded(lines, d.describeWrite(write))
 		}
 	})
 	stop := d.forward(ctx, math.MaxUint64, *t.handler)
 	undo.run()
 	if stop.Reason == Arrived {
-		lines = append(lines, fmt.Sprintf("it returned after %s, and %s", words.Count(int(d.Count()-from), "step"), d.outlook(w)))
+		lines = append(lines, fmt.Sprintf("it returned after %s, and %s", words.Count(int(d.Count()-from), "step"), d.descriptorAfterFault(w)))
 	} else {
 		lines = append(lines, "it has not returned")
 	}
 	t.add("handler", lines...)
-	t.ahead[0].Last, t.ahead[0].Stop = true, new(d.conclude(ctx, from, stop))
+	t.queue[0].Last, t.queue[0].Stop = true, new(d.finishRun(ctx, from, stop))
 }

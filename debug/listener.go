@@ -9,31 +9,32 @@ import (
 )
 
 const (
-	// maxNotes bounds what one step may tell, in notes or in reports.
-	maxNotes = 12
-	noted    = event.KindFault | event.KindPaging | event.KindSyscall | event.KindVMCall | event.KindProcess |
+	// maxNotes limits the number of notes, and of reports, for one step.
+	maxNotes   = 12
+	notedKinds = event.KindFault | event.KindPaging | event.KindSyscall | event.KindVMCall | event.KindProcess |
 		event.KindDMA | event.KindException
 )
 
-// ear listens for the user's points during one run. Between runs nothing listens,
-// so a replay for some other purpose sets none of them off.
-type ear struct {
+// listener collects the hits of the user's points during one run. There is no
+// listener between runs, so an internal replay triggers no points.
+type listener struct {
 	d     *Debugger
 	undo  cleanup
-	heard []heard // in this step
+	hits  []hit // in this step
 	notes []string
 	stale []Stale
-	// onTables says that the tables are being watched.
-	onTables bool
+	// watchingTables is set once writes to the translation tables are being
+	// watched.
+	watchingTables bool
 }
 
-type heard struct {
+type hit struct {
 	point *Point
 	Report
 	touch event.Touch
 }
 
-// cleanup is what is to be undone.
+// cleanup is a list of functions that run calls in reverse order.
 type cleanup []func()
 
 func (c *cleanup) add(undo func()) { *c = append(*c, undo) }
@@ -45,9 +46,10 @@ func (c *cleanup) run() {
 	*c = nil
 }
 
-// listen gets ready for a run that must also stop at some addresses.
-func (d *Debugger) listen(addresses []addr.Logical, takeNotes bool) *ear {
-	e := &ear{d: d}
+// listen installs a listener for one run. The run stops at the user's points
+// and also at the given addresses.
+func (d *Debugger) listen(addresses []addr.Logical, takeNotes bool) *listener {
+	e := &listener{d: d}
 	addresses = slices.Clone(addresses)
 	for _, p := range d.points {
 		switch {
@@ -63,23 +65,23 @@ func (d *Debugger) listen(addresses []addr.Logical, takeNotes bool) *ear {
 		}
 	}
 	if takeNotes {
-		e.undo.add(d.m.Events.Listen(noted, e.note))
+		e.undo.add(d.m.Events.Listen(notedKinds, e.note))
 	}
 	d.breakAt(addresses)
-	d.ear = e
+	d.listener = e
 	return e
 }
 
-func (e *ear) close() {
+func (e *listener) close() {
 	e.undo.run()
-	e.d.ear = nil
+	e.d.listener = nil
 }
 
-func (e *ear) note(ev event.Event) {
+func (e *listener) note(ev event.Event) {
 	if _, ok := ev.(*event.Exception); ok && e.d.m.Kernel() != nil {
-		return // what the kernel makes of it says more
+		return // the kernel's own event is more informative
 	}
-	e.notes = appendBounded(e.notes, e.d.tell(ev))
+	e.notes = appendBounded(e.notes, e.d.describeEvent(ev))
 }
 
 func appendBounded(notes []string, text string) []string {
@@ -93,20 +95,21 @@ func appendBounded(notes []string, text string) []string {
 	}
 }
 
-func (e *ear) report(p *Point, text string, about *Place) *heard {
+func (e *listener) report(p *Point, text string, about *Place) *hit {
 	e.d.pause()
-	if len(e.heard) == maxNotes {
-		return &heard{}
+	if len(e.hits) == maxNotes {
+		return &hit{}
 	}
-	e.heard = append(e.heard, heard{point: p, Report: Report{Point: p.ID, Kind: p.Kind, Text: text, About: about}})
-	return &e.heard[len(e.heard)-1]
+	e.hits = append(e.hits, hit{point: p, Report: Report{Point: p.ID, Kind: p.Kind, Text: text, About: about}})
+	return &e.hits[len(e.hits)-1]
 }
 
-// reports returns what the step just taken set off.
-func (e *ear) reports() (reports []Report) {
-	for _, h := range e.heard {
+// reports returns the hits of the last step whose conditions hold, and clears
+// the list.
+func (e *listener) reports() (reports []Report) {
+	for _, h := range e.hits {
 		if h.touch.Length > 0 {
-			h.Text += " " + moved(h.touch.Write, h.touch.Length, h.touch.Address)
+			h.Text += " " + transferText(h.touch.Write, h.touch.Length, h.touch.Address)
 		}
 		if h.written.Space != AnySpace && h.point.Length <= 8 {
 			h.New, _ = e.d.Read(h.written, h.point.Length)
@@ -115,7 +118,7 @@ func (e *ear) reports() (reports []Report) {
 			reports = append(reports, h.Report)
 		}
 	}
-	e.heard = e.heard[:0]
+	e.hits = e.hits[:0]
 	return reports
 }
 
@@ -123,7 +126,7 @@ func (p *Point) pages() (first, last uint32) {
 	return p.At.Address / addr.PageSize, (p.At.Address + p.Length - 1) / addr.PageSize
 }
 
-func (e *ear) watchLogical(p *Point) {
+func (e *listener) watchLogical(p *Point) {
 	d := e.d
 	for page, last := p.pages(); page <= last; page++ {
 		if a := addr.Logical(page * addr.PageSize); p.Kind == WatchWrite {
@@ -140,14 +143,15 @@ func (e *ear) watchLogical(p *Point) {
 			return
 		}
 		about := d.Resolve(logical(a.Address, a.Space, 0))
-		h := e.report(p, d.site()+" "+d.tell((*event.Access)(a)), &about)
+		h := e.report(p, d.site()+" "+d.describeEvent((*event.Access)(a)), &about)
 		if a.Write {
 			h.written, h.access = logical(p.At.logical(), a.Space, about.PID), Store
 		}
 	}))
 }
 
-// guard has a frame watched until the cleanup, unless it is already.
+// guard watches a frame until undo is run. It does nothing if the frame is
+// already watched.
 func (d *Debugger) guard(undo *cleanup, f addr.Frame, g bus.Guard) {
 	if d.m.Bus.Guards(f)&g == 0 {
 		d.m.Bus.Guard(f, g)
@@ -155,7 +159,7 @@ func (d *Debugger) guard(undo *cleanup, f addr.Frame, g bus.Guard) {
 	}
 }
 
-func (e *ear) watchPhysical(p *Point) {
+func (e *listener) watchPhysical(p *Point) {
 	d := e.d
 	for frame, last := p.pages(); frame <= last; frame++ {
 		d.guard(&e.undo, addr.Frame(frame), choose(p.Kind == WatchWrite, bus.WatchedWrites, bus.Watched))
@@ -166,8 +170,8 @@ func (e *ear) watchPhysical(p *Point) {
 			return
 		}
 		// The two words of a st.d, or the pages of one copy, are one access.
-		for i := range e.heard {
-			if h := &e.heard[i]; h.point == p && h.touch.By == t.By && h.touch.Write == t.Write &&
+		for i := range e.hits {
+			if h := &e.hits[i]; h.point == p && h.touch.By == t.By && h.touch.Write == t.Write &&
 				h.touch.Address+addr.Physical(h.touch.Length) == t.Address {
 				h.touch.Length += t.Length
 				return

@@ -11,7 +11,7 @@ import (
 	"aviion/internal/input"
 )
 
-func lookCommands() []command {
+func inspectCommands() []command {
 	return []command{
 		{names: "registers regs", arguments: "[NAME...] [process N]", summary: "Show the registers", run: (*call).registers,
 			words: fixed(debug.RegisterNames()...), detail: "The PSR, the shadow registers and the DMT registers are decoded."},
@@ -43,13 +43,13 @@ func (c *call) info() error {
 			return topic.show()
 		}
 	}
-	return c.misused()
+	return c.usageError()
 }
 
 func (c *call) history() error {
 	h := c.d.History()
 	c.value = h
-	c.say(fmt.Sprintf("History runs from count %d to %d, and this is %d. It has %s, and takes %.1f MiB of the %v allowed.",
+	c.paragraph(fmt.Sprintf("History runs from count %d to %d, and this is %d. It has %s, and takes %.1f MiB of the %v allowed.",
 		h.Start, h.Frontier, h.Present, words.Count(h.Checkpoints, "checkpoint"), float64(h.Bytes)/(1<<20), input.Size(h.Budget)))
 	return c.done()
 }
@@ -95,21 +95,21 @@ func (c *call) backtrace() error {
 }
 
 func (c *call) disassemble() error {
-	const around, usual, most = 5, 16, 4096
+	const around, defaultLines, maxLines = 5, 16, 4096
 	t, err := c.location()
 	if err != nil {
 		return err
 	} else if !t.given {
 		return c.showCode(c.d.Code(around, around))
 	}
-	length := int64(choose(t.size == 0, 4*usual, t.size))
+	length := int64(choose(t.size == 0, 4*defaultLines, t.size))
 	if c.rest != "" {
 		relative := strings.HasPrefix(strings.TrimLeft(c.rest, ", "), "+")
 		if length, err = c.number(0, 0, 1<<32); !relative {
 			length -= int64(t.Address)
 		}
-		if err == nil && (length <= 0 || length > 4*most) {
-			err = fmt.Errorf("the range must hold from 1 to %d instructions", most)
+		if err == nil && (length <= 0 || length > 4*maxLines) {
+			err = fmt.Errorf("the range must hold from 1 to %d instructions", maxLines)
 		}
 	}
 	if err != nil {
@@ -117,7 +117,7 @@ func (c *call) disassemble() error {
 	} else if err := c.done(); err != nil {
 		return err
 	}
-	return c.showCode(c.d.Disassemble(t.Place, min(int(length+3)/4, most)))
+	return c.showCode(c.d.Disassemble(t.Place, min(int(length+3)/4, maxLines)))
 }
 
 func (c *call) showCode(lines []debug.Line) error {
@@ -151,7 +151,7 @@ func (c *call) set() error {
 	}
 	left, right, found := strings.Cut(c.rest, "=")
 	if left, c.rest = strings.TrimSpace(left), strings.TrimSpace(right); !found || left == "" || c.rest == "" {
-		return c.misused()
+		return c.usageError()
 	}
 	value, err := c.number(0, -1<<31, 1<<32-1)
 	if err != nil {
@@ -161,7 +161,7 @@ func (c *call) set() error {
 	}
 	future := c.d.History().Frontier - c.d.Count()
 	if err = c.assign(left, value); err == nil && future > 0 {
-		c.say(fmt.Sprintf("The %s that followed are forgotten. What they wrote to the host's files stays written.", words.Count(int(future), "step")))
+		c.paragraph(fmt.Sprintf("The %s that followed are forgotten. What they wrote to the host's files stays written.", words.Count(int(future), "step")))
 	}
 	return err
 }
@@ -177,7 +177,7 @@ func (c *call) assign(left string, value int64) error {
 	if err != nil {
 		return err
 	} else if !t.given || c.rest != "" {
-		return c.misused()
+		return c.usageError()
 	}
 	data := make([]byte, choose(t.size == 1 || t.size == 2, t.size, 4))
 	if bits := 8 * len(data); value >= 1<<bits || value < -1<<(bits-1) {
