@@ -92,7 +92,8 @@ func (d *Debugger) settle(stop machine.Stop, cancelled func() bool) (interrupted
 		}
 		d.m.Kernel().Await()
 	}
-	if d.end = stop; stop.Final() {
+	d.end = stop
+	if stop.Final() {
 		d.outcome = stop
 	}
 	d.history.frontier = max(d.history.frontier, d.Count())
@@ -106,7 +107,8 @@ func (d *Debugger) setReplaying(on bool) {
 		return
 	}
 	d.history.replaying = on
-	if d.m.Host.Mute(on); d.options.Replaying != nil {
+	d.m.Host.Mute(on)
+	if d.options.Replaying != nil {
 		d.options.Replaying(on)
 	}
 }

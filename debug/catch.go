@@ -176,7 +176,8 @@ func (d *Debugger) targetOf(e event.Event, catch string) (t eventTarget) {
 		t.place, t.access = in(e.Address, e.Space), accessBy(e.Unit, e.Write)
 	case *event.Fill:
 		t.access = accessBy(e.Unit, false)
-		if t.place = in(e.Page, e.Space); catch == "eviction" {
+		t.place = in(e.Page, e.Space)
+		if catch == "eviction" {
 			t.place = in(e.EvictedPage, e.EvictedSpace)
 		}
 	case *event.Flush:
@@ -198,7 +199,8 @@ func (d *Debugger) targetOf(e event.Event, catch string) (t eventTarget) {
 	case *event.Process:
 		t.name, t.pid = e.Name, e.PID
 	case *event.Warning:
-		if t.name = e.Rule.String(); e.Address != 0 {
+		t.name = e.Rule.String()
+		if e.Address != 0 {
 			t.place = new(d.Resolve(Place{Address: uint32(e.Address)}))
 		}
 	}

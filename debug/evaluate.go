@@ -27,7 +27,8 @@ func (d *Debugger) Evaluate(text string, pid int) (v Value, rest string, err err
 	}
 	w := &evalContext{Debugger: d, pid: pid}
 	v.Number, err = e(w)
-	if v.Named = w.named.Name != "" && !w.loaded; v.Named && v.Number == int64(w.named.Address) {
+	v.Named = w.named.Name != "" && !w.loaded
+	if v.Named && v.Number == int64(w.named.Address) {
 		v.Size = w.named.Size
 	}
 	return v, rest, err

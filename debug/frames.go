@@ -67,7 +67,8 @@ func (d *Debugger) Frames() []FrameState {
 		return &FrameState{}
 	}
 	for f := range all {
-		if all[f].Use = Unmapped; d.m.VM() != nil {
+		all[f].Use = Unmapped
+		if d.m.VM() != nil {
 			all[f] = stateOf(d.m.VM().Frame(addr.Frame(f)))
 		}
 	}

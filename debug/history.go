@@ -108,7 +108,8 @@ func (d *Debugger) restore(c checkpoint) {
 func (d *Debugger) checkpoint() error {
 	p, began := &d.history, cputime.Now()
 	c, err := d.save()
-	if p.base, p.elapsed = c.count, 0; err != nil {
+	p.base, p.elapsed = c.count, 0
+	if err != nil {
 		return err
 	}
 	i := p.before(c.count)
@@ -164,7 +165,8 @@ func (d *Debugger) checkpointIfDue(elapsed time.Duration) {
 	if base := p.checkpoints[p.before(d.Count())].count; base != p.base {
 		p.base, p.elapsed = base, 0
 	}
-	if p.elapsed += elapsed; p.elapsed >= p.interval() && d.Count()-p.base >= minSteps && !d.waiting() {
+	p.elapsed += elapsed
+	if p.elapsed >= p.interval() && d.Count()-p.base >= minSteps && !d.waiting() {
 		_ = d.checkpoint() // on failure, going back only takes longer
 	}
 }
@@ -266,7 +268,8 @@ func (d *Debugger) findLast(ctx context.Context, limit uint64, listen func() (st
 			}
 			return false
 		})
-		if stop(); outcome == Interrupted {
+		stop()
+		if outcome == Interrupted {
 			return limit, Interrupted
 		} else if reason == Hit {
 			return count, Hit

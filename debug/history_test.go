@@ -64,7 +64,8 @@ name:	.asciz	"/log"`)
 	r.must(os.WriteFile(path, []byte("mine"), 0o666))
 	for n := range r.Count() + 1 {
 		r.ReverseStep(n)
-		if r.Step(r.ctx, n); !r.state().Equal(end) {
+		r.Step(r.ctx, n)
+		if !r.state().Equal(end) {
 			t.Fatalf("%d steps back and forward", n)
 		}
 	}
@@ -154,7 +155,8 @@ func TestHistoryKeepsToItsBudget(t *testing.T) {
 		// A long way back leaves a checkpoint, whatever the time.
 		r.Step(r.ctx, 1_500_000)
 		r.ReverseStep(1)
-		if states[r.Count()] = r.value("$r2 ^ $r13 ^ *(target+4000)"); r.History().Bytes > budget {
+		states[r.Count()] = r.value("$r2 ^ $r13 ^ *(target+4000)")
+		if r.History().Bytes > budget {
 			t.Fatalf("%+v", r.History())
 		}
 	}

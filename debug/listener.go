@@ -179,7 +179,8 @@ func (e *listener) watchPhysical(p *Point) {
 		}
 		at := Place{Address: max(p.At.Address, uint32(t.Address)), Space: Physical}
 		h := e.report(p, d.master(t.By, t.Write), &at)
-		if h.touch = *t; t.Write {
+		h.touch = *t
+		if t.Write {
 			h.written = Place{Address: p.At.Address, Space: Physical}
 		}
 	}))

@@ -158,8 +158,10 @@ func (d *Debugger) readPhysical(a addr.Physical, part []byte) error {
 	for i := range part {
 		at := a + addr.Physical(i)
 		value, ok := d.m.Bus.Peek(at&^3, bus.Word)
-		if value = bus.Lane(value, uint32(at), bus.Byte); !ok {
-			if value, ok = d.m.Bus.Peek(at, bus.Byte); !ok {
+		value = bus.Lane(value, uint32(at), bus.Byte)
+		if !ok {
+			value, ok = d.m.Bus.Peek(at, bus.Byte)
+			if !ok {
 				return fmt.Errorf("nothing answers at physical %v", at)
 			}
 		}

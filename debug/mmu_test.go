@@ -78,7 +78,8 @@ func (r *rig) walk(at string, access debug.Access) debug.Walk {
 // accessStepper takes an access to its end, and returns a line for each stage.
 func (r *rig) accessStepper() (lines []string) {
 	for s := (debug.MMUStep{}); !s.Last; {
-		if s = r.StepMMU(r.ctx, false); s.Stage != nil {
+		s = r.StepMMU(r.ctx, false)
+		if s.Stage != nil {
 			s.Lines = []string{s.Stage.Meaning}
 		}
 		lines = append(lines, s.Name+": "+strings.Join(s.Lines, "; "))

@@ -78,7 +78,8 @@ func (d *Debugger) forward(ctx context.Context, limit uint64, g goal) (stop Stop
 		return len(stop.Hits) > 0 || slices.Contains(g.addresses, d.m.CPU.PC()) && d.aboutToRun() && (g.reached == nil || g.reached())
 	})
 	e.close()
-	switch stop.Notes, stop.Stale = e.notes, e.stale; {
+	stop.Notes, stop.Stale = e.notes, e.stale
+	switch {
 	case stop.Reason == Hit && len(stop.Hits) == 0:
 		stop.Reason = Arrived
 	case stop.Reason == Arrived && d.Count() < limit:
@@ -116,7 +117,8 @@ func (d *Debugger) stopped(stop Stop) Stop {
 	}
 	for _, p := range slices.Clone(d.points) {
 		if slices.ContainsFunc(stop.Hits, func(r Report) bool { return r.Point == p.ID }) {
-			if p.Hits++; p.Once {
+			p.Hits++
+			if p.Once {
 				_ = d.Delete(p.ID)
 			}
 		}
@@ -254,9 +256,11 @@ func (d *Debugger) Goto(ctx context.Context, count uint64) (stop Stop) {
 	if count < d.start() {
 		count, stop.Reason = d.start(), NoHistory
 	}
-	if d.seek(min(count, d.history.frontier)); count > d.Count() {
+	d.seek(min(count, d.history.frontier))
+	if count > d.Count() {
 		d.breakAt(nil)
-		if stop.Reason = d.advance(ctx, min(count, d.options.Limit), nil); stop.Reason == Arrived && d.Count() < count {
+		stop.Reason = d.advance(ctx, min(count, d.options.Limit), nil)
+		if stop.Reason == Arrived && d.Count() < count {
 			stop.Reason = Limited
 		}
 	}
@@ -295,7 +299,8 @@ func (d *Debugger) ReverseContinue(ctx context.Context) Stop {
 		found := note(d.Count()-1, e.reports())
 		return note(d.Count(), d.breakpointsHere()) || found
 	})
-	if stop.Reason = reason; reason != Hit {
+	stop.Reason = reason
+	if reason != Hit {
 		to, stop.Hits = count, nil
 	}
 	d.seek(to)

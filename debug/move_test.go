@@ -28,7 +28,8 @@ func TestBacktracesOfCompiledCode(t *testing.T) {
 				}
 				r.Step(r.ctx, 1)
 				if n := len(returns); calling > 0 {
-					if calling--; calling == 0 {
+					calling--
+					if calling == 0 {
 						returns = append(returns, addr.Logical(r.value("$r1")))
 					}
 				} else if n > 0 && r.Location().Address == returns[n-1] {
@@ -41,7 +42,8 @@ func TestBacktracesOfCompiledCode(t *testing.T) {
 					got = append(got, c.Address)
 				}
 				if !slices.Equal(got, returns) && calling == 0 {
-					if wrong++; wrong < 3 {
+					wrong++
+					if wrong < 3 {
 						t.Errorf("%s, stripped %v, at %+v: %v, want %v", name, stripped, r.Location(), got, returns)
 					}
 				}

@@ -79,7 +79,8 @@ again:	subu	r14,r14,1
 		for r.ReverseContinue(r.ctx).Reason == debug.Hit {
 			back = append(back, r.value("100*$process + $r14"))
 		}
-		if slices.Reverse(back); c.point.Ignore == 0 && !c.point.Once {
+		slices.Reverse(back)
+		if c.point.Ignore == 0 && !c.point.Once {
 			equal(t, back, c.want)
 		}
 	}

@@ -110,7 +110,8 @@ func (d *Debugger) findStaleCause(ctx context.Context, s *Stale) {
 			}
 			d.watchWords(&undo, watched, func(at addr.Physical, by event.Master) {
 				_, is := unit.Stale(entry)
-				if d.pause(); is && !was {
+				d.pause()
+				if is && !was {
 					cause = fmt.Sprintf("%s changed the %v at %v from %s to %s", d.writer(by), steps[slices.Index(watched, at)].Stage, at,
 						descriptorText(cmmu.Descriptor(values[at])), descriptorText(cmmu.Descriptor(d.peek(at))))
 				}

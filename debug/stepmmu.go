@@ -112,7 +112,8 @@ func stagesOf(w Walk, from Location) (steps []MMUStep) {
 func (t *accessStepper) add(name string, lines ...string) {
 	last := t.current
 	if n := len(t.queue); n > 0 {
-		if last = t.queue[n-1]; last.Name == name && last.Stage == nil {
+		last = t.queue[n-1]
+		if last.Name == name && last.Stage == nil {
 			for _, line := range lines {
 				t.queue[n-1].Lines = appendBounded(t.queue[n-1].Lines, line)
 			}
@@ -176,10 +177,12 @@ func (d *Debugger) takeStep(ctx context.Context, t *accessStepper) *Stop {
 		}
 	}))
 	stop := d.forward(ctx, from+1, goal{})
-	if undo.run(); d.Count() > from {
+	undo.run()
+	if d.Count() > from {
 		finish()
 	}
-	switch stop.Notes, t.stepped = nil, true; {
+	stop.Notes, t.stepped = nil, true
+	switch {
 	case d.Count() == from:
 		t.add("access", "not made")
 	case !faulted:

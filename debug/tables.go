@@ -137,7 +137,8 @@ func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
 		if before, index := copies[t.Address.Frame()], t.Address.Offset()/4; before != nil {
 			w := descriptorWrite{in, t.Address &^ 3, t.By, before[index], cmmu.Descriptor(d.peek(t.Address &^ 3)), t.Length}
 			w.maps.Address += index * choose[uint32](in.segments, cmmu.SegmentSize, addr.PageSize)
-			if refresh(t.Address, t.Length); isTable {
+			refresh(t.Address, t.Length)
+			if isTable {
 				report(w)
 			}
 		}
@@ -153,7 +154,8 @@ func (d *Debugger) tableIn(f addr.Frame, active map[addr.Frame]table) (t table, 
 		return t, ok
 	}
 	info := d.m.VM().Frame(f)
-	if t.segments = info.Use == vm.SegmentTable; len(info.Mappings) > 0 {
+	t.segments = info.Use == vm.SegmentTable
+	if len(info.Mappings) > 0 {
 		t.maps = *placeOf(info.Mappings[0].Owner, info.Mappings[0].Page, f)
 	} else {
 		t.maps = active[f].maps

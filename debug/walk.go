@@ -60,7 +60,8 @@ type Stage struct {
 // the access would use a stale PATC entry, Walk searches the history for the
 // cause.
 func (d *Debugger) Walk(ctx context.Context, p Place, a Access) (Walk, error) {
-	if p = d.Resolve(p); p.Space == Physical {
+	p = d.Resolve(p)
+	if p.Space == Physical {
 		return Walk{}, errors.New("a physical address is not translated: try frame")
 	}
 	if _, err := d.spaceOf(p); err != nil && (d.m.VM() != nil || p.PID != 0) {

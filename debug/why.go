@@ -40,7 +40,8 @@ type Happening struct {
 // Why returns the history of p's page up to the current count. It replays the
 // whole run to collect it, so a normal run pays nothing for this feature.
 func (d *Debugger) Why(ctx context.Context, p Place) (Story, error) {
-	if p = d.Resolve(p); p.Space == Physical {
+	p = d.Resolve(p)
+	if p.Space == Physical {
 		f := d.Frame(addr.Physical(p.Address).Frame())
 		if len(f.Mappings) == 0 || f.Use == SegmentTable || f.Use == PageTable {
 			return Story{}, fmt.Errorf("no page leads to %s, which is %v", words.Frame(f.Number), f.Use)
@@ -85,7 +86,8 @@ func (d *Debugger) nowText(p Place) string {
 	marks := choose(f.Used, cmmu.Used, 0) | choose(f.Modified, cmmu.Modified, 0)
 	if d.m.VM() == nil { // the frame's bits would include those of the guest kernel's own mapping
 		found := d.m.Data.LookupTables(p.request())
-		if marks = found.Flags & (cmmu.Used | cmmu.Modified); found.Fault != event.NoFault || d.m.Data.Lookup(p.request()).Via < event.ViaPATC {
+		marks = found.Flags & (cmmu.Used | cmmu.Modified)
+		if found.Fault != event.NoFault || d.m.Data.Lookup(p.request()).Via < event.ViaPATC {
 			return fmt.Sprintf("It is now in %s, but not by way of the tables.", words.Frame(f.Number))
 		}
 	}

@@ -24,7 +24,8 @@ func (h *pageTracker) followBoard(w Walk) {
 	d.watchWords(&h.undo, watched, func(at addr.Physical, by event.Master) {
 		old, now := values[at], cmmu.Descriptor(d.peek(at))
 		// If neither value is valid, the frame may not be a table yet.
-		if values[at] = now; by == event.ByCMMU || old == now || (old|now)&cmmu.Valid == 0 {
+		values[at] = now
+		if by == event.ByCMMU || old == now || (old|now)&cmmu.Valid == 0 {
 			return
 		}
 		l := h.add(0, "%s changed its %v from %s to %s", d.writer(by), stages[at], descriptorText(old), descriptorText(now))

@@ -64,7 +64,8 @@ func (h *pageTracker) onKernelEvent(e event.Event) {
 	case *event.Wire:
 		if h.owns(e.Owner) && e.Page == h.page {
 			l := h.add(e.Owner, "it was %s", d.wireText(e))
-			if l.unmarked = l.unmarked && !e.Modified; e.Action == event.Unwired && l.unmarked {
+			l.unmarked = l.unmarked && !e.Modified
+			if e.Action == event.Unwired && l.unmarked {
 				l.unwiredAt = d.caller(e.Caller)
 			}
 		}
@@ -101,7 +102,8 @@ func (h *pageTracker) attribute(e *event.VMCall) {
 func (l *pageLog) onPaging(e *event.Paging) {
 	switch e.Action {
 	case event.Drop:
-		if l.frame = 0; l.unmarked {
+		l.frame = 0
+		if l.unmarked {
 			l.conclusion = "The data that DMA wrote is lost. Nothing set M afterwards, so the pager took the page for unchanged."
 			if l.unwiredAt != "" {
 				l.conclusion += fmt.Sprintf(" The driver should have marked it before it unwired it at %s, as vm_mark_and_unwire_memory does.", l.unwiredAt)

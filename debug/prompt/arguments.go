@@ -50,11 +50,13 @@ func (c *call) lastWord(words ...string) string {
 // number consumes an expression and checks its range. It returns fallback if
 // there is no argument.
 func (c *call) number(fallback, lowest, highest int64) (int64, error) {
-	if c.rest = strings.TrimSpace(strings.TrimPrefix(c.rest, ",")); c.rest == "" {
+	c.rest = strings.TrimSpace(strings.TrimPrefix(c.rest, ","))
+	if c.rest == "" {
 		return fallback, nil
 	}
 	v, rest, err := c.d.Evaluate(c.rest, 0)
-	if c.rest = rest; err == nil && (v.Number < lowest || v.Number > highest) {
+	c.rest = rest
+	if err == nil && (v.Number < lowest || v.Number > highest) {
 		err = fmt.Errorf("%d is not from %d to %d", v.Number, lowest, highest)
 	}
 	return v.Number, err
@@ -131,7 +133,8 @@ func (c *call) location() (t target, err error) {
 		c.rest, size = expr.Target(c.rest[star:])
 	}
 	c.rest = words + strings.TrimSpace(c.rest)
-	if t, err = c.address(); size != 0 {
+	t, err = c.address()
+	if size != 0 {
 		t.size = uint32(size)
 	}
 	return t, err

@@ -56,7 +56,8 @@ func (d *Driver) write(text string) {
 // Do runs one command, and reports whether it succeeded. An error message is
 // prefixed with origin.
 func (d *Driver) Do(ctx context.Context, origin, line string) bool {
-	if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+	line = strings.TrimSpace(line)
+	if line == "" || line[0] == '#' {
 		return true
 	}
 	if d.Echo && !d.JSON {
@@ -81,7 +82,8 @@ func (d *Driver) Do(ctx context.Context, origin, line string) bool {
 	if printed, midLine := d.Debugger.Printed(); midLine && printed != d.printed || ctx.Err() != nil && origin == "" {
 		d.printed, result.Text = printed, "\n"+result.Text
 	}
-	if d.write(result.Text); err != nil {
+	d.write(result.Text)
+	if err != nil {
 		fmt.Fprintf(d.Errors, "%s%v\n", origin, err)
 	}
 	return err == nil

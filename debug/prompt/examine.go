@@ -23,7 +23,8 @@ type format struct {
 }
 
 func (c *call) format() (f format, err error) {
-	if f.count = 1; !strings.HasPrefix(c.rest, "/") {
+	f.count = 1
+	if !strings.HasPrefix(c.rest, "/") {
 		return f, nil
 	}
 	text := c.word()[1:]
@@ -36,8 +37,11 @@ func (c *call) format() (f format, err error) {
 	for _, letter := range []byte(strings.ToLower(letters)) {
 		if i := strings.IndexByte("bhwg", letter); i >= 0 {
 			f.size = 1 << i
-		} else if f.letter = letter; strings.IndexByte("xduotcafsi", letter) < 0 {
-			return f, fmt.Errorf("%q is neither a format (x, d, u, o, t, c, a, f, s, i) nor a unit (b, h, w, g)", letter)
+		} else {
+			f.letter = letter
+			if strings.IndexByte("xduotcafsi", letter) < 0 {
+				return f, fmt.Errorf("%q is neither a format (x, d, u, o, t, c, a, f, s, i) nor a unit (b, h, w, g)", letter)
+			}
 		}
 	}
 	return f, nil
@@ -76,16 +80,19 @@ func (c *call) print() error {
 		return c.usageError()
 	}
 	v, rest, err := c.d.Evaluate(c.rest, of.PID)
-	if c.rest = rest; err != nil {
+	c.rest = rest
+	if err != nil {
 		return err
 	} else if err := c.done(); err != nil {
 		return err
 	}
 	value := uint64(v.Number)
-	if c.value, f.size = v.Number, 8; v.Number >= math.MinInt32 && v.Number <= math.MaxUint32 {
+	c.value, f.size = v.Number, 8
+	if v.Number >= math.MinInt32 && v.Number <= math.MaxUint32 {
 		value, f.size = uint64(uint32(value)), 4
 	}
-	if of.Address, of.Named = uint32(value), v.Named; f.letter != 0 {
+	of.Address, of.Named = uint32(value), v.Named
+	if f.letter != 0 {
 		c.linef("%s", c.formatted(f, value))
 	} else if symbol := c.d.Describe(of); symbol != "" && f.size == 4 {
 		c.linef("%d = %#x <%s>", v.Number, value, symbol)

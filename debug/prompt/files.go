@@ -128,7 +128,8 @@ func (c *call) source() error {
 		if r, err = c.Execute(c.ctx, lines[i]); err != nil {
 			err = fmt.Errorf("%s:%d: %w", path, i+1, err)
 		}
-		if c.text.WriteString(r.Text); r.Value != nil {
+		c.text.WriteString(r.Text)
+		if r.Value != nil {
 			values = append(values, r.Value)
 		}
 	}

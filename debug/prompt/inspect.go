@@ -88,7 +88,8 @@ func (c *call) backtrace() error {
 		}
 		c.linef("#%-2d %s", i, words.Label(f.Address, f.Symbol))
 	}
-	if c.value = calls; len(calls) >= debug.MaxBacktrace {
+	c.value = calls
+	if len(calls) >= debug.MaxBacktrace {
 		c.linef("and perhaps more")
 	}
 	return err
@@ -105,7 +106,8 @@ func (c *call) disassemble() error {
 	length := int64(choose(t.size == 0, 4*defaultLines, t.size))
 	if c.rest != "" {
 		relative := strings.HasPrefix(strings.TrimLeft(c.rest, ", "), "+")
-		if length, err = c.number(0, 0, 1<<32); !relative {
+		length, err = c.number(0, 0, 1<<32)
+		if !relative {
 			length -= int64(t.Address)
 		}
 		if err == nil && (length <= 0 || length > 4*maxLines) {
@@ -128,7 +130,8 @@ func (c *call) showCode(lines []debug.Line) error {
 			rows = append(rows, row(marks+words.Label(l.Address, l.Symbol), choose(l.Error == "", fmt.Sprintf("%08x", l.Word), ""), instruction(l)))
 		}
 	}
-	if c.value = lines; len(rows) == 0 {
+	c.value = lines
+	if len(rows) == 0 {
 		return errors.New(lines[0].Error)
 	}
 	c.table(rows)
@@ -150,7 +153,8 @@ func (c *call) set() error {
 		c.rest = before
 	}
 	left, right, found := strings.Cut(c.rest, "=")
-	if left, c.rest = strings.TrimSpace(left), strings.TrimSpace(right); !found || left == "" || c.rest == "" {
+	left, c.rest = strings.TrimSpace(left), strings.TrimSpace(right)
+	if !found || left == "" || c.rest == "" {
 		return c.usageError()
 	}
 	value, err := c.number(0, -1<<31, 1<<32-1)

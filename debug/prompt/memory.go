@@ -118,7 +118,8 @@ func (c *call) heap() error {
 	for _, a := range all {
 		rows = append(rows, row(a.Address, a.Bytes, choose(a.Wired, "wired", "unwired"), a.Routine, a.Caller))
 	}
-	if c.value = all; len(all) == 0 {
+	c.value = all
+	if len(all) == 0 {
 		rows = []string{"The kernel's heap is empty."}
 	}
 	c.table(rows)
@@ -137,7 +138,8 @@ func (c *call) cache() error {
 		if err == nil {
 			from, err = c.d.Translate(p)
 		}
-		if from, n = from.Page(), addr.PageSize; err != nil {
+		from, n = from.Page(), addr.PageSize
+		if err != nil {
 			return err
 		}
 	}
@@ -151,7 +153,8 @@ func (c *call) cache() error {
 		}
 	}
 	stats := unit.Stats()
-	if c.value = lines; !listed {
+	c.value = lines
+	if !listed {
 		c.value = stats
 		c.paragraph(fmt.Sprintf("Snooping is %s. There have been %d hits, %d misses and %d copy-backs.", choose(unit.Snoops(), "on", "off"), stats.CacheHits, stats.CacheMisses, stats.CopyBacks))
 	} else if len(lines) > 0 {

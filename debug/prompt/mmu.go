@@ -92,7 +92,8 @@ func (c *call) stepMMU() (err error) {
 	var steps []debug.MMUStep
 	for ; n > 0; n -= choose[int64](all && !steps[len(steps)-1].Last, 0, 1) {
 		s := c.d.StepMMU(c.ctx, fetch)
-		if steps = append(steps, s); s.First {
+		steps = append(steps, s)
+		if s.First {
 			c.showLocation(s.From)
 			c.showAccess(s.Walk)
 		}
@@ -133,7 +134,8 @@ func (c *call) why() error {
 	if len(story.Happenings) == 0 {
 		c.linef("  Nothing has happened to it since history began.")
 	}
-	if c.paragraph(story.Now); story.Conclusion != "" {
+	c.paragraph(story.Now)
+	if story.Conclusion != "" {
 		c.paragraph(story.Conclusion)
 	}
 	return nil
@@ -157,7 +159,8 @@ func (c *call) atc() error {
 		c.table(rows)
 		shown = append(shown, atc)
 	}
-	if c.value = shown; shown == nil {
+	c.value = shown
+	if shown == nil {
 		return c.usageError()
 	}
 	return nil

@@ -43,7 +43,8 @@ func pointCommands() []command {
 // takeCondition takes "if CONDITION" from the end.
 func (c *call) takeCondition() (string, error) {
 	before, condition, found := strings.Cut(" "+strings.ReplaceAll(c.rest, "\t", " ")+" ", " if ")
-	if c.rest, condition = strings.TrimSpace(before), strings.TrimSpace(condition); found && condition == "" {
+	c.rest, condition = strings.TrimSpace(before), strings.TrimSpace(condition)
+	if found && condition == "" {
 		return "", c.usageError()
 	}
 	return condition, nil
@@ -70,7 +71,8 @@ func (c *call) add(p debug.Point, read func(*debug.Point) error) (err error) {
 func (c *call) breakAt(once bool) error {
 	return c.add(debug.Point{Kind: debug.Break, Once: once}, func(p *debug.Point) error {
 		t, err := c.location()
-		if p.At = t.Place; !t.given {
+		p.At = t.Place
+		if !t.given {
 			p.At.Address = uint32(c.d.Location().Address)
 		}
 		return err
@@ -80,7 +82,8 @@ func (c *call) breakAt(once bool) error {
 // span takes an address and a length.
 func (c *call) span(p *debug.Point, length uint32) error {
 	t, err := c.location()
-	if p.At = t.Place; err != nil || !t.given {
+	p.At = t.Place
+	if err != nil || !t.given {
 		return err
 	}
 	n, err := c.number(int64(cmp.Or(t.size, length)), 1, debug.MaxWatch)
@@ -103,7 +106,8 @@ func (c *call) watch(kind debug.PointKind) error {
 
 func (c *call) catch() error {
 	return c.add(debug.Point{Kind: debug.Catch}, func(p *debug.Point) (err error) {
-		if p.Event = strings.ToLower(c.word()); p.Event == "" {
+		p.Event = strings.ToLower(c.word())
+		if p.Event == "" {
 			return fmt.Errorf("catch what? Choose from %s", strings.Join(catchWords(c.Session, nil), ", "))
 		}
 		if strings.HasPrefix(p.Event, "vm_") { // a routine's name implies the event
@@ -130,8 +134,11 @@ func catchWords(s *Session, before []string) (names []string) {
 		for _, c := range debug.Catches() {
 			names = append(names, c.Name)
 		}
-	} else if names = s.Debugger.CatchNames(before[0]); len(names) == 0 {
-		names = s.expressionWords()
+	} else {
+		names = s.Debugger.CatchNames(before[0])
+		if len(names) == 0 {
+			names = s.expressionWords()
+		}
 	}
 	return names
 }
@@ -201,7 +208,8 @@ func (c *call) ignore() error {
 
 func (c *call) listPoints() error {
 	all, rows := c.d.Points(), []string{row("N", "Kind", "Hits", "What")}
-	if c.value = all; len(all) == 0 {
+	c.value = all
+	if len(all) == 0 {
 		c.paragraph("There is no breakpoint, watchpoint or catch.")
 		return c.done()
 	}

@@ -31,7 +31,8 @@ func (c *call) registers() error {
 		}
 	}
 	names := strings.Fields(strings.ToLower(strings.ReplaceAll(c.rest, "$", "")))
-	if c.value = values; len(names) == 0 {
+	c.value = values
+	if len(names) == 0 {
 		for first := range 8 {
 			var cells []string
 			for n := first; n < 32; n += 8 {

@@ -75,7 +75,8 @@ func (c *call) next() error {
 	stop := debug.Stop{Location: c.d.Location()}
 	for ; n > 0 && stop.Reason == debug.Arrived; n-- {
 		stale := stop.Stale
-		if stop = c.d.Next(c.ctx); len(stale) > 0 {
+		stop = c.d.Next(c.ctx)
+		if len(stale) > 0 {
 			stop.Stale = stale
 		}
 	}

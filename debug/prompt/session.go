@@ -41,14 +41,16 @@ type Result struct {
 
 // Execute runs one command. With an error there may be text too.
 func (s *Session) Execute(ctx context.Context, line string) (Result, error) {
-	if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+	line = strings.TrimSpace(line)
+	if line == "" || line[0] == '#' {
 		return Result{}, nil
 	} else if len(line) > maxLine {
 		return Result{}, fmt.Errorf("a command may have no more than %d characters", maxLine)
 	}
 	name, rest := splitCommand(line)
 	command, err := find(name)
-	if s.repeatLine = ""; err != nil {
+	s.repeatLine = ""
+	if err != nil {
 		return Result{}, err
 	}
 	if command.repeats {

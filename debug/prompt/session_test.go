@@ -152,7 +152,8 @@ func look(t *testing.T, recorder *trace.Recorder, spans [][2]uint64) {
 			}
 		}
 	}
-	if d.Goto(t.Context(), longestRun); answered < 150 {
+	d.Goto(t.Context(), longestRun)
+	if answered < 150 {
 		t.Errorf("only %d commands were answered", answered)
 	}
 }

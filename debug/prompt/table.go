@@ -87,7 +87,8 @@ func fixed(words ...string) func(*Session, []string) []string {
 // word starts.
 func (s *Session) Complete(line string) (start int, words []string) {
 	name, _ := splitCommand(strings.TrimLeft(line, " "))
-	if start = strings.LastIndex(line, " ") + 1; strings.TrimSpace(line[:start]) == "" {
+	start = strings.LastIndex(line, " ") + 1
+	if strings.TrimSpace(line[:start]) == "" {
 		words = commandNames()
 	} else if c, err := find(name); err == nil && c.words != nil {
 		words = c.words(s, strings.Fields(line[:start])[1:])

@@ -159,7 +159,8 @@ func (v *viewer) press(g inputEvent) {
 
 func (v *viewer) selectFrame(f addr.Frame) {
 	s := v.shown
-	if v.selected = &f; !s.span.has(f) && int(f) < len(s.frames) {
+	v.selected = &f
+	if !s.span.has(f) && int(f) < len(s.frames) {
 		v.zoom = spanAround(int(f), s.span.count, len(s.frames))
 	}
 }

@@ -42,7 +42,8 @@ func (k keyboard) press(keys string) {
 // Connect makes the window a machine's terminal. What the guest prints still goes to
 // the configuration's streams too. If script is not nil, it is typed.
 func (w *Window) Connect(config *machine.Config, script io.Reader) {
-	if config.Host.Stdin = w.keyboard; script != nil {
+	config.Host.Stdin = w.keyboard
+	if script != nil {
 		go func() { _, _ = io.Copy(w.keyboard, script) }() // it ends with the script, or the process
 	}
 	if config.Host.Line != nil {

@@ -147,7 +147,8 @@ func (p *painter) drawPATC(i int, title string) {
 	p.panel(patcPanel(i), title, fmt.Sprintf("%d of %d", len(atc.PATC), cmmu.PATCSize), "space, page → frame  ·  click to walk")
 	for slot := range cmmu.PATCSize {
 		b := patcEntry(i, slot)
-		if p.fill(box{b.x, b.y + 1, 3, b.h - 2}, raised); !slices.ContainsFunc(atc.PATC, func(e debug.Entry) bool { return e.Slot == slot }) {
+		p.fill(box{b.x, b.y + 1, 3, b.h - 2}, raised)
+		if !slices.ContainsFunc(atc.PATC, func(e debug.Entry) bool { return e.Slot == slot }) {
 			p.text(b.x+7, b.y+9.5, monoSmall, words.Choose(slot == atc.Next, faint, rule), words.Choose(slot == atc.Next, "next", "·"))
 		}
 	}

@@ -17,7 +17,8 @@ type painter struct {
 
 // paint draws on the canvas's picture, or on a new one if it has none of the right size.
 func (p *painter) paint(s *scene, scale float64) *image.RGBA {
-	if p.scene = s; scale != p.scale {
+	p.scene = s
+	if scale != p.scale {
 		p.scale, p.fonts = scale, newFonts(scale)
 	}
 	all := box{0, 0, pane.Width, pane.Height}

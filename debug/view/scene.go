@@ -123,7 +123,8 @@ func (v *viewer) captureConsole(s *scene) {
 	v.terminal.Print(fresh)
 	v.printed, v.back = text, min(max(v.back, 0), v.terminal.Past())
 	x, y, shown := v.terminal.Cursor()
-	if s.lines, s.back, s.cursor = v.terminal.Screen(v.back), v.back, image.Pt(x, y+v.back); !shown {
+	s.lines, s.back, s.cursor = v.terminal.Screen(v.back), v.back, image.Pt(x, y+v.back)
+	if !shown {
 		s.cursor.Y = vt.Rows
 	}
 
@@ -131,7 +132,8 @@ func (v *viewer) captureConsole(s *scene) {
 	if p, ok := screen.(*image.Paletted); ok && !v.tabChosen {
 		v.showScreen = slices.ContainsFunc(p.Pix, func(index uint8) bool { return index != 0 })
 	}
-	if s.hasScreen = screen != nil; v.showScreen {
+	s.hasScreen = screen != nil
+	if v.showScreen {
 		s.screen = screen
 	}
 }
@@ -168,7 +170,8 @@ func (v *viewer) excerpt(used addr.Physical) excerpt {
 }
 
 func (v *viewer) captureFrames(s *scene) {
-	if s.span = v.zoom; s.span.count == 0 {
+	s.span = v.zoom
+	if s.span.count == 0 {
 		end := len(s.frames)
 		for end > 0 && isEmpty(s.frames[end-1].Use) {
 			end--

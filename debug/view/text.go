@@ -134,7 +134,8 @@ func (c *canvas) fit(s style, text string, w float64) string {
 	}
 	w -= c.width(s, "…")
 	for i, r := range text {
-		if w -= c.width(s, string(r)); w < 0 {
+		w -= c.width(s, string(r))
+		if w < 0 {
 			return text[:i] + "…"
 		}
 	}

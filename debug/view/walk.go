@@ -166,7 +166,8 @@ func (p *painter) drawTable(i int) {
 		at, r, ink, face := e.first+addr.Physical(4*row), rowBox(i, row), words.Choose(word == 0, faint, muted), mono
 		if at == e.used {
 			p.round(r, 3, g.tint(hue).over(well, 0.25))
-			if ink, face = bright, monoBold; i < 2 {
+			ink, face = bright, monoBold
+			if i < 2 {
 				word = s.Value // the value that the walk read, which the kernel may since have changed
 			}
 		}
@@ -250,7 +251,8 @@ func (p *painter) drawVerdict(b box) {
 	}
 	p.round(b, 6, ink.over(surface, 0.12))
 	p.text(b.x+12, b.centre().y+4.5, heading, ink, label)
-	if b.x, b.w = b.x+106, b.w-114; p.width(prose, text) <= b.w {
+	b.x, b.w = b.x+106, b.w-114
+	if p.width(prose, text) <= b.w {
 		p.text(b.x, b.centre().y+4.5, prose, plain, text)
 	} else {
 		p.paragraph(box{b.x, b.y + 5, min(b.w, p.width(prose, text)/2+90), 34}, plain, text)

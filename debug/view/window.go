@@ -163,7 +163,8 @@ func (w *Window) handle(ctx context.Context, v *viewer, g inputEvent) {
 		w.publish(&busy)
 		close(shown)
 	})
-	if v.handle(ctx, g); !timer.Stop() {
+	v.handle(ctx, g)
+	if !timer.Stop() {
 		<-shown
 		w.cancel.Store(nil)
 	}

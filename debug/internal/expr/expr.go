@@ -96,7 +96,8 @@ func (p *parser) binary(above int) Expr {
 }
 
 func (p *parser) unary() Expr {
-	if p.depth++; p.depth > MaxDepth {
+	p.depth++
+	if p.depth > MaxDepth {
 		return p.fail("an expression may be nested no more than %d deep", MaxDepth)
 	}
 	defer func() { p.depth-- }()
@@ -239,7 +240,8 @@ func (t cType) convert(v int64) int64 {
 func Target(text string) (address string, size int) {
 	p := &parser{rest: text}
 	p.accept("*")
-	if address = p.rest; p.accept("(") {
+	address = p.rest
+	if p.accept("(") {
 		if t, ok := p.cast(); ok && t.pointer {
 			return p.rest, t.size
 		}

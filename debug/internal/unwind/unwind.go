@@ -73,8 +73,10 @@ func (f Frame) Caller(p Program) (Frame, bool) {
 func (f *Frame) has(n uint8) bool { return f.known>>n&1 != 0 }
 
 func (f *Frame) set(n uint8, w word) {
-	if n %= 32; n != 0 {
-		if f.r[n], f.known = w.value, f.known&^(1<<n); w.known {
+	n %= 32
+	if n != 0 {
+		f.r[n], f.known = w.value, f.known&^(1<<n)
+		if w.known {
 			f.known |= 1 << n
 		}
 	}
@@ -108,7 +110,8 @@ func (f Frame) follow(p Program) (Frame, bool) {
 		next, returns := f.PC+4, in.Op == isa.Jmp && in.S2() == link
 		target, _ := in.Target(f.PC)
 		if in.Op == isa.Jmp {
-			if target = addr.Logical(f.r[in.S2()]); !f.has(in.S2()) {
+			target = addr.Logical(f.r[in.S2()])
+			if !f.has(in.S2()) {
 				continue
 			}
 		}

@@ -88,7 +88,8 @@ func (t *Terminal) processByte(c byte) {
 	case c < ' ' && c != escape || c == 0x7f:
 		t.control(c)
 	default:
-		if t.pending = append(t.pending, c); c != escape && utf8.FullRune(t.pending) {
+		t.pending = append(t.pending, c)
+		if c != escape && utf8.FullRune(t.pending) {
 			r, _ := utf8.DecodeRune(t.pending)
 			t.pending = t.pending[:0]
 			t.put(r)
@@ -105,7 +106,8 @@ func (t *Terminal) control(c byte) {
 	case '\r':
 		at.x = 0
 	case '\n', '\v', '\f':
-		if t.index(); t.NewLine {
+		t.index()
+		if t.NewLine {
 			at.x = 0
 		}
 	}
@@ -132,7 +134,8 @@ func (t *Terminal) index() {
 		return
 	}
 	if t.top == 0 && t.normal == nil {
-		if t.scrollback = append(t.scrollback, t.screen[0]); len(t.scrollback) == 2*Scrollback {
+		t.scrollback = append(t.scrollback, t.screen[0])
+		if len(t.scrollback) == 2*Scrollback {
 			t.scrollback = slices.Delete(t.scrollback, 0, Scrollback)
 		}
 	}
@@ -141,7 +144,8 @@ func (t *Terminal) index() {
 
 // shift moves all of s along by n places, and leaves blanks behind.
 func shift[T Line | Cell](s []T, n int) {
-	if n = min(max(n, -len(s)), len(s)); n < 0 {
+	n = min(max(n, -len(s)), len(s))
+	if n < 0 {
 		clear(s[copy(s, s[-n:]):])
 	} else {
 		copy(s[n:], s)

@@ -39,7 +39,8 @@ func TestSequences(t *testing.T) {
 		{"UTF-8", "é\xc3a\xff", "é\ufffda\ufffd"},
 	} {
 		term := New()
-		if term.Print(c.in); text(term.Screen(0)) != c.want {
+		term.Print(c.in)
+		if text(term.Screen(0)) != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, text(term.Screen(0)), c.want)
 		}
 	}
@@ -61,7 +62,8 @@ func TestScrollback(t *testing.T) {
 	if got := text(term.Screen(5)); got != "first" || term.Past() != 1 {
 		t.Errorf("got %q, with %d lines past", got, term.Past())
 	}
-	if term.Print(strings.Repeat("\n", 5*Scrollback)); term.Past() != Scrollback {
+	term.Print(strings.Repeat("\n", 5*Scrollback))
+	if term.Past() != Scrollback {
 		t.Errorf("%d lines are kept", term.Past())
 	}
 }
@@ -72,7 +74,8 @@ func FuzzPrint(f *testing.F) {
 		whole, parts, n := New(), New(), min(int(cut), len(in))
 		whole.Print(in)
 		parts.Print(in[:n])
-		if parts.Print(in[n:]); whole.Screen(1) != parts.Screen(1) {
+		parts.Print(in[n:])
+		if whole.Screen(1) != parts.Screen(1) {
 			t.Error("the screen depends on where the text is cut")
 		}
 	})
