@@ -11,7 +11,7 @@ import (
 	"aviion/internal/input"
 )
 
-// DefaultContext is how many events are commonly shown before a difference.
+// DefaultContext is the default number of events shown before a difference.
 const DefaultContext = 8
 
 // Comparison says how to compare.
@@ -25,7 +25,8 @@ type Comparison struct {
 type Result struct {
 	Events     uint64      // that were equal
 	Difference *Difference // the first, or nil
-	// Notes tell what was left out, and how the headers differ. They are safe to print.
+	// Notes say what was left out of the comparison, and how the headers differ.
+	// They are safe to print.
 	Notes []string
 }
 
@@ -33,7 +34,7 @@ type Result struct {
 type source interface {
 	// next returns nil at the end. other is the record that the result is to match, or nil.
 	next(other *Record) (*Record, error)
-	// ending tells why next returned nil.
+	// ending says why next returned nil.
 	ending() string
 	Name() string
 }
@@ -52,16 +53,16 @@ type comparer struct {
 	Comparison
 	kinds   event.Kind
 	filters []Filter
-	from    uint64 // the first count that both have in full
+	from    uint64 // the first count that both traces record in full
 	foreign [2]bool
 	sides   [2]source
-	before  []string             // a ring
-	handles [2]map[string]string // for each side's handles, those of the other
+	before  []string             // a ring buffer of the latest equal lines
+	handles [2]map[string]string // maps each side's handles to the other side's
 	Result
 }
 
-// Diff compares two traces as far as their first difference. It takes only what
-// both were meant to record.
+// Diff compares two traces up to their first difference. It compares only the
+// events that both were configured to record.
 func Diff(a, b *Reader, how Comparison) (Result, error) {
 	c := comparer{Comparison: how, kinds: a.Header.Kinds & b.Header.Kinds, sides: [...]source{a, b}}
 	if err := c.reconcile(&a.Header, &b.Header); err != nil {
@@ -81,7 +82,8 @@ func (c *comparer) note(format string, args ...any) {
 	c.Notes = append(c.Notes, input.Printable(fmt.Sprintf(format, args...)))
 }
 
-// noteEmulators warns that a difference may be no fault of the guest's.
+// noteEmulators warns that a difference may come from the emulator's version
+// and not from the guest.
 func (c *comparer) noteEmulators(a, b *Header) {
 	if c.Difference != nil && a.emulator != b.emulator && a.Foreign == "" && b.Foreign == "" {
 		c.note("%s comes from %s, and %s from %s: the difference may be a correction in the emulator, and not a change in the guest",
@@ -122,13 +124,13 @@ func (c *comparer) reconcile(a, b *Header) error {
 }
 
 func (c *comparer) noteSettings(side source, own, other *Header) {
-	const mostNoted = 8
+	const maxNoted = 8
 	theirs := map[string]bool{}
 	for _, line := range other.setup.lines() {
 		theirs[line] = true
 	}
 	if only := slices.DeleteFunc(own.setup.lines(), func(line string) bool { return theirs[line] }); len(only) > 0 {
-		c.note("only %s has %.400s", side.Name(), strings.Join(only[:min(len(only), mostNoted)], ", "))
+		c.note("only %s has %.400s", side.Name(), strings.Join(only[:min(len(only), maxNoted)], ", "))
 	}
 }
 
@@ -172,8 +174,8 @@ func (c *comparer) run() error {
 	}
 }
 
-// differences compares two records of a kind. What another emulator's log does
-// not tell is taken to be the same.
+// differences compares two records of the same kind. A field that another
+// emulator's log lacks is treated as equal.
 func (c *comparer) differences(a, b *Record) (all []FieldDifference) {
 	check := func(name, x, y string) {
 		switch {
@@ -207,8 +209,8 @@ func (c *comparer) differences(a, b *Record) (all []FieldDifference) {
 // pairHandles reports whether two handles stand for the same open file. Their numbers
 // depend on how many files the emulator has opened for its own purposes.
 func (c *comparer) pairHandles(a, b string) bool {
-	const mostPairs = 1 << 16
-	if c.handles[0] == nil || len(c.handles[0]) >= mostPairs {
+	const maxPairs = 1 << 16
+	if c.handles[0] == nil || len(c.handles[0]) >= maxPairs {
 		c.handles = [...]map[string]string{{}, {}}
 	}
 	if c.handles[0][a] == "" && c.handles[1][b] == "" {

@@ -12,7 +12,7 @@ import (
 // maxContext bounds Comparison.Context.
 const maxContext = 1 << 16
 
-// Difference is where two runs first part.
+// Difference is the first point at which two runs diverge.
 type Difference struct {
 	// Count is how many instructions ran before it.
 	Count  uint64
@@ -25,8 +25,8 @@ type Difference struct {
 // Side is what one run did at a difference.
 type Side struct {
 	Name string
-	// Text is the event's line, and Kind its kind's name. If there is no event they
-	// are empty, and Ending tells why.
+	// Text is the event's line, and Kind its kind's name. If there is no event
+	// they are empty, and Ending says why.
 	Text, Kind, Ending string
 	Line               int
 	Count              uint64
@@ -59,7 +59,8 @@ func (c *comparer) explain(records [2]*Record, fields []FieldDifference) {
 	c.Difference = d
 }
 
-// placeOf reads on to the instruction's own line, if the record does not name it.
+// placeOf returns the instruction that caused a record. If the record does not
+// name it, placeOf reads ahead to the instruction's own line.
 func placeOf(r *Record, from source) *Place {
 	for count := r.Count; r != nil && r.Count == count; r, _ = from.next(&Record{Count: count}) {
 		if place, ok := r.Place(); ok {
@@ -110,7 +111,7 @@ func (d *Difference) String() string {
 		line("%s %s: %s in %s, %s in %s", a.Kind, f.Name, values[0], a.where(), values[1], b.where())
 	}
 	if len(d.Fields) == 0 {
-		line("%s, where %s", a.did(), b.did())
+		line("%s, where %s", a.summary(), b.summary())
 	}
 	return out.String()
 }
@@ -122,7 +123,7 @@ func (s *Side) where() string {
 	return fmt.Sprintf("%s:%d", s.Name, s.Line)
 }
 
-func (s *Side) did() string {
+func (s *Side) summary() string {
 	if s.Text == "" {
 		return s.Name + " " + s.Ending
 	}

@@ -19,7 +19,8 @@ func (t text) file(e *fileEvent) text {
 	return t
 }
 
-// target adds an operation, and the file and the place that it is for.
+// target appends a request's operation, and the file and offset that it applies
+// to.
 func (t text) target(r host.Request) text {
 	if t = t.word("", string(r.Op)); r.Path.Name != "" {
 		t = t.number("tree=", r.Path.Tree).quoted("path=", r.Path.Name)

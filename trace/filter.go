@@ -21,10 +21,11 @@ type Filter struct {
 	Counts    Ranges
 }
 
-// Range holds both its ends.
+// Range is an inclusive range of numbers.
 type Range struct{ First, Last uint64 }
 
-// Ranges is a set of numbers, and a flag's value. Empty, it stands for them all.
+// Ranges is a set of numbers, and can be used as a flag's value. An empty
+// Ranges matches every number.
 type Ranges []Range
 
 // Set adds a list such as "3,10-20,0x1000+0x100,5000-".
@@ -77,8 +78,9 @@ func (rs Ranges) format(verb string) string {
 	return strings.Join(items, ",")
 }
 
-// meet reports whether any of length numbers from first is in the set.
-func (rs Ranges) meet(first, length uint64) bool {
+// overlaps reports whether any of the length numbers that start at first is in
+// the set.
+func (rs Ranges) overlaps(first, length uint64) bool {
 	for _, r := range rs {
 		if first <= r.Last && (first >= r.First || r.First-first < length) {
 			return true
@@ -87,7 +89,8 @@ func (rs Ranges) meet(first, length uint64) bool {
 	return len(rs) == 0
 }
 
-// nextEdge returns the first number after n that may differ from it in being in the set.
+// nextEdge returns the first number after n at which a range starts or has
+// ended.
 func (rs Ranges) nextEdge(n uint64) uint64 {
 	edge := uint64(math.MaxUint64)
 	for _, r := range rs {
@@ -104,13 +107,13 @@ func (f *Filter) equal(g Filter) bool {
 	return slices.Equal(f.PIDs, g.PIDs) && slices.Equal(f.Addresses, g.Addresses) && slices.Equal(f.Counts, g.Counts)
 }
 
-func (f *Filter) passesMoment(count uint64, pid int) bool {
-	return f.Counts.meet(count, 1) && f.PIDs.meet(uint64(pid), 1)
+func (f *Filter) passesCountAndPID(count uint64, pid int) bool {
+	return f.Counts.overlaps(count, 1) && f.PIDs.overlaps(uint64(pid), 1)
 }
 
 // Passes reports whether a record is wanted. A stop always is.
 func (f *Filter) Passes(r *Record) bool {
-	return r.Kind == event.KindStop || f.passesMoment(r.Count, r.PID) && (len(f.Addresses) == 0 || f.passesAddress(r))
+	return r.Kind == event.KindStop || f.passesCountAndPID(r.Count, r.PID) && (len(f.Addresses) == 0 || f.passesAddress(r))
 }
 
 func (f *Filter) passesAddress(r *Record) bool {
@@ -141,5 +144,5 @@ func (f *Filter) passesAddress(r *Record) bool {
 	if r.Kind == event.KindException {
 		first &^= 3 // V and E
 	}
-	return err == nil && f.Addresses.meet(first, uint64(length))
+	return err == nil && f.Addresses.overlaps(first, uint64(length))
 }

@@ -23,8 +23,9 @@ func (p *printer) pid() int {
 	return 0
 }
 
-// line is an event as a trace has it, with no newline. Call it from a listener, as it
-// looks at the machine for the count, the process and the place.
+// line appends an event's trace line, with no newline. It must be called from a
+// listener, because it reads the current count, process and PC from the
+// machine.
 func (p *printer) line(t text, e event.Event) text {
 	t = text(strconv.AppendUint(t, p.machine.Clock.Instructions(), 10)).number("", p.pid()).event(e)
 	if in, ok := e.(*event.Instruction); ok {

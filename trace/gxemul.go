@@ -18,7 +18,7 @@ type gxemulLog struct {
 	any     bool
 
 	before, registers [32]uint32
-	dumped            bool // registers is newer than pending
+	dumped            bool // a register dump has followed the pending instructions
 }
 
 type gxemulInstruction struct {
@@ -27,7 +27,7 @@ type gxemulInstruction struct {
 	pc, word uint32
 	space    addr.Space
 	faulted  bool
-	writes   uint32 // a bit for each of values that is known
+	writes   uint32 // a bit for each valid element of values
 	values   [32]uint32
 }
 
@@ -52,21 +52,21 @@ func parseGXemul(line string) (in gxemulInstruction, ok bool) {
 	return in, false
 }
 
-func (g *gxemulLog) take(line string, number int) {
+func (g *gxemulLog) parseLine(line string, number int) {
 	if rest, ok := strings.CutPrefix(line, "cpu0:"); ok {
-		g.takeRegisters(rest)
+		g.parseRegisters(rest)
 	} else if name, ok := strings.CutPrefix(line, "[ exception "); ok {
-		g.takeException(name)
+		g.parseException(name)
 	} else if in, ok := parseGXemul(line); ok {
 		if len(g.pending) != 1 || !strings.Contains(line, " (d) ") {
-			g.settle()
+			g.assignWrites()
 		}
 		in.line, in.count = number, g.count
 		g.pending, g.count, g.any = append(g.pending, in), g.count+1, true
 	}
 }
 
-func (g *gxemulLog) takeRegisters(line string) {
+func (g *gxemulLog) parseRegisters(line string) {
 	for line = skipSpace(line); strings.HasPrefix(line, "r"); {
 		var name, value string
 		name, line = cutWord(line)
@@ -79,17 +79,19 @@ func (g *gxemulLog) takeRegisters(line string) {
 	}
 }
 
-// takeException drops an instruction that faulted, which our traces do not have.
-func (g *gxemulLog) takeException(name string) {
+// parseException marks an instruction that faulted. It will be dropped, because
+// our traces omit such instructions.
+func (g *gxemulLog) parseException(name string) {
 	if n := len(g.pending); n > 0 && !strings.HasPrefix(name, "INTERRUPT") && !strings.HasPrefix(name, "INSTRUCTION_ACCESS") {
 		op := isa.Decode(g.pending[n-1].word).Op
 		g.pending[n-1].faulted = op < isa.Tb0 || op > isa.Tbnd || strings.HasPrefix(name, "PRIVILEGE")
 	}
 }
 
-// settle gives each register's new value to the last instruction that wrote it.
-// One that changed with no cause goes to the last of all.
-func (g *gxemulLog) settle() {
+// assignWrites attributes each register's new value to the last pending
+// instruction that wrote it. A change that no instruction explains is
+// attributed to the last one.
+func (g *gxemulLog) assignWrites() {
 	var taken, changed uint32
 	for n := range g.registers {
 		if g.registers[n] != g.before[n] {
@@ -131,12 +133,12 @@ func (r *Reader) nextForeign() (*Record, error) {
 				return &r.record, err
 			}
 		case r.lines.scan():
-			g.take(r.lines.text, r.lines.number)
+			g.parseLine(r.lines.text, r.lines.number)
 		case r.lines.ahead != "":
-			g.take(r.lines.ahead, r.lines.aheadNumber)
+			g.parseLine(r.lines.ahead, r.lines.aheadNumber)
 			r.lines.ahead = ""
 		case len(g.pending) > 0:
-			g.settle()
+			g.assignWrites()
 		case !g.any && r.lines.err == nil:
 			return nil, fmt.Errorf("%s: a log from GXemul with no 88000 instruction in it: run gxemul with -i", r.name)
 		default:

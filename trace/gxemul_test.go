@@ -33,7 +33,7 @@ func runGXemul(t testing.TB, w io.Writer, limit int64, args ...string) *os.Proce
 	if _, err := io.CopyN(w, log, limit); err == nil {
 		_ = cmd.Process.Kill()
 	}
-	_ = cmd.Wait() // the log tells how far it got
+	_ = cmd.Wait() // the log shows how far it got
 	return cmd.ProcessState
 }
 

@@ -14,7 +14,8 @@ import (
 	"aviion/internal/version"
 )
 
-// formatVersion is that of the traces that this release writes. It reads all up to it.
+// formatVersion is the version of the traces that this release writes. It also
+// reads all earlier versions.
 const formatVersion = 2
 
 const (
@@ -24,11 +25,11 @@ const (
 	// dataPerLine is how many bytes go on one line, before they are encoded.
 	dataPerLine = 3 << 10
 	// The limits of a header.
-	maxCarried  = 1 << 30
+	maxEmbedded = 1 << 30
 	maxSettings = 1 << 17
 )
 
-// Header is what a trace says of itself.
+// Header is a trace's metadata.
 type Header struct {
 	Kinds  event.Kind
 	Filter Filter
@@ -44,7 +45,7 @@ type Header struct {
 	size     int // of the settings and of any data that has been kept
 }
 
-// Role is what an input is to the machine.
+// Role is the purpose of an input file in the machine.
 type Role string
 
 // The roles.
@@ -59,7 +60,7 @@ const (
 // Input is a file that the machine was assembled from.
 type Input struct {
 	Role   Role
-	Name   string // with nothing of the host's folders; not safe to print
+	Name   string // has no host directories; not safe to print
 	SHA256 string
 	data   []byte
 }
@@ -116,14 +117,14 @@ func (h *Header) filters() []filterSetting {
 	return []filterSetting{{"pids", "%d", &h.Filter.PIDs}, {"addresses", "%#x", &h.Filter.Addresses}, {"counts", "%d", &h.Filter.Counts}}
 }
 
-// read takes one directive. It keeps an input's data only if asked to.
+// read parses one directive. It keeps an input's data only if keep is set.
 func (h *Header) read(name, value string, keep bool) (err error) {
 	if name != "data" {
-		h.size += len(value) + maxCarried/maxSettings
+		h.size += len(value) + maxEmbedded/maxSettings
 	} else if keep {
 		h.size += len(value) / 4 * 3
 	}
-	if h.size > maxCarried {
+	if h.size > maxEmbedded {
 		return errors.New("the header is larger than the limit")
 	}
 	switch name {

@@ -17,8 +17,8 @@ type hostModel struct {
 	streams map[host.Stream]host.Reply
 	latest  map[host.Op]host.Reply // of the date and the terminal
 
-	// The recording and the replay number their handles apart, except for those that
-	// were open in a snapshot.
+	// The recording and the replay number their handles independently, except for
+	// those that were open in a snapshot.
 	recorded, replayed, restored map[host.Handle]*modelFile
 
 	contents contentCache
@@ -31,7 +31,7 @@ type modelFile struct {
 	entries   []host.Entry
 	listed    bool
 	changed   bool   // by the replay
-	changedAt uint64 // which makes older facts out of date
+	changedAt uint64 // the count of that change; older replies are out of date
 }
 
 func newHostModel() hostModel {
@@ -42,7 +42,7 @@ func newHostModel() hostModel {
 	}
 }
 
-// isQuery reports whether a request only asks how things are.
+// isQuery reports whether a request only reads the host's state.
 func isQuery(r host.Request) bool {
 	switch r.Op {
 	case host.OpStat, host.OpList, host.OpReadlink, host.OpRead, host.OpTerminal, host.OpDate:
@@ -52,7 +52,8 @@ func isQuery(r host.Request) bool {
 	}
 }
 
-// isFact reports whether a reply only told how things were.
+// isFact reports whether a reply only describes the host's state, and changed
+// nothing.
 func (e *recorded) isFact() bool { return isQuery(e.Request) && !e.reply.Created }
 
 // isChange reports whether a reply is to a request that could change a name.
@@ -73,7 +74,8 @@ func (m *hostModel) fileOf(side map[host.Handle]*modelFile, h host.Handle) *mode
 	return findOrAdd(m.restored, h)
 }
 
-// identify finds the file that a reply is about. It is given the replies in order.
+// identify finds the file that a reply is about. It must be called for each
+// reply in order.
 func (m *hostModel) identify(e *recorded) {
 	switch inode := e.reply.Info.Inode; {
 	case e.Handle != 0 && e.Op != host.OpOpen:
@@ -95,14 +97,16 @@ func (m *hostModel) answers(e *recorded, r host.Request) bool {
 		(!e.reply.Created || !isQuery(r))
 }
 
-// absorb learns from a reply that the replay did not ask for.
+// absorb updates the model from a recorded reply that the replay did not
+// request.
 func (m *hostModel) absorb(e *recorded) {
 	if f := e.file; f == nil || !f.changed || f.changedAt < e.count {
 		m.learn(e.Request, e.reply, f)
 	}
 }
 
-// learn takes the facts from a reply about a file, which is nil if it is not known.
+// learn updates the model from a reply about f, which is nil if the file is not
+// known.
 func (m *hostModel) learn(r host.Request, reply host.Reply, f *modelFile) {
 	switch {
 	case r.Op == host.OpDate || r.Op == host.OpTerminal:
@@ -130,7 +134,7 @@ func (m *hostModel) learn(r host.Request, reply host.Reply, f *modelFile) {
 	}
 }
 
-// apply follows a request of the replay's, and its reply.
+// apply updates the model for a request that the replay made, and its reply.
 func (m *hostModel) apply(r host.Request, reply host.Reply, now uint64) {
 	f := m.names[r.Path]
 	if r.Handle != 0 && r.Op != host.OpOpen {
@@ -208,7 +212,7 @@ func (m *hostModel) moveStream(r host.Request, reply host.Reply) {
 	m.streams[r.Stream] = s
 }
 
-// move follows a removal, a renaming or a new link.
+// move updates the model for a remove, a rename or a link.
 func (m *hostModel) move(r host.Request, f *modelFile) {
 	lost := r.To
 	if r.Op == host.OpRemove {
@@ -290,9 +294,9 @@ func (m *hostModel) reply(r host.Request, later []extent) (_ host.Reply, ok bool
 // infer answers a query that was never recorded, from what the replies imply.
 func (m *hostModel) infer(r host.Request, pending []recorded) (_ host.Reply, ok bool) {
 	switch {
-	case r.Op == host.OpTerminal: // the guest never met one
+	case r.Op == host.OpTerminal: // the recorded guest never saw a terminal
 		return host.Reply{}, true
-	case r.Stream != 0: // nor a redirection
+	case r.Stream != 0: // the recorded guest never saw a redirection
 		return host.Reply{Err: host.ErrSpecial}, true
 	case r.Op == host.OpRead:
 		var later []extent

@@ -19,7 +19,7 @@ import (
 	"aviion/machine"
 )
 
-// fileSession makes random file calls on a host, and returns all that they tell. With
+// fileSession makes random file calls on a host, and returns all their results. With
 // extra set it also asks again for what it knows, reads in halves, and opens files
 // that it does not use, as another release of the kernel might. With sparing set it
 // leaves out queries whose answers it ignores.

@@ -9,7 +9,8 @@ import (
 	"aviion/event"
 )
 
-// Ignore is what a comparison leaves out, and a flag's value. The zero Ignore is nothing.
+// Ignore is what a comparison leaves out, and can be used as a flag's value.
+// The zero Ignore leaves out nothing.
 type Ignore struct {
 	Kinds event.Kind
 	// fields maps a name to the kinds in which it is ignored.

@@ -13,11 +13,11 @@ import (
 	"aviion/object"
 )
 
-// defaults is what a recording and its replay both know of the host, and so what
-// a trace leaves out: that writes succeed, that no input has come, and what the
-// first program holds.
+// defaults holds the replies that a recording and its replay both assume, and
+// that a trace therefore omits: writes succeed, no input has arrived, and reads
+// of the first program return its contents.
 type defaults struct {
-	ended        bool // the input
+	ended        bool // the input has ended
 	programTree  int  // or -1
 	programInode host.Inode
 	program      map[host.Handle]bool
@@ -66,15 +66,15 @@ func (d *defaults) learn(r host.Request, reply host.Reply) {
 }
 
 // instructions is the count, which is 0 while the machine is assembled.
-func (t *tap) instructions() uint64 {
+func (t *eventWriter) instructions() uint64 {
 	if t.machine == nil {
 		return 0
 	}
 	return t.machine.Clock.Instructions()
 }
 
-// tell makes an event of a request that would change the host's files.
-func (t *tap) tell(r host.Request) {
+// emitFileEvent emits an event if a request would change the host's files.
+func (t *eventWriter) emitFileEvent(r host.Request) {
 	switch r.Op {
 	case host.OpOpen:
 		if r.Flags&(host.Write|host.Create) == 0 {
@@ -86,7 +86,7 @@ func (t *tap) tell(r host.Request) {
 		return
 	}
 	if t.machine != nil {
-		t.hear((*fileEvent)(&r))
+		t.onEvent((*fileEvent)(&r))
 	}
 }
 
@@ -179,7 +179,7 @@ func replyNumbers(r *host.Reply, skip *int) []replyNumber {
 
 // recorded is a reply from a trace.
 type recorded struct {
-	host.Request // as much of it as a trace holds
+	host.Request // only the fields that a trace holds
 	count        uint64
 	skip         int
 	reply        host.Reply
@@ -192,7 +192,7 @@ const (
 	maxReplyEntries = 1 << 20
 )
 
-// read takes a directive, and reports whether the reply is now whole.
+// read parses one directive, and reports whether the reply is now complete.
 func (e *recorded) read(name, value string) (whole bool, err error) {
 	var fields Fields
 	switch r := &e.reply; {

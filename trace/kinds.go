@@ -17,7 +17,8 @@ const KindFile event.Kind = 1 << 63
 const (
 	// SlowKinds make the processor take one instruction at a time.
 	SlowKinds = event.KindInstruction | event.KindAccess | event.KindWalk
-	// AllKinds is all that a trace can hold. The rest depend on who is watching.
+	// AllKinds is every kind that a trace can hold. The other kinds occur only
+	// when a debugger sets watchpoints.
 	AllKinds = SlowKinds | mmuKinds | event.KindException | dmaKinds | event.KindConsole | event.KindSyscall |
 		event.KindProcess | event.KindVMCall | event.KindMapping | event.KindPaging | event.KindWire |
 		event.KindWarning | KindFile | event.KindStop
@@ -32,7 +33,7 @@ const (
 type kindRow struct {
 	kind event.Kind
 	name string
-	// columns name the fields that are written first, with no name.
+	// columns names the leading fields, which are written without their names.
 	columns string
 	named   string
 	aliases string
@@ -65,8 +66,8 @@ func kinds() kindTable {
 	}
 }
 
-// ParseKinds reads a list such as "insn,access", "mmu" or "all,-walk". If it starts
-// by taking away, it starts from DefaultKinds.
+// ParseKinds reads a list such as "insn,access", "mmu" or "all,-walk". If the
+// first item starts with a minus sign, the set starts as DefaultKinds.
 func ParseKinds(list string) (set event.Kind, _ error) {
 	for i, word := range splitList(list) {
 		name, minus := strings.CutPrefix(word, "-")
@@ -91,7 +92,8 @@ func splitList(list string) []string {
 	return strings.FieldsFunc(strings.ToLower(list), func(r rune) bool { return r == ',' || r == ' ' })
 }
 
-// kindsNamed takes plurals too. It returns 0 for a name that it does not know.
+// kindsNamed returns the kinds with a name, which may be plural. It returns 0
+// for an unknown name.
 func kindsNamed(name string) event.Kind {
 	for _, row := range append(kinds(),
 		kindRow{kind: AllKinds, name: "all"}, kindRow{kind: DefaultKinds, name: "default"},
@@ -106,7 +108,7 @@ func kindsNamed(name string) event.Kind {
 	return 0
 }
 
-// KindNames lists a set as ParseKinds takes it.
+// KindNames formats a set in the syntax that ParseKinds accepts.
 func KindNames(set event.Kind) string {
 	var names []string
 	for _, row := range kinds() {
@@ -117,7 +119,7 @@ func KindNames(set event.Kind) string {
 	return strings.Join(names, ",")
 }
 
-// row returns the row of a name as a line has it, or nil.
+// row returns the row for a kind's name as it appears in a trace, or nil.
 func (t kindTable) row(name string) *kindRow {
 	for i := range t {
 		if t[i].name == name {

@@ -24,30 +24,31 @@ type written struct {
 	err    error
 }
 
-// packer is a compressor. After Flush, a reader can have all that was written.
-type packer interface {
+// compressor is a compressing writer. After Flush, a reader can decode all that
+// was written.
+type compressor interface {
 	io.WriteCloser
 	Flush() error
 }
 
-type plain struct{ io.Writer }
+type uncompressed struct{ io.Writer }
 
-func (plain) Flush() error { return nil }
-func (plain) Close() error { return nil }
+func (uncompressed) Flush() error { return nil }
+func (uncompressed) Close() error { return nil }
 
-func packerFor(name string, w io.Writer) (packer, error) {
+func compressorFor(name string, w io.Writer) (compressor, error) {
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".zst":
 		return zstd.NewWriter(w, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
 	case ".gz":
 		return gzip.NewWriterLevel(w, gzip.BestSpeed)
 	default:
-		return plain{w}, nil
+		return uncompressed{w}, nil
 	}
 }
 
 func newOutput(name string, file io.WriteCloser) (*output, error) {
-	w, err := packerFor(name, file)
+	w, err := compressorFor(name, file)
 	if err != nil {
 		return nil, cmp.Or(err, file.Close())
 	}

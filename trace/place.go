@@ -17,7 +17,7 @@ import (
 // maxName is where a symbol's name is cut, in bytes.
 const maxName = 200
 
-// place adds a comment that names the instruction to which an event is due.
+// place appends a comment that names the instruction that caused an event.
 func (p *printer) place(t text, e event.Event) text {
 	pc, space, ok := p.cause(e)
 	if !ok {
@@ -29,7 +29,8 @@ func (p *printer) place(t text, e event.Event) text {
 
 func (p *printer) cause(e event.Event) (_ addr.Logical, _ addr.Space, ok bool) {
 	cpu, k := p.machine.CPU, p.machine.Kernel()
-	// Under the Go kernel the shadow registers are frozen only while it is at work.
+	// Under the Go kernel the shadow registers are frozen only while the kernel
+	// itself is running.
 	inKernel := k != nil && cpu.PSR()&m88k.SFRZ != 0
 	switch e := e.(type) {
 	case *event.Exception:
@@ -57,7 +58,8 @@ func (p *printer) cause(e event.Event) (_ addr.Logical, _ addr.Space, ok bool) {
 	}
 }
 
-// inDriver passes over the stand-in addresses of drivers that are written in Go.
+// inDriver returns a driver's PC. It reports false for the placeholder
+// addresses of drivers that are written in Go.
 func (p *printer) inDriver(pc addr.Logical) (_ addr.Logical, _ addr.Space, ok bool) {
 	_, ok = p.word(pc, addr.Supervisor)
 	return pc, addr.Supervisor, ok
@@ -69,7 +71,7 @@ func (p *printer) inProcess() (_ addr.Logical, _ addr.Space, ok bool) {
 	return pc, addr.User, pc != 0
 }
 
-// word reads an instruction, and changes nothing.
+// word reads an instruction without side effects.
 func (p *printer) word(pc addr.Logical, space addr.Space) (word uint32, ok bool) {
 	m := p.machine
 	if m.Kernel() == nil {
@@ -100,7 +102,8 @@ func (p *printer) describe(t text, pc addr.Logical, space addr.Space, word uint3
 	return isa.Decode(word).AppendText(t, pc, label)
 }
 
-// plainName keeps a guest's symbol to one word of ASCII.
+// plainName escapes and truncates a guest's symbol so that it is one word of
+// ASCII.
 func plainName(name string) string {
 	if name = name[:min(len(name), maxName)]; strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		name = strconv.QuoteToASCII(name)

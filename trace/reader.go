@@ -30,7 +30,8 @@ type Reader struct {
 
 // End is how a trace ends.
 type End struct {
-	// Cut tells that the file stops short: the emulator was killed, or the copy is partial.
+	// Cut means that the file is truncated: the emulator was killed, or the copy
+	// is partial.
 	Cut   bool
 	Count uint64
 	// Reason is why the run stopped, such as "exited" or "limit".
@@ -69,13 +70,14 @@ func newReader(name string, file io.ReadCloser, keepInputs bool) (*Reader, error
 // Close closes the file.
 func (r *Reader) Close() error { return r.file.Close() }
 
-// Name returns the file's.
+// Name returns the file's name.
 func (r *Reader) Name() string { return r.name }
 
 // End is valid once Next has returned nil.
 func (r *Reader) End() End { return r.end }
 
-// CutNote returns what to tell the user of a trace that stops short, or "".
+// CutNote returns a message for the user if the trace is truncated, or "" if it
+// is not.
 func (r *Reader) CutNote() string {
 	if !r.end.Cut {
 		return ""
@@ -111,15 +113,16 @@ func (r *Reader) readHeader(keepInputs bool) error {
 	return fmt.Errorf("%s: the trace is cut short in its header", r.name)
 }
 
-// recognise reads as far as the line that tells who wrote the file.
+// recognise reads up to the line that identifies the emulator that wrote the
+// file.
 func (r *Reader) recognise() error {
-	const longestPreamble = 1000
-	for r.lines.number < longestPreamble && r.lines.scan() {
+	const maxPreamble = 1000
+	for r.lines.number < maxPreamble && r.lines.scan() {
 		if line := r.lines.text; strings.HasPrefix(line, magic) {
 			return r.beginPart(line)
 		} else if isGXemul(line) {
 			r.Header, r.foreign = Header{Kinds: event.KindInstruction, Foreign: "GXemul"}, &gxemulLog{}
-			r.foreign.take(line, r.lines.number)
+			r.foreign.parseLine(line, r.lines.number)
 			return nil
 		}
 	}
@@ -161,7 +164,7 @@ func (r *Reader) Next() (*Record, error) {
 	for r.lines.scan() {
 		line := r.lines.text
 		if line[0] == '#' {
-			if err := r.remark(line); err != nil {
+			if err := r.parseNonEvent(line); err != nil {
 				return nil, err
 			}
 			continue
@@ -176,15 +179,15 @@ func (r *Reader) Next() (*Record, error) {
 		r.record.Line, r.end.Count = r.lines.number, r.record.Count
 		return &r.record, nil
 	}
-	// A last line with no newline is whole only if it is the end.
+	// A last line with no newline is accepted only if it is the end directive.
 	if name, value, _ := cutDirective(r.lines.ahead); name == "end" && r.lines.err == nil && strings.Contains(value, " ") {
-		return nil, r.remark(r.lines.ahead)
+		return nil, r.parseNonEvent(r.lines.ahead)
 	}
 	return nil, r.lines.err
 }
 
-// remark takes a line that is no event.
-func (r *Reader) remark(line string) (err error) {
+// parseNonEvent handles a directive or a comment.
+func (r *Reader) parseNonEvent(line string) (err error) {
 	name, value, _ := cutDirective(line)
 	switch {
 	case strings.HasPrefix(line, magic) && r.end.Cut:
@@ -201,11 +204,11 @@ func (r *Reader) remark(line string) (err error) {
 	return nil
 }
 
-// lineReader gives the lines that are whole and not blank. It keeps a line
-// ahead, to know which is the last.
+// lineReader returns the lines that are complete and not blank. It reads one
+// line ahead, to know which line is the last.
 type lineReader struct {
 	lines  *input.Lines
-	source *ending
+	source *edgeReader
 	text   string
 	number int
 	// ahead is the next line. At the end it is a last line with no newline, if any.
@@ -216,17 +219,17 @@ type lineReader struct {
 }
 
 func newLineReader(name string, from io.Reader) *lineReader {
-	l := &lineReader{source: &ending{Reader: from}}
+	l := &lineReader{source: &edgeReader{Reader: from}}
 	l.lines = input.NewLines(name, l.source)
-	l.look()
+	l.readAhead()
 	return l
 }
 
-func (l *lineReader) look() {
+func (l *lineReader) readAhead() {
 	for l.ahead = ""; l.ahead == "" && !l.done; {
 		if l.done = !l.lines.Scan(); !l.done {
 			l.ahead, l.aheadNumber = string(bytes.TrimSpace(l.lines.Bytes())), l.lines.Number()
-		} else if err := l.lines.Err(); !errors.Is(err, io.ErrUnexpectedEOF) { // which is a cut like any other
+		} else if err := l.lines.Err(); !errors.Is(err, io.ErrUnexpectedEOF) { // an unexpected EOF is only a truncated trace
 			l.err = err
 		}
 	}
@@ -237,7 +240,7 @@ func (l *lineReader) scan() bool {
 		return false
 	}
 	text, number := l.ahead, l.aheadNumber
-	if l.look(); l.done && number == l.aheadNumber && !l.source.inNewline() {
+	if l.readAhead(); l.done && number == l.aheadNumber && !l.source.endsInNewline() {
 		l.ahead = text
 		return false
 	}
@@ -245,14 +248,14 @@ func (l *lineReader) scan() bool {
 	return true
 }
 
-// ending remembers how a stream ends, and also how it starts.
-type ending struct {
+// edgeReader remembers the first and last bytes of a stream.
+type edgeReader struct {
 	io.Reader
 	first []byte
 	last  [2]byte
 }
 
-func (e *ending) Read(p []byte) (int, error) {
+func (e *edgeReader) Read(p []byte) (int, error) {
 	n, err := e.Reader.Read(p)
 	if e.first == nil {
 		e.first = bytes.Clone(p[:n])
@@ -263,8 +266,9 @@ func (e *ending) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// inNewline allows for little-endian UTF-16.
-func (e *ending) inNewline() bool {
+// endsInNewline reports whether the stream ended with a newline, which may be
+// in little-endian UTF-16.
+func (e *edgeReader) endsInNewline() bool {
 	c := e.last[1]
 	if c == 0 {
 		c = e.last[0]

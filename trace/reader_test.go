@@ -30,7 +30,7 @@ func TestTracesAsPeopleSaveThem(t *testing.T) {
 	}
 	packed := func(name string) string {
 		var file bytes.Buffer
-		w := must(packerFor(name, &file))
+		w := must(compressorFor(name, &file))
 		must(w.Write([]byte(clean)))
 		w.Close()
 		return file.String()

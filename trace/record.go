@@ -10,7 +10,7 @@ import (
 	"aviion/event"
 )
 
-// Record is an event as a trace has it.
+// Record is an event read from a trace.
 type Record struct {
 	Line  int // in its file, or 0 in a replay
 	Text  string
@@ -56,7 +56,7 @@ func (fs Fields) Number(name string) int64 {
 	return n
 }
 
-// Place is the instruction that an event is due to.
+// Place is the instruction that caused an event.
 type Place struct {
 	PC                  addr.Logical
 	Symbol, Disassembly string // as "main+0x10" and "or r2,r0,1"; neither is safe to print
@@ -131,7 +131,7 @@ func splitFields(fields Fields, text, columns string) (_ Fields, comment string,
 			f.Value, _ = strconv.QuotedPrefix(text)
 		}
 		rest := text[len(f.Value):]
-		if text = skipSpace(rest); f.Value == "" || text != "" && len(text) == len(rest) || !soundHex(f.Value) {
+		if text = skipSpace(rest); f.Value == "" || text != "" && len(text) == len(rest) || !validHex(f.Value) {
 			return fields, "", fmt.Errorf("the value of %s is malformed", f.Name)
 		}
 		fields = append(fields, f)
@@ -152,8 +152,9 @@ func plainPrefix(text string) string {
 	return text
 }
 
-// soundHex reports false for a value that starts as hexadecimal and is not.
-func soundHex(value string) bool {
+// validHex reports false for a value that starts with 0x but is not 8 or 16
+// hexadecimal digits.
+func validHex(value string) bool {
 	if len(value) < 2 || value[0] != '0' || value[1]|0x20 != 'x' {
 		return true
 	}

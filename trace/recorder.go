@@ -19,15 +19,16 @@ import (
 // DefaultDate is when a traced machine starts, unless its configuration has a date.
 const DefaultDate = "1992-03-01T12:00:00Z"
 
-// staleAfter is how much of the guest's time a line may wait in memory, where a
-// kill would lose it. The host's time would make a compressed trace vary.
-const staleAfter = clock.Second / 10
+// flushInterval is how long, in guest time, a line may stay buffered, where it
+// would be lost if the emulator were killed. Using host time would make a
+// compressed trace differ from run to run.
+const flushInterval = clock.Second / 10
 
 // Options say what to record.
 type Options struct {
 	Kinds  event.Kind // DefaultKinds if 0
 	Filter Filter
-	// Vet, if not nil, may refuse the machine before the trace's file is touched.
+	// Vet, if not nil, validates the machine before the trace's file is opened.
 	Vet func(*machine.Machine) error
 }
 
@@ -36,15 +37,16 @@ type Recorder struct {
 	Machine *machine.Machine
 
 	name    string
-	tap     tap
+	events  eventWriter
 	output  *output
 	drained clock.Ticks
 	reason  machine.Reason // why it last stopped
 	reached uint64         // the count when it was last suspended
 }
 
-// Create assembles a machine whose trace goes to a file. That is compressed if its
-// name ends in .zst or .gz, and left alone if the machine cannot be assembled.
+// Create assembles a machine whose trace goes to a file. The file is compressed
+// if its name ends in .zst or .gz. It is not touched if the machine cannot be
+// assembled.
 func Create(path string, config machine.Config, options Options) (*Recorder, error) {
 	return newRecorder(path, func() (io.WriteCloser, error) {
 		return files.Writer{}.Open(path)
@@ -53,7 +55,7 @@ func Create(path string, config machine.Config, options Options) (*Recorder, err
 
 func newRecorder(name string, create func() (io.WriteCloser, error), config machine.Config, options Options) (_ *Recorder, err error) {
 	header := Header{Kinds: cmp.Or(options.Kinds, DefaultKinds)&AllKinds | event.KindStop, Filter: options.Filter, emulator: version.Commit()}
-	r := &Recorder{name: name, reason: machine.Paused, tap: tap{kinds: header.Kinds, filter: header.Filter}}
+	r := &Recorder{name: name, reason: machine.Paused, events: eventWriter{kinds: header.Kinds, filter: header.Filter}}
 	if config.Memory = cmp.Or(config.Memory, machine.DefaultMemory); config.Host.Date.IsZero() {
 		config.Host.Date, _ = time.Parse(time.RFC3339, DefaultDate)
 	}
@@ -77,8 +79,8 @@ func newRecorder(name string, create func() (io.WriteCloser, error), config mach
 		return nil, errors.Join(err, r.Machine.Close())
 	}
 	header.Start = r.Machine.Clock.Instructions()
-	r.tap.lines, r.tap.drain = append(header.append(nil), r.tap.lines...), r.drain
-	r.tap.attach(r.Machine)
+	r.events.lines, r.events.drain = append(header.append(nil), r.events.lines...), r.drain
+	r.events.attach(r.Machine)
 	r.drain()
 	return r, nil
 }
@@ -93,45 +95,45 @@ func (r *Recorder) open(create func() (io.WriteCloser, error)) error {
 }
 
 func (r *Recorder) drain() {
-	if r.drained = r.Machine.Clock.Now(); len(r.tap.lines) > 0 {
-		r.tap.lines = r.output.swap(r.tap.lines)
+	if r.drained = r.Machine.Clock.Now(); len(r.events.lines) > 0 {
+		r.events.lines = r.output.swap(r.events.lines)
 	}
 }
 
-func (r *Recorder) drainIfStale() {
-	if r.Machine.Clock.Now()-r.drained >= staleAfter {
+func (r *Recorder) drainIfDue() {
+	if r.Machine.Clock.Now()-r.drained >= flushInterval {
 		r.drain()
 	}
 }
 
-// Run stands in for the machine's. If the trace cannot be written it returns
-// Interrupted, and Close tells why.
+// Run is used instead of the machine's Run. If the trace cannot be written it
+// returns Interrupted, and Close returns the error.
 func (r *Recorder) Run(budget uint64) (stop machine.Stop) {
 	defer func() { r.reason = stop.Reason }()
 	for {
 		before := r.Machine.Clock.Instructions()
-		stop = r.tap.run(budget)
+		stop = r.events.run(budget)
 		if budget -= r.Machine.Clock.Instructions() - before; stop.Reason != machine.BudgetSpent || budget == 0 {
 			return stop
 		}
-		if r.drainIfStale(); r.output.err != nil || r.Machine.Host.Interrupted() {
+		if r.drainIfDue(); r.output.err != nil || r.Machine.Host.Interrupted() {
 			return machine.Stop{Reason: machine.Interrupted}
 		}
 	}
 }
 
-// Suspend stops the recording, or lets it go on. It is for a debugger that runs
-// again what has been recorded.
+// Suspend pauses or resumes the recording. A debugger uses it while it replays
+// steps that are already recorded.
 func (r *Recorder) Suspend(suspended bool) {
-	r.tap.muted, r.reached = suspended, max(r.reached, r.Machine.Clock.Instructions())
-	r.tap.listenSlow(!suspended)
+	r.events.muted, r.reached = suspended, max(r.reached, r.Machine.Clock.Instructions())
+	r.events.listenSlow(!suspended)
 }
 
 // Close ends the trace. Close the machine afterwards.
 func (r *Recorder) Close() error {
 	r.Suspend(true)
-	r.tap.detach()
-	r.tap.lines = fmt.Appendf(r.tap.lines, "%send %d %s\n", directive, r.reached, cmp.Or(r.tap.stopped, r.reason.String()))
+	r.events.detach()
+	r.events.lines = fmt.Appendf(r.events.lines, "%send %d %s\n", directive, r.reached, cmp.Or(r.events.stopped, r.reason.String()))
 	r.drain()
 	if err := r.output.close(); err != nil {
 		return fmt.Errorf("%w, so the trace is incomplete", input.Named(r.name, err))
@@ -139,39 +141,40 @@ func (r *Recorder) Close() error {
 	return nil
 }
 
-// recordingHost puts in the trace each reply that a replay could not foresee.
+// recordingHost writes to the trace each host reply that a replay could not
+// predict.
 type recordingHost struct {
 	recorder *Recorder
 	live     host.Door
 	defaults defaults
-	// skipped is how many requests of each operation had the usual reply at the count
-	// skippedAt, since the last reply that was not the usual one.
+	// skipped counts, by operation, the requests that got the default reply at
+	// count skippedAt since the last recorded reply.
 	skipped   map[host.Op]int
 	skippedAt uint64
 }
 
 func (d *recordingHost) Call(request host.Request) host.Reply {
-	r, t := d.recorder, &d.recorder.tap
+	r, t := d.recorder, &d.recorder.events
 	if t.muted {
 		return d.live.Call(request)
 	}
-	if t.tell(request); t.machine != nil && (request.Op == host.OpWait || request.Op == host.OpSleep) {
+	if t.emitFileEvent(request); t.machine != nil && (request.Op == host.OpWait || request.Op == host.OpSleep) {
 		r.drain()
 	} else if t.machine != nil {
-		r.drainIfStale()
+		r.drainIfDue()
 	}
 	reply := d.live.Call(request)
 	if count := t.instructions(); count != d.skippedAt {
 		clear(d.skipped)
 		d.skippedAt = count
 	}
-	switch usual, has := d.defaults.reply(request); {
+	switch defaultReply, has := d.defaults.reply(request); {
 	case d.defaults.readsProgram(request):
-	case has && reply.Err == "" && len(reply.Data) == 0 && reply.EOF == usual.EOF && !reply.Resized:
+	case has && reply.Err == "" && len(reply.Data) == 0 && reply.EOF == defaultReply.EOF && !reply.Resized:
 		d.skipped[request.Op]++
 	default:
 		t.lines = t.lines.reply(d.skippedAt, d.skipped[request.Op], request, reply)
-		if request.Op != host.OpOpen && !isQuery(request) || reply.Created { // a replay may leave out the facts
+		if request.Op != host.OpOpen && !isQuery(request) || reply.Created { // a replay may omit queries, so they do not reset the counts
 			clear(d.skipped)
 		}
 		if len(t.lines) >= bufferSize && t.machine != nil {

@@ -20,7 +20,7 @@ import (
 
 const fastKinds = AllKinds &^ SlowKinds
 
-// run is something to record. Each call of config gives it a folder of its own.
+// run is something to record. Each call of config gives it a directory of its own.
 type run struct {
 	config func(testing.TB) machine.Config
 	kinds  event.Kind

@@ -25,7 +25,7 @@ type Replay struct {
 
 	path     string
 	header   Header
-	replaced map[int]string // by input: the file that stands for it
+	replaced map[int]string // the replacement file for each input, by index
 	journals []*Reader
 }
 
@@ -65,23 +65,24 @@ func (p *Replay) Close() (err error) {
 	return err
 }
 
-// Replace has a file stand for an input: the one of that role that has the file's
-// name, or else the only one. An Image counts as a Program.
+// Replace substitutes a file for one of the trace's inputs. It picks the input
+// with that role and the same base name, or else the only input with that role.
+// An Image counts as a Program.
 func (p *Replay) Replace(role Role, file string) error {
-	var fitting []int
+	var candidates []int
 	for i, in := range p.header.Inputs {
 		if in.Role != role && (in.Role != Image || role != Program) {
 			continue
 		}
-		if fitting = append(fitting, i); path.Base(in.Name) == filepath.Base(file) {
+		if candidates = append(candidates, i); path.Base(in.Name) == filepath.Base(file) {
 			return p.replace(i, file)
 		}
 	}
-	switch len(fitting) {
+	switch len(candidates) {
 	case 0:
 		return fmt.Errorf("%s: it has no %s for %s to stand for", p.path, role, file)
 	case 1:
-		return p.replace(fitting[0], file)
+		return p.replace(candidates[0], file)
 	default:
 		return fmt.Errorf("%s: none of its %ss is called %s", p.path, role, filepath.Base(file))
 	}
@@ -90,7 +91,7 @@ func (p *Replay) Replace(role Role, file string) error {
 func (p *Replay) replace(i int, file string) error {
 	in := &p.header.Inputs[i]
 	read := input.ReadFile
-	if in.Role == Program { // which is paged from the file as it is stored
+	if in.Role == Program { // a program is paged from its file, so it is not decompressed
 		read = input.ReadStored
 	}
 	data, err := read(file, object.MaxFileSize)
@@ -103,7 +104,7 @@ func (p *Replay) replace(i int, file string) error {
 	return err
 }
 
-// check refuses a file that cannot play a role.
+// check returns an error if a file is not valid for a role.
 func (p *Replay) check(role Role, file string, data []byte) error {
 	switch {
 	case role == Driver:
@@ -123,17 +124,17 @@ func (p *Replay) check(role Role, file string, data []byte) error {
 	}
 }
 
-// Search looks in some folders for the present version of each program, image and
-// driver that has not been replaced. It passes over a file that cannot be loaded.
-func (p *Replay) Search(folders ...string) {
+// Search looks in dirs for the current version of each program, image and
+// driver that has not been replaced. It skips files that cannot be loaded.
+func (p *Replay) Search(dirs ...string) {
 	for i, in := range p.header.Inputs {
 		if in.Role == ROM || in.Role == Snapshot {
 			continue
 		}
 		name := filepath.FromSlash(strings.TrimLeft(in.Name, "/"))
-		for _, folder := range folders {
+		for _, dir := range dirs {
 			for _, name := range []string{name, filepath.Base(name)} {
-				file := filepath.Join(folder, name)
+				file := filepath.Join(dir, name)
 				info, err := os.Stat(file)
 				if p.replaced[i] == "" && !p.header.setup.BuiltIn && filepath.IsLocal(name) && err == nil && info.Mode().IsRegular() {
 					_ = p.replace(i, file)
@@ -143,14 +144,14 @@ func (p *Replay) Search(folders ...string) {
 	}
 }
 
-// Files returns the host files that the replay reads: the trace, and each that stands
-// for an input.
+// Files returns the host files that the replay reads: the trace, and each
+// replacement for an input.
 func (p *Replay) Files() []string {
 	return append(slices.Sorted(maps.Values(p.replaced)), p.path)
 }
 
-// Sources tells, a line each, which inputs have changed and which are the trace's
-// own copies. It is safe to print.
+// Sources returns a line for each input that has changed or that comes from the
+// trace's own copy. The lines are safe to print.
 func (p *Replay) Sources() (lines []string) {
 	for i, in := range p.header.Inputs {
 		switch file := input.Printable(p.replaced[i]); {
@@ -184,7 +185,7 @@ func (p *Replay) start(kinds event.Kind) (*replayHost, error) {
 		return nil, err
 	}
 	p.journals = append(p.journals, journal)
-	d := &replayHost{journal: journal, model: newHostModel(), defaults: newDefaults(config), tap: tap{kinds: kinds, filter: p.header.Filter, drain: func() {}}}
+	d := &replayHost{journal: journal, model: newHostModel(), defaults: newDefaults(config), eventWriter: eventWriter{kinds: kinds, filter: p.header.Filter, drain: func() {}}}
 	d.drifting = slices.ContainsFunc(p.header.Inputs, Input.changed)
 	if h, ok := config.System.(machine.Hosted); ok {
 		d.program = h.Contents

@@ -9,34 +9,35 @@ import (
 
 // How far a replay reads ahead of the replies that it has used.
 const (
-	mostPending      = 4096
-	mostPendingBytes = 64 << 20
+	maxPending      = 4096
+	maxPendingBytes = 64 << 20
 )
 
 // replayHost answers a machine's requests from a trace, and never calls the host.
 //
-// Another release of the emulator may look at files more often, less often or in
-// other ways, so a query is answered from what the trace knows. A request that
-// changes or waits for something must be in the trace, though a rebuilt program may
-// make it sooner or later. Input comes by the clock, as far behind the last reply as it was.
+// Another release of the emulator may query files more often, less often or in
+// other ways, so a query is answered from a model built from the trace. A
+// request that changes or waits for something must be in the trace, though a
+// rebuilt program may make it earlier or later. Input arrives the same number
+// of instructions after the previous reply as it did in the recording.
 type replayHost struct {
-	tap
-	journal  *Reader
-	pending  []recorded
-	held     int // bytes in pending
-	model    hostModel
-	defaults defaults
-	program  []byte
+	eventWriter
+	journal      *Reader
+	pending      []recorded
+	pendingBytes int // bytes in pending
+	model        hostModel
+	defaults     defaults
+	program      []byte
 
-	drifting bool   // the guest may not keep to the recorded counts
-	drift    uint64 // the replay's count less the recording's, and it may wrap
+	drifting bool   // the guest's counts may differ from the recorded ones
+	drift    uint64 // the replay's count minus the recording's; may wrap
 
 	unanswered string // the first request that had no reply
 	err        error
 }
 
 func (d *replayHost) Call(r host.Request) host.Reply {
-	d.tell(r)
+	d.emitFileEvent(r)
 	reply, ok := d.answer(r)
 	if !ok {
 		if d.unanswered == "" {
@@ -56,10 +57,11 @@ func (d *replayHost) Call(r host.Request) host.Reply {
 	return reply
 }
 
-// now is the present count, in the recording's terms.
+// now returns the recording's count that corresponds to the current one.
 func (d *replayHost) now() uint64 { return d.instructions() - d.drift }
 
-// lateness is how many instructions ago a reply was due. It is negative for one to come.
+// lateness is how many instructions ago a reply was due. It is negative for a
+// future reply.
 func (d *replayHost) lateness(e *recorded) int64 { return int64(d.now() - e.count) }
 
 func (d *replayHost) answer(r host.Request) (_ host.Reply, ok bool) {
@@ -67,8 +69,8 @@ func (d *replayHost) answer(r host.Request) (_ host.Reply, ok bool) {
 		return r.Answer(d.program), true
 	}
 	d.catchUp()
-	if usual, has := d.defaults.reply(r); has {
-		return d.whenDue(r, usual), true
+	if defaultReply, has := d.defaults.reply(r); has {
+		return d.whenDue(r, defaultReply), true
 	}
 	if isQuery(r) {
 		return d.query(r)
@@ -86,7 +88,8 @@ func (d *replayHost) answer(r host.Request) (_ host.Reply, ok bool) {
 	return host.Reply{}, false
 }
 
-// catchUp gives the model the facts whose time has passed with no request for them.
+// catchUp moves into the model the query replies that are overdue and were
+// never requested.
 func (d *replayHost) catchUp() {
 	for i := 0; !d.drifting && d.fill(i) && d.lateness(&d.pending[i]) > 0; {
 		if d.pending[i].isFact() {
@@ -97,13 +100,14 @@ func (d *replayHost) catchUp() {
 	}
 }
 
-// query tries the replies that are due, then the model, and then the replies to come.
+// query answers a query from the replies that are due, or else from the model,
+// or else from future replies.
 func (d *replayHost) query(r host.Request) (_ host.Reply, ok bool) {
 	for i := 0; d.fill(i); i++ {
 		e := &d.pending[i]
 		late := d.lateness(e)
 		due := late >= 0 || d.drifting && e.count == d.pending[0].count
-		// What follows a change that has yet to be made is not true yet.
+		// Replies after a change that has not been made yet do not apply yet.
 		if !due || e.isChange() && (late == 0 || d.drifting) {
 			break
 		}
@@ -118,7 +122,7 @@ func (d *replayHost) query(r host.Request) (_ host.Reply, ok bool) {
 		switch e := &d.pending[i]; {
 		case !d.model.answers(e, r):
 		case d.drifting && (r.Op == host.OpRead || r.Op == host.OpOpen):
-			return d.take(i), true // the guest has left out what came before
+			return d.take(i), true // the guest skipped the earlier requests
 		default:
 			return e.reply, true
 		}
@@ -130,14 +134,15 @@ func (d *replayHost) query(r host.Request) (_ host.Reply, ok bool) {
 	return d.model.infer(r, d.pending)
 }
 
-// whenDue gives the next reply if its time has come, and otherwise the usual one.
-func (d *replayHost) whenDue(r host.Request, usual host.Reply) host.Reply {
+// whenDue returns the next recorded reply if it is due, and otherwise the
+// default reply.
+func (d *replayHost) whenDue(r host.Request, defaultReply host.Reply) host.Reply {
 	i := 0
 	for !d.drifting && d.fill(i) && d.pending[i].isFact() && d.lateness(&d.pending[i]) == 0 {
 		i++
 	}
 	if !d.fill(i) {
-		return usual
+		return defaultReply
 	}
 	e := &d.pending[i]
 	// In version 1, skip counts the usual replies of every operation since the line before.
@@ -147,24 +152,25 @@ func (d *replayHost) whenDue(r host.Request, usual host.Reply) host.Reply {
 	}
 	switch late := d.lateness(e); {
 	case late < 0:
-		return usual
+		return defaultReply
 	case late == 0 && e.skip > 0:
 		if counted {
 			e.skip--
 		}
-		return usual
+		return defaultReply
 	case e.Op != r.Op || e.Offset != r.Offset:
-		return usual
+		return defaultReply
 	case r.Op == host.OpInput && len(e.reply.Data) > r.Length:
 		data := e.reply.Data[:r.Length:r.Length]
-		e.reply.Data, d.held = e.reply.Data[r.Length:], d.held-r.Length
+		e.reply.Data, d.pendingBytes = e.reply.Data[r.Length:], d.pendingBytes-r.Length
 		return host.Reply{Data: data}
 	}
 	defer d.discard(i)
 	return e.reply
 }
 
-// take uses up a reply, and all before it but input.
+// take consumes reply i, and discards the earlier replies except those that
+// carry input.
 func (d *replayHost) take(i int) host.Reply {
 	i = d.advance(i)
 	reply := d.pending[i].reply
@@ -172,8 +178,9 @@ func (d *replayHost) take(i int) host.Reply {
 	return reply
 }
 
-// advance makes now the time of a reply, and discards all before it but input. It
-// returns the reply's new index.
+// advance aligns the current count with that of a reply, and discards the
+// earlier replies except those that carry input. It returns the reply's new
+// index.
 func (d *replayHost) advance(to int) int {
 	d.drift = d.instructions() - d.pending[to].count
 	d.drifting = d.drifting || d.drift != 0
@@ -188,7 +195,8 @@ func (d *replayHost) advance(to int) int {
 	return to
 }
 
-// discard drops a reply, and leaves any fact in it to the model.
+// discard drops a reply. If it answered a query, the model learns from it
+// first.
 func (d *replayHost) discard(i int) {
 	if e := &d.pending[i]; e.isFact() {
 		d.model.absorb(e)
@@ -197,7 +205,7 @@ func (d *replayHost) discard(i int) {
 }
 
 func (d *replayHost) drop(i int) {
-	d.held -= len(d.pending[i].reply.Data)
+	d.pendingBytes -= len(d.pending[i].reply.Data)
 	d.pending = slices.Delete(d.pending, i, i+1)
 }
 
@@ -207,7 +215,7 @@ func (d *replayHost) fill(i int) bool {
 		return true
 	}
 	var e recorded
-	for i >= len(d.pending) && i < mostPending && d.held < mostPendingBytes && d.err == nil && d.journal.lines.scan() {
+	for i >= len(d.pending) && i < maxPending && d.pendingBytes < maxPendingBytes && d.err == nil && d.journal.lines.scan() {
 		name, value, ok := cutDirective(d.journal.lines.text)
 		if !ok || name != "host" && name != "bytes" && name != "entry" {
 			continue
@@ -216,7 +224,7 @@ func (d *replayHost) fill(i int) bool {
 			d.err = d.journal.damaged(err)
 		} else if whole {
 			d.model.identify(&e)
-			d.pending, d.held, e = append(d.pending, e), d.held+len(e.reply.Data), recorded{}
+			d.pending, d.pendingBytes, e = append(d.pending, e), d.pendingBytes+len(e.reply.Data), recorded{}
 		}
 	}
 	return i < len(d.pending)

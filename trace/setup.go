@@ -23,8 +23,9 @@ type setup struct {
 	Memory uint32 `trace:"memory"`
 	Cache  bool   `trace:"cache"`
 	Date   string `trace:"date"`
-	// Merged is set for a snapshot whose run could have settings of its own, which are
-	// then below. Without it, the snapshot's hold, and input that had ended stays ended.
+	// Merged is set if the run from a snapshot could override the snapshot's
+	// settings. The fields below then hold the settings that it used. Otherwise
+	// the snapshot's settings apply, and input that had ended stays ended.
 	Merged    bool `trace:"merged"`
 	SameInput bool `trace:"same-input"`
 
@@ -65,7 +66,7 @@ func (h *Header) describe(config machine.Config) error {
 	h.setup = setup{Memory: config.Memory, Cache: config.Cache, SameInput: config.SameInput, Date: config.Host.Date.UTC().Format(time.RFC3339Nano)}
 	if s := config.Snapshot(); s != nil {
 		h.setup.describeRestored(config)
-		h.carry(Snapshot, "", s.Bytes())
+		h.embed(Snapshot, "", s.Bytes())
 		return nil
 	}
 	switch system := config.System.(type) {
@@ -75,7 +76,7 @@ func (h *Header) describe(config machine.Config) error {
 		return h.describeBoard(system)
 	case machine.TestM88K:
 		h.setup.System = "testm88k"
-		return h.carryImage(system.Image)
+		return h.embedImage(system.Image)
 	default:
 		return fmt.Errorf("a %T cannot be traced", system)
 	}
@@ -107,7 +108,7 @@ func (s *setup) mounts() (mounts []kernel.Mount) {
 	return mounts
 }
 
-func (h *Header) carry(role Role, name string, data []byte) {
+func (h *Header) embed(role Role, name string, data []byte) {
 	h.Inputs = append(h.Inputs, newInput(role, name, data))
 }
 
@@ -133,10 +134,10 @@ func (h *Header) describeHosted(from machine.Hosted) (err error) {
 		s.Args = []string{from.Program}
 	}
 	if program != nil {
-		h.carry(Program, append(s.Args, "program")[0], program)
+		h.embed(Program, append(s.Args, "program")[0], program)
 	}
 	for _, d := range from.Drivers {
-		h.carry(Driver, d.Name, d.Object) // with no data, if it is in Go
+		h.embed(Driver, d.Name, d.Object) // with no data, if it is in Go
 	}
 	return nil
 }
@@ -149,12 +150,12 @@ func (h *Header) describeBoard(from machine.AV4300) error {
 		s.Drives = append(s.Drives, either(d.CDROM, cdrom, either(d.ReadOnly, readOnly, readWrite)))
 	}
 	if from.ROM != nil {
-		h.carry(ROM, "", from.ROM)
+		h.embed(ROM, "", from.ROM)
 	}
-	return h.carryImage(from.Kernel)
+	return h.embedImage(from.Kernel)
 }
 
-func (h *Header) carryImage(image *object.Image) error {
+func (h *Header) embedImage(image *object.Image) error {
 	if image == nil {
 		return nil
 	} else if image.File() == nil {
@@ -163,12 +164,12 @@ func (h *Header) carryImage(image *object.Image) error {
 	if image.Format == object.Raw {
 		h.setup.Raw, h.setup.LoadAddress = true, uint32(image.Entry)
 	}
-	h.carry(Image, filepath.Base(image.Name), image.File())
+	h.embed(Image, filepath.Base(image.Name), image.File())
 	return nil
 }
 
-// config is the reverse of describe. Its paths only name things, as a replay
-// opens none.
+// config is the reverse of describe. Its paths are only labels, because a
+// replay opens no files.
 func (s *setup) config(inputs []Input) (config machine.Config, err error) {
 	config = machine.Config{Memory: s.Memory, Cache: s.Cache, SameInput: s.SameInput}
 	switch {
@@ -241,8 +242,9 @@ func (s *setup) loadImage(name string, data []byte) (*object.Image, error) {
 	return object.Load(name, data)
 }
 
-// restored drops the snapshot's host paths, so that not even a snapshot which is saved
-// during the replay leads to a file that only the trace names.
+// restored returns the configuration of a snapshot with its host paths removed.
+// Otherwise a snapshot saved during the replay could give access to a host file
+// that only the trace names.
 func (s *setup) restored(in Input) (machine.Config, error) {
 	snapshot, err := machine.ReadSnapshot("its snapshot", in.data)
 	if err != nil {

@@ -6,20 +6,21 @@ import (
 	"strings"
 )
 
-// text is a line in the making. Each method adds a field, with a space before it.
-// A name is given with its "=", or empty for a column.
+// text is a line being built. Each method appends a space and a field. A
+// field's name includes its "=", and is empty for a column.
 type text []byte
 
 func (t text) add(s string) text { return append(t, s...) }
 
 func (t text) name(name string) text { return append(append(t, ' '), name...) }
 
-// word is for a value that we chose, and that may hold spaces.
+// word appends a value that the emulator chose, replacing its spaces with
+// hyphens.
 func (t text) word(name, value string) text {
 	return t.name(name).add(strings.ReplaceAll(value, " ", "-"))
 }
 
-// quoted is for any bytes. The result is ASCII, with no control character.
+// quoted appends any bytes as a quoted ASCII string with no control characters.
 func (t text) quoted(name, value string) text { return strconv.AppendQuoteToASCII(t.name(name), value) }
 
 func (t text) number(name string, n int) text {
@@ -33,7 +34,7 @@ func (t text) large(name string, n int64) text { return strconv.AppendInt(t.name
 
 func (t text) hex(name string, n uint32) text { return append(t.name(name), '0', 'x').digits(n) }
 
-// digits adds eight hexadecimal digits, all worked out at once.
+// digits appends eight hexadecimal digits, which it computes in parallel.
 func (t text) digits(n uint32) text {
 	const ones = 0x0101010101010101
 	x := uint64(n)

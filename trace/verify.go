@@ -15,14 +15,14 @@ func (p *Replay) Verify(how Comparison) (Result, error) {
 		return Result{}, err
 	}
 	defer recording.Close()
-	door, err := p.start(p.header.Kinds &^ how.Ignore.Kinds)
+	replayer, err := p.start(p.header.Kinds &^ how.Ignore.Kinds)
 	if err != nil {
 		return Result{}, err
 	}
-	defer door.machine.Close()
+	defer replayer.machine.Close()
 
-	replay := &replaying{door: door, recording: recording, parser: newParser(), drifts: how.Ignore.fields["count"] != 0}
-	door.drifting = door.drifting || replay.drifts
+	replay := &replaySource{host: replayer, recording: recording, parser: newParser(), drifts: how.Ignore.fields["count"] != 0}
+	replayer.drifting = replayer.drifting || replay.drifts
 	c := comparer{Comparison: how, kinds: p.header.Kinds, sides: [...]source{recording, replay}}
 	if err = c.run(); recording.parts > 1 {
 		return Result{}, fmt.Errorf("%s: it is several traces joined: verify each of them", p.path)
@@ -34,9 +34,9 @@ func (p *Replay) Verify(how Comparison) (Result, error) {
 	return c.Result, err
 }
 
-// replaying is a machine as one side of a comparison.
-type replaying struct {
-	door      *replayHost
+// replaySource is a replaying machine as one side of a comparison.
+type replaySource struct {
+	host      *replayHost
 	recording *Reader
 	drifts    bool // counts need not agree
 	lines     string
@@ -44,27 +44,29 @@ type replaying struct {
 	record    Record
 }
 
-func (*replaying) Name() string { return "the replay" }
+func (*replaySource) Name() string { return "the replay" }
 
-func (r *replaying) next(other *Record) (*Record, error) {
-	// How far to look for an event that is late, and how many instructions' lines to hold.
-	const patience, driftingPatience, batch = 1 << 24, 1 << 30, 1 << 14
+func (r *replaySource) next(other *Record) (*Record, error) {
+	// How many instructions to wait for a late event, and how many to run at a
+	// time.
+	const maxLateness, maxDriftLateness, batch = 1 << 24, 1 << 30, 1 << 14
 	end := r.recording.end
-	// A run that was stopped from outside says nothing of what would have come next.
-	past, limit := other == nil && !slices.Contains([]string{"exited", "killed", "halted"}, end.Reason), end.Count
+	// If the recorded run was stopped from outside, the replay's later events are
+	// not differences.
+	afterEnd, limit := other == nil && !slices.Contains([]string{"exited", "killed", "halted"}, end.Reason), end.Count
 	if other != nil {
 		limit = other.Count
 	}
 	switch {
-	case past && (end.Cut || r.drifts):
+	case afterEnd && (end.Cut || r.drifts):
 		return nil, nil
-	case past:
+	case afterEnd:
 	case r.drifts:
-		limit = 2*limit + driftingPatience
+		limit = 2*limit + maxDriftLateness
 	default:
-		limit += patience
+		limit += maxLateness
 	}
-	d := r.door
+	d := r.host
 	for r.lines == "" {
 		now := d.instructions()
 		if d.stopped != "" || d.unanswered != "" || d.err != nil || now >= limit {
@@ -76,14 +78,14 @@ func (r *replaying) next(other *Record) (*Record, error) {
 	var line string
 	line, r.lines, _ = strings.Cut(r.lines, "\n")
 	err := r.parser.parse(line, &r.record)
-	if past && r.record.Count >= limit {
+	if afterEnd && r.record.Count >= limit {
 		return nil, err
 	}
 	return &r.record, err
 }
 
-func (r *replaying) ending() string {
-	switch d := r.door; {
+func (r *replaySource) ending() string {
+	switch d := r.host; {
 	case d.unanswered != "":
 		return fmt.Sprintf("asks the host for what was not recorded (%s)", d.unanswered)
 	case d.stopped != "":

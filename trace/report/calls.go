@@ -23,23 +23,24 @@ type thread struct {
 // frame is a call in progress.
 type frame struct {
 	function string
-	// site is the call instruction, and back where the call returns to.
-	site, back addr.Logical
-	node       int // for the owner's use
+	// site is the call instruction, and returnPC is its return address.
+	site, returnPC addr.Logical
+	node           int // for the owner's use
 }
 
-// stack follows the calls of a thread from its instructions: bsr and jsr call, and
-// a jump to a call's return address returns from it and from all deeper.
+// stack reconstructs a thread's call stack from its instructions. A bsr or jsr
+// pushes a frame. A jump to a frame's return address pops that frame and all
+// deeper ones.
 type stack struct {
 	frames []frame
-	// call is the frame of a call that has been made, and wait how many instructions
-	// come before its first.
+	// call is the frame of a call in progress, and wait is how many instructions
+	// remain before the callee's first.
 	call    *frame
 	wait    int
-	jumping int // instructions until a jmp has arrived
+	jumping int // instructions until a jmp reaches its target
 }
 
-// calls follows every thread, and tells of each change.
+// calls tracks the stack of every thread, and reports each change.
 type calls struct {
 	stacks map[thread]*stack
 	// enter is called after a frame is pushed, and leave before one is popped.
@@ -53,7 +54,8 @@ func function(symbol string) string {
 	return symbol
 }
 
-// follow takes a record, and returns the stack of an instruction.
+// follow processes a record. For an instruction it returns the stack of the
+// instruction's thread.
 func (c *calls) follow(r *trace.Record, place trace.Place) *stack {
 	if r.Kind == event.KindProcess && slices.Contains([]string{"exec", "exit", "killed"}, r.Fields.Get("action")) {
 		c.unwind(thread{pid: int(r.Fields.Number("id"))}, 0)
@@ -74,7 +76,7 @@ func (c *calls) follow(r *trace.Record, place trace.Place) *stack {
 	}
 	switch in.Op {
 	case isa.Bsr, isa.Jsr:
-		s.call, s.wait = &frame{site: place.PC, back: place.PC + 4*addr.Logical(delay)}, delay
+		s.call, s.wait = &frame{site: place.PC, returnPC: place.PC + 4*addr.Logical(delay)}, delay
 	case isa.Jmp:
 		s.jumping = delay
 	}
@@ -85,7 +87,7 @@ func (c *calls) follow(r *trace.Record, place trace.Place) *stack {
 func (c *calls) arrive(t thread, s *stack, place trace.Place) {
 	if s.jumping--; s.jumping == 0 {
 		for depth := len(s.frames) - 1; depth >= 0; depth-- {
-			if s.frames[depth].back == place.PC {
+			if s.frames[depth].returnPC == place.PC {
 				c.unwind(t, depth)
 				break
 			}
@@ -94,7 +96,7 @@ func (c *calls) arrive(t thread, s *stack, place trace.Place) {
 	name, n := function(place.Symbol), len(s.frames)
 	var f frame
 	switch s.wait--; {
-	case s.wait == 0 && n < maxDepth && s.call.back != place.PC:
+	case s.wait == 0 && n < maxDepth && s.call.returnPC != place.PC:
 		f = *s.call
 	case n == 0:
 	case name != "" && name != s.frames[n-1].function: // a jump to another function

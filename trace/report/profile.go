@@ -22,14 +22,15 @@ func measured() [4]measure {
 	return [...]measure{{event.KindAccess, "accesses"}, {event.KindFill, "patc_fills"}, {event.KindFault, "faults"}, {event.KindInstruction, "instructions"}}
 }
 
-// measures has a count for each.
+// measures has a count for each measure.
 type measures [4]int64
 
 // maxPaths bounds the tree of calls. Past it, a new path is charged to its caller's.
 const maxPaths = 1 << 20
 
-// step is a place, reached by the calls of the step that is its parent.
-type step struct {
+// node is a node of the call tree: a PC, reached through the calls of its
+// parent.
+type node struct {
 	parent   int // 0 for none
 	pid      int
 	pc       addr.Logical
@@ -40,11 +41,11 @@ type profiler struct {
 	out     io.Writer
 	program string
 	calls   calls
-	steps   []step
-	values  []measures // by step
-	index   map[step]int
-	// owed is for the instruction whose line is yet to come.
-	owed         measures
+	nodes   []node
+	values  []measures // by node
+	index   map[node]int
+	// pending holds the counts for the instruction whose line comes next.
+	pending      measures
 	instructions bool // the trace has them
 }
 
@@ -52,7 +53,7 @@ type profiler struct {
 // fill and fault, with its stack of calls. A trace with no instructions gives no stacks.
 func Profile(w io.Writer, h *trace.Header) Report {
 	p := &profiler{
-		out: w, program: programName(h), steps: []step{{}}, values: []measures{{}}, index: map[step]int{},
+		out: w, program: programName(h), nodes: []node{{}}, values: []measures{{}}, index: map[node]int{},
 		instructions: h.Kinds&event.KindInstruction != 0,
 	}
 	p.calls = calls{stacks: map[thread]*stack{}, enter: p.enter, leave: func(thread, *stack) {}}
@@ -62,17 +63,17 @@ func Profile(w io.Writer, h *trace.Header) Report {
 func (p *profiler) enter(t thread, s *stack) {
 	if n := len(s.frames); n > 1 {
 		caller, callee := s.frames[n-2], &s.frames[n-1]
-		callee.node = p.find(step{caller.node, t.pid, callee.site, caller.function})
+		callee.node = p.find(node{caller.node, t.pid, callee.site, caller.function})
 	}
 }
 
-func (p *profiler) find(s step) int {
+func (p *profiler) find(s node) int {
 	i, known := p.index[s]
-	if !known && len(p.steps) >= maxPaths {
+	if !known && len(p.nodes) >= maxPaths {
 		return s.parent
 	} else if !known {
-		i, s.function = len(p.steps), strings.Clone(s.function)
-		p.steps, p.values, p.index[s] = append(p.steps, s), append(p.values, measures{}), i
+		i, s.function = len(p.nodes), strings.Clone(s.function)
+		p.nodes, p.values, p.index[s] = append(p.nodes, s), append(p.values, measures{}), i
 	}
 	return i
 }
@@ -81,11 +82,11 @@ func (p *profiler) Add(r *trace.Record) error {
 	counts := false
 	for i, m := range measured() {
 		if r.Kind == m.kind {
-			p.owed[i], counts = p.owed[i]+1, true
+			p.pending[i], counts = p.pending[i]+1, true
 		}
 	}
 	place, placed := r.Place()
-	at := step{pid: r.PID, pc: place.PC, function: function(place.Symbol)}
+	at := node{pid: r.PID, pc: place.PC, function: function(place.Symbol)}
 	if s := p.calls.follow(r, place); s != nil {
 		top := s.frames[len(s.frames)-1]
 		at.parent, at.function = top.node, top.function
@@ -95,10 +96,10 @@ func (p *profiler) Add(r *trace.Record) error {
 		at.function = place.PC.String()
 	}
 	i := p.find(at)
-	for m, n := range p.owed {
+	for m, n := range p.pending {
 		p.values[i][m] += n
 	}
-	p.owed = measures{}
+	p.pending = measures{}
 	return nil
 }
 
@@ -111,8 +112,8 @@ func (p *profiler) Finish() error {
 	for _, m := range measured() {
 		out.SampleType = append(out.SampleType, &profile.ValueType{Type: m.name, Unit: "count"})
 	}
-	functions, locations := map[string]*profile.Function{}, map[step]*profile.Location{}
-	locate := func(s step) *profile.Location {
+	functions, locations := map[string]*profile.Function{}, map[node]*profile.Location{}
+	locate := func(s node) *profile.Location {
 		if functions[s.function] == nil {
 			f := &profile.Function{ID: uint64(len(out.Function) + 1), Name: input.Printable(s.function)}
 			functions[s.function], out.Function = f, append(out.Function, f)
@@ -123,13 +124,13 @@ func (p *profiler) Finish() error {
 		}
 		return locations[s]
 	}
-	for i := 1; i < len(p.steps); i++ {
+	for i := 1; i < len(p.nodes); i++ {
 		if p.values[i] == (measures{}) {
 			continue
 		}
-		sample := &profile.Sample{Value: p.values[i][:], NumLabel: map[string][]int64{"pid": {int64(p.steps[i].pid)}}}
-		for at := i; at != 0; at = p.steps[at].parent {
-			sample.Location = append(sample.Location, locate(p.steps[at]))
+		sample := &profile.Sample{Value: p.values[i][:], NumLabel: map[string][]int64{"pid": {int64(p.nodes[i].pid)}}}
+		for at := i; at != 0; at = p.nodes[at].parent {
+			sample.Location = append(sample.Location, locate(p.nodes[at]))
 		}
 		out.Sample = append(out.Sample, sample)
 	}

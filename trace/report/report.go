@@ -104,6 +104,6 @@ func appendString(b []byte, text string) []byte {
 			runes = append(runes, rune(c))
 		}
 	}
-	quoted, _ := json.Marshal(string(runes)) // a string always can be
+	quoted, _ := json.Marshal(string(runes)) // marshalling a string cannot fail
 	return input.AppendJSON(b, quoted)
 }

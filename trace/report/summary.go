@@ -34,8 +34,8 @@ type page struct {
 
 // unit is what one CMMU did.
 type unit struct {
-	answers tally // by what answered
-	pages   map[page]uint64
+	via   tally // translations, counted by what resolved them
+	pages map[page]uint64
 }
 
 type summary struct {
@@ -87,7 +87,7 @@ func (s *summary) Add(r *trace.Record) error {
 }
 
 func (u *unit) add(r *trace.Record, a addr.Logical) {
-	u.answers.add(r.Fields.Get("via"))
+	u.via.add(r.Fields.Get("via"))
 	u.pages[page{r.PID, r.Fields.Get("space") == addr.Supervisor.String(), a.Page()}]++
 }
 
@@ -124,7 +124,8 @@ func (u *unit) pageTally() tally {
 	return t
 }
 
-// patc is how the PATC did with the translations that reached it and succeeded.
+// patc holds the PATC's hits and misses, for the successful translations that
+// reached it.
 type patc struct {
 	Hits   uint64  `json:"hits"`
 	Misses uint64  `json:"misses"`
@@ -132,7 +133,7 @@ type patc struct {
 }
 
 func (u *unit) patc() patc {
-	count := func(via event.Via) uint64 { return *cmp.Or(u.answers[via.String()], new(uint64)) }
+	count := func(via event.Via) uint64 { return *cmp.Or(u.via[via.String()], new(uint64)) }
 	p := patc{Hits: count(event.ViaPATC), Misses: count(event.ViaSearch)}
 	p.Rate = float64(p.Hits) / float64(max(p.Hits+p.Misses, 1))
 	return p

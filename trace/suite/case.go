@@ -90,8 +90,8 @@ func (c Case) Files() []string {
 	return append(s.files(dir), c.Path, filepath.Join(dir, filepath.FromSlash(s.trace)))
 }
 
-// files takes each word of the command for a path, also in the forms --flag=PATH and
-// GUEST=PATH:ro.
+// files treats each word of the command as a path, including the forms
+// --flag=PATH and GUEST=PATH:ro.
 func (s *spec) files(dir string) (paths []string) {
 	for _, word := range s.command[1:] {
 		for _, path := range []string{word, strings.TrimSuffix(word[strings.LastIndexByte(word, '=')+1:], ":ro")} {

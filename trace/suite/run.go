@@ -18,7 +18,8 @@ import (
 	"aviion/trace"
 )
 
-// statusRefused is the emulator's own, for a flag or a file that it will not take.
+// statusRefused is the emulator's exit status for a flag or a file that it
+// rejects.
 const statusRefused = 125
 
 // outcome is what a command did.
@@ -43,18 +44,19 @@ func (r *Runner) run(ctx context.Context, c Case) (_ Verdict, report string, _ e
 	}
 	defer os.RemoveAll(scratch)
 
-	folder := filepath.Dir(c.Path)
-	got, err := r.execute(ctx, s, folder, scratch)
+	dir := filepath.Dir(c.Path)
+	got, err := r.execute(ctx, s, dir, scratch)
 	if errors.Is(err, errUnfinished) {
 		return Failed, err.Error() + "\n", nil
 	} else if err != nil {
 		return 0, "", err
 	}
-	// A missing file or a mistyped flag is no behaviour to expect, unless the case says so.
+	// A missing file or a mistyped flag means that the case is broken, unless the
+	// case expects that status.
 	if got.status == statusRefused && s.status != statusRefused && strings.HasPrefix(got.stderr, "aviion: ") {
 		return 0, "", errors.New(strings.TrimSpace(got.stderr))
 	}
-	golden := filepath.Join(folder, filepath.FromSlash(s.trace))
+	golden := filepath.Join(dir, filepath.FromSlash(s.trace))
 	traceReport, err := compareTraces(s, golden, got.trace)
 	if r.Update {
 		return update(c, s, text, got, golden, traceReport != "" || err != nil)
@@ -67,7 +69,7 @@ func (r *Runner) run(ctx context.Context, c Case) (_ Verdict, report string, _ e
 
 var errUnfinished = errors.New("the command was stopped")
 
-func (r *Runner) execute(ctx context.Context, s *spec, folder, scratch string) (got outcome, _ error) {
+func (r *Runner) execute(ctx context.Context, s *spec, dir, scratch string) (got outcome, _ error) {
 	if timeout := cmp.Or(s.timeout, r.Timeout); timeout > 0 {
 		var cancel func()
 		ctx, cancel = context.WithTimeoutCause(ctx, timeout, fmt.Errorf("%w: it took more than %v", errUnfinished, timeout))
@@ -76,7 +78,7 @@ func (r *Runner) execute(ctx context.Context, s *spec, folder, scratch string) (
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 
-	// Input from a file is all there at once, as a pipe's might not be.
+	// Input from a file is all available at once, which is not true of a pipe.
 	work, stdinPath := filepath.Join(scratch, "work"), filepath.Join(scratch, "input")
 	if err := cmp.Or(os.Mkdir(work, 0o777), os.WriteFile(stdinPath, []byte(s.input), 0o666)); err != nil {
 		return got, err
@@ -92,7 +94,7 @@ func (r *Runner) execute(ctx context.Context, s *spec, folder, scratch string) (
 	}
 	cmd := exec.CommandContext(ctx, r.Aviion, r.arguments(s, work, got.trace)...)
 	output, stderr := &capture{stop: stop}, &capture{stop: stop}
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = folder, stdin, output, stderr
+	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = dir, stdin, output, stderr
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "TERM=") })
 	err = runChild(cmd)
 	if ctx.Err() != nil {
@@ -104,7 +106,8 @@ func (r *Runner) execute(ctx context.Context, s *spec, folder, scratch string) (
 	return got, err
 }
 
-// arguments puts our flags before the case's own, which then have the last word.
+// arguments puts the runner's flags before the case's own, so that the case can
+// override them.
 func (r *Runner) arguments(s *spec, work, tracePath string) []string {
 	args := []string{s.command[0]}
 	if !slices.ContainsFunc(s.command, func(arg string) bool { return strings.HasPrefix(arg, "--restore") }) {
@@ -129,9 +132,9 @@ type capture struct {
 }
 
 func (c *capture) Write(data []byte) (int, error) {
-	const most = maxCase / 16 // even a line for each byte then fits in the case
-	if c.text.Len()+len(data) > most {
-		c.stop(fmt.Errorf("%w: it printed more than %s", errUnfinished, input.Size(most)))
+	const maxOutput = maxCase / 16 // even a line for each byte then fits in the case
+	if c.text.Len()+len(data) > maxOutput {
+		c.stop(fmt.Errorf("%w: it printed more than %s", errUnfinished, input.Size(maxOutput)))
 		return len(data), nil
 	}
 	return c.text.Write(data)
@@ -207,7 +210,7 @@ func update(c Case, s *spec, text string, got outcome, golden string, traceDiffe
 	w := output.Writer{Inputs: s.files(filepath.Dir(c.Path))}
 	rewritten := s.rewrite(got)
 	textDiffers := rewritten != text && (s.output == nil || compareStreams(s, got) != "")
-	if textDiffers { // so that a case is updated whole or not at all
+	if textDiffers { // check first, so that a case is updated completely or not at all
 		if err := w.Check(output.Target{Path: c.Path}); err != nil {
 			return 0, "", err
 		}

@@ -18,12 +18,14 @@ const caseExtension = ".case"
 
 // Case is a case's file.
 type Case struct {
-	// Name is its path from the folder that was searched, with forward slashes and no extension.
+	// Name is its path from the directory that was searched, with forward slashes
+	// and no extension.
 	Name string
 	Path string
 }
 
-// Find returns the cases in and below a folder, in order of name, or the one that a file is.
+// Find returns the cases in and below a directory, sorted by name. If root is a
+// file, it returns that one case.
 func Find(root string) (cases []Case, _ error) {
 	info, err := os.Stat(root)
 	if err != nil {
@@ -49,7 +51,8 @@ func Find(root string) (cases []Case, _ error) {
 	return cases, err
 }
 
-// Shard returns the index'th of count shares, from 1. Each case is in exactly one.
+// Shard divides the cases into count shards and returns the one numbered index,
+// counting from 1. Each case is in exactly one shard.
 func Shard(cases []Case, index, count int) (share []Case) {
 	for i, c := range cases {
 		if i%count == index-1 {
@@ -72,7 +75,7 @@ const (
 
 func (v Verdict) String() string { return [...]string{"ok", "updated", "FAIL", "ERROR"}[v] }
 
-// Result is what became of a case.
+// Result is the result of running a case.
 type Result struct {
 	Case
 	Verdict Verdict
@@ -87,22 +90,23 @@ type Runner struct {
 	Aviion string
 	Engine string // if not empty, for the cases that name none
 	Jobs   int
-	// Timeout is for the cases that give none. Zero is for ever.
+	// Timeout applies to the cases that set none. Zero means no timeout.
 	Timeout time.Duration
 	Update  bool
-	// Done, if not nil, is told of each result as it comes, one at a time.
+	// Done, if not nil, is called with each result as it arrives. The calls do
+	// not overlap.
 	Done func(Result)
 }
 
 // Run returns the results in the order of the cases.
 func (r *Runner) Run(ctx context.Context, cases []Case) []Result {
-	results, places := make([]Result, len(cases)), make(chan struct{}, max(r.Jobs, 1))
+	results, slots := make([]Result, len(cases)), make(chan struct{}, max(r.Jobs, 1))
 	var running sync.WaitGroup
-	var telling sync.Mutex
+	var doneMutex sync.Mutex
 	for i, c := range cases {
-		places <- struct{}{}
+		slots <- struct{}{}
 		running.Go(func() {
-			defer func() { <-places }()
+			defer func() { <-slots }()
 			started := time.Now()
 			verdict, report, err := r.run(ctx, c)
 			if err != nil {
@@ -110,8 +114,8 @@ func (r *Runner) Run(ctx context.Context, cases []Case) []Result {
 			}
 			results[i] = Result{c, verdict, report, time.Since(started)}
 			if r.Done != nil && ctx.Err() == nil {
-				telling.Lock()
-				defer telling.Unlock()
+				doneMutex.Lock()
+				defer doneMutex.Unlock()
 				r.Done(results[i])
 			}
 		})
