@@ -38,16 +38,18 @@ type AV4300 struct {
 
 	// Drives take the SCSI IDs from 0, in order.
 	Drives []Drive `state:"Drives"`
-	// NVRAM is the host file that keeps the NVRAM and calendar. It is made if need be.
+	// NVRAM is the host file that keeps the NVRAM and calendar. It is created if
+	// it does not exist.
 	NVRAM string `state:"NVRAM"`
 	// Snapshot keeps all writes to drives and NVRAM in the machine, and off the host.
 	Snapshot bool `state:"Snapshot"`
 
-	// Patience is how long the guest may stay idle and silent once no more input
-	// can come. Then the machine stops. Zero is for ever.
+	// Patience is the idle timeout: the machine stops once the guest has been
+	// idle and silent for this long and no more input can arrive. Zero means no
+	// timeout.
 	Patience time.Duration `state:"Patience"`
-	// Persist never stops an idle guest, and runs its loop in full instead. It is
-	// for a caller that has set a limit in instructions.
+	// Persist keeps an idle guest running, and executes its idle loop in full. It
+	// is for a caller that has set an instruction limit.
 	Persist bool `state:"Persist"`
 	// NoSkip runs every idle loop in full.
 	NoSkip bool `state:"NoSkip"`
@@ -93,7 +95,7 @@ func (b *av4300) run(budget uint64) Stop { return b.idler.run(budget) }
 func (b *av4300) resumeInput() {
 	if b.console.exhausted() && b.idler.stoppedBoard() {
 		b.end = Stop{}
-		b.idler.lookAfter(roamingGap)
+		b.idler.probeAfter(fullSearchGap)
 	}
 	b.console.ended = false
 }
@@ -185,9 +187,9 @@ func (a AV4300) trees() (trees []host.Tree) {
 	return trees
 }
 
-// changesByItself reports whether reading an address could give a new value with
-// no timer having run, or change a device.
-func changesByItself(a addr.Physical) bool {
+// isVolatile reports whether reading an address could change a device, or
+// return a new value although no timer has fired.
+func isVolatile(a addr.Physical) bool {
 	within := func(base addr.Physical, size uint32) bool { return uint32(a-base) < size }
 	if within(duart.Base1, duart.Size) || within(duart.Base2, duart.Size) {
 		const statusA, interruptStatus, statusB = 1, 5, 9

@@ -14,7 +14,7 @@ const (
 	lineWait = clock.Second
 )
 
-// consolePort is the cable on channel A of the first DUART.
+// consolePort connects channel A of the first DUART to the host's console.
 //
 // An operating system takes characters as fast as they come, and drops them if its
 // queue is full or not yet open. So input waits for the guest to be idle: when the
@@ -22,12 +22,12 @@ const (
 type consolePort struct {
 	chip      *duart.DUART `state:"chip"`
 	poll      clock.Timer  `state:"poll"`
-	opened    bool         `state:"opened"`    // that interrupt has been enabled since the last reset
-	early     []byte       `state:"early"`     // what had come by then
+	opened    bool         `state:"opened"`    // the receive interrupt has been enabled since the last reset
+	early     []byte       `state:"early"`     // input that arrived before that
 	queues    bool         `state:"queues"`    // the guest has been idle with interrupts on
-	heldUntil clock.Ticks  `state:"heldUntil"` // unless the guest is idle sooner
+	heldUntil clock.Ticks  `state:"heldUntil"` // input is held until then, or until the guest is idle
 	ended     bool         `state:"ended"`     // no input can come, unless the guest prints more
-	silence   clock.Ticks  `state:"silence"`   // idle time since a character last went either way
+	silence   clock.Ticks  `state:"silence"`   // idle time since the last character in either direction
 
 	board *board `state:"-"`
 }
@@ -40,8 +40,8 @@ func newConsolePort(b *board, interrupt irq.Line) *consolePort {
 	return c
 }
 
-// pollHost calls the host even if the guest can take nothing, for the sake of the
-// escape key.
+// pollHost polls the host even if the guest cannot accept input, so that the
+// escape key still works.
 func (c *consolePort) pollHost() {
 	c.poll.After(consolePoll)
 	if c.chip.Listening() && !c.held() {
@@ -104,7 +104,8 @@ func (c *consolePort) idle(span clock.Ticks, interruptible bool) {
 	c.queues, c.heldUntil = interruptible, 0
 }
 
-// onlyTimer reports whether nothing in the machine is waiting for time but the poll.
+// onlyTimer reports whether the console's poll is the machine's only pending
+// timer.
 func (c *consolePort) onlyTimer() bool {
 	due := c.poll.Due()
 	c.poll.Stop()

@@ -24,16 +24,16 @@ const (
 	maxBootString = 255
 )
 
-// The setup page is the last of the PROM's window, unless a dump reaches that far.
-// It is how our firmware hears the command line. roms/av4300/board.s has the same
-// offsets.
+// The setup page is the last of the PROM's window, unless a dump reaches that
+// far. It passes the command line's settings to our firmware.
+// roms/av4300/board.s has the same offsets.
 const (
 	setupPage      = MaxROM - addr.PageSize
 	setupAutoboot  = 0x000
 	setupHasKernel = 0x004
 	setupEntry     = 0x008
 	setupLoad      = 0x00c
-	setupTrouble   = 0x010
+	setupFailure   = 0x010
 	setupHalt      = 0x014
 	setupString    = 0x100
 )
@@ -44,7 +44,7 @@ type firmware struct {
 	setup   bus.Memory       `state:"setup"`
 	sram    bus.Memory       `state:"sram"`
 	kernel  []object.Segment `state:"kernel"`  // to be loaded again at each boot
-	trouble uint32           `state:"trouble"` // why the firmware went to its prompt
+	failure uint32           `state:"trouble"` // why the firmware went to its prompt
 
 	board *board `state:"-"`
 }
@@ -100,10 +100,10 @@ func (f *firmware) setKernel(image *object.Image) error {
 	return f.board.load(image)
 }
 
-// complaint explains the trouble, if there was any.
-func (f *firmware) complaint() string {
+// failureMessage explains why the firmware failed, or returns "" if it did not.
+func (f *firmware) failureMessage() string {
 	const exception, boot = 1, 2
-	return map[uint32]string{exception: "the firmware took a stray exception", boot: "the firmware could not boot"}[f.trouble]
+	return map[uint32]string{exception: "the firmware took a stray exception", boot: "the firmware could not boot"}[f.failure]
 }
 
 func (f *firmware) Load(offset uint32, size bus.Size) (uint32, bool) { return f.Peek(offset, size) }
@@ -121,7 +121,7 @@ func (f *firmware) Peek(offset uint32, size bus.Size) (uint32, bool) {
 	}
 }
 
-// Store changes nothing in the PROM.
+// Store ignores writes to the PROM itself.
 func (f *firmware) Store(offset uint32, size bus.Size, value uint32) bool {
 	switch {
 	case offset >= MaxROM:
@@ -131,8 +131,8 @@ func (f *firmware) Store(offset uint32, size bus.Size, value uint32) bool {
 		for _, s := range f.kernel {
 			f.board.place(s)
 		}
-	case offset == setupPage+setupTrouble:
-		f.trouble = value
+	case offset == setupPage+setupFailure:
+		f.failure = value
 	case offset == setupPage+setupHalt:
 		f.board.finish(Stop{Reason: Exited})
 	}

@@ -52,7 +52,8 @@ func (a AV4300) openDrives(m *Machine) (drives [scsi.IDs]scsi.Drive, err error) 
 	return drives, nil
 }
 
-// check refuses an image that cannot be a raw disk, and identifies any other by its first block.
+// check rejects an image that cannot be a raw disk. Otherwise it identifies the
+// image by its first block.
 func (d Drive) check(image *disk.Image) (filetype.Type, error) {
 	block, size := int64(scsi.DiskBlock), image.Size()
 	if d.CDROM {
@@ -101,7 +102,8 @@ func (b *av4300) addNVRAM(a AV4300) error {
 	return nil
 }
 
-// loadNVRAM fills the chip from a file. One that is missing or empty is a new chip.
+// loadNVRAM fills the chip from a file. A missing or empty file gives a new
+// chip.
 func loadNVRAM(h *host.Host, tree int, chip *nvram.NVRAM, writable bool) (host.Handle, error) {
 	flags := host.Read | host.Lock
 	if writable {
@@ -123,7 +125,8 @@ func loadNVRAM(h *host.Host, tree int, chip *nvram.NVRAM, writable bool) (host.H
 	if err != nil {
 		return 0, err
 	}
-	// A bare dump has no mark, so a compressed file of the same size would pass for one.
+	// A raw dump has no magic number, so a compressed file of the same size could
+	// be mistaken for one.
 	err = chip.SetFile(data[:n])
 	if t := filetype.Identify(data[:n]); t.Wrapped() || err != nil && t.Class != filetype.Unknown {
 		return 0, filetype.Mismatch(data[:n], "an NVRAM file")

@@ -137,7 +137,7 @@ func TestSavedStateCarriesTheOverlay(t *testing.T) {
 	second.ends(Exited, "boots 00000002")
 }
 
-// tape is a door that records replies, or with no door behind it repeats them.
+// tape is a host interface that records replies, or replays them if live is nil.
 type tape struct {
 	live    host.Door
 	replies []host.Reply

@@ -54,7 +54,8 @@ func (b *board) print(char byte) {
 	}
 }
 
-// load puts an image at its physical addresses, and zeroes what it leaves blank.
+// load puts an image at its physical addresses, and zeroes the rest of each
+// segment.
 func (b *board) load(image *object.Image) error {
 	if err := CheckBootable(image); err != nil {
 		return err

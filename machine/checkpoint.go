@@ -2,8 +2,9 @@ package machine
 
 import "aviion/internal/state"
 
-// Checkpoint is all of a machine's state, in memory. Listeners, breakpoints and
-// the host's files are no part of it: a host.Journal stands in for the last.
+// Checkpoint is all of a machine's state, in memory. It does not include
+// listeners, breakpoints or the host's files. A host.Journal replays the
+// effects of the files.
 type Checkpoint = state.Image
 
 // Checkpoint saves the machine between two calls of Run. If earlier is not nil,
@@ -12,6 +13,6 @@ func (m *Machine) Checkpoint(earlier *Checkpoint) (*Checkpoint, error) {
 	return state.Save(m.roots, earlier)
 }
 
-// Restore puts the machine back, or forward, to a checkpoint of its own. After an
-// error it is of no use.
+// Restore returns the machine to one of its own checkpoints, earlier or later.
+// After an error the machine is unusable.
 func (m *Machine) Restore(c *Checkpoint) error { return state.Restore(c, m.roots) }

@@ -18,10 +18,11 @@ import (
 type Driver struct {
 	Name   string        `state:"Name"`   // for messages
 	Object []byte        `state:"Object"` // a relocatable ELF file
-	Go     driver.Driver `state:"Go"`     // a pointer, which serves this one machine
+	Go     driver.Driver `state:"Go"`     // a pointer; must not be shared between machines
 }
 
-// checking spares a machine that has only its own drivers the checker's listening.
+// checking turns the driver checker off if there are only built-in drivers, to
+// avoid the cost of its listeners.
 func (h Hosted) checking() driver.Checking {
 	if len(h.Drivers) == 0 {
 		return driver.Unchecked
@@ -36,7 +37,7 @@ func (m *Machine) addInterruptController() *irq.Controller {
 	return interrupts
 }
 
-// addDevices puts on the bus what the Go kernel always has.
+// addDevices maps the devices that the Go kernel always has.
 func (m *Machine) addDevices(k *kernel.Kernel, interrupts *irq.Controller) (*framebuffer.Display, *kernelPort) {
 	m.addRoot("transfer-board", transfer.New(m.Bus, m.Clock, m.Events, interrupts.Line(transfer.Source)))
 

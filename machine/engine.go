@@ -6,7 +6,8 @@ import (
 	"os"
 )
 
-// Engine is a way to execute instructions. No guest can tell them apart.
+// Engine is a way to execute instructions. A guest behaves identically on all
+// engines.
 type Engine string
 
 // The engines. The empty Engine is the one that the environment variable

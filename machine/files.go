@@ -56,7 +56,7 @@ func (m *Machine) pendingWrites() map[host.Inode][]host.Extent {
 	return pending
 }
 
-// FileError is about a host file that is not as a snapshot remembers it.
+// FileError describes a host file that has changed since a snapshot was saved.
 type FileError struct {
 	Path string
 	Err  error
@@ -73,8 +73,8 @@ func (c Config) ChangedFiles() (changed []*FileError) {
 	}
 	files := host.New(host.Config{Trees: c.trees()}, clock.New())
 	defer files.Close()
-	// A file that had writes pending has two stamps, and either will do.
-	stamps := c.from.recipe.stamps
+	// A file that had writes pending has two stamps, and may match either.
+	stamps := c.from.savedConfig.stamps
 	matched := map[host.Path]bool{}
 	for i, was := range stamps {
 		err := files.Check(was)
@@ -87,7 +87,7 @@ func (c Config) ChangedFiles() (changed []*FileError) {
 	return changed
 }
 
-// ChangedFiles is that of the machine's Config.
+// ChangedFiles returns the ChangedFiles of the machine's Config.
 func (m *Machine) ChangedFiles() (changed []error) {
 	for _, err := range m.config.ChangedFiles() {
 		changed = append(changed, err)

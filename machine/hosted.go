@@ -30,7 +30,7 @@ type Hosted struct {
 	// Drivers start in order, before the program, and Checking is how they are checked.
 	Drivers  []Driver        `state:"Drivers"`
 	Checking driver.Checking `state:"Checking"`
-	// Failures are hard errors for the pager's I/O to meet.
+	// Failures are hard errors to inject into the pager's I/O.
 	Failures []vm.Failure `state:"Failures"`
 	// Contents, if not nil, is what the file Program holds, and is read in its place.
 	Contents []byte `state:"Contents"`

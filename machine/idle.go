@@ -10,48 +10,53 @@ import (
 	"aviion/event"
 )
 
-// The 88100 has no instruction that waits, so an idle guest runs a loop that changes
-// nothing. Now and then the idler follows the processor a step at a time. If two
-// laps of a loop end with the same registers and made the same accesses, every lap
-// until the next timer will too, and it skips a whole number of them. The machine
-// is then exactly as if they had run, but for its count of instructions.
+// The 88100 has no wait instruction, so an idle guest runs a loop that changes
+// nothing. From time to time the idler probes for such a loop by
+// single-stepping the processor. If two iterations end with the same registers
+// and made the same accesses, so will every iteration until the next timer, and
+// the idler skips a whole number of them. The machine is then exactly as if
+// they had run, except for its instruction count.
 const (
-	longestLap = 256
-	// The gap between looks, in instructions, grows by a quarter at each failure.
-	leastGap, mostGap = 64, 1 << 21
-	// A look after a gap shorter than this is made only near the last idle loop.
-	roamingGap = 1 << 14
+	maxLoopLength = 256
+	// The gap between probes, in instructions, grows by a quarter after each
+	// failed probe.
+	minGap, maxGap = 64, 1 << 21
+	// While the gap is shorter than this, a probe starts only near the last idle
+	// loop.
+	fullSearchGap = 1 << 14
 )
 
 type idler struct {
-	lookAt uint64       `state:"lookAt"` // a count of instructions
-	gap    uint64       `state:"gap"`
-	home   addr.Logical `state:"home"` // in the last idle loop
-	look   look         `state:"look"`
-	// An interrupt is likely to take about as long as the last one, which saves
-	// cutting its handler into slices too short for the translator.
-	wokenAt  uint64 `state:"wokenAt"`
-	handling uint64 `state:"handling"`
+	probeAt uint64       `state:"lookAt"` // the instruction count of the next probe
+	gap     uint64       `state:"gap"`
+	loopPC  addr.Logical `state:"home"` // an address in the last idle loop
+	probe   probe        `state:"look"`
+	// An interrupt is likely to take about as long as the last one, so the idler
+	// does not probe for that long. This avoids cutting the handler into slices
+	// too short for the translator.
+	wokenAt       uint64 `state:"wokenAt"`
+	handlerLength uint64 `state:"handling"`
 
 	board    *av4300   `state:"-"`
 	firmware *firmware `state:"-"`
 	config   AV4300    `state:"-"`
 }
 
-// look is an attempt to find an idle loop, which may span calls of run.
-type look struct {
+// probe is one attempt to find an idle loop. It may span several calls of run.
+type probe struct {
 	active   bool        `state:"active"`
-	start    pose        `state:"start"`
-	due      clock.Ticks `state:"due"`      // the timer that will end the loop, or the look
-	steps    uint32      `state:"steps"`    // in this lap
-	accesses uint64      `state:"accesses"` // a hash of this lap's
-	last     uint64      `state:"last"`     // the last lap's, and its steps; zero in the first
+	start    cpuState    `state:"start"`
+	due      clock.Ticks `state:"due"`      // when the next timer will end the loop, or the probe
+	steps    uint32      `state:"steps"`    // in this iteration
+	accesses uint64      `state:"accesses"` // a hash of this iteration's accesses
+	last     uint64      `state:"last"`     // a hash of the previous iteration's accesses and steps, or 0
 	polls    bool        `state:"polls"`    // the loop reads a device
-	spoilt   bool        `state:"spoilt"`
+	failed   bool        `state:"spoilt"`
 }
 
-// pose is all of the processor and its CMMUs that a loop could change.
-type pose struct {
+// cpuState is all the state of the processor and its CMMUs that a loop could
+// change.
+type cpuState struct {
 	general [32]uint32           `state:"general"`
 	control [m88k.SR3 + 1]uint32 `state:"control"`
 	fpsr    uint32               `state:"fpsr"`
@@ -62,7 +67,7 @@ type pose struct {
 	misses  uint64               `state:"misses"` // each changes a PATC or a cache
 }
 
-func poseOf(m *Machine) (p pose) {
+func cpuStateOf(m *Machine) (p cpuState) {
 	c := m.CPU
 	for n := range p.general {
 		p.general[n] = c.Register(uint8(n))
@@ -78,32 +83,32 @@ func poseOf(m *Machine) (p pose) {
 }
 
 func newIdler(b *av4300, f *firmware, config AV4300) *idler {
-	return &idler{lookAt: roamingGap, gap: roamingGap, board: b, firmware: f, config: config}
+	return &idler{probeAt: fullSearchGap, gap: fullSearchGap, board: b, firmware: f, config: config}
 }
 
-// run returns after each look, so that the host's user is heard while the guest idles.
+// run returns after each probe, so that the user can interrupt an idle guest.
 func (i *idler) run(budget uint64) Stop {
 	m := i.board.machine
 	if i.config.NoSkip {
 		return i.board.board.run(budget)
 	}
-	if now := m.Clock.Instructions(); now < i.lookAt || budget == 0 {
-		return i.board.board.run(min(budget, i.lookAt-now))
+	if now := m.Clock.Instructions(); now < i.probeAt || budget == 0 {
+		return i.board.board.run(min(budget, i.probeAt-now))
 	}
-	if !i.look.active {
-		if i.gap < roamingGap && uint32(m.CPU.PC()-i.home)+4*longestLap > 8*longestLap {
-			i.giveUp()
+	if !i.probe.active {
+		if i.gap < fullSearchGap && uint32(m.CPU.PC()-i.loopPC)+4*maxLoopLength > 8*maxLoopLength {
+			i.backOff()
 			return Stop{Reason: BudgetSpent}
 		}
-		i.look = look{active: true, start: poseOf(m), due: m.Clock.Next()}
+		i.probe = probe{active: true, start: cpuStateOf(m), due: m.Clock.Next()}
 	}
 
-	defer m.Events.Listen(event.KindAccess, i.hear)()
+	defer m.Events.Listen(event.KindAccess, i.onAccess)()
 	var stop Stop
-	for ; stop.Reason == BudgetSpent && budget > 0 && i.look.active; budget-- {
+	for ; stop.Reason == BudgetSpent && budget > 0 && i.probe.active; budget-- {
 		before := m.Clock.Instructions()
 		if stop = i.board.board.run(1); m.Clock.Instructions() != before && !stop.Final() {
-			i.consider()
+			i.afterStep()
 		}
 	}
 	if i.board.end.Final() {
@@ -112,15 +117,15 @@ func (i *idler) run(budget uint64) Stop {
 	return stop
 }
 
-func (i *idler) hear(e event.Event) {
-	access, l := e.(*event.Access), &i.look
+func (i *idler) onAccess(e event.Event) {
+	access, l := e.(*event.Access), &i.probe
 	l.accesses = mix(mix(l.accesses, uint64(access.Physical)), access.Value)
 	switch {
 	case i.board.machine.Bus.InRAM(access.Physical, 1):
-	case access.Write: // an idle loop may raise and lower its priority, but do no more
-		l.spoilt = l.spoilt || access.Physical-irq.Base > irq.IENAll
+	case access.Write: // the only device writes in an idle loop are to the interrupt masks
+		l.failed = l.failed || access.Physical-irq.Base > irq.IENAll
 	default:
-		l.polls, l.spoilt = true, l.spoilt || changesByItself(access.Physical)
+		l.polls, l.failed = true, l.failed || isVolatile(access.Physical)
 	}
 }
 
@@ -129,72 +134,72 @@ func mix(hash, value uint64) uint64 {
 	return hash ^ hash>>32
 }
 
-// consider follows each step of a look.
-func (i *idler) consider() {
-	m, l := i.board.machine, &i.look
+// afterStep updates the probe after each step.
+func (i *idler) afterStep() {
+	m, l := i.board.machine, &i.probe
 	switch l.steps++; {
-	case l.spoilt || l.steps > longestLap || m.Clock.Next() != l.due:
-		i.giveUp()
-	case m.CPU.PC() != l.start.next || poseOf(m) != l.start:
+	case l.failed || l.steps > maxLoopLength || m.Clock.Next() != l.due:
+		i.backOff()
+	case m.CPU.PC() != l.start.next || cpuStateOf(m) != l.start:
 	case l.last == 0:
 		l.last, l.accesses, l.steps = mix(l.accesses, uint64(l.steps))|1, 0, 0
 	case l.last != mix(l.accesses, uint64(l.steps))|1:
-		i.giveUp()
+		i.backOff()
 	default:
 		i.skip(clock.Ticks(l.steps))
 	}
 }
 
-func (i *idler) giveUp() {
-	i.lookAfter(min(i.gap+i.gap/4, mostGap))
-	i.lookAt = max(i.lookAt, i.wokenAt+i.handling)
+func (i *idler) backOff() {
+	i.probeAfter(min(i.gap+i.gap/4, maxGap))
+	i.probeAt = max(i.probeAt, i.wokenAt+i.handlerLength)
 }
 
-func (i *idler) lookAfter(gap uint64) {
-	i.look, i.gap, i.lookAt = look{}, gap, i.board.machine.Clock.Instructions()+gap
+func (i *idler) probeAfter(gap uint64) {
+	i.probe, i.gap, i.probeAt = probe{}, gap, i.board.machine.Clock.Instructions()+gap
 }
 
-func (i *idler) skip(lap clock.Ticks) {
+func (i *idler) skip(loopLength clock.Ticks) {
 	m := i.board.machine
 	interruptible := m.CPU.PSR()&m88k.IND == 0 && i.board.interrupts.Enabled()&irq.DUART1.Bit() != 0
-	if end := i.verdict(interruptible); end.Final() {
-		if i.lookAfter(mostGap); !i.config.Persist {
+	if end := i.finalStop(interruptible); end.Final() {
+		if i.probeAfter(maxGap); !i.config.Persist {
 			i.board.end = end
 		}
 		return
 	}
-	span := m.Clock.UntilDue() / lap * lap
+	span := m.Clock.UntilDue() / loopLength * loopLength
 	m.Host.Idle(span.Duration())
 	m.Clock.Skip(span)
 	i.board.console.idle(span, interruptible)
 	now := m.Clock.Instructions()
-	if i.gap > leastGap {
-		i.handling = min((now-i.wokenAt)*15/16, roamingGap)
+	if i.gap > minGap {
+		i.handlerLength = min((now-i.wokenAt)*15/16, fullSearchGap)
 	}
-	i.home, i.wokenAt = m.CPU.PC(), now
-	i.lookAfter(leastGap)
-	i.lookAt += uint64(m.Clock.UntilDue())
+	i.loopPC, i.wokenAt = m.CPU.PC(), now
+	i.probeAfter(minGap)
+	i.probeAt += uint64(m.Clock.UntilDue())
 	m.Clock.Fire()
 }
 
-// stoppedBoard reports whether skip ended the run, and not the guest itself. Only
-// then has no instruction run since the next look was put off.
+// stoppedBoard reports whether the run was ended by skip, and not by the guest.
+// Only in that case has no instruction run since skip postponed the next probe.
 func (i *idler) stoppedBoard() bool {
-	return i.board.end.Final() && i.lookAt == i.board.machine.Clock.Instructions()+mostGap
+	return i.board.end.Final() && i.probeAt == i.board.machine.Clock.Instructions()+maxGap
 }
 
-// verdict returns a final Stop if the idle guest will never do more.
-func (i *idler) verdict(interruptible bool) Stop {
-	console, patience := i.board.console, clock.TicksIn(i.config.Patience)
-	timeless := console.onlyTimer()
+// finalStop returns a final Stop if the idle guest can never make progress.
+func (i *idler) finalStop(interruptible bool) Stop {
+	console, timeout := i.board.console, clock.TicksIn(i.config.Patience)
+	noTimers := console.onlyTimer()
 	switch {
-	case timeless && !interruptible && !i.look.polls:
+	case noTimers && !interruptible && !i.probe.polls:
 		return Stop{Reason: Halted, Message: fmt.Sprintf("nothing can end the loop at %v", i.board.machine.CPU.PC())}
-	case !console.exhausted() || !timeless && (patience == 0 || console.silence < patience):
+	case !console.exhausted() || !noTimers && (timeout == 0 || console.silence < timeout):
 		return Stop{}
-	case i.firmware.complaint() != "":
-		return Stop{Reason: Halted, Message: i.firmware.complaint()}
-	case timeless:
+	case i.firmware.failureMessage() != "":
+		return Stop{Reason: Halted, Message: i.firmware.failureMessage()}
+	case noTimers:
 		return Stop{Reason: Exited}
 	default:
 		return Stop{Reason: Exited, Message: fmt.Sprintf("the input ended, and the guest was then idle for %v", i.config.Patience)}

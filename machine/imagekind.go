@@ -9,12 +9,13 @@ import (
 	"aviion/object"
 )
 
-// No header tells a user program from a kernel, so these checks go by the
-// instructions. They refuse only what is plainly the other kind.
+// No header distinguishes a user program from a kernel, so these checks look at
+// the instructions. They reject only an image that is clearly of the other
+// kind.
 
 // CheckBootable refuses an image that is meant to run under an operating system.
 func CheckBootable(image *object.Image) error {
-	if c := takeCensus(image); c.systemCalls > 0 && c.privileged == 0 {
+	if c := countInstructions(image); c.systemCalls > 0 && c.privileged == 0 {
 		return fmt.Errorf("%s: a user program, which needs an operating system: try aviion run", image.Name)
 	}
 	return nil
@@ -22,7 +23,7 @@ func CheckBootable(image *object.Image) error {
 
 // CheckUserProgram refuses an image that is meant for a bare board.
 func CheckUserProgram(image *object.Image) error {
-	c := takeCensus(image)
+	c := countInstructions(image)
 	kernel, standalone := c.privileged >= 200, c.privileged > 0 && c.systemCalls == 0 && c.words >= 256
 	if kernel || standalone {
 		return fmt.Errorf("%s: a kernel or a stand-alone program, which needs a bare board: try aviion boot", image.Name)
@@ -30,9 +31,9 @@ func CheckUserProgram(image *object.Image) error {
 	return nil
 }
 
-type census struct{ words, systemCalls, privileged int }
+type instructionCounts struct{ words, systemCalls, privileged int }
 
-func takeCensus(image *object.Image) (c census) {
+func countInstructions(image *object.Image) (c instructionCounts) {
 	const trap = 0xf000d000 // tb0 0,r0,N
 	for _, s := range image.Segments {
 		for code := s.Data; len(code) >= 4 && s.Permissions&object.Execute != 0; code = code[4:] {

@@ -38,8 +38,8 @@ type Config struct {
 
 // System is what surrounds the processor: the Go kernel, or one of the boards.
 type System interface {
-	// trees returns the host folders and files that the system uses. They come
-	// first among the host's trees.
+	// trees returns the host directories and files that the system uses. They
+	// come first among the host's trees.
 	trees() []host.Tree
 	// assemble adds the system's parts to a machine that has none yet.
 	assemble(m *Machine) (system, error)
@@ -47,8 +47,8 @@ type System interface {
 
 // system is a System that has been assembled.
 type system interface {
-	// run takes up to budget instructions. Once it has returned a final Stop it
-	// returns the same one every time.
+	// run executes up to budget instructions. Once it has returned a final Stop
+	// it returns the same one every time.
 	run(budget uint64) Stop
 }
 
@@ -110,9 +110,9 @@ func (m *Machine) addRoot(name string, part any) {
 	m.roots = append(m.roots, state.Root{Name: name, Part: part})
 }
 
-// Run takes up to budget instructions, and tells why it stopped.
+// Run executes up to budget instructions, and returns why it stopped.
 func (m *Machine) Run(budget uint64) Stop {
-	// Between slices a console's escape is heard.
+	// The console's escape key is checked between slices.
 	const slice = 1 << 22
 	m.Clock.Resume()
 	for {
@@ -131,8 +131,8 @@ func (m *Machine) Run(budget uint64) Stop {
 	}
 }
 
-// Close gives back what the machine holds of the host. A system that still has
-// something to write to the host's files does so first.
+// Close releases the machine's host resources. It first writes any pending data
+// to the host's files.
 func (m *Machine) Close() error {
 	var err error
 	if s, ok := m.system.(interface{ close() error }); ok {

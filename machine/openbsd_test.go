@@ -23,7 +23,7 @@ import (
 )
 
 // These tests need files of OpenBSD/aviion, and skip without them. docs/board.md
-// tells which.
+// says which.
 
 func openBSDFile(t testing.TB, variable string) string {
 	t.Helper()
@@ -39,7 +39,7 @@ type shell struct {
 	keys *bytes.Buffer
 }
 
-// typist is a door that types what is in a buffer, and whose input never ends.
+// typist is a host interface that types what is in a buffer. Its input never ends.
 type typist struct {
 	host.Door
 	keys *bytes.Buffer

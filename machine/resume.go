@@ -8,11 +8,13 @@ import (
 	"aviion/internal/input"
 )
 
-// A checkpoint goes back into the same machine, with the same host. A snapshot goes
-// into a new one, and this file has what that takes besides the saved state.
+// A checkpoint is restored into the same machine, with the same host. A
+// snapshot is restored into a new machine, and this file has the extra work
+// that this needs.
 
-// prepareSave brings into the machine's state all that a new process will need, or
-// says what cannot be saved. Call undo after the save.
+// prepareSave copies into the machine's state everything that a new process
+// will need, or returns an error that says what cannot be saved. Call undo
+// after the save.
 func (m *Machine) prepareSave() (undo func(), err error) {
 	if added := m.Bus.Devices()[m.devices:]; len(added) > 0 {
 		return nil, fmt.Errorf("a snapshot cannot hold the device %T, which was mapped after the machine was assembled", added[0])
@@ -22,7 +24,7 @@ func (m *Machine) prepareSave() (undo func(), err error) {
 
 // resume puts a newly assembled machine in a snapshot's state.
 func (m *Machine) resume(s *Snapshot) error {
-	if err := s.fill(m); err != nil {
+	if err := s.restoreInto(m); err != nil {
 		return err
 	}
 	trees := m.config.trees()

@@ -12,9 +12,9 @@ import (
 	"aviion/object"
 )
 
-// recipe is what a snapshot keeps of a Config: enough to assemble the fixed
+// savedConfig is what a snapshot keeps of a Config: enough to assemble the fixed
 // parts, and nothing that the saved state holds.
-type recipe struct {
+type savedConfig struct {
 	emulator string `state:"emulator"` // the commit that saved it
 
 	memory uint32    `state:"memory"`
@@ -24,16 +24,16 @@ type recipe struct {
 	hosted *Hosted `state:"hosted"`
 	av4300 *AV4300 `state:"av4300"`
 
-	goDrivers []int          `state:"goDrivers"` // places in hosted.Drivers
+	goDrivers []int          `state:"goDrivers"` // indexes into hosted.Drivers
 	symbols   object.Symbols `state:"symbols"`   // of a board's image
-	// absolute has the full name of each host path, so that the restored run may be
-	// in another folder.
+	// absolute has the absolute form of each host path, so that the restored run
+	// may be in another directory.
 	absolute map[string]string `state:"absolute"`
 	stamps   []host.Stamp      `state:"stamps"`
 }
 
-func (m *Machine) recipe() (*recipe, error) {
-	r := &recipe{
+func (m *Machine) savedConfig() (*savedConfig, error) {
+	r := &savedConfig{
 		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(),
 		emulator: version.Commit(), absolute: map[string]string{}, stamps: m.Host.StampsAfter(m.pendingWrites()),
 	}
@@ -64,20 +64,20 @@ func (m *Machine) recipe() (*recipe, error) {
 }
 
 // system returns a System that the caller may change.
-func (r *recipe) system() System {
+func (r *savedConfig) system() System {
 	switch {
 	case r.hosted != nil:
 		h := *r.hosted
 		h.Mounts, h.Drivers = slices.Clone(h.Mounts), slices.Clone(h.Drivers)
 		for i := range h.Mounts {
-			h.Mounts[i].Host = r.find(h.Mounts[i].Host)
+			h.Mounts[i].Host = r.resolve(h.Mounts[i].Host)
 		}
 		return h
 	case r.av4300 != nil:
 		a := *r.av4300
-		a.Drives, a.NVRAM = slices.Clone(a.Drives), r.find(a.NVRAM)
+		a.Drives, a.NVRAM = slices.Clone(a.Drives), r.resolve(a.NVRAM)
 		for i := range a.Drives {
-			a.Drives[i].Path = r.find(a.Drives[i].Path)
+			a.Drives[i].Path = r.resolve(a.Drives[i].Path)
 		}
 		return a
 	default:
@@ -85,9 +85,9 @@ func (r *recipe) system() System {
 	}
 }
 
-// find returns a path as it was given if nothing is at its full name, since the
-// whole folder may have moved.
-func (r *recipe) find(path string) string {
+// resolve returns the absolute form of a path. If no file is there, it returns
+// the path as it was given, since the whole directory may have moved.
+func (r *savedConfig) resolve(path string) string {
 	if _, err := os.Stat(r.absolute[path]); err == nil {
 		return r.absolute[path]
 	}
@@ -97,7 +97,7 @@ func (r *recipe) find(path string) string {
 // BootSymbols returns the symbols of the image that a board was given, if any.
 func (m *Machine) BootSymbols() object.Symbols {
 	if m.config.from != nil {
-		return m.config.from.recipe.symbols
+		return m.config.from.savedConfig.symbols
 	}
 	var image *object.Image
 	switch s := m.config.System.(type) {

@@ -23,24 +23,24 @@ import (
 )
 
 // A snapshot file is a line with its version, a zstd stream of two images (the
-// recipe and the machine), and the SHA-256 of all that.
+// saved configuration and the machine), and the SHA-256 of all that.
 const snapshotMagic = "aviion snapshot "
 
 // maxSnapshot is the size of the largest snapshot, before or after decompression.
 const maxSnapshot = 4 << 30
 
-// maxRecipe leaves room for the first program and its symbols.
-const maxRecipe = 2 * object.MaxFileSize
+// maxSavedConfig leaves room for the first program and its symbols.
+const maxSavedConfig = 2 * object.MaxFileSize
 
 // Snapshot is a whole machine, as read from a file.
 type Snapshot struct {
-	name   string
-	file   []byte
-	recipe recipe
-	image  *state.Image
+	name        string
+	file        []byte
+	savedConfig savedConfig
+	image       *state.Image
 
 	version int          // of the format
-	config  *state.Image // the recipe as it was stored
+	config  *state.Image // savedConfig as it was stored
 }
 
 // SaveSnapshot writes the machine to a file, which it replaces whole or not at all.
@@ -60,12 +60,12 @@ func (m *Machine) Snapshot() ([]byte, error) {
 		return nil, err
 	}
 	defer undo()
-	r, err := m.recipe()
+	r, err := m.savedConfig()
 	if err != nil {
 		return nil, err
 	}
 	file := bytes.NewBufferString(fmt.Sprintf("%s%d\n", snapshotMagic, migrate.Version))
-	packer, err := zstd.NewWriter(file, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
+	compressor, err := zstd.NewWriter(file, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func (m *Machine) Snapshot() ([]byte, error) {
 	for _, part := range []struct {
 		roots []state.Root
 		limit int64
-	}{{r.roots(), maxRecipe}, {m.roots, r.stateLimit()}} {
+	}{{r.roots(), maxSavedConfig}, {m.roots, r.stateLimit()}} {
 		image, err := state.Save(part.roots, nil)
 		if err != nil {
 			return nil, err
@@ -82,20 +82,21 @@ func (m *Machine) Snapshot() ([]byte, error) {
 		if size > maxSnapshot || image.Extent() > part.limit {
 			return nil, fmt.Errorf("the machine's state is larger than the limit of %s", input.Size(min(part.limit, maxSnapshot)))
 		}
-		if err := image.Write(packer); err != nil {
+		if err := image.Write(compressor); err != nil {
 			return nil, err
 		}
 	}
-	err = packer.Close()
+	err = compressor.Close()
 	sum := sha256.Sum256(file.Bytes())
 	return append(file.Bytes(), sum[:]...), err
 }
 
-func (r *recipe) roots() []state.Root { return []state.Root{{Name: "recipe", Part: r}} }
+func (r *savedConfig) roots() []state.Root { return []state.Root{{Name: "recipe", Part: r}} }
 
 // stateLimit is the most memory that the state of this machine could need.
-func (r *recipe) stateLimit() int64 {
-	// The devices and the kernel's tables, and what describes each page.
+func (r *savedConfig) stateLimit() int64 {
+	// fixed covers the devices and the kernel's tables. perByte covers the pages
+	// and their metadata.
 	const fixed, perByte = 384 << 20, 2
 	pages := uint64(min(r.memory, MaxMemory))
 	if h := r.hosted; h != nil {
@@ -148,13 +149,13 @@ func (s *Snapshot) read() error {
 	defer unpacked.Close()
 	images := bufio.NewReader(io.LimitReader(unpacked, maxSnapshot))
 	s.version = format
-	if s.config, err = state.Read(images, maxRecipe); err != nil {
+	if s.config, err = state.Read(images, maxSavedConfig); err != nil {
 		return err
 	}
-	if err := state.Restore(s.config, s.recipe.roots()); err != nil {
+	if err := state.Restore(s.config, s.savedConfig.roots()); err != nil {
 		return err
 	}
-	s.image, err = state.Read(images, s.recipe.stateLimit())
+	s.image, err = state.Read(images, s.savedConfig.stateLimit())
 	return err
 }
 
@@ -163,7 +164,7 @@ func (s *Snapshot) upgraded(roots []state.Root) (*state.Image, error) {
 	if s.version == migrate.Version {
 		return s.image, nil
 	}
-	config, err := state.Decode(s.config, s.recipe.roots())
+	config, err := state.Decode(s.config, s.savedConfig.roots())
 	if err != nil {
 		return nil, err
 	}
@@ -180,21 +181,22 @@ func (s *Snapshot) upgraded(roots []state.Root) (*state.Image, error) {
 // Bytes returns the file's contents.
 func (s *Snapshot) Bytes() []byte { return s.file }
 
-// Config describes a machine that goes on from the snapshot. The caller may set its
-// Engine and Host, point its mounts and drives elsewhere, and must put back any
-// Go drivers.
+// Config describes a machine that resumes from the snapshot. The caller may set
+// its Engine and Host and change the paths of its mounts and drives. It must
+// supply any Go drivers again.
 func (s *Snapshot) Config() Config {
-	config := Config{Memory: s.recipe.memory, Cache: s.recipe.cache, System: s.recipe.system(), from: s}
-	config.Host.Date = s.recipe.date
+	config := Config{Memory: s.savedConfig.memory, Cache: s.savedConfig.cache, System: s.savedConfig.system(), from: s}
+	config.Host.Date = s.savedConfig.date
 	return config
 }
 
-// Snapshot returns what the machine goes on from, or nil if it starts at power-on.
+// Snapshot returns the snapshot that the machine resumes from, or nil if it
+// starts at power-on.
 func (c Config) Snapshot() *Snapshot { return c.from }
 
-func (s *Snapshot) fill(m *Machine) error {
+func (s *Snapshot) restoreInto(m *Machine) error {
 	h, _ := m.config.System.(Hosted)
-	for _, i := range s.recipe.goDrivers {
+	for _, i := range s.savedConfig.goDrivers {
 		if uint(i) >= uint(len(h.Drivers)) || h.Drivers[i].Go == nil {
 			return fmt.Errorf("%s: it has a driver written in Go, so only the program that saved it can restore it", s.name)
 		}
@@ -204,7 +206,7 @@ func (s *Snapshot) fill(m *Machine) error {
 		err = m.Restore(image)
 	}
 	if err != nil {
-		return fmt.Errorf("%s, saved by aviion %s: %w", s.name, input.Printable(cmp.Or(s.recipe.emulator, version.FirstRelease)), err)
+		return fmt.Errorf("%s, saved by aviion %s: %w", s.name, input.Printable(cmp.Or(s.savedConfig.emulator, version.FirstRelease)), err)
 	}
 	return nil
 }

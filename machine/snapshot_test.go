@@ -16,7 +16,7 @@ import (
 	"aviion/object"
 )
 
-// snapshotSystems returns a system of each sort. Their files are in a new folder.
+// snapshotSystems returns a system of each sort. Their files are in a new directory.
 func snapshotSystems(t testing.TB) map[string]System {
 	t.Helper()
 	program, err := os.ReadFile(testenv.Guest(t, "user/process"))

@@ -24,7 +24,7 @@ import (
 var extendSchema = flag.Bool("extend-schema", false, "add the new lines to testdata/schema.txt")
 
 func schemas(t *testing.T) []state.Schema {
-	all := []state.Schema{state.Describe(new(recipe).roots())}
+	all := []state.Schema{state.Describe(new(savedConfig).roots())}
 	for _, system := range snapshotSystems(t) {
 		all = append(all, state.Describe(assembled(t, Config{System: system, Cache: true}, nil).roots))
 	}
@@ -34,7 +34,7 @@ func schemas(t *testing.T) []state.Schema {
 func TestSnapshotsHoldNoGoIdentifier(t *testing.T) {
 	for _, schema := range schemas(t) {
 		for _, name := range schema.GoNamed {
-			if !strings.HasPrefix(name, "object.Image.") { // a recipe's is always nil
+			if !strings.HasPrefix(name, "object.Image.") { // always nil in a savedConfig
 				t.Errorf("%s has no stored name: see docs/snapshots.md", name)
 			}
 		}
@@ -130,7 +130,7 @@ func TestWrongSnapshotsGetClearErrors(t *testing.T) {
 }
 
 func TestASnapshotIsBoundedByItsConfiguration(t *testing.T) {
-	r := recipe{memory: MinMemory}
+	r := savedConfig{memory: MinMemory}
 	file := bytes.NewBufferString(snapshotMagic + "1\n")
 	if image, err := state.Save(r.roots(), nil); err != nil || image.Write(file) != nil {
 		t.Fatal(err)
