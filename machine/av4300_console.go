@@ -67,7 +67,8 @@ func (c *consolePort) Receive() (char byte, ok bool) {
 		return 0, false
 	}
 	if len(c.early) == 0 {
-		if c.early, c.ended = c.board.machine.Host.Input(1); len(c.early) == 0 {
+		c.early, c.ended = c.board.machine.Host.Input(1)
+		if len(c.early) == 0 {
 			return 0, false
 		}
 	}

@@ -59,7 +59,8 @@ func (b *testBoard) printed(texts ...string) {
 	rest := all
 	for _, text := range texts {
 		var found bool
-		if _, rest, found = strings.Cut(rest, text); !found {
+		_, rest, found = strings.Cut(rest, text)
+		if !found {
 			b.t.Fatalf("%q is missing or out of order in:\n%s", text, all)
 		}
 	}
@@ -165,7 +166,8 @@ func TestReplayNeedsNoFileAndNoScript(t *testing.T) {
 		t.Fatal(err)
 	}
 	replay := powerOn(t, board, "", func(c *Config) { c.Host.Door = func(host.Door) host.Door { j.live = nil; return j } })
-	if replay.Run(math.MaxUint64); len(j.replies) != 0 || !replay.saved().Equal(live.saved()) {
+	replay.Run(math.MaxUint64)
+	if len(j.replies) != 0 || !replay.saved().Equal(live.saved()) {
 		t.Errorf("the replay ended in another state, with %d replies left", len(j.replies))
 	}
 }

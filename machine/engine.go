@@ -19,7 +19,8 @@ const (
 )
 
 func (m *Machine) useEngine(e Engine) error {
-	switch e = cmp.Or(e, Engine(os.Getenv("AVIION_ENGINE")), JIT); e {
+	e = cmp.Or(e, Engine(os.Getenv("AVIION_ENGINE")), JIT)
+	switch e {
 	case JIT:
 		m.CPU.UseTranslator()
 	case Interpreter:

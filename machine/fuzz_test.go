@@ -143,7 +143,8 @@ func randomSystem(t *testing.T, sort uint8, choices []byte) System {
 	}
 	if sort < 2 {
 		image, err := asm.Image(options, source(onBoard, randomWords, 15))
-		if must(err); sort == 0 {
+		must(err)
+		if sort == 0 {
 			return TestM88K{Image: image}
 		}
 		return AV4300{Kernel: image, Drives: []Drive{{Path: testdisk.File(t, make([]byte, 8192))}}, Snapshot: true}

@@ -107,7 +107,8 @@ func (i *idler) run(budget uint64) Stop {
 	var stop Stop
 	for ; stop.Reason == BudgetSpent && budget > 0 && i.probe.active; budget-- {
 		before := m.Clock.Instructions()
-		if stop = i.board.board.run(1); m.Clock.Instructions() != before && !stop.Final() {
+		stop = i.board.board.run(1)
+		if m.Clock.Instructions() != before && !stop.Final() {
 			i.afterStep()
 		}
 	}
@@ -137,7 +138,8 @@ func mix(hash, value uint64) uint64 {
 // afterStep updates the probe after each step.
 func (i *idler) afterStep() {
 	m, l := i.board.machine, &i.probe
-	switch l.steps++; {
+	l.steps++
+	switch {
 	case l.failed || l.steps > maxLoopLength || m.Clock.Next() != l.due:
 		i.backOff()
 	case m.CPU.PC() != l.start.next || cpuStateOf(m) != l.start:
@@ -163,7 +165,8 @@ func (i *idler) skip(loopLength clock.Ticks) {
 	m := i.board.machine
 	interruptible := m.CPU.PSR()&m88k.IND == 0 && i.board.interrupts.Enabled()&irq.DUART1.Bit() != 0
 	if end := i.finalStop(interruptible); end.Final() {
-		if i.probeAfter(maxGap); !i.config.Persist {
+		i.probeAfter(maxGap)
+		if !i.config.Persist {
 			i.board.end = end
 		}
 		return

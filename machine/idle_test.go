@@ -123,7 +123,8 @@ func TestInputWaitsForABusyGuest(t *testing.T) {
 		ld r25,r20,0x200c
 		addu r22,r22,1
 		rte`, m88k.MODE>>16))}, "one\ntwo\nthree\n")
-	if b.ends(Exited); b.CPU.Register(23) != 4 || b.CPU.Register(22) != 14 {
+	b.ends(Exited)
+	if b.CPU.Register(23) != 4 || b.CPU.Register(22) != 14 {
 		t.Errorf("%d characters came during the work and %d in all, want 4 and 14", b.CPU.Register(23), b.CPU.Register(22))
 	}
 }

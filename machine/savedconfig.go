@@ -45,7 +45,8 @@ func (m *Machine) savedConfig() (*savedConfig, error) {
 		}
 		drivers := make([]Driver, len(s.Drivers))
 		for i, d := range s.Drivers {
-			if drivers[i].Name = d.Name; d.Go != nil {
+			drivers[i].Name = d.Name
+			if d.Go != nil {
 				r.goDrivers = append(r.goDrivers, i)
 			}
 		}

@@ -88,7 +88,8 @@ func TestRestoredRunsEndAsUnbrokenOnesDo(t *testing.T) {
 			for !m.Run(random.Uint64N(unbroken.Clock.Instructions() / 6)).Final() {
 				s := snapshotOf(t, m)
 				m.Close()
-				if m = assembled(t, s.Config(), &got); m.ChangedFiles() != nil {
+				m = assembled(t, s.Config(), &got)
+				if m.ChangedFiles() != nil {
 					t.Fatal(m.ChangedFiles())
 				}
 			}

@@ -20,7 +20,8 @@ func recordFile(b *testing.B, path, guest string, instructions uint64) time.Dura
 	started := time.Now()
 	r := must(Create(path, bareGuest(b, guest), Options{}))
 	defer r.Machine.Close()
-	if r.Run(instructions); r.Close() != nil || r.Machine.Clock.Instructions() != instructions {
+	r.Run(instructions)
+	if r.Close() != nil || r.Machine.Clock.Instructions() != instructions {
 		b.Fatal("the trace is short")
 	}
 	return time.Since(started)

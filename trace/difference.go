@@ -46,7 +46,8 @@ func (c *comparer) explain(records [2]*Record, fields []FieldDifference) {
 	}
 	for i, r := range records {
 		side := &d.Sides[i]
-		if side.Name = c.sides[i].Name(); r == nil {
+		side.Name = c.sides[i].Name()
+		if r == nil {
 			side.Ending = c.sides[i].ending()
 			continue
 		}

@@ -121,7 +121,8 @@ func (t *eventWriter) onEvent(e event.Event) {
 	if t.muted || t.kinds&e.Kind() == 0 || !t.filter.passesCountAndPID(count, pid) {
 		return
 	}
-	if t.finish(t.startLine(count).number("", pid).event(e), e); len(t.filter.Addresses) > 0 && !t.passesAddress(t.lines[start:]) {
+	t.finish(t.startLine(count).number("", pid).event(e), e)
+	if len(t.filter.Addresses) > 0 && !t.passesAddress(t.lines[start:]) {
 		t.lines = t.lines[:start]
 	}
 	if len(t.lines) >= bufferSize {

@@ -13,7 +13,8 @@ type fileEvent host.Request
 func (*fileEvent) Kind() event.Kind { return KindFile }
 
 func (t text) file(e *fileEvent) text {
-	if t = t.add(" file").target(host.Request(*e)); len(e.Data) > 0 {
+	t = t.add(" file").target(host.Request(*e))
+	if len(e.Data) > 0 {
 		t = t.number("length=", len(e.Data)).hex("crc=", crc32.ChecksumIEEE(e.Data))
 	}
 	return t
@@ -22,7 +23,8 @@ func (t text) file(e *fileEvent) text {
 // target appends a request's operation, and the file and offset that it applies
 // to.
 func (t text) target(r host.Request) text {
-	if t = t.word("", string(r.Op)); r.Path.Name != "" {
+	t = t.word("", string(r.Op))
+	if r.Path.Name != "" {
 		t = t.number("tree=", r.Path.Tree).quoted("path=", r.Path.Name)
 	}
 	if r.To.Name != "" {

@@ -69,7 +69,8 @@ func (*Ranges) Type() string { return "RANGES" }
 func (rs Ranges) format(verb string) string {
 	items := make([]string, len(rs))
 	for i, r := range rs {
-		if items[i] = fmt.Sprintf(verb, r.First); r.Last == math.MaxUint64 {
+		items[i] = fmt.Sprintf(verb, r.First)
+		if r.Last == math.MaxUint64 {
 			items[i] += "-"
 		} else if r.Last != r.First {
 			items[i] += "-" + fmt.Sprintf(verb, r.Last)
@@ -134,7 +135,8 @@ func (f *Filter) passesAddress(r *Record) bool {
 	case event.KindFill, event.KindMark, event.KindPaging, event.KindWire:
 		name, length = "page", addr.PageSize
 	case event.KindFlush:
-		if length = addr.PageSize; r.Fields.Get("scope") == "segment" {
+		length = addr.PageSize
+		if r.Fields.Get("scope") == "segment" {
 			length = 1 << 22
 		} else if r.Fields.Get("scope") == "all" {
 			length = 1 << 32

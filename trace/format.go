@@ -75,7 +75,8 @@ func (t text) event(e event.Event) text {
 	case *fileEvent:
 		return t.file(e)
 	case *event.Stop:
-		if t = t.add(" stop").word("", e.Reason).number("code=", e.Code); e.Message != "" {
+		t = t.add(" stop").word("", e.Reason).number("code=", e.Code)
+		if e.Message != "" {
 			t = t.quoted("message=", e.Message)
 		}
 		return t
@@ -89,7 +90,8 @@ func (t text) kernelEvent(e event.Event) text {
 	case *event.Syscall:
 		return t.syscall(e)
 	case *event.Process:
-		if t = t.add(" process").word("", e.Change.String()).number("id=", e.PID); e.Name != "" {
+		t = t.add(" process").word("", e.Change.String()).number("id=", e.PID)
+		if e.Name != "" {
 			t = t.quoted("name=", e.Name)
 		}
 		if e.Change != event.Executed && e.Change != event.Switched && e.Change != event.Continued {
@@ -133,7 +135,8 @@ func (t text) instruction(e *event.Instruction) text {
 
 func (t text) registers(writes []event.RegisterWrite) text {
 	for _, w := range writes {
-		if t = append(t, ' ', 'r'); w.Register >= 10 {
+		t = append(t, ' ', 'r')
+		if w.Register >= 10 {
 			t = append(t, '0'+w.Register/10)
 		}
 		t = append(t, '0'+w.Register%10, '=', '0', 'x').digits(w.Value)
@@ -143,7 +146,8 @@ func (t text) registers(writes []event.RegisterWrite) text {
 
 func (t text) access(e *event.Access) text {
 	t = t.add(either(e.Write, " access write 0x", " access read 0x")).digits(uint32(e.Address))
-	if t = append(t, ' ', '0'+e.Size, ' ', '0', 'x'); e.Size == 8 {
+	t = append(t, ' ', '0'+e.Size, ' ', '0', 'x')
+	if e.Size == 8 {
 		t = t.digits(uint32(e.Value >> 32))
 	}
 	return t.digits(uint32(e.Value)).translation(e.Space, e.Physical, e.Via)

@@ -43,7 +43,8 @@ func parseGXemul(line string) (in gxemulInstruction, ok bool) {
 		if mode := line[at-9]; line[at] == ':' && line[at+1] == ' ' && (mode == 's' || mode == 'u') {
 			pc, badPC := strconv.ParseUint(line[at-8:at], 16, 32)
 			word, badWord := strconv.ParseUint(line[at+2:at+10], 16, 32)
-			if in.pc, in.word = uint32(pc), uint32(word); mode == 's' {
+			in.pc, in.word = uint32(pc), uint32(word)
+			if mode == 's' {
 				in.space = addr.Supervisor
 			}
 			return in, badPC == nil && badWord == nil
@@ -127,7 +128,8 @@ func (r *Reader) nextForeign() (*Record, error) {
 		switch {
 		case len(g.ready) > 0:
 			in := g.ready[0]
-			if g.ready = g.ready[:copy(g.ready, g.ready[1:])]; !in.faulted {
+			g.ready = g.ready[:copy(g.ready, g.ready[1:])]
+			if !in.faulted {
 				err := r.parser.parse(string(in.text()), &r.record)
 				r.record.Line = in.line
 				return &r.record, err

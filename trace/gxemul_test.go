@@ -42,7 +42,8 @@ func TestOurTraceEqualsGXemulsLog(t *testing.T) {
 	runGXemul(t, &log, 1<<30, "-i", testenv.Guest(t, "bare/control"))
 	ours := record(t, bareGuest(t, "control"), Options{})
 	result := must(diff(ours, log.String(), Comparison{}))
-	if wantEqual(t, result); result.Events != uint64(strings.Count(ours, " insn ")) {
+	wantEqual(t, result)
+	if result.Events != uint64(strings.Count(ours, " insn ")) {
 		t.Errorf("only %d instructions were compared", result.Events)
 	}
 

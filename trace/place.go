@@ -105,7 +105,8 @@ func (p *printer) describe(t text, pc addr.Logical, space addr.Space, word uint3
 // plainName escapes and truncates a guest's symbol so that it is one word of
 // ASCII.
 func plainName(name string) string {
-	if name = name[:min(len(name), maxName)]; strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' }) {
+	name = name[:min(len(name), maxName)]
+	if strings.ContainsFunc(name, func(r rune) bool { return r <= ' ' || r > '~' }) {
 		name = strconv.QuoteToASCII(name)
 		name = strings.ReplaceAll(name[1:len(name)-1], " ", `\x20`)
 	}

@@ -227,7 +227,8 @@ func newLineReader(name string, from io.Reader) *lineReader {
 
 func (l *lineReader) readAhead() {
 	for l.ahead = ""; l.ahead == "" && !l.done; {
-		if l.done = !l.lines.Scan(); !l.done {
+		l.done = !l.lines.Scan()
+		if !l.done {
 			l.ahead, l.aheadNumber = string(bytes.TrimSpace(l.lines.Bytes())), l.lines.Number()
 		} else if err := l.lines.Err(); !errors.Is(err, io.ErrUnexpectedEOF) { // an unexpected EOF is only a truncated trace
 			l.err = err
@@ -240,7 +241,8 @@ func (l *lineReader) scan() bool {
 		return false
 	}
 	text, number := l.ahead, l.aheadNumber
-	if l.readAhead(); l.done && number == l.aheadNumber && !l.source.endsInNewline() {
+	l.readAhead()
+	if l.done && number == l.aheadNumber && !l.source.endsInNewline() {
 		l.ahead = text
 		return false
 	}

@@ -44,7 +44,8 @@ func TestTracesAsPeopleSaveThem(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			result := must(diff(clean, variant, Comparison{}))
-			if wantEqual(t, result); result.Notes != nil {
+			wantEqual(t, result)
+			if result.Notes != nil {
 				t.Error(result.Notes)
 			}
 			wantEqual(t, verify(t, variant, Comparison{}, "", nil))
@@ -135,7 +136,8 @@ func TestEveryFieldCanBeIgnored(t *testing.T) {
 			for _, f := range e.Fields {
 				if name := e.Name + "." + f.Name; !seen[name] {
 					var ig Ignore
-					if seen[name] = true; ig.Set(name) != nil || !ig.hides(e.Kind, f.Name) {
+					seen[name] = true
+					if ig.Set(name) != nil || !ig.hides(e.Kind, f.Name) {
 						t.Errorf("%s cannot be ignored", name)
 					}
 				}
@@ -175,7 +177,8 @@ func FuzzDiff(f *testing.F) {
 		}
 		result, err := diff(clean, text, ignoring(t, "count"))
 		shown := fmt.Sprint(result.Difference, result.Notes, err)
-		if shown = strings.ReplaceAll(shown, "\n", ""); input.Printable(shown) != shown {
+		shown = strings.ReplaceAll(shown, "\n", "")
+		if input.Printable(shown) != shown {
 			t.Errorf("%q is not safe to print", shown)
 		}
 	})

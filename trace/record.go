@@ -124,14 +124,19 @@ func splitFields(fields Fields, text, columns string) (_ Fields, comment string,
 		var named bool
 		if columns != "" {
 			f.Name, columns = cutWord(columns)
-		} else if f.Name, text, named = strings.Cut(text, "="); !named || f.Name == "" || plainPrefix(f.Name) != f.Name {
-			return fields, "", fmt.Errorf("%.30q is not a field's name and value", f.Name)
+		} else {
+			f.Name, text, named = strings.Cut(text, "=")
+			if !named || f.Name == "" || plainPrefix(f.Name) != f.Name {
+				return fields, "", fmt.Errorf("%.30q is not a field's name and value", f.Name)
+			}
 		}
-		if f.Value = plainPrefix(text); strings.HasPrefix(text, `"`) {
+		f.Value = plainPrefix(text)
+		if strings.HasPrefix(text, `"`) {
 			f.Value, _ = strconv.QuotedPrefix(text)
 		}
 		rest := text[len(f.Value):]
-		if text = skipSpace(rest); f.Value == "" || text != "" && len(text) == len(rest) || !validHex(f.Value) {
+		text = skipSpace(rest)
+		if f.Value == "" || text != "" && len(text) == len(rest) || !validHex(f.Value) {
 			return fields, "", fmt.Errorf("the value of %s is malformed", f.Name)
 		}
 		fields = append(fields, f)

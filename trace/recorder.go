@@ -56,7 +56,8 @@ func Create(path string, config machine.Config, options Options) (*Recorder, err
 func newRecorder(name string, create func() (io.WriteCloser, error), config machine.Config, options Options) (_ *Recorder, err error) {
 	header := Header{Kinds: cmp.Or(options.Kinds, DefaultKinds)&AllKinds | event.KindStop, Filter: options.Filter, emulator: version.Commit()}
 	r := &Recorder{name: name, reason: machine.Paused, events: eventWriter{kinds: header.Kinds, filter: header.Filter}}
-	if config.Memory = cmp.Or(config.Memory, machine.DefaultMemory); config.Host.Date.IsZero() {
+	config.Memory = cmp.Or(config.Memory, machine.DefaultMemory)
+	if config.Host.Date.IsZero() {
 		config.Host.Date, _ = time.Parse(time.RFC3339, DefaultDate)
 	}
 	inner := config.Host.Door
@@ -95,7 +96,8 @@ func (r *Recorder) open(create func() (io.WriteCloser, error)) error {
 }
 
 func (r *Recorder) drain() {
-	if r.drained = r.Machine.Clock.Now(); len(r.events.lines) > 0 {
+	r.drained = r.Machine.Clock.Now()
+	if len(r.events.lines) > 0 {
 		r.events.lines = r.output.swap(r.events.lines)
 	}
 }
@@ -113,10 +115,12 @@ func (r *Recorder) Run(budget uint64) (stop machine.Stop) {
 	for {
 		before := r.Machine.Clock.Instructions()
 		stop = r.events.run(budget)
-		if budget -= r.Machine.Clock.Instructions() - before; stop.Reason != machine.BudgetSpent || budget == 0 {
+		budget -= r.Machine.Clock.Instructions() - before
+		if stop.Reason != machine.BudgetSpent || budget == 0 {
 			return stop
 		}
-		if r.drainIfDue(); r.output.err != nil || r.Machine.Host.Interrupted() {
+		r.drainIfDue()
+		if r.output.err != nil || r.Machine.Host.Interrupted() {
 			return machine.Stop{Reason: machine.Interrupted}
 		}
 	}
@@ -158,7 +162,8 @@ func (d *recordingHost) Call(request host.Request) host.Reply {
 	if t.muted {
 		return d.live.Call(request)
 	}
-	if t.emitFileEvent(request); t.machine != nil && (request.Op == host.OpWait || request.Op == host.OpSleep) {
+	t.emitFileEvent(request)
+	if t.machine != nil && (request.Op == host.OpWait || request.Op == host.OpSleep) {
 		r.drain()
 	} else if t.machine != nil {
 		r.drainIfDue()

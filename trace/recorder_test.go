@@ -80,7 +80,8 @@ func TestSavesChangeNoEvent(t *testing.T) {
 				r.Machine.Close()
 			}
 			joined := strings.Join(parts, "")
-			if wantEqual(t, must(diff(whole.String(), joined, Comparison{}))); events(joined) != events(whole.String()) {
+			wantEqual(t, must(diff(whole.String(), joined, Comparison{})))
+			if events(joined) != events(whole.String()) {
 				t.Error("the events are not the same, byte for byte")
 			}
 			last := parts[len(parts)-1]
@@ -122,7 +123,8 @@ func TestCachedLinesAreThePrinters(t *testing.T) {
 	r := recordTo(t, "", &file, userGuest(t, "process"), Options{Kinds: event.KindInstruction | fastKinds&^KindFile})
 	r.Machine.Events.Listen(event.KindInstruction|fastKinds, func(e event.Event) { want.WriteString(lineOf(r.Machine, e) + "\n") })
 	r.Run(math.MaxUint64)
-	if r.Close(); events(file.String()) != want.String() {
+	r.Close()
+	if events(file.String()) != want.String() {
 		t.Error("they differ")
 	}
 }
@@ -131,7 +133,8 @@ func TestCachedLinesAreThePrinters(t *testing.T) {
 type fullDisk struct{ room int }
 
 func (d *fullDisk) Write(data []byte) (int, error) {
-	if d.room -= len(data); d.room < 0 {
+	d.room -= len(data)
+	if d.room < 0 {
 		return 0, syscall.ENOSPC
 	}
 	return len(data), nil
@@ -140,7 +143,8 @@ func (d *fullDisk) Write(data []byte) (int, error) {
 func TestAFailedWriteIsAnErrorAndStopsTheRun(t *testing.T) {
 	for _, name := range []string{"t", "t.gz", "t.zst"} {
 		r := recordTo(t, name, &fullDisk{1000}, bareGuest(t, "hello"), Options{})
-		if r.Run(math.MaxUint64); !errors.Is(r.Close(), syscall.ENOSPC) {
+		r.Run(math.MaxUint64)
+		if !errors.Is(r.Close(), syscall.ENOSPC) {
 			t.Errorf("%s: no error", name)
 		}
 	}
@@ -164,7 +168,8 @@ func TestHeadersCarryEveryField(t *testing.T) {
 				v.Set(reflect.New(v.Type().Elem()))
 				fill(v.Elem())
 			case v.Kind() == reflect.Slice:
-				if v.Set(reflect.MakeSlice(v.Type(), 1, 1)); v.Index(0).Kind() == reflect.Struct {
+				v.Set(reflect.MakeSlice(v.Type(), 1, 1))
+				if v.Index(0).Kind() == reflect.Struct {
 					fill(v.Index(0))
 				}
 			case v.Kind() == reflect.String:

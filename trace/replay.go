@@ -74,7 +74,8 @@ func (p *Replay) Replace(role Role, file string) error {
 		if in.Role != role && (in.Role != Image || role != Program) {
 			continue
 		}
-		if candidates = append(candidates, i); path.Base(in.Name) == filepath.Base(file) {
+		candidates = append(candidates, i)
+		if path.Base(in.Name) == filepath.Base(file) {
 			return p.replace(i, file)
 		}
 	}

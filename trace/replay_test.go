@@ -186,7 +186,8 @@ func TestInteractiveSessionsVerify(t *testing.T) {
 			go func() { ended <- r.Run(math.MaxUint64) }()
 			for step := range slices.Chunk(session.talk, 2) {
 				time.Sleep(30 * time.Millisecond)
-				if user.Type(step[0]); step[1] != "" && !user.Sees(step[1]) {
+				user.Type(step[0])
+				if step[1] != "" && !user.Sees(step[1]) {
 					r.Machine.Host.Interrupt()
 				}
 			}

@@ -85,7 +85,8 @@ func (c *calls) follow(r *trace.Record, place trace.Place) *stack {
 
 // arrive brings a stack up to date for the instruction at a place.
 func (c *calls) arrive(t thread, s *stack, place trace.Place) {
-	if s.jumping--; s.jumping == 0 {
+	s.jumping--
+	if s.jumping == 0 {
 		for depth := len(s.frames) - 1; depth >= 0; depth-- {
 			if s.frames[depth].returnPC == place.PC {
 				c.unwind(t, depth)
@@ -95,7 +96,8 @@ func (c *calls) arrive(t thread, s *stack, place trace.Place) {
 	}
 	name, n := function(place.Symbol), len(s.frames)
 	var f frame
-	switch s.wait--; {
+	s.wait--
+	switch {
 	case s.wait == 0 && n < maxDepth && s.call.returnPC != place.PC:
 		f = *s.call
 	case n == 0:
@@ -105,7 +107,8 @@ func (c *calls) arrive(t thread, s *stack, place trace.Place) {
 	default:
 		return
 	}
-	if f.function = name; name == "" {
+	f.function = name
+	if name == "" {
 		f.function = place.PC.String()
 	}
 	s.frames = append(s.frames, f)

@@ -68,7 +68,8 @@ func (c *chrome) Add(r *trace.Record) error {
 		c.names[id] = cmp.Or(c.names[int(r.Fields.Number("value"))], c.program)
 	}
 	place, _ := r.Place()
-	if c.calls.follow(r, place); r.Kind&trace.SlowKinds == 0 {
+	c.calls.follow(r, place)
+	if r.Kind&trace.SlowKinds == 0 {
 		name := r.Name
 		if r.Kind != event.KindConsole && len(r.Fields) > 0 {
 			name += " " + r.Fields[0].Value

@@ -118,7 +118,8 @@ func (p *profiler) Finish() error {
 			f := &profile.Function{ID: uint64(len(out.Function) + 1), Name: input.Printable(s.function)}
 			functions[s.function], out.Function = f, append(out.Function, f)
 		}
-		if s.parent, s.pid = 0, 0; locations[s] == nil {
+		s.parent, s.pid = 0, 0
+		if locations[s] == nil {
 			l := &profile.Location{ID: uint64(len(out.Location) + 1), Mapping: mapping, Address: uint64(s.pc), Line: []profile.Line{{Function: functions[s.function]}}}
 			locations[s], out.Location = l, append(out.Location, l)
 		}

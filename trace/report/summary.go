@@ -59,7 +59,8 @@ func Summary(w io.Writer, top int, asJSON bool) Report {
 }
 
 func (s *summary) Add(r *trace.Record) error {
-	if s.last = r.Count; len(s.kinds) == 0 {
+	s.last = r.Count
+	if len(s.kinds) == 0 {
 		s.first = r.Count
 	}
 	s.kinds.add(r.Name)

@@ -72,7 +72,8 @@ func parse(name, text string) (*spec, error) {
 		}
 		return new(streams[key].String())
 	}
-	if s.output, s.stderr = stream("output"), stream("stderr"); stream("input") != nil {
+	s.output, s.stderr = stream("output"), stream("stderr")
+	if stream("input") != nil {
 		s.input = *stream("input")
 	}
 	return s, nil
@@ -110,7 +111,8 @@ func (s *spec) set(key, value string) (err error) {
 		if s.command != nil {
 			return errors.New("a second command")
 		}
-		if s.command, err = shlex.Split(value); len(s.command) > 0 && s.command[0] == "aviion" {
+		s.command, err = shlex.Split(value)
+		if len(s.command) > 0 && s.command[0] == "aviion" {
 			s.command = s.command[1:]
 		}
 		if err == nil && (len(s.command) == 0 || !slices.Contains([]string{"run", "boot", "demo", "debug"}, s.command[0])) {

@@ -61,7 +61,8 @@ func (r *Runner) run(ctx context.Context, c Case) (_ Verdict, report string, _ e
 	if r.Update {
 		return update(c, s, text, got, golden, traceReport != "" || err != nil)
 	}
-	if report = compareStreams(s, got) + traceReport; report != "" {
+	report = compareStreams(s, got) + traceReport
+	if report != "" {
 		return Failed, report, err
 	}
 	return Passed, "", err
