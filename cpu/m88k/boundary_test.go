@@ -151,7 +151,7 @@ func TestNoInterruptOrPageFaultAtAnyBoundaryChangesTheResult(t *testing.T) {
 		psr       uint32
 		memory    [32]byte
 	}
-	// run disturbs the program after some steps, and tells how many it took in all.
+	// run disturbs the program after some steps, and returns how many it took in all.
 	run := func(e engine, after uint64, disturb func(rig)) (outcome, uint64) {
 		r := newRig(t, e)
 		r.hosted = false

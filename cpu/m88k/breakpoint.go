@@ -8,12 +8,13 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// breakpoints are logical addresses, and ops are kept by physical page. So each
-// time a fetch finds a page's frame, that page's breakpoints are marked in it,
-// and step checks the logical address when it meets a mark.
+// breakpoints holds logical addresses, but ops are cached by physical page. So
+// whenever a fetch translates a page, that page's breakpoints are marked in its
+// frame's ops, and step checks the logical address when it reaches a mark.
 type breakpoints struct {
 	set map[addr.Logical][]addr.Logical // by page; nil if there is none
-	// passing tells that the step which starts at instruction count passAt is exempt.
+	// passing means that the step which starts at instruction count passAt
+	// ignores its breakpoint.
 	passing bool
 	passAt  uint64
 }
@@ -45,8 +46,8 @@ func (c *CPU) atBreakpoint() bool {
 	return !passing && c.code.Lookup(cmmu.Request{Address: c.PC(), Space: c.psr.Space()}).Fault == event.NoFault
 }
 
-// markBreakpoints marks the breakpoints of the PC's page, which is in the frame
-// that holds at.
+// markBreakpoints marks the breakpoints of the PC's page. at is a physical
+// address in that page's frame.
 func (c *CPU) markBreakpoints(at addr.Physical) {
 	if c.breaks.set == nil {
 		return

@@ -6,8 +6,9 @@ import (
 	"aviion/cpu/m88k/isa"
 )
 
-// Context is what an exception handler saves, and all that a program needs to
-// go on. It serves a kernel that is written in Go: see HandleInGo.
+// Context is the state that an exception handler saves, which is all that a
+// program needs to resume. It is for a kernel that is written in Go: see
+// HandleInGo.
 type Context struct {
 	R    [32]uint32 `state:"R"`
 	PSR  PSR        `state:"PSR"`
@@ -42,18 +43,18 @@ func (c *CPU) Resume(x *Context) {
 	c.rte()
 }
 
-// Jump makes the context go on at an address.
+// Jump makes the context resume at an address.
 func (x *Context) Jump(to addr.Logical) { x.SNIP, x.SFIP = IP(to&^3)|V, IP(to&^3+4)|V }
 
 // Retry makes the context run again the instruction that raised the exception.
 func (x *Context) Retry() { x.SNIP, x.SFIP = x.SXIP&^E, x.SNIP&^E }
 
-// Skip makes the context pass over the instruction that would run next.
+// Skip makes the context skip the instruction that would run next.
 func (x *Context) Skip() { x.SNIP, x.SFIP = x.SFIP, IP(x.SFIP.Address()+4)|V }
 
-// FinishDivide completes the div in word, which raised IllegalDivide. It
-// returns ok false if there is no answer, and then the reason: IllegalDivide
-// for a zero divisor, or IntegerOverflow.
+// FinishDivide completes the div instruction in word, which raised
+// IllegalDivide. If the division has no result it returns false and the reason:
+// IllegalDivide for a zero divisor, or IntegerOverflow.
 func (x *Context) FinishDivide(word uint32) (reason Vector, ok bool) {
 	in := isa.Decode(word)
 	if in.Op != isa.Div {

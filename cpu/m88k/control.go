@@ -33,7 +33,8 @@ func (p PSR) Space() addr.Space { return addr.Space(p >> 31) }
 // CR is the number of a control register.
 type CR uint8
 
-// The control registers. The PSR is CRPSR, as its own name is the type's.
+// The control registers. The PSR's number is called CRPSR, because PSR is the
+// name of a type.
 const (
 	PID CR = iota
 	CRPSR

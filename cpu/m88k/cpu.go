@@ -1,9 +1,10 @@
 // Package m88k is the MC88100 processor.
 //
-// The interpreter has two halves. interpret runs decoded instructions for as
-// long as nothing unusual happens, and calls nothing. step takes the one
-// instruction that it stopped at: a miss in the host cache, an exception, a
-// control register, or anything at all while instructions are being listened to.
+// The interpreter has a fast path and a slow path. interpret runs decoded
+// instructions for as long as nothing unusual happens, and makes no calls. step
+// executes the one instruction that interpret stopped at, which may miss in the
+// host cache, raise an exception or use a control register. While there is a
+// listener for instructions, step executes them all.
 package m88k
 
 import (
@@ -26,9 +27,9 @@ type CPU struct {
 	xip uint32 `state:"xip"`
 	nip uint32 `state:"nip"`
 	fip uint32 `state:"fip"`
-	// squashed tells that xip was a taken branch with no delay slot.
+	// squashed means that xip was a taken branch with no delay slot.
 	squashed bool `state:"squashed"`
-	// fetchFaults holds the E bits that rte brought: bit 0 for nip, 1 for fip.
+	// fetchFaults holds the E bits that rte loaded: bit 0 for nip, 1 for fip.
 	fetchFaults uint8 `state:"fetchFaults"`
 
 	cr        [controlRegisters]uint32 `state:"cr"` // the PSR's place is unused
@@ -50,10 +51,10 @@ type CPU struct {
 	stop    Stop          `state:"-"`
 	flow    flow          `state:"-"`
 
-	translator  *jit.Translator `state:"-"` // nil for none
-	cameBack    bool            `state:"-"` // from translated code, for an access
-	untilSample int             `state:"-"`
-	fast        native.Frame    `state:"-"`
+	translator      *jit.Translator `state:"-"` // nil for none
+	exitedForAccess bool            `state:"-"` // translated code has just exited for an access
+	untilSample     int             `state:"-"`
+	fast            native.Frame    `state:"-"`
 }
 
 // registers are the 32 general registers, padded so that any byte is an index
@@ -70,8 +71,8 @@ type Wiring struct {
 	Code, Data *cmmu.CMMU
 }
 
-// Wire makes the least that a processor needs: RAM on a new bus, a clock, and
-// two CMMUs with the IDs that an AViiON gives them.
+// Wire builds the minimum that a processor needs: RAM on a new bus, a clock,
+// and two CMMUs with the IDs that an AViiON gives them.
 func Wire(ramSize uint32) Wiring {
 	w := Wiring{Clock: clock.New(), Events: &event.Stream{}}
 	w.Bus = bus.New(ramSize, w.Events)
@@ -120,7 +121,7 @@ func (c *CPU) Pipeline() (last, next, after addr.Logical) {
 	return addr.Logical(c.xip), addr.Logical(c.nip), addr.Logical(c.fip)
 }
 
-// Jump makes execution go on at an address.
+// Jump makes execution continue at an address.
 func (c *CPU) Jump(to addr.Logical) {
 	c.nip = uint32(to) &^ 3
 	c.fip, c.squashed, c.fetchFaults = c.nip+4, false, 0

@@ -8,7 +8,7 @@ import (
 
 const pageWords = addr.PageSize / 4
 
-// page has an op for each word, and one more that is never decoded, to stop at.
+// page has an op for each word, plus a sentinel that is never decoded.
 type page [pageWords + 1]op
 
 // at returns the op at an address's offset.
@@ -18,11 +18,11 @@ func (p *page) at(a uint32) *op { return &p[a/4%pageWords] }
 // Each word is decoded when it first runs. A write over a decoded word drops
 // its whole page; data that merely shares the page does not.
 type decodeCache struct {
-	pages []*page // by frame of RAM
-	spare []*page
-	lone  page // holds the one op that step hands to interpret
-	bus   *bus.Bus
-	// dropped, if not nil, is told of each page that goes.
+	pages  []*page // by frame of RAM
+	free   []*page
+	single page // holds the one op that step hands to interpret
+	bus    *bus.Bus
+	// dropped, if not nil, is called for each page that is dropped.
 	dropped func(addr.Frame)
 }
 
@@ -41,7 +41,7 @@ func (d *decodeCache) attach(b *bus.Bus) {
 func (d *decodeCache) drop(f addr.Frame) {
 	if p := d.pages[f]; p != nil {
 		*p = page{}
-		d.pages[f], d.spare = nil, append(d.spare, p)
+		d.pages[f], d.free = nil, append(d.free, p)
 		d.bus.Unguard(f, bus.Decoded)
 		if d.dropped != nil {
 			d.dropped(f)
@@ -62,8 +62,8 @@ func (c *CPU) page(f addr.Frame) *page {
 		return nil
 	}
 	if d.pages[f] == nil {
-		if n := len(d.spare); n > 0 {
-			d.pages[f], d.spare = d.spare[n-1], d.spare[:n-1]
+		if n := len(d.free); n > 0 {
+			d.pages[f], d.free = d.free[n-1], d.free[:n-1]
 		} else {
 			d.pages[f] = new(page)
 		}
@@ -73,7 +73,8 @@ func (c *CPU) page(f addr.Frame) *page {
 	return d.pages[f]
 }
 
-// decode returns the op for the instruction at a physical address, and keeps it.
+// decode returns the op for the instruction at a physical address, and caches
+// it.
 func (c *CPU) decode(in isa.Instruction, at addr.Physical) op {
 	p := c.page(at.Frame())
 	if p == nil {

@@ -70,7 +70,8 @@ func (c *CPU) pipelineAtNext() shadows {
 	return shadows{IP(c.nip) | V | IP(c.fetchFaults&1), IP(c.fip) | V | IP(c.fetchFaults>>1), IP(c.fip+4) | V}
 }
 
-// pipelineBetween is the pipeline that an interrupt finds.
+// pipelineBetween is the pipeline as an interrupt sees it, between two
+// instructions.
 func (c *CPU) pipelineBetween() shadows {
 	next := c.pipelineAtNext()
 	if c.squashed {
@@ -106,7 +107,8 @@ func (c *CPU) enter(v Vector, s shadows, trap bool) {
 	}
 }
 
-// rte goes on at SNIP if it is valid, then at SFIP if it is, then at SFIP + 4.
+// rte resumes at SNIP if that is valid, or else at SFIP if that is valid, or
+// else at SFIP + 4.
 func (c *CPU) rte() {
 	next, after := IP(c.Control(SNIP)), IP(c.Control(SFIP))
 	if after&V == 0 {

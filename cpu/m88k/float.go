@@ -117,7 +117,8 @@ func orderBits(order, signA, signB int) uint32 {
 	}
 }
 
-// float runs a floating-point instruction as far as the chip would.
+// float executes a floating-point instruction, or raises an exception in the
+// cases that the chip leaves to software.
 func (c *CPU) float(in isa.Instruction) Vector {
 	a, b := floatSources(in, c.r.general())
 	switch {
@@ -159,8 +160,8 @@ func (c *CPU) preciseTrap(in isa.Instruction, cause uint32) Vector {
 	return FloatPrecise
 }
 
-// trapOperand spreads a single over a double's fields, without rebiasing it:
-// the exponent is only sign-extended.
+// trapOperand returns an operand in a double's layout. A single is not
+// rebiased: its exponent is only sign-extended.
 func (c *CPU) trapOperand(n uint8, double bool) (high, low uint32) {
 	word := c.r[n]
 	if double {

@@ -7,10 +7,11 @@ import (
 	"aviion/cpu/m88k/isa"
 )
 
-// hostFloat runs an ordinary floating-point op on the host's arithmetic. It
-// reports false, with nothing changed, unless that gives all that the chip would:
-// operands and result are normal or zero, rounding is to nearest, and inexactness
-// need not be found out, as its flag is set already and its trap is off.
+// hostFloat runs a floating-point op with the host's arithmetic. It reports
+// false, and changes nothing, unless that is sure to match the chip: the
+// operands and result are normal or zero, rounding is to nearest, and the
+// inexact flag is already set with its trap off, so that inexactness need not
+// be detected.
 func (c *CPU) hostFloat(o *op) bool {
 	if !c.plainFloat() || ieee.Flags(c.fpsr)&ieee.Inexact == 0 {
 		return false
@@ -20,7 +21,7 @@ func (c *CPU) hostFloat(o *op) bool {
 	if operation == isa.Flt {
 		return c.setFloat(d, variant, float64(int32(c.r[s2])))
 	}
-	b, ok := c.ordinary(s2, variant&isa.DoubleS2 != 0)
+	b, ok := c.normalOperand(s2, variant&isa.DoubleS2 != 0)
 	if !ok {
 		return false
 	}
@@ -34,7 +35,7 @@ func (c *CPU) hostFloat(o *op) bool {
 		c.r[d] = uint32(int32(b))
 		return true
 	}
-	a, ok := c.ordinary(s1, variant&isa.DoubleS1 != 0)
+	a, ok := c.normalOperand(s1, variant&isa.DoubleS1 != 0)
 	if !ok {
 		return false
 	}
@@ -57,14 +58,14 @@ func (c *CPU) hostFloat(o *op) bool {
 	return (result != 0 || exactlyZero) && c.setFloat(d, variant, result)
 }
 
-// plainFloat reports whether the unit is on, rounds to nearest, and lets an
-// inexact result pass.
+// plainFloat reports whether the unit is on, rounds to nearest, and does not
+// trap an inexact result.
 func (c *CPU) plainFloat() bool {
 	return c.psr&SFD1 == 0 && roundingMode(c.fpcr) == ieee.ToNearest && ieee.Flags(c.fpcr)&ieee.Inexact == 0
 }
 
-// ordinary reads an operand, and reports whether it is normal or zero.
-func (c *CPU) ordinary(n uint8, double bool) (float64, bool) {
+// normalOperand reads an operand, and reports whether it is normal or zero.
+func (c *CPU) normalOperand(n uint8, double bool) (float64, bool) {
 	high := c.r[n%32]
 	if double {
 		bits := uint64(high)<<32 | uint64(c.r[(n+1)%32])
@@ -73,8 +74,9 @@ func (c *CPU) ordinary(n uint8, double bool) (float64, bool) {
 	return float64(math.Float32frombits(high)), high>>23&0xff-1 < 0xfe || high<<1 == 0
 }
 
-// setFloat writes a result that is zero or well inside the normal range. The
-// least exponent is left out, as the host may have rounded a denormal up to it.
+// setFloat writes a result that is zero or well inside the normal range. It
+// refuses the smallest exponent, because the host may have rounded a denormal
+// up to it.
 func (c *CPU) setFloat(d uint8, variant isa.Variant, value float64) bool {
 	bits := math.Float64bits(value)
 	exponent := bits >> 52 & 0x7ff
@@ -85,9 +87,10 @@ func (c *CPU) setFloat(d uint8, variant isa.Variant, value float64) bool {
 		c.r[d%32], c.r[(d+1)%32], c.r[0] = uint32(bits>>32), uint32(bits), 0
 		return true
 	}
-	// Rounding twice goes wrong only from halfway between two singles.
-	const least, greatest, below, halfway = 1023 - 126, 1023 + 126, 1<<29 - 1, 1 << 28
-	if value != 0 && (exponent < least || exponent > greatest) {
+	// Double rounding is wrong only if the double is exactly halfway between two
+	// singles.
+	const minExponent, maxExponent, below, halfway = 1023 - 126, 1023 + 126, 1<<29 - 1, 1 << 28
+	if value != 0 && (exponent < minExponent || exponent > maxExponent) {
 		return false
 	}
 	if bits&below == halfway && variant&(isa.DoubleS1|isa.DoubleS2) != 0 {

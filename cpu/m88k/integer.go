@@ -14,7 +14,8 @@ func second(in isa.Instruction, r *[32]uint32) uint32 {
 	return r[in.S2()]
 }
 
-// addOrSubtract has every form, with carries and overflow.
+// addOrSubtract executes every form of add and sub, including carries and
+// overflow.
 func (c *CPU) addOrSubtract(in isa.Instruction) Vector {
 	a, b, carry := c.r[in.S1()], second(in, c.r.general()), uint32(0)
 	if in.Op == isa.Sub || in.Op == isa.Subu {
@@ -40,8 +41,9 @@ func (p PSR) carry() uint32 { return uint32(p / C & 1) }
 
 func (p PSR) withCarry(carry uint32) PSR { return p&^C | PSR(carry)*C }
 
-// refuseMultiplyOrDivide tells why interpret would not run the instruction.
-func (c *CPU) refuseMultiplyOrDivide(in isa.Instruction) Vector {
+// multiplyOrDivideException returns the exception for a mul, div or divu that
+// interpret did not run.
+func (c *CPU) multiplyOrDivideException(in isa.Instruction) Vector {
 	if c.psr&SFD1 != 0 {
 		return c.preciseTrap(in, FloatUnimplemented)
 	}

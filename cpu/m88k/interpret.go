@@ -38,8 +38,8 @@ func (c *CPU) pageAtPC() *page {
 	return nil
 }
 
-// refill tries to put a memory op's page in the host cache. A misaligned address
-// must not be translated.
+// refill tries to put a memory op's page in the host cache. It must not
+// translate a misaligned address.
 func (c *CPU) refill(o *op) bool {
 	a := addr.Logical(o.address(&c.r))
 	return a&alignment[o.kind] == 0 && c.data.Refill(cmmu.Request{Address: a, Space: c.psr.Space(), Write: o.kind >= opSt})
@@ -57,6 +57,6 @@ func (c *CPU) storeOutsideFence(o *op) bool {
 
 var alignment = [...]addr.Logical{opLd: 3, opLdD: 7, opLdH: 1, opLdHU: 1, opSt: 3, opStD: 7, opStH: 1}
 
-// hostCache picks the present mode's cache. Naming its type here is also what
-// lets the compiler inline that package's methods.
+// hostCache returns the cache for the current mode. Naming its type here also
+// lets the compiler inline the methods of package hostcache.
 func (c *CPU) hostCache(bySpace *[2]hostcache.Cache) *hostcache.Cache { return &bySpace[c.psr.Space()] }

@@ -80,7 +80,7 @@ func (c *CPU) memory(in isa.Instruction) Vector {
 		ok = c.store(r, t, in.Size, readSource(c.r.general(), in.D(), in.Is(isa.DoubleD)))
 	}
 	if !ok {
-		c.leaveTransactions(in, r)
+		c.recordTransactions(in, r)
 		return DataAccess
 	}
 	if in.Op != isa.St {
@@ -140,9 +140,9 @@ func (c *CPU) reportAccess(r cmmu.Request, t cmmu.Translation, size uint8, write
 	}
 }
 
-// leaveTransactions describes a faulted instruction in DMT0 and DMT1, for the
-// handler to perform. The chip does not retry it.
-func (c *CPU) leaveTransactions(in isa.Instruction, r cmmu.Request) {
+// recordTransactions describes a faulted instruction in DMT0 and DMT1, so that
+// the handler can perform the access. The chip does not retry it.
+func (c *CPU) recordTransactions(in isa.Instruction, r cmmu.Request) {
 	size := min(in.Size, 4)
 	enables := DMT(1<<size-1) << (4 - size) >> (r.Address & 3)
 	t := DMTValid | enables<<2 | DMT(r.Space)*DMTSupervisor
@@ -156,22 +156,22 @@ func (c *CPU) leaveTransactions(in isa.Instruction, r cmmu.Request) {
 		t |= DMTWrite
 	}
 
-	leave := func(slot CR, flags DMT, register uint8, at addr.Logical) {
+	record := func(slot CR, flags DMT, register uint8, at addr.Logical) {
 		c.cr[slot], c.cr[slot+1], c.cr[slot+2] = uint32(t|flags|DMT(register)<<7), c.r[register], uint32(at&^3)
 	}
 	c.cr[DMT1], c.cr[DMT2] = 0, 0
 	switch d := in.D(); {
 	case in.Op == isa.Xmem:
-		leave(DMT0, DMTLock, d, r.Address)
-		leave(DMT1, DMTLock|DMTWrite, d, r.Address)
+		record(DMT0, DMTLock, d, r.Address)
+		record(DMT1, DMTLock|DMTWrite, d, r.Address)
 	case in.Size == 8 && c.psr&BO != 0:
-		leave(DMT0, DMTDouble, (d+1)%32, r.Address)
-		leave(DMT1, 0, d, r.Address+4)
+		record(DMT0, DMTDouble, (d+1)%32, r.Address)
+		record(DMT1, 0, d, r.Address+4)
 	case in.Size == 8:
-		leave(DMT0, DMTDouble, d, r.Address)
-		leave(DMT1, 0, (d+1)%32, r.Address+4)
+		record(DMT0, DMTDouble, d, r.Address)
+		record(DMT1, 0, (d+1)%32, r.Address+4)
 	default:
-		leave(DMT0, 0, d, r.Address)
+		record(DMT0, 0, d, r.Address)
 	}
 }
 

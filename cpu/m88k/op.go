@@ -4,21 +4,21 @@ import (
 	"aviion/cpu/m88k/isa"
 )
 
-// op is an instruction made ready for interpret. Its second source is r[s2] +
+// op is an instruction decoded for interpret. Its second source is r[s2] +
 // constant, one of which is zero, so a register form and an immediate form are
-// the same op. Instructions that can share a kind do, as fewer kinds are found
-// with fewer tests.
+// the same op. Instructions share a kind where they can, because fewer kinds
+// need fewer tests to dispatch.
 type op struct {
 	kind      opKind
 	d, s1, s2 uint8
 	constant  uint32
 	extra     uint32
-	entry     bool // of translated code; also makes the size 1<<opShift
+	entry     bool // an entry point of translated code; also pads op to 1<<opShift bytes
 }
 
 type opKind uint8
 
-// The kinds, in the groups by which runPage tells them apart.
+// The kinds, grouped as runPage tests them.
 const (
 	opUndecoded  opKind = iota
 	opRare              // for step
@@ -38,8 +38,8 @@ const (
 	opStH
 
 	// Flow: constant is the distance, in bytes of ops, and d is 1 if there is a delay slot.
-	opIfClear // rS1 has none of the bits in extra
-	opIfSet   // it has one
+	opIfClear // taken if rS1 has none of the bits in extra
+	opIfSet   // taken if it has any
 	opBcnd    // extra is the condition
 	opBsr
 	opJmp
@@ -47,7 +47,7 @@ const (
 	opCmp // is here because a branch usually follows
 
 	// The commonest arithmetic.
-	opAddu  // and then or with extra
+	opAddu  // the sum is then ORed with extra
 	opField // rS1 rotated left by extra, and masked by constant
 	opOr
 	opXor
@@ -184,7 +184,7 @@ func lowerArithmetic(in isa.Instruction, o op) op {
 	return o
 }
 
-// simplify makes an opAddu or an opField of what can be one.
+// simplify turns an op into an opAddu or an opField if it can.
 func simplify(o op, immediate bool) op {
 	field := func(left, mask uint32) op { return op{kind: opField, d: o.d, s1: o.s1, constant: mask, extra: left} }
 	offset, ones := o.constant&31, fieldOnes(o.constant)

@@ -22,14 +22,14 @@ const (
 	StopBreakpoint             // the next instruction has a breakpoint
 )
 
-// stepwise are the events that only step gives.
+// stepwise are the events that only step emits.
 const stepwise = event.KindInstruction | event.KindAccess | event.KindWalk
 
-// longestRun lets Go's scheduler in now and then while generated code runs.
-const longestRun = 1 << 22
+// maxRun bounds a run of generated code, so that Go's scheduler can preempt it.
+const maxRun = 1 << 22
 
 // Run takes up to budget steps, and fires the clock's timers as they fall due.
-// How a run is cut into budgets makes no difference to the machine.
+// The result does not depend on how a run is divided into budgets.
 func (c *CPU) Run(budget uint64) Stop {
 	for c.stop = StopBudget; c.stop == StopBudget; {
 		c.clock.Fire()
@@ -40,7 +40,7 @@ func (c *CPU) Run(budget uint64) Stop {
 			break
 		}
 		before := c.clock.Instructions()
-		c.advance(min(budget, uint64(c.clock.UntilDue()), longestRun))
+		c.advance(min(budget, uint64(c.clock.UntilDue()), maxRun))
 		budget -= c.clock.Instructions() - before
 	}
 	return c.stop
@@ -81,7 +81,7 @@ func (c *CPU) advance(n uint64) {
 	c.clock.Advance(1)
 }
 
-// step fetches and runs one instruction, whatever it takes.
+// step fetches and executes one instruction, and handles every case.
 func (c *CPU) step() {
 	pc, space := c.nip, c.psr.Space()
 	word, at, via, ok := c.fetch()
@@ -102,8 +102,8 @@ func (c *CPU) step() {
 	}
 }
 
-// stepAccess is step for a load or store that is fetched and decoded already. It is
-// the way to every device.
+// stepAccess is like step, for a load or store that is already fetched and
+// decoded. All device accesses go through it.
 func (c *CPU) stepAccess(in isa.Instruction) {
 	if raised := c.memory(in); raised != none {
 		c.enter(raised, c.pipelineAtNext(), false)
@@ -155,11 +155,12 @@ func (c *CPU) execute(in isa.Instruction, o op) Vector {
 	return none
 }
 
-// runAlone has runPage run one arithmetic op, and leaves the pipeline alone.
+// runAlone runs one arithmetic op through runPage, without changing the
+// pipeline.
 func (c *CPU) runAlone(o op) bool {
 	xip, nip, fip, squashed := c.xip, c.nip, c.fip, c.squashed
-	*c.decoded.lone.at(nip) = o
-	ran := c.runPage(&c.decoded.lone, 1) == 0
+	*c.decoded.single.at(nip) = o
+	ran := c.runPage(&c.decoded.single, 1) == 0
 	c.xip, c.nip, c.fip, c.squashed = xip, nip, fip, squashed
 	return ran
 }
@@ -170,8 +171,8 @@ func (c *CPU) retire() {
 	c.fetchFaults >>= 1
 }
 
-// branch moves the three pointers as the chip does, which also gives a meaning
-// to a branch in a delay slot.
+// branch updates the three instruction pointers as the chip does, which also
+// defines a branch in a delay slot.
 func (c *CPU) branch(in isa.Instruction) {
 	target, relative := in.Target(c.PC())
 	if !relative {
@@ -183,7 +184,7 @@ func (c *CPU) branch(in isa.Instruction) {
 		}
 	}
 	switch c.retire(); {
-	case !c.holds(in):
+	case !c.isTaken(in):
 	case in.Is(isa.Delayed):
 		c.fip = uint32(target)
 	default:
@@ -192,8 +193,8 @@ func (c *CPU) branch(in isa.Instruction) {
 	}
 }
 
-// holds tells whether a branch or a trap is taken.
-func (c *CPU) holds(in isa.Instruction) bool {
+// isTaken reports whether a branch or a trap is taken.
+func (c *CPU) isTaken(in isa.Instruction) bool {
 	switch value := c.r[in.S1()]; in.Op {
 	case isa.Bb0, isa.Tb0:
 		return value>>in.D()&1 == 0
@@ -208,7 +209,8 @@ func (c *CPU) holds(in isa.Instruction) bool {
 	}
 }
 
-// executeRare has the instructions, and the cases, that interpret leaves.
+// executeRare executes the instructions and the special cases that interpret
+// does not.
 func (c *CPU) executeRare(in isa.Instruction) Vector {
 	switch in.Op {
 	case isa.Ld, isa.St, isa.Xmem, isa.Lda:
@@ -216,7 +218,7 @@ func (c *CPU) executeRare(in isa.Instruction) Vector {
 	case isa.Add, isa.Addu, isa.Sub, isa.Subu:
 		return c.addOrSubtract(in)
 	case isa.Mul, isa.Div, isa.Divu:
-		return c.refuseMultiplyOrDivide(in)
+		return c.multiplyOrDivideException(in)
 	case isa.Tb0, isa.Tb1, isa.Tcnd, isa.Tbnd:
 		return c.trap(in)
 	case isa.Ldcr, isa.Stcr, isa.Xcr:
@@ -232,7 +234,8 @@ func (c *CPU) executeRare(in isa.Instruction) Vector {
 	}
 }
 
-// illegal sends a word with no row to the unit that its opcode names.
+// illegal returns the exception for a word that is no instruction. It depends
+// on the function unit that the opcode selects.
 func (c *CPU) illegal(in isa.Instruction) Vector {
 	switch unit := Vector(in.Word>>26) - 0x20; {
 	case unit == 1:
@@ -253,18 +256,20 @@ func (c *CPU) trap(in isa.Instruction) Vector {
 	} else if v < FirstUserTrap && c.psr&MODE == 0 {
 		return PrivilegeViolation
 	}
-	if !c.holds(in) {
+	if !c.isTaken(in) {
 		return none
 	}
 	return v
 }
 
-// report holds the events that come too often to allocate.
+// report holds reusable events, for the kinds that are too frequent to
+// allocate.
 type report struct {
 	instruction event.Instruction
 	access      event.Access
-	// The host cache does not say what answers a translation. So step notes the page,
-	// with its space, that it last had translated, and what will answer for it again.
+	// The host cache does not record whether the BATC or the PATC translated a
+	// page. So step remembers the page and space that it last translated, and
+	// which of the two will translate it next time.
 	page uint32
 	via  event.Via
 }

@@ -17,57 +17,62 @@ const (
 // plus returns the op some bytes further on, which must be in the same page.
 func (o *op) plus(bytes int64) *op { return (*op)(unsafe.Add(unsafe.Pointer(o), bytes)) }
 
-// place returns the op's host address, for counting with. Pages are on the heap,
-// and do not move.
-func (o *op) place() int64 { return int64(uintptr(unsafe.Pointer(o))) }
+// hostAddr returns the op's host address, for use in arithmetic. Pages are on
+// the heap, and do not move.
+func (o *op) hostAddr() int64 { return int64(uintptr(unsafe.Pointer(o))) }
 
 func (o *op) address(r *registers) uint32 { return r[o.s1] + r[o.s2]*o.extra + o.constant }
 
-// flow is what runPage seldom needs. It is in memory to leave the host's registers
-// to the rest.
+// flow holds the variables that runPage seldom needs. Keeping them in memory
+// leaves the host's registers for the others.
 type flow struct {
 	base  uint32 // the page's address
-	first int64  // the place of its first op
+	first int64  // the host address of its first op
 	data  *hostcache.Cache
-	// handOver stops a jump that lands on an entry of translated code.
+	// handOver makes runPage stop when a jump lands on an entry point of
+	// translated code.
 	handOver bool
 
-	// The latest jump came from one place, plus 1 if it had no delay slot, to another.
+	// from and landed are the host addresses of the latest jump's source and
+	// target. from has 1 added if the jump had no delay slot.
 	from, landed int64
-	// While a delay slot is due, slot is its place, and these keep the jump and the true end.
+	// While a delay slot is pending, slot is its host address. target and end
+	// then save the jump's target and the real end of the budget.
 	slot, target, end int64
 }
 
-// address returns the address of a place, in the page or out of it.
-func (f *flow) address(place int64) uint32 { return f.base + 4*uint32((place-f.first)>>opShift) }
+// address returns the guest address for an op's host address, which may be
+// outside the page.
+func (f *flow) address(hostAddr int64) uint32 { return f.base + 4*uint32((hostAddr-f.first)>>opShift) }
 
-func (f *flow) placeOf(a uint32) int64 { return f.first + int64((a-f.base)/4)*opSize }
+func (f *flow) hostAddrOf(a uint32) int64 { return f.first + int64((a-f.base)/4)*opSize }
 
 // runPage runs ops until none is left, the PC leaves the page, or an op cannot
 // be run here. It returns how many are left. The PC must not be a delay slot.
 //
-// Its shape is for the host. The inner loop calls nothing that is not inlined, so
-// its variables stay in registers. It finds a kind by comparisons, commonest first,
-// and has no switch large enough to become a jump table: cloud hosts turn off the
-// prediction of indirect jumps, and there one costs as much as three whole ops.
+// It is written for speed on the host. The inner loop calls nothing that is not
+// inlined, so its variables stay in registers. It dispatches by comparisons,
+// commonest first, and has no switch large enough to become a jump table: cloud
+// hosts turn off the prediction of indirect jumps, and there one costs as much
+// as three whole ops.
 func (c *CPU) runPage(code *page, left int) int {
 	f := &c.flow
-	f.base, f.first, f.data = uint32(c.PC().Page()), code[0].place(), c.hostCache(&c.fast.Data)
+	f.base, f.first, f.data = uint32(c.PC().Page()), code[0].hostAddr(), c.hostCache(&c.fast.Data)
 	be, r, o := binary.BigEndian, &c.r, code.at(c.nip)
-	// The budget runs out at the place end, which moves with each jump, so that
-	// nothing need be counted.
-	end := o.place() + int64(left)*opSize
-	if f.from, f.landed, f.slot = f.placeOf(c.xip), o.place(), 0; c.squashed {
+	// The budget runs out at the host address end. Each jump adjusts end, so that
+	// instructions need not be counted.
+	end := o.hostAddr() + int64(left)*opSize
+	if f.from, f.landed, f.slot = f.hostAddrOf(c.xip), o.hostAddr(), 0; c.squashed {
 		f.from++
 	}
 	var to int64
 
 run:
-	for ; o.place() < end; o = o.plus(opSize) {
+	for ; o.hostAddr() < end; o = o.plus(opSize) {
 		kind := o.kind
 		if kind == opAddu {
 			r[o.d] = r[o.s1] + r[o.s2] + o.constant | o.extra
-			if o = o.plus(opSize); o.place() >= end {
+			if o = o.plus(opSize); o.hostAddr() >= end {
 				break
 			}
 			kind = o.kind
@@ -190,12 +195,12 @@ run:
 
 		if kind == opCmp {
 			r[o.d] = compare(r[o.s1], r[o.s2]+o.constant)
-			if kind = o.plus(opSize).kind; kind-opIfClear > opIfSet-opIfClear || o.place()+opSize >= end {
+			if kind = o.plus(opSize).kind; kind-opIfClear > opIfSet-opIfClear || o.hostAddr()+opSize >= end {
 				continue
 			}
 			o = o.plus(opSize)
 		}
-		switch to = o.place() + int64(int32(o.constant)); {
+		switch to = o.hostAddr() + int64(int32(o.constant)); {
 		case kind == opIfSet:
 			if r[o.s1]&o.extra == 0 {
 				continue
@@ -210,10 +215,10 @@ run:
 			}
 		case f.slot == 0:
 			if kind != opBsr {
-				to = f.placeOf(r[o.s1])
+				to = f.hostAddrOf(r[o.s1])
 			}
 			if kind != opJmp {
-				r[1] = f.address(o.place()) + 4 + 4*uint32(o.d)
+				r[1] = f.address(o.hostAddr()) + 4 + 4*uint32(o.d)
 			}
 		}
 
@@ -221,24 +226,24 @@ run:
 			break
 		}
 		if o.d == 0 {
-			f.from = o.place() + 1
-		} else if slot := o.plus(opSize); slot.kind == opAddu && slot.place() < end {
-			o, f.from = slot, slot.place()
+			f.from = o.hostAddr() + 1
+		} else if slot := o.plus(opSize); slot.kind == opAddu && slot.hostAddr() < end {
+			o, f.from = slot, slot.hostAddr()
 			r[o.d] = r[o.s1] + r[o.s2] + o.constant | o.extra
 		} else {
-			f.slot, f.target, f.end = slot.place(), to, end
-			end = min(end, slot.place()+opSize)
+			f.slot, f.target, f.end = slot.hostAddr(), to, end
+			end = min(end, slot.hostAddr()+opSize)
 			continue
 		}
 		o = o.plus(opSize)
 		goto jump
 	}
 
-	if f.slot != 0 && o.place() > f.slot {
+	if f.slot != 0 && o.hostAddr() > f.slot {
 		to, end, f.from, f.slot = f.target, f.end, f.slot, 0
 		goto jump
 	}
-	if o.place() < end {
+	if o.hostAddr() < end {
 		switch {
 		case o.kind == opFloat && c.hostFloat(o), o.kind >= opSt && o.kind <= opStH && c.storeOutsideFence(o):
 			o = o.plus(opSize)
@@ -247,28 +252,29 @@ run:
 			goto run
 		}
 	}
-	return c.leavePage(o.place(), end)
+	return c.leavePage(o.hostAddr(), end)
 
 jump: // o follows the last op that ran
-	end, f.landed = end+to-o.place(), to
+	end, f.landed = end+to-o.hostAddr(), to
 	if uint64(to-f.first) >= pageWords*uint64(opSize) {
 		return c.leavePage(to, end)
 	}
-	if o = o.plus(to - o.place()); o.entry && f.handOver {
+	if o = o.plus(to - o.hostAddr()); o.entry && f.handOver {
 		return c.leavePage(to, end)
 	}
 	goto run
 }
 
-// leavePage sets the pipeline for a stop at a place, and returns the budget left.
-func (c *CPU) leavePage(place, end int64) int {
-	f, after := &c.flow, place+opSize
-	if place != f.landed {
-		f.from = place - opSize
+// leavePage sets the pipeline for a stop at an op's host address, and returns
+// the remaining budget.
+func (c *CPU) leavePage(hostAddr, end int64) int {
+	f, after := &c.flow, hostAddr+opSize
+	if hostAddr != f.landed {
+		f.from = hostAddr - opSize
 	}
 	if f.slot != 0 {
 		after, end = f.target, f.end
 	}
-	c.xip, c.nip, c.fip, c.squashed = f.address(f.from), f.address(place), f.address(after), f.from&1 != 0
-	return int((end - place) / opSize)
+	c.xip, c.nip, c.fip, c.squashed = f.address(f.from), f.address(hostAddr), f.address(after), f.from&1 != 0
+	return int((end - hostAddr) / opSize)
 }

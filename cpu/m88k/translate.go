@@ -18,7 +18,7 @@ func (c *CPU) useTranslator(options jit.Options) {
 	if !jit.Available {
 		return
 	}
-	c.translator = jit.New(&c.fast, translatorSide{c}, options)
+	c.translator = jit.New(&c.fast, jitProcessor{c}, options)
 	c.decoded.dropped = c.translator.Drop
 	for i := range c.fast.FloatOrder {
 		bit := func(n int) int { return i >> n & 1 }
@@ -26,28 +26,30 @@ func (c *CPU) useTranslator(options jit.Options) {
 	}
 }
 
-// runMixed is interpret for a processor with a translator. It runs translated code
-// where it can, and looks for more to translate.
+// runMixed is like interpret, for a processor with a translator. It runs
+// translated code where it can, and samples the rest to find hot code.
 func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
 	for done < n && access.Row == nil {
 		c.flow.handOver = n-done > native.Overrun
-		// After a device's register, asking for an entry is what makes one.
-		cameBack := c.cameBack
-		if c.cameBack = false; c.flow.handOver && c.fip == c.nip+4 && (cameBack || c.atEntry()) {
+		// After a device access, try to enter translated code even if there is no
+		// entry point here, because repeated attempts create one.
+		exitedForAccess := c.exitedForAccess
+		if c.exitedForAccess = false; c.flow.handOver && c.fip == c.nip+4 && (exitedForAccess || c.atEntry()) {
 			ran, x := c.runNative(n - done)
 			if done += ran; x != nil {
-				if c.cameBack = x.Retry != 0; c.cameBack {
+				if c.exitedForAccess = x.Retry != 0; c.exitedForAccess {
 					access = x.Instruction
 				}
 				break
 			}
-			if ran > 0 || cameBack {
+			if ran > 0 || exitedForAccess {
 				continue
 			}
 			break
 		}
 
-		// A sample waits for a branch, as a region is best begun at a target.
+		// Sample only just after a branch, because a branch target is the best
+		// start for a region.
 		if c.untilSample <= 0 && c.nip != c.xip+4 && c.fip == c.nip+4 {
 			c.untilSample = c.translator.Sample(c.PC(), c.psr.Space())
 			continue
@@ -66,9 +68,9 @@ func (c *CPU) atEntry() bool {
 	return code != nil && code.at(c.nip).entry
 }
 
-// runNative runs translated code, which takes fewer than n instructions. If it
-// returns an exit, xip is unknown; but the next instruction has no breakpoint, and
-// so is sure to run and to set it before anything can look.
+// runNative runs translated code for fewer than n instructions. If it returns
+// an exit, xip is unknown. That is safe: the next instruction has no
+// breakpoint, so it runs and sets xip before anything can read it.
 func (c *CPU) runNative(n int) (done int, x *native.Exit) {
 	f := &c.fast
 	f.R, f.PSR, f.FPSR, f.HostFloat = *c.r.general(), uint32(c.psr), c.fpsr, c.plainFloat()
@@ -94,14 +96,14 @@ func (c *CPU) runNative(n int) (done int, x *native.Exit) {
 	return done + int(x.Ran), x
 }
 
-// translatorSide is the processor as the translator sees it.
-type translatorSide struct{ *CPU }
+// jitProcessor implements jit.Processor.
+type jitProcessor struct{ *CPU }
 
-func (c translatorSide) Avoid(page addr.Logical) []addr.Logical { return c.breaks.set[page] }
+func (c jitProcessor) Avoid(page addr.Logical) []addr.Logical { return c.breaks.set[page] }
 
 // Translated marks every word of the region as decoded, so that a write over any
 // of them drops the page and its translations together.
-func (c translatorSide) Translated(r *region.Region, frame addr.Frame) {
+func (c jitProcessor) Translated(r *region.Region, frame addr.Frame) {
 	code := c.page(frame)
 	for _, s := range r.Steps {
 		at := frame.Address() + addr.Physical(s.PC.Offset())
@@ -114,7 +116,7 @@ func (c translatorSide) Translated(r *region.Region, frame addr.Frame) {
 	}
 }
 
-func (c translatorSide) Refill(x *native.Exit) bool {
+func (c jitProcessor) Refill(x *native.Exit) bool {
 	space := c.psr.Space()
 	if x.Is(isa.UserSpace) {
 		space = addr.User

@@ -1,7 +1,7 @@
 // Package asm assembles and links 88100 programs, in GNU's syntax or Motorola's,
 // and lists them again. docs/assembler.md describes the language.
 //
-// An error has one line for each fault, as "file:line: cause".
+// An error has one line for each problem, as "file:line: cause".
 package asm
 
 import (
@@ -29,11 +29,12 @@ func Text(name, text string) Source { return Source{name, []byte(text)} }
 // Options adjust an assembly. The zero value gives a program for aviion run or for testm88k.
 type Options struct {
 	Files       fs.FS    // holds included files; with nil, nothing can be included
-	IncludeDirs []string // are searched after the including file's own folder
+	IncludeDirs []string // searched after the including file's own directory
 	Defines     []string // each is NAME=EXPRESSION, or NAME for 1
 
-	// Text is 0x10200 if nil, and then Data is beyond the next 4 MiB boundary.
-	// Otherwise a nil Data is the page after text, or in a raw image directly after it.
+	// Text defaults to 0x10200, and Data then defaults to just past the next 4
+	// MiB boundary. If Text is set, Data defaults to the page after the text or,
+	// in a raw image, to the byte after it.
 	Text, Data *addr.Logical
 
 	Entry string            // a symbol or an address; by default _start, or else the start of text
@@ -49,7 +50,7 @@ func Executable(o Options, sources ...Source) ([]byte, error) {
 	return program.ELF(), nil
 }
 
-// Image returns what object.Load makes of the Executable.
+// Image returns the Executable as loaded by object.Load.
 func Image(o Options, sources ...Source) (*object.Image, error) {
 	file, err := Executable(o, sources...)
 	if err != nil {

@@ -18,12 +18,13 @@ type statement struct {
 }
 
 // assembler makes one pass over one source. Every instruction is one word long,
-// so a label's place is known when it is met, and only fields wait for the end.
+// so a label's offset is known when it is defined, and only operand fields need
+// fixing up at the end.
 type assembler struct {
 	options *Options
 	errs    link.Errors
 	stopped bool       // by .end or by a limit
-	place   link.Place // of the statement at hand
+	place   link.Place // of the current statement
 	caller  link.Place // of the outermost macro call, if there is one
 
 	symbolTable
@@ -31,8 +32,8 @@ type assembler struct {
 	expander
 	fixups []fixup
 
-	sawGNU bool        // a % register or a | comment has been met
-	doubts []statement // | comments that read as expressions
+	sawGNU    bool        // a % register or a | comment has been seen
+	ambiguous []statement // | comments that read as expressions
 }
 
 func newAssembler(o *Options) *assembler {
@@ -60,16 +61,17 @@ func (a *assembler) assemble(name string, data []byte) (*link.Unit, error) {
 	a.finishBlocks()
 	unit := a.finishSymbols()
 	a.finishFixups()
-	a.finishDoubts()
+	a.warnAmbiguous()
 	return unit, a.errs.Err()
 }
 
-// limitError ends the assembly, since to go on would only meet the limit again.
+// limitError ends the assembly, because continuing would only hit the limit
+// again.
 type limitError struct{ what, limit string }
 
 func (e limitError) Error() string { return fmt.Sprintf("%s than the limit of %s", e.what, e.limit) }
 
-// check reports an error, if there is one, against the statement at hand.
+// check reports an error, if there is one, against the current statement.
 func (a *assembler) check(err error) {
 	if err == nil {
 		return
@@ -84,8 +86,9 @@ func (a *assembler) check(err error) {
 	}
 }
 
-// blame returns the line that the user would mend: in a macro, the call.
-func (a *assembler) blame() link.Place { return cmp.Or(a.caller, a.place) }
+// userLine returns the line that the user would have to fix. Inside a macro,
+// that is the outermost call.
+func (a *assembler) userLine() link.Place { return cmp.Or(a.caller, a.place) }
 
 func (a *assembler) warn(at link.Place, text string) {
 	if a.options.Warn != nil {
@@ -110,12 +113,12 @@ func (a *assembler) execute(s statement) {
 		a.check(err)
 		return
 	}
-	err := a.obey(word, name, operands)
+	err := a.dispatch(word, name, operands)
 	a.place = s.place
 	a.check(err)
 }
 
-func (a *assembler) obey(word, name, operands string) error {
+func (a *assembler) dispatch(word, name, operands string) error {
 	if word == "" && operands == "" {
 		return nil
 	}
@@ -140,5 +143,5 @@ func (a *assembler) obey(word, name, operands string) error {
 	case word[0] == '.':
 		return fmt.Errorf("unknown directive %s", word)
 	}
-	return fmt.Errorf("unknown instruction %s%s", word, spellings(name))
+	return fmt.Errorf("unknown instruction %s%s", word, suggestMnemonics(name))
 }

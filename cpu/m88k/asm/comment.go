@@ -86,10 +86,12 @@ func (a *assembler) statementEnd(line string, depth *int) int {
 	return len(line)
 }
 
-// lookahead bounds how much of a line settles what a bar or a semicolon means.
+// lookahead is how much of a line is examined to decide what a bar or a
+// semicolon means.
 const lookahead = 256
 
-// isOperator settles a bar outside parentheses: Motorola's "or", or GNU's comment.
+// isOperator reports whether a bar outside parentheses is Motorola's "or"
+// operator. Otherwise it starts a GNU comment.
 func (a *assembler) isOperator(before, after string) bool {
 	before, after = before[max(0, len(before)-lookahead):], after[:min(len(after), lookahead)]
 	_, word, operands := parseStatement(before)
@@ -113,12 +115,13 @@ func (a *assembler) isOperator(before, after string) bool {
 	case constant && !a.sawGNU:
 		return true
 	case wellFormed && a.assembling():
-		a.doubts = append(a.doubts, statement{a.place, trim(after)})
+		a.ambiguous = append(a.ambiguous, statement{a.place, trim(after)})
 	}
 	return false
 }
 
-// readsAsExpression looks at text without any effect on the symbols.
+// readsAsExpression reports whether text parses as an expression, without
+// changing any symbols.
 func (a *assembler) readsAsExpression(text string) (wellFormed, constant bool) {
 	constant = true
 	p := parser{text: strings.ReplaceAll(text, `\`, "@@"), lookup: func(name string) (*expression, error) {
@@ -130,17 +133,18 @@ func (a *assembler) readsAsExpression(text string) (wellFormed, constant bool) {
 	return err == nil, err == nil && constant
 }
 
-// finishDoubts warns of each | comment that would have made sense as an operand.
-func (a *assembler) finishDoubts() {
-	for _, d := range a.doubts {
+// warnAmbiguous warns about each | comment that would also be a valid operand.
+func (a *assembler) warnAmbiguous() {
+	for _, d := range a.ambiguous {
 		if _, constant := a.readsAsExpression(d.text); constant && strings.Trim(d.text, "0123456789") != "" {
 			a.warn(d.place, fmt.Sprintf(`"| %s" is a comment; for the operator, put the expression in parentheses`, d.text))
 		}
 	}
 }
 
-// separates settles a semicolon: GNU's end of a statement, or Motorola's comment.
-// It separates only if a statement that must be GNU's follows.
+// separates reports whether a semicolon separates two statements, as in GNU's
+// syntax, or starts a comment, as in Motorola's. It is a separator only if what
+// follows must be a GNU statement.
 func (a *assembler) separates(before, after string) bool {
 	if trim(before) == "" {
 		return false
@@ -160,7 +164,7 @@ func (a *assembler) separates(before, after string) bool {
 	case word[0] == '.':
 		return (gnu || directive) && (a.directive(name) != nil || isConditional(name))
 	case !tight && slices.Contains([]string{"word", "long"}, strings.TrimPrefix(strings.ToLower(first), ".")):
-		return false // it says what the word encodes
+		return false // the comment says what the word encodes
 	case a.macros[name] != nil:
 		return gnu && tight || hasGNURegister(operands)
 	case mnemonics[name] == nil:

@@ -13,7 +13,7 @@ import (
 // condition is an .if that has not ended.
 type condition struct {
 	place   link.Place
-	active  bool // the branch at hand is assembled
+	active  bool // the current branch is being assembled
 	settled bool // no later branch will be
 	sawElse bool
 }
@@ -29,7 +29,8 @@ func isConditional(name string) bool {
 	}, strings.TrimPrefix(name, "."))
 }
 
-// conditional obeys .if and its kin, which count even in a branch that is passed over.
+// conditional handles .if and the related directives, which are tracked even in
+// a skipped branch.
 func (a *assembler) conditional(name, operands string) (isOne bool, err error) {
 	if !isConditional(name) {
 		return false, nil
@@ -49,13 +50,13 @@ func (a *assembler) conditional(name, operands string) (isOne bool, err error) {
 	case c.settled:
 		c.active, c.sawElse = false, name == "else"
 	default:
-		c.active, err = a.holds(name, operands)
+		c.active, err = a.testCondition(name, operands)
 		c.settled, c.sawElse = c.active || err != nil, name == "else"
 	}
 	return true, err
 }
 
-func (a *assembler) holds(test, operands string) (bool, error) {
+func (a *assembler) testCondition(test, operands string) (bool, error) {
 	switch test {
 	case "else":
 		return true, nil

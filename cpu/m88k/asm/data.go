@@ -86,7 +86,7 @@ func (a *assembler) fillByte(text string) (byte, error) {
 	return b[0], err
 }
 
-// space obeys "space SIZE, FILL".
+// space implements "space SIZE, FILL".
 func (a *assembler) space(operands string) error {
 	list := append(split(operands), "", "")
 	size, err := a.bounded("size", list[0], math.MaxUint32)
@@ -97,7 +97,7 @@ func (a *assembler) space(operands string) error {
 	return cmp.Or(err, a.fill(size, b))
 }
 
-// fillValues obeys "fill COUNT, SIZE, VALUE".
+// fillValues implements "fill COUNT, SIZE, VALUE".
 func (a *assembler) fillValues(operands string) error {
 	list := append(split(operands), "", "", "")
 	count, countErr := a.bounded("count", list[0], math.MaxUint32)
@@ -109,7 +109,7 @@ func (a *assembler) fillValues(operands string) error {
 	return a.repeat(count*size, bigEndian(uint64(n), size))
 }
 
-// includeBytes obeys "incbin FILE, SKIP, COUNT".
+// includeBytes implements "incbin FILE, SKIP, COUNT".
 func (a *assembler) includeBytes(operands string) error {
 	list := append(split(operands), "", "", "")
 	_, data, err := a.open(list[0])

@@ -10,8 +10,9 @@ import (
 	"aviion/internal/link"
 )
 
-// directive returns what obeys a directive, or nil. The dot is optional, but
-// the few that Motorola and GNU define differently take their meaning from it.
+// directive returns the handler of a directive, or nil. The dot is optional.
+// For the few directives that Motorola and GNU define differently, it selects
+// GNU's meaning.
 func (a *assembler) directive(name string) func(operands string) error {
 	bare, dotted := strings.CutPrefix(name, ".")
 	switch bare {
@@ -110,7 +111,7 @@ func (a *assembler) directive(name string) func(operands string) error {
 	case "error", "err":
 		return func(text string) error { return errors.New(cmp.Or(strings.Trim(text, `"`), name)) }
 	case "warning":
-		return func(text string) error { a.warn(a.blame(), strings.Trim(text, `"`)); return nil }
+		return func(text string) error { a.warn(a.userLine(), strings.Trim(text, `"`)); return nil }
 	case "end":
 		return func(string) error { a.stopped = true; return nil }
 

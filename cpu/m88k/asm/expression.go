@@ -29,7 +29,8 @@ func number(n int64) *expression { return &expression{n: n} }
 
 func (e *expression) isNumber() bool { return e.op == "" && e.symbol == nil }
 
-// combine applies an operator at once if it can.
+// combine builds an operator's expression, folding it if both operands are
+// numbers.
 func combine(op string, left, right *expression) (*expression, error) {
 	if left.isNumber() && right.isNumber() {
 		n, err := arithmetic(op, left.n, right.n)
@@ -120,7 +121,8 @@ func (v value) isNumber() bool { return v.section == nil && v.symbol == nil }
 // errNeedsAddresses is for an expression that has no value until the link.
 var errNeedsAddresses = errors.New("the value depends on addresses that are not known yet")
 
-// evaluator works out expressions before the link, or during it if address is set.
+// evaluator evaluates expressions before the link, or during it if address is
+// set.
 type evaluator struct {
 	*assembler
 	address func(*link.Symbol) uint32
@@ -180,7 +182,7 @@ func (ev evaluator) leaf(e *expression, depth int) (value, error) {
 	return v, nil
 }
 
-// base returns the value as the linker has it.
+// base returns the value as a linker symbol and an addend.
 func (v value) base() (*link.Symbol, int64) {
 	switch {
 	case v.isNumber():
@@ -217,11 +219,11 @@ func (a *assembler) constant(text string) (int64, error) {
 	return v.n, err
 }
 
-// bounded is constant, from 0 to most.
-func (a *assembler) bounded(what, text string, most int64) (int64, error) {
+// bounded is like constant, but the number must be from 0 to limit.
+func (a *assembler) bounded(what, text string, limit int64) (int64, error) {
 	n, err := a.constant(text)
-	if err == nil && (n < 0 || n > most) {
-		return 0, fmt.Errorf("the %s, %d, is not from 0 to %d", what, n, most)
+	if err == nil && (n < 0 || n > limit) {
+		return 0, fmt.Errorf("the %s, %d, is not from 0 to %d", what, n, limit)
 	}
 	return n, err
 }

@@ -18,7 +18,7 @@ type field struct {
 	width         bool // it is the width alone of a BitField
 }
 
-// fixup is a field whose value is not known when it is met.
+// fixup is a field whose value is not known when it is assembled.
 type fixup struct {
 	field
 	section    *section
@@ -29,7 +29,7 @@ type fixup struct {
 
 // set fills a field now if it can, and otherwise at the end.
 func (a *assembler) set(offset uint32, f field, e *expression) error {
-	fix := fixup{f, a.current, offset, e, a.blame()}
+	fix := fixup{f, a.current, offset, e, a.userLine()}
 	if e.isNumber() && !f.kind.Relative() {
 		return fix.put(e.n)
 	}
@@ -120,7 +120,8 @@ func (a *assembler) resolve(f *fixup) error {
 	return nil
 }
 
-// atLink lets the linker work out what ELF has no relocation for, such as "table>>12".
+// atLink returns a function with which the linker evaluates an expression that
+// ELF has no relocation for, such as "table>>12".
 func (a *assembler) atLink(f *fixup) func(func(*link.Symbol) uint32) (int64, error) {
 	return func(address func(*link.Symbol) uint32) (int64, error) {
 		v, err := evaluator{a, address}.evaluate(f.expression, 0)

@@ -31,8 +31,8 @@ func indexMnemonics() map[string][]*isa.Row {
 	return index
 }
 
-// spellings lists the mnemonics that differ from an unknown one only in their suffixes.
-func spellings(name string) string {
+// suggestMnemonics lists the mnemonics that differ from an unknown one only in their suffixes.
+func suggestMnemonics(name string) string {
 	stem, _, _ := strings.Cut(name, ".")
 	near := slices.DeleteFunc(slices.Sorted(maps.Keys(mnemonics)), func(m string) bool { return m != stem && !strings.HasPrefix(m, stem+".") })
 	if len(near) == 0 {
@@ -221,7 +221,7 @@ func bitNames() []string {
 	return names[:]
 }
 
-// cutBitField parts "width<offset>".
+// cutBitField splits "width<offset>".
 func cutBitField(text string) (width, offset string, ok bool) {
 	for i, depth := range outside(text) {
 		shift := strings.HasPrefix(text[i:], "<<") || strings.HasSuffix(text[:i], "<")
@@ -232,7 +232,8 @@ func cutBitField(text string) (width, offset string, ok bool) {
 	return "", "", false
 }
 
-// setField reads an expression in which names stand for their indices, unless the source has made them constants.
+// setField sets a field from an expression. Each of names stands for its index,
+// unless the source has defined it as a constant.
 func (a *assembler) setField(offset uint32, f field, text string, names []string) error {
 	if n := indexOfName(names, unmarked(text)); n >= 0 {
 		text = unmarked(text)

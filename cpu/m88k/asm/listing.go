@@ -20,7 +20,8 @@ type Listing struct {
 	Start, Stop addr.Logical // a Stop of 0 is the end of memory
 }
 
-// item is a word of a segment, or a lesser run of bytes where a word does not fit.
+// item is a word of a segment, or a shorter run of bytes where a word does not
+// fit.
 type item struct {
 	address addr.Logical
 	labels  object.Symbols
@@ -152,7 +153,7 @@ func (l *lister) note(in isa.Instruction, pc addr.Logical) (note string) {
 	return note
 }
 
-// characters shows bytes as text, if any of them is.
+// characters shows bytes as text, if any of them is printable.
 func characters(bytes []byte) string {
 	text, some := make([]byte, len(bytes)), false
 	for i, b := range bytes {

@@ -36,7 +36,7 @@ type macro struct {
 type recording struct {
 	place  link.Place
 	end    string
-	open   int // bodies within it
+	open   int // the depth of nested bodies
 	body   []statement
 	finish func(body []statement) error
 }
@@ -46,12 +46,13 @@ type expander struct {
 	recording  *recording
 	conditions []condition
 	calls      int  // so far; \@ counts them
-	exiting    bool // .exitm has been met
+	exiting    bool // .exitm has been executed
 
 	nesting, statementsSpent, bytesSpent int
 }
 
-// spend accounts for work that is out of proportion to the source's length.
+// spend charges work that the source's length does not bound, such as macro
+// expansion, against the limits.
 func (x *expander) spend(statements, bytes int) error {
 	if x.statementsSpent += statements; x.statementsSpent > maxExpandedStatements {
 		return limitError{"the source expands to more statements", fmt.Sprint(maxExpandedStatements)}
@@ -138,7 +139,8 @@ func (a *assembler) beginMacro(operands string) error {
 	return nil
 }
 
-// arguments parts text at commas, and at spaces that are not beside an operator.
+// arguments splits text at commas, and at spaces that are not beside an
+// operator.
 func arguments(text string) (list []string) {
 	for _, part := range split(trim(text)) {
 		start := 0
@@ -200,7 +202,7 @@ func (a *assembler) call(m *macro, operands string) error {
 	values["@"] = strconv.Itoa(a.calls)
 	a.calls++
 	caller, conditions := a.caller, len(a.conditions)
-	a.caller = a.blame()
+	a.caller = a.userLine()
 	err = a.expand(m.body, values)
 	if a.caller = caller; a.exiting {
 		a.exiting, a.conditions = false, a.conditions[:min(conditions, len(a.conditions))]
@@ -231,7 +233,8 @@ func (a *assembler) expand(body []statement, values map[string]string) error {
 	}))
 }
 
-// substitute replaces each \name that has a value, and the \() that parts it from what follows.
+// substitute replaces each \name that has a value, and the \() that separates
+// it from what follows.
 func substitute(text string, values map[string]string) (string, error) {
 	if values == nil || !strings.Contains(text, `\`) {
 		return text, nil
@@ -261,7 +264,7 @@ func substitute(text string, values map[string]string) (string, error) {
 func (a *assembler) beginRepeat(operand string) error {
 	count, err := a.bounded("count", operand, math.MaxUint32)
 	a.beginBody("endr", func(body []statement) error {
-		// Most repeats that would meet a limit can be refused before they start.
+		// Most repeats that would exceed a limit can be refused before they start.
 		statements, bytes := count*int64(1+len(body)), int64(0)
 		for _, s := range body {
 			bytes = min(bytes+count*int64(len(s.text)), math.MaxInt32)
@@ -279,7 +282,7 @@ func (a *assembler) beginRepeat(operand string) error {
 	return err
 }
 
-// beginEach obeys .irp, or with characters set .irpc.
+// beginEach implements .irp, or .irpc if characters is set.
 func (a *assembler) beginEach(operands string, characters bool) error {
 	name, rest := cutName(operands)
 	rest = trim(strings.TrimPrefix(rest, ","))

@@ -48,7 +48,7 @@ func precedence(op string) int {
 }
 
 // binary reads operands joined by operators of at least that precedence.
-func (p *parser) binary(least int) (*expression, error) {
+func (p *parser) binary(minPrecedence int) (*expression, error) {
 	left, err := p.unary()
 	for err == nil {
 		p.text = trim(p.text)
@@ -56,7 +56,7 @@ func (p *parser) binary(least int) (*expression, error) {
 		if precedence(op) == 0 {
 			op = op[:min(1, len(op))]
 		}
-		if precedence(op) < least {
+		if precedence(op) < minPrecedence {
 			break
 		}
 		p.text = p.text[len(op):]

@@ -25,7 +25,7 @@ func span(text string, in func(byte) bool) (n int) {
 
 func trim(text string) string { return strings.TrimSpace(text) }
 
-// cutName parts a leading name or number from what follows it.
+// cutName splits a leading name or number from what follows it.
 func cutName(text string) (name, rest string) {
 	n := span(text, isNameByte)
 	return text[:n], trim(text[n:])
@@ -39,7 +39,8 @@ func isDollarNumber(text string) bool {
 	return len(text) > 1 && text[0] == '$' && strings.Trim(text[1:], "0123456789abcdefABCDEF") == ""
 }
 
-// parseStatement parts a statement into its labels, its first word and the rest.
+// parseStatement splits a statement into its labels, its first word and the
+// rest.
 func parseStatement(text string) (labels []string, word, operands string) {
 	for {
 		word, operands = cutName(trim(text))
@@ -78,7 +79,7 @@ func quoted(text string) int {
 }
 
 // outside yields the index of each byte that is not in quotes, and how many
-// parentheses are open round it.
+// parentheses are open around it.
 func outside(text string) iter.Seq2[int, int] {
 	return func(yield func(int, int) bool) {
 		for i, depth := 0, 0; i < len(text); i++ {
@@ -99,7 +100,7 @@ func outside(text string) iter.Seq2[int, int] {
 	}
 }
 
-// split parts operands at their commas.
+// split splits operands at their commas.
 func split(text string) (list []string) {
 	if text == "" {
 		return nil

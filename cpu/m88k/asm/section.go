@@ -34,8 +34,8 @@ type sectionTable struct {
 	contents          int64 // bytes in all sections that are not zero-filled
 }
 
-// usualFlags returns what a section's name implies, in the letters of .section.
-func usualFlags(name string) string {
+// defaultFlags returns what a section's name implies, in the letters of .section.
+func defaultFlags(name string) string {
 	family, _, _ := strings.Cut(strings.TrimPrefix(strings.ToLower(name), "."), ".")
 	switch family, _, _ = strings.Cut(family, "_"); family {
 	case "text", "init", "fini":
@@ -70,7 +70,7 @@ func (a *assembler) begin(s *section) error {
 	if len(a.all) == maxSections {
 		return limitError{"there are more sections", fmt.Sprint(maxSections)}
 	}
-	s.Align, s.Place = 4, a.blame()
+	s.Align, s.Place = 4, a.userLine()
 	s.symbol = link.Symbol{Definition: link.Relative, Section: &s.Section, Type: elf.STT_SECTION}
 	a.sections[s.Name], a.all = s, append(a.all, s)
 	a.current, a.previous = s, a.current
@@ -78,7 +78,7 @@ func (a *assembler) begin(s *section) error {
 }
 
 func (s *section) setAttributes(attributes []string) (err error) {
-	letters := usualFlags(s.Name)
+	letters := defaultFlags(s.Name)
 	s.ZeroFilled = strings.Contains(letters, "b")
 	if len(attributes) > 0 {
 		if letters, err = unquote(attributes[0]); err != nil {
@@ -156,7 +156,7 @@ func (a *assembler) grow(n int64) ([]byte, error) {
 	return s.Data[len(s.Data)-int(n):], nil
 }
 
-// repeat adds n bytes, of a pattern over and over.
+// repeat adds n bytes, filled with copies of pattern.
 func (a *assembler) repeat(n int64, pattern []byte) error {
 	zero := !slices.ContainsFunc(pattern, func(b byte) bool { return b != 0 })
 	if !zero && a.current.ZeroFilled {
@@ -180,8 +180,8 @@ func (a *assembler) fill(n int64, b byte) error { return a.repeat(n, []byte{b}) 
 // location is the address if that is fixed, and otherwise the offset.
 func (s *section) location() int64 { return int64(s.Address) + int64(s.Size) }
 
-// alignment reads a count of bytes, or an exponent. No exponent is as large as
-// 32, so from there up both kinds count bytes.
+// alignment parses a byte count or an exponent. No exponent is as large as 32,
+// so a value of 32 or more is always a byte count.
 func (a *assembler) alignment(text string, exponent bool) (uint32, error) {
 	n, err := a.bounded("alignment", text, link.MaxAlign)
 	if exponent && n < 32 {
@@ -193,7 +193,7 @@ func (a *assembler) alignment(text string, exponent bool) (uint32, error) {
 	return uint32(max(n, 1)), err
 }
 
-// align returns the directive "align BOUNDARY, FILL, MOST".
+// align returns the directive "align BOUNDARY, FILL, MAX".
 func (a *assembler) align(exponent bool) func(string) error {
 	return func(operands string) error {
 		list := append(split(operands), "", "", "")
@@ -201,22 +201,23 @@ func (a *assembler) align(exponent bool) func(string) error {
 		if err != nil {
 			return err
 		}
-		most, err := a.bounded("most to skip", cmp.Or(list[2], "0xffffffff"), math.MaxUint32)
+		limit, err := a.bounded("most to skip", cmp.Or(list[2], "0xffffffff"), math.MaxUint32)
 		if err != nil || list[1] == "" {
-			return cmp.Or(err, a.alignTo(boundary, nil, most))
+			return cmp.Or(err, a.alignTo(boundary, nil, limit))
 		}
 		b, err := a.fillByte(list[1])
-		return cmp.Or(err, a.alignTo(boundary, &b, most))
+		return cmp.Or(err, a.alignTo(boundary, &b, limit))
 	}
 }
 
-// alignTo pads with a byte or, given none, with zeros and in code with whole no-ops.
-func (a *assembler) alignTo(boundary uint32, b *byte, most int64) error {
+// alignTo pads with the byte b. If b is nil, it pads data with zeros and code
+// with no-ops.
+func (a *assembler) alignTo(boundary uint32, b *byte, limit int64) error {
 	s := a.current
 	s.Align = max(s.Align, boundary)
 	n := -s.location() & int64(boundary-1)
 	switch {
-	case n > most:
+	case n > limit:
 		return nil
 	case b != nil:
 		return a.fill(n, *b)
@@ -226,7 +227,7 @@ func (a *assembler) alignTo(boundary uint32, b *byte, most int64) error {
 	return cmp.Or(a.fill(n%4, 0), a.repeat(n&^3, bigEndian(nop, 4)))
 }
 
-// origin obeys GNU's ".org LOCATION, FILL", which only moves forward.
+// origin implements GNU's ".org LOCATION, FILL", which only moves forward.
 func (a *assembler) origin(operands string) error {
 	list := append(split(operands), "", "")
 	e, err := a.parse(list[0])
@@ -248,7 +249,8 @@ func (a *assembler) origin(operands string) error {
 	return cmp.Or(err, a.fill(v.n-s.location(), b))
 }
 
-// absoluteOrigin obeys Motorola's "org ADDRESS". What follows is a segment of its own.
+// absoluteOrigin implements Motorola's "org ADDRESS". What follows is a segment
+// of its own.
 func (a *assembler) absoluteOrigin(operand string) error {
 	address, err := a.bounded("address", operand, math.MaxUint32)
 	if err != nil {
@@ -259,6 +261,6 @@ func (a *assembler) absoluteOrigin(operand string) error {
 			return err
 		}
 	}
-	a.current.Fixed, a.current.Address, a.current.Place = true, uint32(address), a.blame()
+	a.current.Fixed, a.current.Address, a.current.Place = true, uint32(address), a.userLine()
 	return nil
 }

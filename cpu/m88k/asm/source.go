@@ -85,7 +85,7 @@ func (a *assembler) include(operand string) error {
 	}
 	data, err := input.Decompress(name, stored, maxExpandedBytes)
 	if err != nil {
-		a.stopped = true // it may have taken long to find out
+		a.stopped = true // detecting the error may have been slow
 		return err
 	}
 	if err := a.spend(bytes.Count(data, []byte("\n")), max(0, len(data)-len(stored))); err != nil {

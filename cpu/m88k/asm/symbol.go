@@ -33,8 +33,8 @@ type symbol struct {
 	cost       int // the length of expression's text
 	size       *expression
 
-	assigned  bool // it is no label, so it may be assigned again
-	replaced  bool // and it has been
+	assigned  bool // it is not a label, so it may be reassigned
+	replaced  bool // it has been reassigned
 	temporary bool // it stays out of the symbol table
 	local     bool // .local names it
 	exported  bool // it is in the unit's symbol table
@@ -50,7 +50,8 @@ type symbolTable struct {
 	finishing bool           // the whole source has been read
 }
 
-// maxKept bounds memory, of which a symbol takes a hundred times more than its text may.
+// maxKept bounds memory use, because a symbol can take a hundred times more
+// memory than its text.
 const maxKept = 2_000_000
 
 func (t *symbolTable) keep(n int) error {
@@ -60,18 +61,18 @@ func (t *symbolTable) keep(n int) error {
 	return nil
 }
 
-// named returns the symbol with a name, which it makes if need be.
+// named returns the symbol with a name, and creates it if necessary.
 func (a *assembler) named(name string) *symbol {
 	s := a.symbols[name]
 	if s == nil {
-		s = &symbol{Symbol: link.Symbol{Name: name, Place: a.blame()}}
+		s = &symbol{Symbol: link.Symbol{Name: name, Place: a.userLine()}}
 		s.temporary = strings.HasPrefix(name, ".L") || name[0] == '@' || isDigit(name[0])
 		a.symbols[name], a.order = s, append(a.order, s)
 	}
 	return s
 }
 
-// declared is named, for a name that the source has just given.
+// declared is like named, but first checks that the name is valid.
 func (a *assembler) declared(name string) (*symbol, error) {
 	if !isName(name) {
 		return nil, fmt.Errorf("expected a symbol's name, not %.20q", name)
@@ -79,7 +80,8 @@ func (a *assembler) declared(name string) (*symbol, error) {
 	return a.named(name), a.keep(1)
 }
 
-// numberedLabel returns the last definition of a label such as "1:", or with ahead 1 the next.
+// numberedLabel returns the previous definition of a label such as "1:", or the
+// next one if ahead is 1.
 func (a *assembler) numberedLabel(digits string, ahead int) *symbol {
 	s := a.named(fmt.Sprint(digits, ":", a.numbered[digits]+ahead))
 	s.Name = digits + "bf"[ahead:ahead+1]
@@ -91,7 +93,7 @@ func (a *assembler) at(offset uint32) *expression {
 	return &expression{symbol: &symbol{state: known, section: a.current, n: int64(offset)}}
 }
 
-// refer gives the parser the meaning of a name.
+// refer resolves a name for the expression parser.
 func (a *assembler) refer(name string) (*expression, error) {
 	var s *symbol
 	switch {
@@ -114,7 +116,7 @@ func (a *assembler) define(s *symbol, state symbolState) error {
 	if s.state != undefined {
 		return fmt.Errorf("%s is already defined at %v", s.Name, s.Place)
 	}
-	s.state, s.Place = state, a.blame()
+	s.state, s.Place = state, a.userLine()
 	return nil
 }
 
@@ -168,7 +170,7 @@ func (a *assembler) assign(name, text string) error {
 	return nil
 }
 
-// equate obeys "def NAME, VALUE".
+// equate implements "def NAME, VALUE".
 func (a *assembler) equate(operands string) error {
 	name, text, ok := strings.Cut(operands, ",")
 	if !ok {
@@ -194,7 +196,8 @@ func (a *assembler) mark(change func(*symbol)) func(string) error {
 	}
 }
 
-// describe returns a directive whose operands are a symbol and one thing about it.
+// describe returns a directive whose operands are a symbol and one of its
+// attributes.
 func (a *assembler) describe(set func(s *symbol, text string) error) func(string) error {
 	return func(operands string) error {
 		name, text := cutName(operands)
@@ -225,7 +228,7 @@ func (a *assembler) setSize(s *symbol, text string) (err error) {
 	return err
 }
 
-// reserve obeys "comm NAME, SIZE, ALIGNMENT" and its local form.
+// reserve implements "comm NAME, SIZE, ALIGNMENT" and its local form.
 func (a *assembler) reserve(operands string, local bool) error {
 	list := split(operands)
 	if len(list) < 2 || len(list) > 3 {

@@ -55,12 +55,12 @@ func Subtract(a, b Number, mode Mode) (Number, Flags) {
 // Multiply returns a * b.
 func Multiply(a, b Number) (Number, Flags) {
 	negative := a.Negative != b.Negative
-	switch least, most := min(a.class, b.class), max(a.class, b.class); {
-	case most >= quietNaN:
+	switch lower, higher := min(a.class, b.class), max(a.class, b.class); {
+	case higher >= quietNaN:
 		return propagate(a, b)
-	case most == infinite && least == zero:
+	case higher == infinite && lower == zero:
 		return invalid()
-	case most == infinite:
+	case higher == infinite:
 		return Number{class: infinite, Negative: negative}, 0
 	}
 	high, low := bits.Mul64(a.significand, b.significand)

@@ -42,13 +42,13 @@ func roundExactly(x *big.Rat, f Format, mode Mode) (float64, Flags) {
 		return math.Inf(x.Sign()), Overflow | Inexact
 	case exponent < 1-f.bias():
 		// Beside the least normal number, precision ends where a denormal's does.
-		least := sign * math.Ldexp(1, 1-f.bias())
-		rounded = round(new(big.Rat).Add(x, new(big.Rat).SetFloat64(least)))
+		lower := sign * math.Ldexp(1, 1-f.bias())
+		rounded = round(new(big.Rat).Add(x, new(big.Rat).SetFloat64(lower)))
 		if flags = 0; rounded.Acc() != big.Exact {
 			flags = Underflow | Inexact
 		}
 		value, _ := rounded.Float64()
-		return math.Copysign(value-least, sign), flags
+		return math.Copysign(value-lower, sign), flags
 	}
 	value, _ := rounded.Float64()
 	return value, flags

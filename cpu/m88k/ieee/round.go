@@ -2,8 +2,8 @@ package ieee
 
 import "math"
 
-// Rounded is a finite number cut to a format's precision but not to its range,
-// which is as far as the 88100 takes a result before it traps.
+// Rounded is a finite number rounded to a format's precision but not limited to
+// its range. That is the form in which the 88100 leaves a result when it traps.
 type Rounded struct {
 	Exponent    int
 	Significand uint64 // with its hidden bit at the top
@@ -11,9 +11,9 @@ type Rounded struct {
 	AddedOne    bool
 }
 
-// Round cuts a finite number to the precision of f.
+// Round rounds a finite number to the precision of f.
 func (n Number) Round(f Format, mode Mode) Rounded {
-	kept, lost, addedOne := n.cut(63-f.fraction, mode)
+	kept, lost, addedOne := n.roundOff(63-f.fraction, mode)
 	r := Rounded{Exponent: n.Exponent, Significand: kept << (63 - f.fraction), Lost: lost, AddedOne: addedOne}
 	if kept>>(f.fraction+1) != 0 {
 		r.Exponent, r.Significand = n.Exponent+1, 1<<63
@@ -21,7 +21,8 @@ func (n Number) Round(f Format, mode Mode) Rounded {
 	return r
 }
 
-// Exceptions tells how r fails to be the exact result in the normal range of f.
+// Exceptions returns the exceptions that r raises in format f: inexact,
+// overflow or underflow.
 func (r Rounded) Exceptions(f Format) (flags Flags) {
 	if r.Lost != 0 {
 		flags = Inexact
@@ -35,8 +36,8 @@ func (r Rounded) Exceptions(f Format) (flags Flags) {
 	return flags
 }
 
-// cut rounds off the low bits of the significand, three of them at least.
-func (n Number) cut(low uint, mode Mode) (kept uint64, lost uint8, addedOne bool) {
+// roundOff rounds off the low bits of the significand. low must be at least 3.
+func (n Number) roundOff(low uint, mode Mode) (kept uint64, lost uint8, addedOne bool) {
 	wide := shiftSticky(n.significand, low-3)
 	kept, lost = wide>>3, uint8(wide&7)
 	if mode == ToNearest {
@@ -76,7 +77,7 @@ func (n Number) Pack(f Format, mode Mode) (uint64, Flags) {
 	case flags&Overflow != 0:
 		return sign | (infinity - 1), Overflow | Inexact
 	case flags&Underflow != 0:
-		kept, lost, _ := n.cut(63-f.fraction+uint(1-f.bias()-n.Exponent), mode)
+		kept, lost, _ := n.roundOff(63-f.fraction+uint(1-f.bias()-n.Exponent), mode)
 		if lost == 0 {
 			return sign | kept, 0
 		}
@@ -91,7 +92,7 @@ func (n Number) Pack(f Format, mode Mode) (uint64, Flags) {
 func (n Number) Int(mode Mode) (int32, Flags) {
 	magnitude, lost := uint64(1<<32), uint8(0)
 	if n.class <= finite && n.Exponent < 32 {
-		magnitude, lost, _ = n.cut(uint(63-n.Exponent), mode)
+		magnitude, lost, _ = n.roundOff(uint(63-n.Exponent), mode)
 	}
 	value := int64(magnitude)
 	if n.Negative && !n.IsNaN() {

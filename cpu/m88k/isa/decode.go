@@ -55,7 +55,8 @@ func (in Instruction) S1() uint8 { return uint8(in.Word >> 16 & 31) }
 func (in Instruction) S2() uint8 { return uint8(in.Word & 31) }
 
 // Constant returns the second source of an Immediate instruction as a whole
-// word: moved up for .u, and with the ones that keep and's other half.
+// word: shifted up for .u and, for and, with ones in the other half so that it
+// is preserved.
 func (in Instruction) Constant() uint32 {
 	value := in.Word & 0xffff &^ (in.Mask | in.Ignored)
 	if in.Op == And {

@@ -110,8 +110,8 @@ type Row struct {
 // Is reports whether the row has any of the variants.
 func (r *Row) Is(v Variant) bool { return r.Variant&v != 0 }
 
-// Encode returns the word for the row with the given operand values. It cuts
-// each to its field; Operand.Range says what fits.
+// Encode returns the word for the row with the given operand values. It
+// truncates each to its field; Operand.Range says what fits.
 func (r *Row) Encode(values ...int32) uint32 {
 	word := r.Value
 	for i, o := range r.Operands {

@@ -6,11 +6,12 @@ import (
 	"aviion/cpu/m88k/internal/region"
 )
 
-// A guest's call is a call of the host's, and jmp r1 a return, so that the host
-// predicts them. The place returned to checks only the address: its page is as it
-// was, since only Go can change that, and the stack is emptied on the way there. If
-// the address is another, the table of jumps finds it. So nothing but speed depends
-// on calls and returns being paired.
+// A guest call becomes a host call, and jmp r1 becomes a host return, so that
+// the host predicts them. The code after a call checks only the return address.
+// Its page cannot have changed, because only Go can change it, and the stack is
+// emptied on the way out to Go. If the address is not the expected one, the
+// jump table finds it. So unpaired calls and returns cost speed but not
+// correctness.
 //
 // The stack is emptied by returning from each call with rax negative. Merely dropping
 // it would leave the predictor out of step for all of Go's returns that follow.
@@ -18,7 +19,7 @@ import (
 // callStack is the size of the host stack that enter lends to generated code.
 const callStack = 4096
 
-// The frame's HostStack.
+// Offsets of the words in the frame's HostStack.
 const (
 	goPC = offsetHostStack + 8*iota // where Go called from
 	goSP
@@ -52,7 +53,7 @@ func (a *assembler) runOnCallStack(dispatch label) {
 	a.ret()
 }
 
-// emptyCallStack ends the way out, with the exit's number in eax.
+// emptyCallStack emits the end of the exit path. The exit's number is in eax.
 func (a *assembler) emptyCallStack() {
 	a.mov(reg(rcx), reg(rax))
 	a.sized(or, wide, reg(rax), imm(^uint32(0)))
@@ -69,7 +70,8 @@ func (a *assembler) dispatchRoutine(space addr.Space) {
 	a.ret()
 }
 
-// headOf returns the slot of the table of jumps for the address in eax. It uses rcx.
+// headOf returns the slot of the jump table for the address in eax. It uses
+// rcx.
 func (a *assembler) headOf(space addr.Space) operand {
 	a.arithmetic(and, reg(rax), imm(^uint32(3)))
 	a.mov(reg(rcx), reg(rax))
@@ -79,25 +81,25 @@ func (a *assembler) headOf(space addr.Space) operand {
 
 func jumps(space addr.Space) int32 { return offsetJumps + int32(space)*native.JumpSlots*8 }
 
-// callOut ends a call whose slot has run, and returns the version that the callee
-// returns to, if it is in this region.
+// callOut emits a call whose delay slot has run. It returns the version of the
+// code at the return address, if that is in this region.
 func (c *compiler) callOut(s *region.Step, last uint32) *version {
-	c.realise()
+	c.materialise()
 	c.sized(cmp, wide, reg(rsp), field(fullSP))
 	c.inFlags = false
-	c.detour(belowOrEqual, func() { c.op(wide|movLoad, rsp, field(emptySP)) })
+	c.slowPath(belowOrEqual, func() { c.op(wide|movLoad, rsp, field(emptySP)) })
 
 	target, relative := s.Target(s.PC)
 	if !relative {
 		c.findTarget(s, last)
-		c.settle()
+		c.chargeKeepingFlags()
 		c.unary(callTo, c.headOf(c.region.Space))
 	} else if body := c.body(target); body != 0 {
 		c.charge()
-		c.jumpIf(lessOrEqual, c.afterwards(func() { c.unary(jmpTo, c.headFor(target, last)) }))
+		c.jumpIf(lessOrEqual, c.outOfLine(func() { c.unary(jmpTo, c.headFor(target, last)) }))
 		c.call(body)
 	} else {
-		c.settle()
+		c.chargeKeepingFlags()
 		c.unary(callTo, c.headFor(target, last))
 	}
 
@@ -106,7 +108,7 @@ func (c *compiler) callOut(s *region.Step, last uint32) *version {
 	c.arithmetic(cmp, reg(rax), imm(uint32(back)))
 	c.jumpIf(notEqual, c.at(c.dispatch[c.region.Space]))
 	if j := c.region.Find(back); j >= 0 {
-		c.tradeFor(j)
+		c.swapFor(j)
 		return c.plainVersion(j)
 	}
 	if body := c.body(back); body != 0 {
@@ -117,7 +119,7 @@ func (c *compiler) callOut(s *region.Step, last uint32) *version {
 	return nil
 }
 
-// returnOut ends a jmp r1, with its target in eax.
+// returnOut emits a jmp r1, whose target is in eax.
 func (c *compiler) returnOut() {
 	c.charge()
 	c.jumpIf(lessOrEqual, c.at(c.dispatch[c.region.Space]))

@@ -15,20 +15,21 @@ func compared(i int) operand { return field(offsetCompared + 4*int32(i)) }
 func (c *compiler) compare() {
 	if d := c.in.D(); d != 0 {
 		if c.pending.result != d {
-			c.realise()
+			c.materialise()
 		}
 		c.changed(d)
 		c.pending, c.inFlags = comparison{d, [2]operand{c.place(c.in.S1()), c.second()}}, false
 	}
 }
 
-// prepare keeps the pending comparison right for an instruction that reads and
-// writes the given sets of registers.
+// prepare keeps the pending comparison valid across an instruction that reads
+// and writes the given sets of registers.
 func (c *compiler) prepare(reads, writes uint32) {
 	if reads>>c.pending.result&1 != 0 {
-		c.realise()
+		c.materialise()
 	}
-	// An operand in the result's own register is lost only together with the result.
+	// An operand in the result's own register need not be saved, because
+	// overwriting it also discards the result.
 	for writes &^= 1 << c.pending.result; writes != 0 && c.pending.result != 0; writes &= writes - 1 {
 		for i, o := range c.pending.operands {
 			if o == c.place(uint8(bits.TrailingZeros32(writes))) {
@@ -46,8 +47,8 @@ func (c *compiler) compareOperands() {
 	}
 }
 
-// realise writes the result of the pending comparison, if there is one.
-func (c *compiler) realise() {
+// materialise writes the result of the pending comparison, if there is one.
+func (c *compiler) materialise() {
 	const greaterAndHigher, greaterAndLower, lessNotGreater, same = 0x998, 0x698, 0x68 - 0x98, 0xaa4
 	d := c.pending.result
 	if d == 0 {

@@ -21,9 +21,9 @@ type compiler struct {
 	waiting   []*version
 	bodies    []label // by step; of entries only
 	loops     map[*region.Loop]native.Trades
-	later     []func()
+	deferred  []func()
 	exits     []native.Exit
-	retries   map[int]label // by place in exits
+	retries   map[int]label // by index in exits
 	firstExit uint32
 }
 
@@ -33,17 +33,18 @@ type state struct {
 	in           isa.Instruction
 	pc, next     addr.Logical
 	nextInTarget bool
-	// ran counts the instructions before this one that the budget does not show yet.
+	// ran counts the earlier instructions that have not yet been charged to the
+	// budget.
 	ran uint16
 
-	// inFlags tells that the host's flags show the pending comparison.
+	// inFlags means that the host's flags hold the pending comparison.
 	inFlags bool
-	trades  native.Trades
-	knowledge
+	swaps   native.Trades
+	blockState
 }
 
-// Compile translates a region to code that will stand at origin. Its exits are
-// numbered from firstExit.
+// Compile translates a region to code that will be placed at origin. Its exits
+// are numbered from firstExit.
 func (b *Backend) Compile(r *region.Region, origin uintptr, firstExit uint32) native.Code {
 	c := &compiler{Backend: b, region: r, firstExit: firstExit, loops: map[*region.Loop]native.Trades{}, retries: map[int]label{}}
 	c.origin, c.code = origin, make([]byte, 0, 64*len(r.Steps))
@@ -63,8 +64,8 @@ func (b *Backend) Compile(r *region.Region, origin uintptr, firstExit uint32) na
 		}
 	}
 	// Out-of-line paths come last, but they too can ask for versions.
-	for i := 0; i < len(c.later); i++ {
-		c.later[i]()
+	for i := 0; i < len(c.deferred); i++ {
+		c.deferred[i]()
 		c.emitWaiting()
 	}
 
@@ -86,36 +87,37 @@ func (c *compiler) emitWaiting() {
 	c.waiting = c.waiting[:0]
 }
 
-// path emits a version, and then whichever follow it that are not yet emitted.
+// path emits a version, and then those that follow it until it reaches one that
+// is already emitted.
 func (c *compiler) path(v *version) {
 	for v != nil {
 		if v.emitted {
 			c.jump(v.label)
 			return
 		}
-		v.emitted, c.state = true, state{knowledge: v.knowledge, trades: c.tradesAt(v.step)}
+		v.emitted, c.state = true, state{blockState: v.blockState, swaps: c.swapsAt(v.step)}
 		c.bind(v.label)
 		v = c.run(v.step)
 	}
 }
 
-// run emits steps up to the next join, and returns the version of that if
-// execution goes on there.
+// run emits steps up to the next join point. It returns the version of the join
+// point, if execution continues there.
 func (c *compiler) run(i int) *version {
 	for ; ; i++ {
 		s := &c.region.Steps[i]
 		c.begin(s)
-		c.tradeFor(i)
+		c.swapFor(i)
 		switch g := c.groupAt(i); {
 		case s.Interpret:
-			c.leaveBy(c.record())
+			c.leaveBy(c.recordExit())
 			return nil
 		case !s.FallsThrough():
 			return c.taken(i)
 		case s.Op.Branch():
 			c.branch(i)
 		case len(g.steps) > 1:
-			c.accessTogether(g)
+			c.groupAccess(g)
 			i += len(g.steps) - 1
 			s = &c.region.Steps[i]
 		default:
@@ -129,7 +131,7 @@ func (c *compiler) run(i int) *version {
 
 func (c *compiler) begin(s *region.Step) { c.in, c.pc, c.next = s.Instruction, s.PC, s.PC+4 }
 
-// instruction translates c.in, which is no branch.
+// instruction translates c.in, which is not a branch.
 func (c *compiler) instruction() {
 	o := c.in.Op
 	if o >= isa.Tb0 && o <= isa.Tbnd {
@@ -157,11 +159,11 @@ func (c *compiler) instruction() {
 	c.ran++
 }
 
-// afterwards returns a label for code that emit makes once the main path is done,
-// in the present state.
-func (c *compiler) afterwards(emit func()) label {
+// outOfLine returns a label for code that emit generates after the main path,
+// starting from the current state.
+func (c *compiler) outOfLine(emit func()) label {
 	l, s := c.newLabel(), c.state
-	c.later = append(c.later, func() {
+	c.deferred = append(c.deferred, func() {
 		c.state = s
 		c.bind(l)
 		emit()
@@ -169,11 +171,12 @@ func (c *compiler) afterwards(emit func()) label {
 	return l
 }
 
-// record notes an exit before the present instruction, and returns its place.
-func (c *compiler) record() int {
+// recordExit records an exit before the current instruction, and returns its
+// index.
+func (c *compiler) recordExit() int {
 	c.exits = append(c.exits, native.Exit{
 		Instruction: c.in, PC: uint32(c.pc), Next: uint32(c.next), NextInTarget: c.nextInTarget,
-		Compared: c.pending.result, Trades: c.trades, Ran: c.ran,
+		Compared: c.pending.result, Trades: c.swaps, Ran: c.ran,
 	})
 	return len(c.exits) - 1
 }
@@ -189,9 +192,9 @@ func (c *compiler) leaveBy(exit int) {
 
 // exit returns a label that hands the present instruction to the interpreter.
 // The instruction must have changed nothing before it jumps there.
-func (c *compiler) exit() label { return c.afterwards(func() { c.leaveBy(c.record()) }) }
+func (c *compiler) exit() label { return c.outOfLine(func() { c.leaveBy(c.recordExit()) }) }
 
-// entry emits the checks of a step's entry, and the way on from them.
+// entry emits the checks at an entry point, and the code that follows them.
 func (c *compiler) entry(i int) native.Entry {
 	pc, miss := uint32(c.region.Steps[i].PC), c.at(c.miss)
 	line := offsetFetch + int32(c.region.Space)*cacheSize + int32(hostcache.Index(pc))<<lineShift
@@ -200,19 +203,19 @@ func (c *compiler) entry(i int) native.Entry {
 	c.jumpIf(notEqual, miss)
 	c.arithmetic(cmp, field(line+offsetReadTag), imm(uint32(c.region.Page)))
 	c.jumpIf(notEqual, miss)
-	// RAM is smaller than 4 GiB, so half of a pointer tells its frames apart.
+	// RAM is smaller than 4 GiB, so the low half of a pointer identifies a frame.
 	c.arithmetic(cmp, field(line+offsetPage), imm(uint32(uintptr(unsafe.Pointer(c.region.Bytes)))))
 	c.jumpIf(notEqual, miss)
 	c.op(wide|test, budget, reg(budget))
 	c.jumpIf(lessOrEqual, miss)
 
 	c.state = state{}
-	if v := c.plainVersion(i); v.emitted && c.tradesAt(i) == c.trades {
+	if v := c.plainVersion(i); v.emitted && c.swapsAt(i) == c.swaps {
 		c.labels[c.bodies[i]] = c.labels[v.label]
 	} else {
 		c.bind(c.bodies[i])
 	}
-	c.tradeFor(i)
+	c.swapFor(i)
 	c.path(c.plainVersion(i))
 	return native.Entry{PC: addr.Logical(pc), Head: c.address(head), Body: c.address(c.bodies[i])}
 }
@@ -257,5 +260,5 @@ func (c *compiler) changed(n uint8) {
 	if c.pending.result == n {
 		c.pending = comparison{}
 	}
-	c.floats.forget(n)
+	c.floats.invalidate(n)
 }

@@ -6,24 +6,25 @@ import "aviion/cpu/m88k/isa"
 // interpreter's hostFloat. Any other case exits before it has changed anything.
 
 const (
-	xmm0      register = 0
-	xmm1      register = 1
-	firstHeld register = 2
-	lastHeld  register = 14
-	xmm15     register = 15
+	xmm0        register = 0
+	xmm1        register = 1
+	firstCached register = 2
+	lastCached  register = 14
+	xmm15       register = 15
 )
 
-// heldFloats remembers which xmm registers hold, as a double, a guest value that
-// is known to be normal or zero. The guest's registers are always written too. A
-// value has only one possible place, so that paths which meet can agree.
-type heldFloats [lastHeld - firstHeld + 1]guestFloat
+// cachedFloats records which xmm registers hold, as a double, a guest value
+// that is known to be normal or zero. The guest's registers are always written
+// too. Each value has only one possible xmm register, so that paths agree where
+// they join.
+type cachedFloats [lastCached - firstCached + 1]guestFloat
 
 type guestFloat struct {
 	first uint8
 	words uint8 // 1 or 2; 0 for none
 }
 
-func (h *heldFloats) forget(n uint8) {
+func (h *cachedFloats) invalidate(n uint8) {
 	for i, f := range h {
 		if n-f.first < f.words {
 			h[i] = guestFloat{}
@@ -31,9 +32,11 @@ func (h *heldFloats) forget(n uint8) {
 	}
 }
 
-func (f guestFloat) home() register { return firstHeld + register(f.first)%(lastHeld-firstHeld+1) }
+func (f guestFloat) home() register {
+	return firstCached + register(f.first)%(lastCached-firstCached+1)
+}
 
-func (h *heldFloats) in(x register) *guestFloat { return &h[x-firstHeld] }
+func (h *cachedFloats) in(x register) *guestFloat { return &h[x-firstCached] }
 
 func (c *compiler) operandOf(n uint8, double isa.Variant) guestFloat {
 	if c.in.Is(double) {
@@ -52,9 +55,9 @@ func (f guestFloat) exponent() (shift, bias uint32) {
 }
 
 func (c *compiler) float() {
-	in, refuse := c.in, c.exit()
+	in, bailout := c.in, c.exit()
 	if !c.floatChecked {
-		c.checkHostFloat(refuse)
+		c.checkHostFloat(bailout)
 	}
 	second := c.operandOf(in.S2(), isa.DoubleS2)
 	switch in.Op {
@@ -63,42 +66,42 @@ func (c *compiler) float() {
 		c.op(cvtsi2sd, xmm0, c.place(in.S2()))
 		c.floatResult()
 	case isa.Int, isa.Nint, isa.Trnc:
-		c.toInteger(second, refuse)
+		c.toInteger(second, bailout)
 	default:
 		first := c.operandOf(in.S1(), isa.DoubleS1)
-		a, b := c.heldSource(first, refuse), xmm15
+		a, b := c.cachedSource(first, bailout), xmm15
 		if second == first || second.home() != a {
-			b = c.heldSource(second, refuse)
+			b = c.cachedSource(second, bailout)
 		} else {
-			c.loadSource(b, second, refuse)
+			c.loadSource(b, second, bailout)
 		}
 		if in.Op == isa.Fcmp {
 			c.floatCompare(a, b)
 			return
 		}
-		c.floatArithmetic(a, b, refuse)
+		c.floatArithmetic(a, b, bailout)
 	}
 	c.whileExact(func() { c.call(c.at(c.inexact)) })
 }
 
-func (c *compiler) checkHostFloat(refuse label) {
+func (c *compiler) checkHostFloat(bailout label) {
 	c.testByte(field(offsetHostFloat), 1)
-	c.jumpIf(equal, refuse)
-	c.whileExact(c.forgetInexact)
+	c.jumpIf(equal, bailout)
+	c.whileExact(c.clearInexact)
 	c.floatChecked = true
 }
 
 // whileExact emits code that runs only while the FPSR's inexact flag is clear,
-// which in most programs is not for long.
+// which in most programs is only briefly.
 func (c *compiler) whileExact(emit func()) {
 	c.testByte(field(offsetFPSR), 1)
-	c.detour(equal, emit)
+	c.slowPath(equal, emit)
 }
 
-// detour emits code out of line that runs on a condition, and then comes back.
-func (c *compiler) detour(when condition, emit func()) {
+// slowPath emits code out of line that runs on a condition, and then comes back.
+func (c *compiler) slowPath(when condition, emit func()) {
 	back := c.newLabel()
-	c.jumpIf(when, c.afterwards(func() {
+	c.jumpIf(when, c.outOfLine(func() {
 		emit()
 		c.jump(back)
 	}))
@@ -107,22 +110,24 @@ func (c *compiler) detour(when condition, emit func()) {
 
 // outside sets the flags to aboveOrEqual if the exponent in a value's first word
 // is not from least to greatest. It uses rcx.
-func (c *compiler) outside(word register, shift, least, greatest uint32) {
-	c.op(lea, rcx, indexed(word, word, 0, int32(-(least<<shift))))
-	c.arithmetic(cmp, reg(rcx), imm((greatest-least+1)<<shift))
+func (c *compiler) outside(word register, shift, minExponent, maxExponent uint32) {
+	c.op(lea, rcx, indexed(word, word, 0, int32(-(minExponent<<shift))))
+	c.arithmetic(cmp, reg(rcx), imm((maxExponent-minExponent+1)<<shift))
 }
 
-// heldSource returns the xmm register with an operand, which it loads if need be.
-func (c *compiler) heldSource(f guestFloat, refuse label) register {
-	if held := c.floats.in(f.home()); *held != f {
-		c.loadSource(f.home(), f, refuse)
-		*held = f
+// cachedSource returns the xmm register that holds an operand, and loads it if
+// necessary.
+func (c *compiler) cachedSource(f guestFloat, bailout label) register {
+	if cached := c.floats.in(f.home()); *cached != f {
+		c.loadSource(f.home(), f, bailout)
+		*cached = f
 	}
 	return f.home()
 }
 
-// loadSource puts an operand in an xmm register, or refuses a reserved one.
-func (c *compiler) loadSource(x register, f guestFloat, refuse label) {
+// loadSource loads an operand into an xmm register. It jumps to bailout for a
+// reserved operand.
+func (c *compiler) loadSource(x register, f guestFloat, bailout label) {
 	if f == (guestFloat{0, 1}) {
 		c.op(xorps, x, reg(x))
 		return
@@ -130,10 +135,10 @@ func (c *compiler) loadSource(x register, f guestFloat, refuse label) {
 	first := c.inRegister(c.place(f.first), rax)
 	shift, bias := f.exponent()
 	c.outside(first, shift, 1, 2*bias)
-	c.detour(aboveOrEqual, func() {
+	c.slowPath(aboveOrEqual, func() {
 		c.op(lea, rcx, indexed(first, first, 0, 0))
 		c.arithmetic(or, reg(rcx), [...]operand{1: reg(rcx), 2: c.place((f.first + 1) % 32)}[f.words])
-		c.jumpIf(notEqual, refuse)
+		c.jumpIf(notEqual, bailout)
 	})
 	if f.words == 2 {
 		c.op(movdIn, x, c.place(f.first+1))
@@ -145,34 +150,36 @@ func (c *compiler) loadSource(x register, f guestFloat, refuse label) {
 	}
 }
 
-func (c *compiler) floatArithmetic(a, b register, refuse label) {
+func (c *compiler) floatArithmetic(a, b register, bailout label) {
 	o := c.in.Op
 	c.op(movaps, xmm0, reg(a))
 	c.op([...]opcode{isa.Fadd: addsd, isa.Fsub: subsd, isa.Fmul: mulsd, isa.Fdiv: divsd}[o], xmm0, reg(b))
 
 	c.op(wide|movdOut, xmm0, reg(rax))
-	least, greatest := uint32(2), uint32(2046)
+	minExponent, maxExponent := uint32(2), uint32(2046)
 	if !c.in.Is(isa.DoubleD) {
-		least, greatest = 1023-126, 1023+126
+		minExponent, maxExponent = 1023-126, 1023+126
 		if c.in.Is(isa.DoubleS1 | isa.DoubleS2) {
-			// Rounding twice goes wrong only from halfway between two singles.
+			// Double rounding is wrong only if the double is exactly halfway between
+			// two singles.
 			c.op(lea, rcx, mem(rax, 1<<28))
 			c.test(reg(rcx), 1<<29-1)
-			c.jumpIf(equal, refuse)
+			c.jumpIf(equal, bailout)
 		}
 	}
 	c.highHalf(rax)
-	c.outside(rax, 21, least, greatest)
-	c.detour(aboveOrEqual, func() {
-		// Zero will do, unless it is a product or quotient that underflowed.
+	c.outside(rax, 21, minExponent, maxExponent)
+	c.slowPath(aboveOrEqual, func() {
+		// A zero result is fine, unless it is a product or quotient that
+		// underflowed.
 		c.isZero(xmm0)
-		c.jumpIf(notEqual, refuse)
+		c.jumpIf(notEqual, bailout)
 		if o == isa.Fmul || o == isa.Fdiv {
 			exact := c.newLabel()
 			c.isZero(a)
 			c.jumpIf(equal, exact)
 			c.isZero(b)
-			c.jumpIf(notEqual, refuse)
+			c.jumpIf(notEqual, bailout)
 			c.bind(exact)
 		}
 	})
@@ -210,11 +217,11 @@ func (c *compiler) commitFloat() {
 	}
 }
 
-func (c *compiler) toInteger(f guestFloat, refuse label) {
-	x := c.heldSource(f, refuse)
+func (c *compiler) toInteger(f guestFloat, bailout label) {
+	x := c.cachedSource(f, bailout)
 	shift, bias := f.exponent()
 	c.outside(c.inRegister(c.place(f.first), rax), shift, 0, bias+29)
-	c.jumpIf(aboveOrEqual, refuse)
+	c.jumpIf(aboveOrEqual, bailout)
 	if c.in.Op == isa.Trnc {
 		c.op(cvttsd2si, rax, reg(x))
 	} else {

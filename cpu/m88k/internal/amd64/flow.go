@@ -10,22 +10,22 @@ import (
 // squashed marks, in the frame's Last, a branch with no delay slot.
 const squashed = 1
 
-// branch emits a conditional branch, and goes on with the path that does not take it.
+// branch emits a conditional branch, and continues with the fall-through path.
 func (c *compiler) branch(i int) {
 	s := &c.region.Steps[i]
 	target, _ := s.Target(s.PC)
 	holds := c.condition()
 	takePath := func() { c.path(c.taken(i)) }
-	if j := c.region.Find(target); j > i && !s.Is(isa.Delayed) && c.trades == c.tradesAt(j) && c.pending == c.versionFor(j, false).pending {
+	if j := c.region.Find(target); j > i && !s.Is(isa.Delayed) && c.swaps == c.swapsAt(j) && c.pending == c.versionFor(j, false).pending {
 		c.ran++
-		c.settle()
+		c.chargeKeepingFlags()
 		c.jumpIf(holds, c.versionFor(j, false).label)
 		return
 	}
 	if target > s.PC {
-		c.jumpIf(holds, c.afterwards(takePath))
+		c.jumpIf(holds, c.outOfLine(takePath))
 	} else {
-		// A loop is likely to go round, so its path stays in line.
+		// A backward branch is likely to be taken, so its path stays inline.
 		fall, untaken := c.newLabel(), c.state
 		c.jumpIf(holds^1, fall)
 		takePath()
@@ -35,8 +35,9 @@ func (c *compiler) branch(i int) {
 	c.ran++
 }
 
-// taken emits a branch's effects, its delay slot and the jump, unless that is to
-// a version, which it returns.
+// taken emits a taken branch: its effects, its delay slot and the jump. If the
+// target is a version in this region, it may return that version instead of
+// emitting the jump.
 func (c *compiler) taken(i int) *version {
 	s := &c.region.Steps[i]
 	target, relative := s.Target(s.PC)
@@ -67,18 +68,19 @@ func (c *compiler) taken(i int) *version {
 	case s.Cases > 0:
 		c.switchOn(s)
 	}
-	c.realise()
-	c.tradeFor(-1)
+	c.materialise()
+	c.swapFor(-1)
 	if c.findTarget(s, last); s.Op == isa.Jmp && s.S2() == 1 && s.Cases == 0 {
 		c.returnOut()
 	} else {
-		c.settle()
+		c.chargeKeepingFlags()
 		c.unary(jmpTo, c.headOf(c.region.Space))
 	}
 	return nil
 }
 
-// overwritesTarget reports whether a jmp or jsr, or its slot, changes the register that it goes by.
+// overwritesTarget reports whether a jmp or jsr, or its slot, changes the
+// register that holds its target.
 func overwritesTarget(s *region.Step) bool {
 	written := s.Writes()
 	if s.Is(isa.Delayed) {
@@ -87,7 +89,7 @@ func overwritesTarget(s *region.Step) bool {
 	return written>>s.S2()&1 != 0
 }
 
-// findTarget gets ready to leave by a jmp or jsr, and puts its target in eax.
+// findTarget prepares to leave by a jmp or jsr, and puts the target in eax.
 func (c *compiler) findTarget(s *region.Step, last uint32) {
 	c.mov(field(offsetLast), imm(last))
 	if overwritesTarget(s) {
@@ -97,15 +99,16 @@ func (c *compiler) findTarget(s *region.Step, last uint32) {
 	}
 }
 
-// headFor gets ready to leave for a known address, and returns its slot in the table of jumps.
+// headFor prepares to leave for a known address, and returns that address's
+// slot in the jump table.
 func (c *compiler) headFor(target addr.Logical, last uint32) operand {
 	c.mov(field(offsetLast), imm(last))
 	c.mov(reg(rax), imm(uint32(target)))
 	return field(jumps(c.region.Space) + 8*int32(native.JumpSlot(uint32(target))))
 }
 
-// switchOn goes straight to the case that r1 points to. If it points to none, or
-// the budget is spent, execution goes on after this.
+// switchOn goes straight to the case that r1 points to. If it points to none,
+// or the budget is spent, execution falls through.
 func (c *compiler) switchOn(s *region.Step) {
 	other, table, cases := c.newLabel(), c.newLabel(), make([]label, s.Cases)
 	c.charge()
@@ -118,7 +121,7 @@ func (c *compiler) switchOn(s *region.Step) {
 	c.unary(jmpTo, indexed(rcx, rax, 3, 0))
 
 	for n := range cases {
-		cases[n] = c.afterwards(func() {
+		cases[n] = c.outOfLine(func() {
 			if j := c.region.Find(s.Case(n)); j >= 0 {
 				c.path(c.run(j))
 			} else {
@@ -126,7 +129,7 @@ func (c *compiler) switchOn(s *region.Step) {
 			}
 		})
 	}
-	c.later = append(c.later, func() {
+	c.deferred = append(c.deferred, func() {
 		c.align()
 		c.bind(table)
 		for _, l := range cases {
@@ -136,45 +139,46 @@ func (c *compiler) switchOn(s *region.Step) {
 	c.bind(other)
 }
 
-// charge charges the budget, and sets the flags by what is left.
+// charge subtracts the instructions that have run from the budget, and sets the
+// flags from the remainder.
 func (c *compiler) charge() {
 	c.sized(sub, wide, reg(budget), imm(uint32(c.ran)))
 	c.ran, c.inFlags = 0, false
 }
 
-// settle charges the budget, and leaves the flags alone.
-func (c *compiler) settle() {
+// chargeKeepingFlags is like charge, but does not change the flags.
+func (c *compiler) chargeKeepingFlags() {
 	if c.ran > 0 {
 		c.op(wide|lea, budget, mem(budget, -int32(c.ran)))
 		c.ran = 0
 	}
 }
 
-// goTo ends a path with a jump to a known address. A forward jump within the region
-// is the only kind that leaves the budget unchecked; it is left to the caller, and
-// goTo returns its version.
+// goTo ends a path with a jump to a known address. A forward jump within the
+// region is the only kind that does not check the budget. goTo does not emit
+// that jump, but returns the target's version to the caller.
 func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 	var body label
 	i := c.region.Find(target)
-	if c.tradeFor(i); i >= 0 {
+	if c.swapFor(i); i >= 0 {
 		forward := target > addr.Logical(last)
 		v := c.versionFor(i, !forward)
 		if c.pending != v.pending {
-			c.realise()
+			c.materialise()
 		}
 		if body = v.label; forward {
-			c.settle()
+			c.chargeKeepingFlags()
 			return v
 		}
 	} else {
-		c.realise()
+		c.materialise()
 		body = c.body(target)
 	}
 
 	if c.charge(); body != 0 {
 		c.jumpIf(greater, body)
-		c.realise()
-		c.tradeFor(-1)
+		c.materialise()
+		c.swapFor(-1)
 	}
 	c.unary(jmpTo, c.headFor(target, last))
 	return nil

@@ -6,11 +6,11 @@ import (
 	"aviion/cpu/m88k/isa"
 )
 
-// longestSpan is short enough for most groups to lie within one page.
-const longestSpan = 256
+// maxSpan is small enough for most groups to lie within one page.
+const maxSpan = 256
 
-// group is a run of accesses at offsets from one register, as in a prologue or in
-// the use of a structure. One look in the host cache serves for all.
+// group is a run of accesses at offsets from one register, as in a prologue or
+// in the use of a structure. They share one host cache lookup.
 type group struct {
 	steps     []region.Step
 	low, high uint32 // the offsets that it spans
@@ -29,7 +29,7 @@ func (c *compiler) groupAt(i int) group {
 		}
 		offset, size := s.Constant(), uint32(s.Size)
 		longer := group{steps[:n+1], min(g.low, offset), max(g.high, offset+size), max(g.alignment, size), g.write | writes(s.Instruction)}
-		if longer.low &^= longer.alignment - 1; offset%size != 0 || longer.high-longer.low > longestSpan {
+		if longer.low &^= longer.alignment - 1; offset%size != 0 || longer.high-longer.low > maxSpan {
 			break
 		}
 		g = longer
@@ -37,8 +37,9 @@ func (c *compiler) groupAt(i int) group {
 	return g
 }
 
-// accessTogether translates a group. If that misses, its accesses are made one by one.
-func (c *compiler) accessTogether(g group) {
+// groupAccess translates a group. If the lookup misses, its accesses are
+// made one by one.
+func (c *compiler) groupAccess(g group) {
 	var read, written uint32
 	for _, s := range g.steps {
 		read, written = read|s.Reads(), written|s.Writes()
@@ -47,7 +48,7 @@ func (c *compiler) accessTogether(g group) {
 	c.inFlags = false
 
 	done := c.newLabel()
-	singly := c.afterwards(func() {
+	singly := c.outOfLine(func() {
 		for i := range g.steps {
 			c.begin(&g.steps[i])
 			c.instruction()

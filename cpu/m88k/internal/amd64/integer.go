@@ -135,16 +135,16 @@ func (c *compiler) multiply() {
 
 func (c *compiler) divide() {
 	c.checkUnit()
-	refuse := c.exit()
+	bailout := c.exit()
 	c.mov(reg(rax), c.source(c.in.S1()))
 	c.mov(reg(rcx), c.second())
 	c.op(test, rcx, reg(rcx))
 	if c.in.Op == isa.Div {
-		c.jumpIf(lessOrEqual, refuse)
+		c.jumpIf(lessOrEqual, bailout)
 		c.op(test, rax, reg(rax))
-		c.jumpIf(less, refuse)
+		c.jumpIf(less, bailout)
 	} else {
-		c.jumpIf(equal, refuse)
+		c.jumpIf(equal, bailout)
 	}
 	c.mov(field(offsetScratch), reg(rdx))
 	c.arithmetic(xor, reg(rdx), reg(rdx))

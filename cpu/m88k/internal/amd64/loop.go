@@ -7,11 +7,12 @@ import (
 	"aviion/cpu/m88k/internal/region"
 )
 
-// Within a loop, a busy guest register that has no home trades places with an idle
-// one that has. Code that leaves the loop trades them back, and for an exit Go does.
+// Within a loop, a busy guest register that lives in the frame swaps places
+// with an idle one that lives in a host register. Code that leaves the loop
+// swaps them back. After an exit, Go does so.
 
 // homes are the host registers of the guest registers that compiled code uses
-// most. rax stands for none.
+// most. rax means that a register lives in the frame.
 var homes = [32]register{1: r9, 2: rbx, 3: rsi, 8: rdx, 9: r8, 11: r10, 12: r11, 13: r12, 25: r13, 30: rdi, 31: r14}
 
 // usualPlace returns where a guest register is kept outside loops.
@@ -23,12 +24,12 @@ func usualPlace(n uint8) operand {
 }
 
 // place returns where a guest register is kept.
-func (s *state) place(n uint8) operand { return usualPlace(s.trades.Partner(n)) }
+func (s *state) place(n uint8) operand { return usualPlace(s.swaps.Partner(n)) }
 
 // workspace returns a register in which to build guest register n's new value.
-func (s *state) workspace(n uint8) register { return homes[s.trades.Partner(n)] }
+func (s *state) workspace(n uint8) register { return homes[s.swaps.Partner(n)] }
 
-func chooseTrades(loop *region.Loop) (trades native.Trades) {
+func chooseSwaps(loop *region.Loop) (swaps native.Trades) {
 	var busy, idle []uint8
 	for n := uint8(1); n < 32; n++ {
 		if homes[n] == rax {
@@ -40,45 +41,47 @@ func chooseTrades(loop *region.Loop) (trades native.Trades) {
 	slices.SortStableFunc(busy, func(a, b uint8) int { return loop.Uses[b] - loop.Uses[a] })
 	slices.SortStableFunc(idle, func(a, b uint8) int { return loop.Uses[a] - loop.Uses[b] })
 
-	// A trade must pay for its six moves.
+	// A swap must save more than the six moves that it costs.
 	const cost = 6
-	for i := range trades {
+	for i := range swaps {
 		if loop.Uses[busy[i]] > 2*loop.Uses[idle[i]]+cost {
-			trades[i] = native.Trade{Busy: busy[i], Idle: idle[i]}
+			swaps[i] = native.Trade{Busy: busy[i], Idle: idle[i]}
 		}
 	}
-	return trades
+	return swaps
 }
 
-// tradesAt returns the trades of step i, or for -1 those of other regions.
-func (c *compiler) tradesAt(i int) native.Trades {
+// swapsAt returns the register swaps in effect at step i, or outside the region
+// if i is -1.
+func (c *compiler) swapsAt(i int) native.Trades {
 	if i < 0 || c.region.Steps[i].Loop == nil {
 		return native.Trades{}
 	}
 	loop := c.region.Steps[i].Loop
 	if _, chosen := c.loops[loop]; !chosen {
-		c.loops[loop] = chooseTrades(loop)
+		c.loops[loop] = chooseSwaps(loop)
 	}
 	return c.loops[loop]
 }
 
-// tradeFor moves the registers to where step i has them. It leaves the flags alone.
-func (c *compiler) tradeFor(i int) {
-	old, wanted := c.trades, c.tradesAt(i)
+// swapFor moves the registers to where step i expects them. It does not change
+// the flags.
+func (c *compiler) swapFor(i int) {
+	old, wanted := c.swaps, c.swapsAt(i)
 	for _, pair := range old {
 		if !slices.Contains(wanted[:], pair) {
-			c.trade(pair)
+			c.swap(pair)
 		}
 	}
 	for _, pair := range wanted {
 		if !slices.Contains(old[:], pair) {
-			c.trade(pair)
+			c.swap(pair)
 		}
 	}
-	c.trades = wanted
+	c.swaps = wanted
 }
 
-func (c *compiler) trade(pair native.Trade) {
+func (c *compiler) swap(pair native.Trade) {
 	if pair.Busy == 0 {
 		return
 	}

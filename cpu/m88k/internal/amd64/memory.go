@@ -49,11 +49,11 @@ func (a *assembler) lookUp(space addr.Space, modern bool) operand {
 	return indexed(frame, rcx, 0, offsetData+int32(space)*cacheSize)
 }
 
-// line is where an access has looked.
+// line describes the host cache line that an access has looked up.
 type line struct {
-	width opcode // of its tag
-	page  operand
-	mend  uintptr // a routine for a miss
+	width       opcode // of its tag
+	page        operand
+	missHandler uintptr // the routine to call on a miss
 }
 
 // findLine xors the address in eax with its tag. On a hit that leaves the offset in the page.
@@ -79,9 +79,10 @@ func (c *compiler) memory() {
 	line := c.findLine(space, writes(c.in))
 	c.unary(line.width|testConst, reg(rax))
 	c.word(hostcache.Mask(uint32(c.in.Size)))
-	c.jumpIf(notEqual, c.afterwards(func() { c.missed(again, found, line.mend) }))
+	c.jumpIf(notEqual, c.outOfLine(func() { c.missed(again, found, line.missHandler) }))
 	if c.in.Op == isa.Ld && c.in.Size < 8 {
-		// The value comes a cycle sooner than after an addition.
+		// Indexed addressing gives the value a cycle sooner than a separate
+		// addition.
 		c.op(wide|movLoad, rcx, line.page)
 		c.move(indexed(rcx, rax, 0, 0))
 		return
@@ -103,20 +104,21 @@ func (c *compiler) move(at operand) {
 	}
 }
 
-// missed tries a routine that may mend the miss, or else leaves so that Go can come back to again.
-func (c *compiler) missed(again, found label, mend uintptr) {
+// missed emits the path for a host cache miss. It calls missHandler and, if
+// that fails, exits so that Go can refill the cache and resume at again.
+func (c *compiler) missed(again, found label, missHandler uintptr) {
 	misaligned := c.newLabel()
 	if c.in.Size > 1 {
 		c.testByte(reg(rax), c.in.Size-1)
 		c.jumpIf(notEqual, misaligned)
 	}
-	c.call(c.at(mend))
+	c.call(c.at(missHandler))
 	if c.jumpIf(equal, again); c.in.Op == isa.St && c.in.Size <= 4 {
 		c.jumpIf(below, found)
 	}
 	c.bind(misaligned)
 
-	exit := c.record()
+	exit := c.recordExit()
 	if !c.floatChecked {
 		c.leaveBy(exit)
 		c.retries[exit] = again

@@ -14,10 +14,11 @@ func search(offset uintptr) operand {
 	return field(int32(unsafe.Offsetof(native.Frame{}.Search) + offset))
 }
 
-// refillRoutine emits a routine that does what the CMMU's Refill does, for an access that
-// has just missed: eax is its address xor the tag, and ecx its line's offset. The
-// routine returns with the flags equal if the host cache now has the page, or
-// below if the access is a store whose first word a fence lets by, to the memory at rax.
+// refillRoutine emits a routine that does what the CMMU's Refill does, for an
+// access that has just missed: eax is its address xor the tag, and ecx its
+// line's offset. The routine returns with the flags equal if the host cache now
+// has the page, or below if the access is a store whose first word is outside
+// the page's fence. In that case rax points to the memory.
 func (a *assembler) refillRoutine(space addr.Space, write int) {
 	const page, entry, spare, table = rbx, rsi, rdi, rdx
 	var s hostcache.Search
@@ -66,7 +67,7 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	a.arithmetic(cmp, reg(rax), imm(uint32(cmmu.Base(0)))) // the hard-wired BATC entries
 	a.jumpIf(aboveOrEqual, declined)
 	if write == 1 {
-		a.passFence(cache, declined)
+		a.checkFence(cache, declined)
 	}
 	for _, r := range saved {
 		a.unary(push, reg(r))
@@ -94,7 +95,7 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 
 	a.fillLine(cache, page, entry, table)
 	a.replaceOldest(space, page, entry, spare, table)
-	a.forgetStack()
+	a.invalidateStackLine()
 	a.arithmetic(xor, reg(rax), reg(rax))
 	a.bind(done)
 	for i := range saved {
@@ -111,9 +112,9 @@ func (a *assembler) refillRoutine(space addr.Space, write int) {
 	a.ret()
 }
 
-// passFence goes on if the line at offset ecx has no fence, and else decides on a
-// store to the address in eax.
-func (a *assembler) passFence(cache int32, declined label) {
+// checkFence falls through if the line at offset ecx has no fence. Otherwise it
+// decides whether a store to the address in eax may proceed.
+func (a *assembler) checkFence(cache int32, declined label) {
 	fences := cache + int32(unsafe.Offsetof(hostcache.Cache{}.Fences))
 	fence, open, outside := indexed(frame, rcx, 0, fences), a.newLabel(), a.newLabel()
 	const toFences = lineShift - 2
@@ -151,7 +152,7 @@ func (a *assembler) fillLine(cache int32, page, entry, memory register) {
 	a.mov(reg(rax), reg(entry))
 	a.arithmetic(and, reg(rax), imm(uint32(cmmu.Modified|cmmu.WriteProtect)))
 	a.mov(reg(memory), reg(page))
-	a.arithmetic(xor, reg(memory), imm(addr.PageSize)) // a page of another line
+	a.arithmetic(xor, reg(memory), imm(addr.PageSize)) // a tag that can never match in this line
 	a.arithmetic(cmp, reg(rax), imm(uint32(cmmu.Modified)))
 	a.op(cmov|opcode(equal), memory, reg(page))
 	a.mov(indexed(frame, rcx, 0, cache+offsetWriteTag), reg(memory))

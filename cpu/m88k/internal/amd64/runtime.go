@@ -52,7 +52,7 @@ func field(offset int32) operand { return mem(frame, offset) }
 // slot returns a guest register's place in the frame. r0's always holds zero.
 func slot(n uint8) operand { return field(offsetRegisters + 4*int32(n)) }
 
-// Backend knows where the routines are that all regions share.
+// Backend holds the addresses of the routines that all regions share.
 type Backend struct {
 	modern bool // the host has MOVBE and BMI2
 
@@ -85,7 +85,7 @@ func New(origin uintptr, baseline bool) (*Backend, []byte) {
 		b.enter[space] = a.address(a.here())
 		eachHome(func(n uint8, home register) { a.mov(reg(home), slot(n)) })
 		a.op(wide|movLoad, budget, field(offsetBudget))
-		a.forgetStack()
+		a.invalidateStackLine()
 		a.runOnCallStack(a.at(b.dispatch[space]))
 	}
 
@@ -98,7 +98,7 @@ func New(origin uintptr, baseline bool) (*Backend, []byte) {
 	a.emptyCallStack()
 
 	moveFloats := func(move opcode) {
-		for x := firstHeld; x <= lastHeld; x++ {
+		for x := firstCached; x <= lastCached; x++ {
 			a.op(move, x, field(offsetFloats+8*int32(x)))
 		}
 	}
@@ -107,7 +107,7 @@ func New(origin uintptr, baseline bool) (*Backend, []byte) {
 	a.ret()
 	b.loadFloats = a.address(a.here())
 	moveFloats(movsdLoad)
-	a.forgetInexact()
+	a.clearInexact()
 	a.ret()
 
 	b.inexact = a.address(a.here())
@@ -137,8 +137,9 @@ func modernHost() bool {
 	return leaves >= 7 && features&movbe != 0 && extended&bmi2 != 0
 }
 
-// forgetInexact clears the host's flags, and leaves its modes as Go has them.
-func (a *assembler) forgetInexact() {
+// clearInexact clears the host's floating-point exception flags, and keeps the
+// modes that Go uses.
+func (a *assembler) clearInexact() {
 	a.mov(field(offsetScratch), imm(0x1f80))
 	a.unary(ldmxcsr, field(offsetScratch))
 }

@@ -6,9 +6,10 @@ import (
 	"aviion/internal/hostcache"
 )
 
-// Accesses through the stack and frame pointers nearly always find the same page
-// as the last one did. They look only in a copy of that page's line, which has a
-// fixed place. The copy is forgotten whenever the host cache may have changed.
+// Accesses through the stack and frame pointers nearly always find the same
+// page as the last one did. They check only a copy of that page's host cache
+// line, which has a fixed location. The copy is invalidated whenever the host
+// cache may have changed.
 
 // stackTag returns the copy's tag for a read (0) or a write (1). It is 64 bits
 // wide, so that it has a value that matches no address.
@@ -28,7 +29,7 @@ func (c *compiler) onStack() bool {
 	}
 }
 
-func (a *assembler) forgetStack() {
+func (a *assembler) invalidateStackLine() {
 	for write := range 2 {
 		a.unary(wide|movConst, stackTag(write))
 		a.word(hostcache.Mask(1))
@@ -44,7 +45,7 @@ func (a *assembler) findStackRoutine(space addr.Space, write int, refill uintptr
 	a.test(reg(rax), hostcache.Mask(1))
 	a.jumpIf(notEqual, a.at(refill))
 
-	a.forgetStack()
+	a.invalidateStackLine()
 	a.op(wide|movLoad, rax, line.plus(offsetPage))
 	a.op(wide|movStore, rax, stackPage())
 	a.mov(reg(rax), line.plus(offsetReadTag))

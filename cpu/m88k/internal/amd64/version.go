@@ -1,19 +1,20 @@
 package amd64
 
-// knowledge is what a path has found out or put off. It stays true across a join,
-// because the code after a join is made in a few versions, one for each state of
-// knowledge. So a loop's second version, which is the one that repeats, has no
-// check that its first has made, and never builds the result of its cmp.
-type knowledge struct {
+// blockState is what a path has already checked, and what it has deferred. It
+// survives a join point, because the code after a join is compiled in a few
+// versions, one for each blockState (basic block versioning). So a loop's
+// second version, which is the one that repeats, omits the checks that the
+// first has made and never builds the result of its cmp.
+type blockState struct {
 	pending      comparison
 	unitChecked  bool // SFD1 is clear
 	floatChecked bool // HostFloat is set
-	floats       heldFloats
+	floats       cachedFloats
 }
 
-// covers reports whether code that assumes other is right for k, given that any
-// pending comparison can be realised first.
-func (k *knowledge) covers(other *knowledge) bool {
+// covers reports whether code that assumes other is valid in state k, given
+// that any pending comparison can be materialised first.
+func (k *blockState) covers(other *blockState) bool {
 	for i, f := range other.floats {
 		if f.words != 0 && f != k.floats[i] {
 			return false
@@ -23,36 +24,38 @@ func (k *knowledge) covers(other *knowledge) bool {
 		(!other.unitChecked || k.unitChecked) && (!other.floatChecked || k.floatChecked)
 }
 
-// version is the code from a step on, for one state of knowledge.
+// version is the code from a step onwards, compiled for one blockState.
 type version struct {
-	knowledge
+	blockState
 	step    int
 	label   label
 	emitted bool
 }
 
-// maxVersions is how many a step may have, beside the one that knows nothing.
+// maxVersions is how many versions a step may have, besides the one that
+// assumes nothing.
 const maxVersions = 2
 
-// versionFor returns the version of step i that the present path should join.
-// Only its own loop makes versions of a loop's head, lest they be used up by
-// paths that come once. A call has one version, as its callee knows nothing.
+// versionFor returns the version of step i that the current path should join.
+// Only a loop's own back edge creates versions of its head, so that paths which
+// run once do not use them up. A call has only one version, because its callee
+// assumes nothing.
 func (c *compiler) versionFor(i int, backward bool) *version {
 	s, special := &c.region.Steps[i], 0
 	var best *version
 	for _, v := range c.versions[i] {
-		if v.knowledge == c.knowledge {
+		if v.blockState == c.blockState {
 			return v
 		}
-		if v.knowledge != (knowledge{}) {
-			if special++; c.covers(&v.knowledge) && (best == nil || v.covers(&best.knowledge)) {
+		if v.blockState != (blockState{}) {
+			if special++; c.covers(&v.blockState) && (best == nil || v.covers(&best.blockState)) {
 				best = v
 			}
 		}
 	}
 	switch {
 	case special < maxVersions && !s.Calls() && (backward || !s.Entry):
-		return c.newVersion(i, c.knowledge)
+		return c.newVersion(i, c.blockState)
 	case best != nil:
 		return best
 	default:
@@ -63,15 +66,15 @@ func (c *compiler) versionFor(i int, backward bool) *version {
 // plainVersion returns the version of a step that assumes nothing.
 func (c *compiler) plainVersion(i int) *version {
 	for _, v := range c.versions[i] {
-		if v.knowledge == (knowledge{}) {
+		if v.blockState == (blockState{}) {
 			return v
 		}
 	}
-	return c.newVersion(i, knowledge{})
+	return c.newVersion(i, blockState{})
 }
 
-func (c *compiler) newVersion(i int, k knowledge) *version {
-	v := &version{knowledge: k, step: i, label: c.newLabel()}
+func (c *compiler) newVersion(i int, k blockState) *version {
+	v := &version{blockState: k, step: i, label: c.newLabel()}
 	c.versions[i], c.waiting = append(c.versions[i], v), append(c.waiting, v)
 	return v
 }

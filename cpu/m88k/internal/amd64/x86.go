@@ -170,7 +170,7 @@ type label int
 
 const unbound = math.MinInt
 
-// assembler builds code that will stand at origin.
+// assembler builds code that will be placed at origin.
 type assembler struct {
 	origin uintptr
 	code   []byte
@@ -252,7 +252,7 @@ func (a *assembler) inRegister(value operand, spare register) register {
 	return spare
 }
 
-// arithmetic is to = to ⋄ from. From memory to memory it goes through rcx.
+// arithmetic emits to = to OP from. From memory to memory it goes through rcx.
 func (a *assembler) arithmetic(o arithmetic, to, from operand) { a.sized(o, 0, to, from) }
 
 func (a *assembler) sized(o arithmetic, size opcode, to, from operand) {

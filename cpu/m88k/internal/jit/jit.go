@@ -21,8 +21,9 @@ type backend interface {
 type Processor interface {
 	// Avoid returns the addresses in a page that only the interpreter may reach.
 	Avoid(page addr.Logical) []addr.Logical
-	// Translated tells of a new region. The processor must call Drop if any of its
-	// words is overwritten, and Run when it comes to one of its entries.
+	// Translated announces a new region. The processor must call Drop if any of
+	// the region's words is overwritten, and Run when it reaches one of its
+	// entries.
 	Translated(r *region.Region, frame addr.Frame)
 	// Refill tries to put in the host cache the access that an exit missed.
 	Refill(x *native.Exit) bool
@@ -39,7 +40,7 @@ type Translator struct {
 	broken  bool // the host refused executable memory
 	exits   []native.Exit
 	pages   map[addr.Frame]map[view]entries
-	heat    [4096]heat
+	counts  [4096]executionCount
 }
 
 // Options are for tests.
@@ -57,7 +58,7 @@ type view struct {
 
 type entries = map[addr.Logical]native.Entry
 
-// Available tells whether this host has a back end.
+// Available reports whether this host has a back end.
 const Available = runtime.GOARCH == "amd64" && haveCodeMemory
 
 // New returns a translator. It takes no memory for code until some is hot.
@@ -78,7 +79,7 @@ func (t *Translator) Run(space addr.Space) *native.Exit {
 	for f.Code = f.Jumps[space][native.JumpSlot(f.Target)]; ; {
 		exit := t.backend.Enter(f, space)
 		if exit == native.Jump {
-			if f.Budget <= 0 || !t.link(addr.Logical(f.Target), space, exitHeat) {
+			if f.Budget <= 0 || !t.link(addr.Logical(f.Target), space, exitWeight) {
 				return nil
 			}
 			f.Code = f.Jumps[space][native.JumpSlot(f.Target)]
@@ -93,41 +94,42 @@ func (t *Translator) Run(space addr.Space) *native.Exit {
 	}
 }
 
-// Code is hot once it has gathered this much heat, which is about when the time
-// spent interpreting it would have paid for translating it.
+// Code is hot once its execution count reaches hotThreshold. That is about when
+// the time spent interpreting it equals the cost of translating it.
 const (
-	hot        = 512
-	sampleHeat = 16
-	exitHeat   = 1
+	hotThreshold = 512
+	sampleWeight = 16
+	exitWeight   = 1
 
-	// sampleEvery is how many interpreted instructions one Sample stands for. It is
-	// prime, so that samples do not keep step with a loop.
+	// sampleEvery is how many interpreted instructions one Sample stands for. It
+	// is prime, so that samples do not synchronise with a loop.
 	sampleEvery = 1009
 )
 
-type heat struct {
+type executionCount struct {
 	at    addr.Physical
 	value uint32
 }
 
-// Sample tells that the interpreter has just branched to pc. It returns how many
-// instructions to interpret before the next sample.
+// Sample records that the interpreter has just branched to pc. It returns how
+// many instructions to interpret before the next sample.
 func (t *Translator) Sample(pc addr.Logical, space addr.Space) int {
-	if t.link(pc, space, sampleHeat); t.options.Eager {
+	if t.link(pc, space, sampleWeight); t.options.Eager {
 		return 1
 	}
 	return sampleEvery
 }
 
-// link points pc's jump slot at its translation, which it makes if pc is hot.
-func (t *Translator) link(pc addr.Logical, space addr.Space, warmth uint32) bool {
+// link points pc's jump slot at its translation. If there is none, it adds
+// weight to pc's execution count, and translates the code if it is hot.
+func (t *Translator) link(pc addr.Logical, space addr.Space, weight uint32) bool {
 	frame, hit := t.frame.Fetch[space].Frame(uint32(pc))
 	if !hit || t.broken {
 		return false
 	}
 	v := view{pc.Page(), space}
 	entry, ok := t.pages[frame][v][pc]
-	if !ok && t.warm(frame.Address()+addr.Physical(pc.Offset()), warmth) {
+	if !ok && t.addCount(frame.Address()+addr.Physical(pc.Offset()), weight) {
 		t.translate(pc, v, frame)
 		entry, ok = t.pages[frame][v][pc]
 	}
@@ -137,16 +139,16 @@ func (t *Translator) link(pc addr.Logical, space addr.Space, warmth uint32) bool
 	return ok
 }
 
-func (t *Translator) heatAt(at addr.Physical) *heat {
-	return &t.heat[(at/4^at>>14)%addr.Physical(len(t.heat))]
+func (t *Translator) countAt(at addr.Physical) *executionCount {
+	return &t.counts[(at/4^at>>14)%addr.Physical(len(t.counts))]
 }
 
-func (t *Translator) warm(at addr.Physical, warmth uint32) (isHot bool) {
-	h := t.heatAt(at)
+func (t *Translator) addCount(at addr.Physical, weight uint32) (isHot bool) {
+	h := t.countAt(at)
 	if h.at != at {
-		*h = heat{at: at}
+		*h = executionCount{at: at}
 	}
-	if h.value += warmth; h.value < hot {
+	if h.value += weight; h.value < hotThreshold {
 		return t.options.Eager
 	}
 	h.value = 0
@@ -155,7 +157,7 @@ func (t *Translator) warm(at addr.Physical, warmth uint32) (isHot bool) {
 
 func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
 	if t.memory == nil {
-		if t.restart(); t.broken {
+		if t.flush(); t.broken {
 			return
 		}
 	}
@@ -168,7 +170,7 @@ func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
 	}
 	code := t.backend.Compile(r, t.memory.next(), uint32(len(t.exits)))
 	if len(code.Bytes) >= t.memory.free() {
-		t.restart()
+		t.flush()
 		return
 	}
 	if t.memory.add(code.Bytes) != nil {
@@ -190,8 +192,8 @@ func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
 	t.processor.Translated(r, frame)
 }
 
-// restart throws every translation away. That is how the cache is bounded.
-func (t *Translator) restart() {
+// flush discards every translation. This is how the code cache is bounded.
+func (t *Translator) flush() {
 	t.backend, t.broken = nil, true
 	if t.memory == nil {
 		if t.memory = newCodeMemory(t.options.CacheSize); t.memory == nil {
@@ -212,7 +214,8 @@ func (t *Translator) restart() {
 	}
 }
 
-// Drop forgets the translations of a frame. Only they jump straight to each other.
+// Drop discards the translations of a frame. No other code needs patching,
+// because direct jumps stay within one frame.
 func (t *Translator) Drop(frame addr.Frame) {
 	for v, page := range t.pages[frame] {
 		for _, e := range page {
@@ -223,9 +226,10 @@ func (t *Translator) Drop(frame addr.Frame) {
 	}
 	delete(t.pages, frame)
 
-	// Else a short program that is run again and again would seem to be hot.
+	// Reset the execution counts, or a short program that is run many times would
+	// seem hot.
 	for at := frame.Address(); at < frame.Address()+addr.PageSize; at += 4 {
-		if h := t.heatAt(at); h.at == at {
+		if h := t.countAt(at); h.at == at {
 			h.value = 0
 		}
 	}

@@ -14,7 +14,7 @@ type Frame struct {
 	R    [32]uint32
 	PSR  uint32
 	FPSR uint32
-	// HostFloat tells that the unit is on, rounds to nearest, and does not trap
+	// HostFloat means that the unit is on, rounds to nearest, and does not trap
 	// an inexact result.
 	HostFloat bool
 
@@ -33,7 +33,7 @@ type Frame struct {
 	// Compared are the operands of a cmp whose result has not been written: see Exit.
 	Compared [2]uint32
 
-	// These four are the back end's.
+	// These four fields are private to the back end.
 	HostStack [4]uintptr
 	Stack     [3]uint64
 	Scratch   [4]uint32
@@ -42,12 +42,14 @@ type Frame struct {
 	// S1 < 0, S1 > 0, S2 < 0.
 	FloatOrder [32]uint32
 
-	// The CMMUs keep these, by space. The interpreter uses them too.
+	// The host caches, by space. The CMMUs maintain them, and the interpreter
+	// uses them too.
 	Data, Fetch [2]hostcache.Cache
 	Search      hostcache.Search // the data CMMU's
 
-	// Jumps lead from an address to the Head of an Entry that may be for it, by
-	// space. All links between regions pass here, so code is never patched.
+	// Jumps is a hash table, one for each space, from an address to the Head of
+	// an Entry that may be for that address. All links between regions go through
+	// it, so code is never patched.
 	Jumps [2][JumpSlots]uintptr
 }
 
@@ -58,7 +60,7 @@ const (
 	JumpSlots = 1 << 14
 )
 
-// JumpSlot returns an address's place in Jumps.
+// JumpSlot returns an address's index in Jumps.
 func JumpSlot(pc uint32) uint32 { return pc / 4 % JumpSlots }
 
 // Entry is a place where translated code may be entered.
@@ -71,11 +73,11 @@ type Entry struct {
 	Body uintptr
 }
 
-// Jump is the exit that has no record: execution goes on at Target, after Last.
-// Every other exit is numbered from 1.
+// Jump is the exit that has no record: execution continues at Target, after
+// Last. Every other exit is numbered from 1.
 const Jump = 0
 
-// Exit tells of an instruction that the code did not run.
+// Exit describes an instruction that the generated code did not run.
 type Exit struct {
 	isa.Instruction
 	// PC is its address, and Next that of its successor unless NextInTarget.
@@ -86,20 +88,21 @@ type Exit struct {
 	Compared uint8
 	// Trades must be undone in the frame's R, and made again before a Retry.
 	Trades Trades
-	// Ran is how many instructions have run that Budget does not show yet.
+	// Ran is how many instructions have run but are not yet subtracted from
+	// Budget.
 	Ran uint16
 	// Retry is not 0 for an access that missed in the host cache. Entering there
 	// tries again.
 	Retry uintptr
 }
 
-// Trade is two registers, each of which is kept in the other's place.
+// Trade is a swap of two registers' locations during a loop.
 type Trade struct{ Busy, Idle uint8 }
 
-// Trades end at the first that is zero.
+// Trades is a list of register swaps. It ends at the first zero element.
 type Trades [8]Trade
 
-// Partner returns the register whose place n has.
+// Partner returns the register whose usual location holds n.
 func (t *Trades) Partner(n uint8) uint8 {
 	for _, pair := range t {
 		if pair.Busy == n || pair.Idle == n {

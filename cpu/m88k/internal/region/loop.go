@@ -9,7 +9,7 @@ type Loop struct {
 	Uses [32]int
 }
 
-// edge joins two places in Steps.
+// edge joins two indexes in Steps.
 type edge struct{ from, to int }
 
 func (r *Region) findLoops() {
@@ -50,7 +50,8 @@ func (r *Region) findLoops() {
 	}
 }
 
-// gatherLoop makes a loop of the steps that both follow from head and lead to it.
+// gatherLoop makes a loop of the steps that are reachable from head and can
+// reach it.
 func (r *Region) gatherLoop(head int, edges []edge) {
 	var follows, leads [maxSteps]bool
 	for grew := true; grew; {

@@ -34,10 +34,10 @@ type Region struct {
 	Source
 	Steps []Step
 
-	index [addr.PageSize / 4]uint8 // 1 + the place in Steps, by word
+	index [addr.PageSize / 4]uint8 // 1 + the index in Steps, by word
 }
 
-// Find returns the place in Steps of an address, or -1.
+// Find returns the index in Steps of an address, or -1.
 func (r *Region) Find(pc addr.Logical) int {
 	if pc.Page() != r.Page {
 		return -1
@@ -52,23 +52,24 @@ func Build(source Source, start addr.Logical) *Region {
 	if !r.open(start) || r.step(start).Interpret {
 		return nil
 	}
-	type lead struct {
+	type root struct {
 		to    addr.Logical
 		entry bool
 	}
-	leads := []lead{{start, true}}
-	for i := 0; i < len(leads); i++ {
-		for pc := leads[i].to; r.open(pc) && r.Find(pc) < 0 && len(r.Steps) < maxSteps; pc += 4 {
+	roots := []root{{start, true}}
+	for i := 0; i < len(roots); i++ {
+		for pc := roots[i].to; r.open(pc) && r.Find(pc) < 0 && len(r.Steps) < maxSteps; pc += 4 {
 			s := r.step(pc)
 			r.Steps = append(r.Steps, s)
 			r.index[pc.Offset()/4] = uint8(len(r.Steps))
 
 			for target := range s.successors {
-				// The head of a loop is where the interpreter hands back.
-				leads = append(leads, lead{target, target <= pc && s.Cases == 0 || s.Interpret})
+				// A loop's head is an entry, so that the interpreter can return to
+				// translated code there.
+				roots = append(roots, root{target, target <= pc && s.Cases == 0 || s.Interpret})
 			}
 			if after, ok := s.Return(); ok {
-				leads = append(leads, lead{after, true})
+				roots = append(roots, root{after, true})
 			}
 			if !s.FallsThrough() {
 				break
@@ -79,10 +80,10 @@ func Build(source Source, start addr.Logical) *Region {
 	// A call is not followed, but its target may be here all the same.
 	for _, s := range r.Steps {
 		if target, _ := s.Target(s.PC); s.Op == isa.Bsr && s.Calls() {
-			leads = append(leads, lead{target, true})
+			roots = append(roots, root{target, true})
 		}
 	}
-	for _, l := range leads {
+	for _, l := range roots {
 		if i := r.Find(l.to); i >= 0 {
 			s := &r.Steps[i]
 			s.Label, s.Entry = true, s.Entry || l.entry && !s.Interpret

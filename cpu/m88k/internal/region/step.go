@@ -11,17 +11,18 @@ type Step struct {
 	PC addr.Logical
 	// Slot is the instruction after a delayed branch.
 	Slot isa.Instruction
-	// Cases, for the jmp of a switch, is how many branches its table has. The table
-	// ends at the jmp. It is a hint: r1 may point anywhere.
+	// Cases, for the jmp of a switch, is the number of branches in its table. The
+	// table ends at the jmp. It is only a hint: r1 may point anywhere.
 	Cases int
 	// Loop is the loop that the step is in, if that makes no call.
 	Loop *Loop
 
-	// Interpret tells that the instruction is left to the interpreter.
+	// Interpret means that the instruction is left to the interpreter.
 	Interpret bool
-	// Label tells that it can be reached other than from the step before.
+	// Label means that the step can be reached other than from the step before.
 	Label bool
-	// Entry tells that it can be reached from outside the region. It is a Label too.
+	// Entry means that the step can be reached from outside the region. It is a
+	// Label too.
 	Entry bool
 }
 
@@ -94,7 +95,7 @@ func (r *Region) step(pc addr.Logical) Step {
 	return s
 }
 
-// cases tells a return from the end of GCC's switch statement, which is
+// cases distinguishes a return from the end of GCC's switch statement, which is
 //
 //	bsr.n  1f
 //	lda    r1,r1[index]
