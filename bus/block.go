@@ -66,17 +66,17 @@ func (b *Bus) Copy(by event.Master, to, from addr.Physical, n uint32) bool {
 
 // DMARead is Read by the named device.
 func (b *Bus) DMARead(device string, a addr.Physical, data []byte) bool {
-	b.announce(device, a, len(data), false)
+	b.emitDMA(device, a, len(data), false)
 	return b.Read(event.ByDMA, a, data)
 }
 
 // DMAWrite is Write by the named device.
 func (b *Bus) DMAWrite(device string, a addr.Physical, data []byte) bool {
-	b.announce(device, a, len(data), true)
+	b.emitDMA(device, a, len(data), true)
 	return b.Write(event.ByDMA, a, data)
 }
 
-func (b *Bus) announce(device string, a addr.Physical, n int, write bool) {
+func (b *Bus) emitDMA(device string, a addr.Physical, n int, write bool) {
 	if b.events.Wants(event.KindDMA) {
 		b.events.Emit(&event.DMA{Device: device, Address: a, Length: uint32(n), Write: write})
 	}

@@ -40,8 +40,9 @@ func New(ramSize uint32, events *event.Stream) *Bus {
 	}
 }
 
-// RAM returns the memory itself, for reading. A write to it passes every guard
-// by, so only an execution engine may make one, and only to an unguarded frame.
+// RAM returns the memory itself, for reading. A write to it bypasses all
+// guards, so only an execution engine may make one, and only to an unguarded
+// frame.
 func (b *Bus) RAM() []byte { return b.ram }
 
 // InRAM reports whether all of the n bytes at a are RAM.
@@ -78,7 +79,8 @@ func (b *Bus) Store(by event.Master, a addr.Physical, size Size, value uint32) b
 	return true
 }
 
-// PeekMemory returns what Load would, past any cache, and changes nothing.
+// PeekMemory returns what Load would, bypassing any cache, without side
+// effects.
 func (b *Bus) PeekMemory(a addr.Physical, size Size) (uint32, bool) {
 	if b.InRAM(a, uint32(size)) {
 		return get(b.ram[a:], size), true

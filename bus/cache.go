@@ -8,14 +8,14 @@ import (
 // Cache stands between the processor and the bus, and may hold newer or older
 // data than memory does.
 type Cache interface {
-	// Snoop is told of each access before it is made, unless that is by the
-	// processor or by the cache itself.
+	// Snoop is called before each access, unless the processor or the cache
+	// itself makes it.
 	Snoop(by event.Master, a addr.Physical, n uint32, write bool)
 	// Cached returns the word at a, if the cache has it.
 	Cached(a addr.Physical) (word uint32, ok bool)
 }
 
-// SetCache tells the bus of the processor's data cache.
+// SetCache registers the processor's data cache with the bus.
 func (b *Bus) SetCache(c Cache) { b.cache = c }
 
 func (b *Bus) snoop(by event.Master, a addr.Physical, n uint32, write bool) {

@@ -5,15 +5,15 @@ import (
 	"aviion/event"
 )
 
-// Guard is a reason why accesses to a frame must come through the bus, or a
-// set of them. Execution engines reach unguarded RAM directly, which is why a
-// guard costs nothing on any other frame.
+// Guard is a reason, or a set of reasons, why accesses to a frame must go
+// through the bus. Execution engines access unguarded RAM directly, so a guard
+// costs nothing on any other frame.
 type Guard uint8
 
-// The guards. All but Watched leave reads of RAM alone.
+// The guards. Only Watched affects reads of RAM.
 const (
 	Decoded       Guard = 1 << iota // the processor holds instructions from the frame
-	Watched                         // every access gives an event.Touch
+	Watched                         // every access emits an event.Touch
 	WatchedWrites                   // every write does
 	Table                           // a debugger relies on the descriptors in the frame
 )
@@ -75,8 +75,8 @@ func (b *Bus) setGuards(f addr.Frame, g Guard) {
 	b.guards.onDevices[f] = g
 }
 
-// OnGuard calls observe whenever a frame gains a guard, so that whoever has a
-// direct path to it can close that path.
+// OnGuard calls observe whenever a frame gains a guard, so that the frame can
+// be dropped from the host caches.
 func (b *Bus) OnGuard(observe func(addr.Frame)) {
 	b.guards.observers = append(b.guards.observers, observe)
 }
@@ -101,8 +101,8 @@ func (b *Bus) beforeWrite(a addr.Physical, n uint32) {
 	}
 }
 
-// Touched gives an event.Touch if an access was to a watched frame. The bus calls
-// it for its own accesses, and a cache for those that it answers.
+// Touched emits an event.Touch if an access was to a watched frame. The bus
+// calls it for its own accesses, and a cache for those that it answers.
 func (b *Bus) Touched(by event.Master, a addr.Physical, n uint32, write bool) {
 	if b.events.Wants(event.KindTouch) && by != event.ByCache {
 		b.reportTouch(by, a, n, write)

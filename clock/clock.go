@@ -36,9 +36,9 @@ type Clock struct {
 	due  []Ticks `state:"due"`  // by timer; Never when stopped
 	next Ticks   `state:"next"` // the least of due
 
-	actions []func()     `state:"-"`
-	paused  bool         `state:"-"`
-	outside *atomic.Bool `state:"-"` // see PauseWhile
+	actions   []func()     `state:"-"`
+	paused    bool         `state:"-"`
+	pauseFlag *atomic.Bool `state:"-"` // see PauseWhile
 }
 
 // New returns a clock at tick 0.
@@ -88,11 +88,12 @@ func (c *Clock) fire() {
 // Devices and event listeners call it; the request stands until Resume.
 func (c *Clock) Pause() { c.paused = true }
 
-// PauseWhile makes the clock Paused whenever a flag is set, as any goroutine may do.
-func (c *Clock) PauseWhile(flag *atomic.Bool) { c.outside = flag }
+// PauseWhile makes the clock Paused whenever flag is set. Any goroutine may set
+// the flag.
+func (c *Clock) PauseWhile(flag *atomic.Bool) { c.pauseFlag = flag }
 
 // Paused reports whether Pause was called since the last Resume, or PauseWhile's flag is set.
-func (c *Clock) Paused() bool { return c.paused || c.outside != nil && c.outside.Load() }
+func (c *Clock) Paused() bool { return c.paused || c.pauseFlag != nil && c.pauseFlag.Load() }
 
 // Resume withdraws a Pause.
 func (c *Clock) Resume() { c.paused = false }

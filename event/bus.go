@@ -12,15 +12,15 @@ const (
 	ByKernel          // Go code: the kernel, or a loader
 	ByDMA             // a device
 	ByDebugger        // a user's command
-	ByCache           // a line being filled or copied back, which gives no Touch
+	ByCache           // a line being filled or copied back, which emits no Touch
 )
 
 func (m Master) String() string {
 	return [...]string{"cpu", "cmmu", "kernel", "dma", "debugger", "cache"}[m]
 }
 
-// Touch tells of an access to a watched frame, after it is done. An access
-// that spans frames gives one Touch for the whole.
+// Touch reports an access to a watched frame, after it is done. An access that
+// spans frames emits a single Touch.
 type Touch struct {
 	By      Master
 	Address addr.Physical
@@ -31,7 +31,7 @@ type Touch struct {
 // Kind returns KindTouch.
 func (*Touch) Kind() Kind { return KindTouch }
 
-// DMA tells that a device is about to move bytes to or from memory.
+// DMA reports that a device is about to move bytes to or from memory.
 type DMA struct {
 	Device  string
 	Address addr.Physical
@@ -42,7 +42,7 @@ type DMA struct {
 // Kind returns KindDMA.
 func (*DMA) Kind() Kind { return KindDMA }
 
-// Console tells of bytes that the guest printed.
+// Console reports bytes that the guest printed.
 type Console struct {
 	Text []byte
 }

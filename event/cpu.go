@@ -2,8 +2,8 @@ package event
 
 import "aviion/addr"
 
-// Instruction tells of an instruction that ran to its end. A trap that is
-// taken did; one that faults gives only an Exception.
+// Instruction reports an instruction that completed, which includes a trap that
+// is taken. An instruction that faults emits only an Exception.
 type Instruction struct {
 	Address  addr.Logical
 	Physical addr.Physical
@@ -22,7 +22,7 @@ type RegisterWrite struct {
 	Value    uint32
 }
 
-// Access tells of a load or store that succeeded. An xmem gives one of each.
+// Access reports a load or store that succeeded. An xmem emits one of each.
 type Access struct {
 	Address  addr.Logical
 	Physical addr.Physical
@@ -36,14 +36,13 @@ type Access struct {
 // Kind returns KindAccess.
 func (*Access) Kind() Kind { return KindAccess }
 
-// WatchedAccess is an Access to a logical page that the data CMMU was told to
-// watch.
+// WatchedAccess is an Access to a logical page that the data CMMU is watching.
 type WatchedAccess Access
 
 // Kind returns KindWatchedAccess.
 func (*WatchedAccess) Kind() Kind { return KindWatchedAccess }
 
-// Exception tells that the processor entered a vector. The instruction
+// Exception reports that the processor entered a vector. The instruction
 // pointers carry their V and E bits, as in the shadow registers.
 type Exception struct {
 	Vector           uint16

@@ -2,8 +2,8 @@ package event
 
 import "aviion/addr"
 
-// Transfer tells that a device was told to start DMA. A DMA event follows when
-// the bytes move, unless the device refuses.
+// Transfer reports that a device was commanded to start DMA. A DMA event
+// follows when the bytes move, unless the device rejects the command.
 type Transfer DMA
 
 // Kind returns KindTransfer.
@@ -12,7 +12,7 @@ func (*Transfer) Kind() Kind { return KindTransfer }
 // Rule is a rule of the driver checker.
 type Rule uint8
 
-// The rules, each named for what breaks it.
+// The rules, each named after the mistake that it detects.
 const (
 	UnwiredDMA Rule = iota
 	UnmarkedDMA
@@ -35,7 +35,7 @@ func RuleNames() []string {
 	}
 }
 
-// Warning tells that the checker found a driver breaking a rule.
+// Warning reports that the checker found a driver breaking a rule.
 type Warning struct {
 	Rule Rule
 	// Site is the driver's instruction, or 0 in a Go driver. Symbol names it.

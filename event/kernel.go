@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// Syscall tells that a system call has ended, or has begun to wait.
+// Syscall reports that a system call has ended, or has begun to wait.
 type Syscall struct {
 	PID    int
 	Trap   uint16
@@ -28,7 +28,7 @@ const (
 	Returned    Outcome = iota
 	ReturnedTwo         // with a second result
 	Failed
-	Blocked   // another event will tell how it ends, unless the process is killed
+	Blocked   // another event will report how it ends, unless the process is killed
 	Restarted // the program will make the call again after a signal handler
 	NoReturn  // exit, or an exec that succeeded
 )
@@ -59,11 +59,12 @@ func (s *Syscall) String() string {
 	}
 }
 
-// Process tells of a step in a process's life.
+// Process reports a change in a process's state.
 type Process struct {
 	PID    int
 	Change Change
-	// Name is the program's for Executed, and the signal's wherever Value is one.
+	// Name is the program's name for Executed, and the signal's name wherever
+	// Value is a signal.
 	Name string
 	// Value is the parent for Forked, the exit status for Exited, and the signal
 	// for Killed, Signalled, Caught and Stopped.

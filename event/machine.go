@@ -1,6 +1,7 @@
 package event
 
-// Stop tells that a machine has stopped for good. Each later run tells it again.
+// Stop reports that a machine has stopped for good. Each later run emits it
+// again.
 type Stop struct {
 	Reason  string // "exited", "killed" or "halted"
 	Code    int    // the exit status, or the signal

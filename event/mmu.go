@@ -13,10 +13,10 @@ const (
 
 func (u Unit) String() string { return [...]string{"data", "code"}[u] }
 
-// Via is what answered a translation.
+// Via is what resolved a translation.
 type Via uint8
 
-// The answers.
+// The ways in which a translation is resolved.
 const (
 	ViaIdentity Via = iota // translation is off
 	ViaBATC
@@ -57,7 +57,7 @@ type Step struct {
 	Value uint32
 }
 
-// Walk tells the stages of a translation that is about to be made.
+// Walk reports the stages of a translation that is about to be made.
 type Walk struct {
 	Unit    Unit
 	Address addr.Logical
@@ -89,7 +89,7 @@ func (f FaultCode) String() string {
 	}[f&7]
 }
 
-// Fault tells that a CMMU refused an access.
+// Fault reports that a CMMU refused an access.
 type Fault struct {
 	Unit    Unit
 	Address addr.Logical
@@ -102,14 +102,15 @@ type Fault struct {
 // Kind returns KindFault.
 func (*Fault) Kind() Kind { return KindFault }
 
-// Fill tells that a table search loaded a PATC entry.
+// Fill reports that a table search loaded a PATC entry.
 type Fill struct {
 	Unit  Unit
 	Slot  int
 	Page  addr.Logical
 	Space addr.Space
 	Entry uint32 // in the format of a page descriptor
-	// Evicted tells that the slot held another page, which the next two name.
+	// Evicted means that the slot held another page, which the next two fields
+	// identify.
 	Evicted      bool
 	EvictedPage  addr.Logical
 	EvictedSpace addr.Space
@@ -131,7 +132,7 @@ const (
 
 func (s Scope) String() string { return [...]string{"line", "page", "segment", "all"}[s&3] }
 
-// Flush tells of a command to drop PATC entries.
+// Flush reports a command to drop PATC entries.
 type Flush struct {
 	Unit    Unit
 	Scope   Scope
@@ -143,7 +144,7 @@ type Flush struct {
 // Kind returns KindFlush.
 func (*Flush) Kind() Kind { return KindFlush }
 
-// Mark tells that a CMMU set U or M in a page descriptor.
+// Mark reports that a CMMU set U or M in a page descriptor.
 type Mark struct {
 	Unit       Unit
 	Page       addr.Logical

@@ -1,7 +1,8 @@
 // Package event is the one stream of typed events that feeds traces, the
 // debugger and the driver checker.
 //
-// A source asks before it builds an event, so an unheard kind costs one test:
+// A source calls Wants before it builds an event, so a kind with no listener
+// costs one test:
 //
 //	if events.Wants(event.KindFlush) {
 //		events.Emit(&event.Flush{...})
@@ -23,27 +24,28 @@ type Stream struct {
 }
 
 type listener struct {
-	kinds Kind
-	hear  func(Event)
+	kinds   Kind
+	handler func(Event)
 }
 
 // Wants reports whether anyone listens for any of the given kinds.
 func (s *Stream) Wants(kinds Kind) bool { return s.wanted&kinds != 0 }
 
-// Emit hands e to those who listen for its kind, in the order they came.
+// Emit delivers e to the listeners for its kind, in the order in which they
+// were added.
 func (s *Stream) Emit(e Event) {
 	kind := e.Kind()
 	for _, l := range s.listeners {
 		if l.kinds&kind != 0 {
-			l.hear(e)
+			l.handler(e)
 		}
 	}
 }
 
-// Listen calls hear with each event of the given kinds until stop is called.
-// A listener may look at the machine and pause its clock, but not change it.
-func (s *Stream) Listen(kinds Kind, hear func(Event)) (stop func()) {
-	l := &listener{kinds, hear}
+// Listen calls handler with each event of the given kinds until stop is called.
+// A listener may inspect the machine and pause its clock, but not change it.
+func (s *Stream) Listen(kinds Kind, handler func(Event)) (stop func()) {
+	l := &listener{kinds, handler}
 	s.set(append(slices.Clone(s.listeners), l))
 	return func() {
 		s.set(slices.DeleteFunc(slices.Clone(s.listeners), func(other *listener) bool { return other == l }))

@@ -8,7 +8,8 @@ const (
 	NoOwner     = -1 // the page is in no page table
 )
 
-// VMCall tells that a routine of memory_allocation(3K) has returned or halted.
+// VMCall reports that a routine of memory_allocation(3K) has returned or
+// halted.
 type VMCall struct {
 	Name      string
 	Owner     int          // the calling process, or KernelOwner
@@ -23,7 +24,7 @@ type VMCall struct {
 // Kind returns KindVMCall.
 func (*VMCall) Kind() Kind { return KindVMCall }
 
-// MappingAction is what became of a range of addresses.
+// MappingAction is what happened to a range of addresses.
 type MappingAction uint8
 
 // The actions.
@@ -39,7 +40,7 @@ func (a MappingAction) String() string {
 	return [...]string{"map", "unmap", "protect", "map-physical", "unmap-physical"}[a]
 }
 
-// Mapping tells of a change in what a range of addresses stands for.
+// Mapping reports a change to the mapping of a range of addresses.
 type Mapping struct {
 	Action     MappingAction
 	Call       string // the system call or routine that asked
@@ -80,8 +81,8 @@ func (a PagingAction) String() string {
 	}[a]
 }
 
-// Paging tells what the pager did. What befalls a frame is told once for each
-// address that it is mapped at.
+// Paging reports an action of the pager. An action on a frame emits one event
+// for each address at which the frame is mapped.
 type Paging struct {
 	Action PagingAction
 	Owner  int
@@ -109,7 +110,7 @@ func (a WireAction) String() string {
 	return [...]string{"wire", "unwire", "lock", "unlock", "abandon", "free"}[a]
 }
 
-// Wire tells of a change in a frame's wires or locks, and gives its new state.
+// Wire reports a change in a frame's wires or locks, and gives its new state.
 type Wire struct {
 	Action   WireAction   `state:"Action"`
 	Owner    int          `state:"Owner"`

@@ -11,7 +11,7 @@ import (
 //go:embed include lib
 var files embed.FS
 
-// Files returns the folder's contents, such as "include/device_driver.inc".
+// Files returns the directory's contents, such as "include/device_driver.inc".
 func Files() fs.FS { return files }
 
 const prefix = "<aviion>/"
@@ -22,8 +22,9 @@ const (
 	LibraryDir = prefix + "lib"
 )
 
-// With returns the given files and, under a name that no folder of theirs has,
-// Files. It lets an assembler find the includes with no checkout.
+// With returns the given files together with Files, which appears under a
+// reserved directory name. It lets an assembler find the includes without a
+// source checkout.
 func With(own fs.FS) fs.FS { return union{own} }
 
 type union struct{ own fs.FS }

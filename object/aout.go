@@ -36,7 +36,7 @@ func isAOut(data []byte) bool {
 }
 
 // aoutProcessor returns "" for an unknown machine, since the magic alone is too
-// short to tell a header from an instruction.
+// short to distinguish a header from an instruction.
 func aoutProcessor(data []byte) string {
 	switch half(data, 0) & 0x3ff {
 	case aoutM88K:
@@ -116,8 +116,9 @@ func aoutLacksPadding(data []byte, size uint64) bool {
 	return half(data, 2) == aoutZMagic && symbols == 0 && size%addr.PageSize == 0 && have < size && size-have < addr.PageSize
 }
 
-// aoutTextAddress has only the entry to go by. Nearly every file enters at its
-// first instruction. One that does not is a program, whose text is at the second page.
+// aoutTextAddress infers the text's address from the entry point. Nearly every
+// file starts at its first instruction. One that does not is a user program,
+// whose text is at the second page.
 func aoutTextAddress(magic uint16, entry, textSize uint32) uint32 {
 	offset := entry % addr.PageSize
 	switch {

@@ -109,8 +109,9 @@ func (im *Image) add(address, size, offset uint32, data []byte, p Permissions) {
 	})
 }
 
-// tidy makes Segments keep its promises, or says why it cannot.
-func (im *Image) tidy() error {
+// normalise sorts and validates Segments, so that the invariants in that
+// field's comment hold.
+func (im *Image) normalise() error {
 	for _, s := range im.Segments {
 		if uint64(len(s.Data)) > uint64(s.Size) {
 			return fmt.Errorf("damaged: the segment at %v is larger in the file than in memory", s.Address)

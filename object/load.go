@@ -14,7 +14,7 @@ import (
 // MaxFileSize is the size of the largest file, before or after decompression.
 const MaxFileSize = 128 << 20
 
-// Errors that callers tell apart, with errors.Is.
+// Errors that callers distinguish with errors.Is.
 var (
 	// ErrUnknownFormat is for binary data with no header that we know, and for
 	// nothing else. Such a file may be a raw image.
@@ -61,7 +61,7 @@ func Inspect(name string, data []byte) (*Image, error) {
 }
 
 // LoadRaw takes data, once decompressed, as the contents of memory from an
-// address, which is also the entry. A raw image has no mark of its own, so call
+// address, which is also the entry. A raw image has no magic number, so call
 // this only if the user says that the file is one.
 func LoadRaw(name string, data []byte, at addr.Logical) (*Image, error) {
 	return load(name, data, func(im *Image, data []byte) error {
@@ -79,7 +79,7 @@ func load(name string, data []byte, read func(*Image, []byte) error) (*Image, er
 	}
 	im.file = data
 	if err = read(im, data); err == nil {
-		err = im.tidy()
+		err = im.normalise()
 	}
 	if at, ok := errors.AsType[*lineError](err); ok {
 		return nil, fmt.Errorf("%s:%w", name, at)

@@ -106,10 +106,10 @@ func (r *srecordReader) readLine(line []byte) error {
 	for _, b := range body[1 : 1+width] {
 		address = address<<8 | uint32(b)
 	}
-	return r.obey(kind, address, body[1+width:])
+	return r.applyRecord(kind, address, body[1+width:])
 }
 
-func (r *srecordReader) obey(kind byte, address uint32, data []byte) error {
+func (r *srecordReader) applyRecord(kind byte, address uint32, data []byte) error {
 	switch kind {
 	case 0:
 		r.records = 0

@@ -13,10 +13,10 @@ import (
 // Kind is what a symbol names.
 type Kind uint8
 
-// The kinds, from the worst name for an address to the best.
+// The kinds, in rising order of preference as the name of an address.
 const (
-	Absolute Kind = iota // a number that is no place in the image
-	Label                // a place of which the file says no more
+	Absolute Kind = iota // a number that is not an address in the image
+	Label                // an address with no type information
 	Variable
 	Function
 )
@@ -44,7 +44,7 @@ func newSymbols(list []Symbol, im *Image) Symbols {
 		}
 		return 2 * int(s.Kind)
 	}
-	slices.Reverse(list) // of equals, the file's first is the best
+	slices.Reverse(list) // among equals, prefer the first in the file
 	slices.SortStableFunc(list, func(a, b Symbol) int {
 		return cmp.Or(cmp.Compare(a.Address, b.Address), cmp.Compare(rank(a), rank(b)))
 	})

@@ -47,7 +47,7 @@ const (
 	mask0AutoATN  = 0x20
 	mask0Select   = 0x40
 	revision      = 2
-	fifoQuiescent = 0x30 // empty, and no synchronous offset
+	fifoQuiescent = 0x30 // the FIFO is empty, with no synchronous offset
 )
 
 // Status 0.
@@ -105,7 +105,7 @@ type Chip struct {
 	control1   uint8  `state:"control1"`
 	dma        uint8  `state:"dma"`
 	signals    uint8  `state:"signals"` // as written
-	data       uint8  `state:"data"` // as written
+	data       uint8  `state:"data"`    // as written
 	ids        uint8  `state:"ids"`
 	latch      uint8  `state:"latch"`
 	memoryData uint8  `state:"memoryData"`
@@ -116,7 +116,7 @@ type Chip struct {
 	done      bool       `state:"done"`
 	selecting bool       `state:"selecting"`
 	autoATN   bool       `state:"autoATN"` // ATN is held up for a selection's first message
-	busy      bool       `state:"busy"`    // the bus, when last looked at
+	busy      bool       `state:"busy"`    // whether the bus was busy at the last update
 	phase     scsi.Phase `state:"phase"`   // of the last request
 
 	config Config `state:"-"`
@@ -125,7 +125,7 @@ type Chip struct {
 // New returns a chip that has just been reset.
 func New(config Config) *Chip { return &Chip{config: config} }
 
-// Reset clears the registers, and lets go of the bus.
+// Reset clears the registers, and releases the bus.
 func (c *Chip) Reset() {
 	*c = Chip{config: c.config, count: c.count, data: c.data}
 	c.update()
@@ -253,7 +253,7 @@ func (c *Chip) setControl1(value uint8) {
 	}
 }
 
-// Resume tells the chip that its DMA channel can move bytes again.
+// Resume notifies the chip that its DMA channel can move bytes again.
 func (c *Chip) Resume() { c.update() }
 
 // update drives the bus from the registers, does the work that they ask for, and

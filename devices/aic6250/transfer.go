@@ -8,8 +8,9 @@ type Channel interface {
 	Move(data []byte, toMemory bool)
 }
 
-// transfer does the three things that the chip does by itself. Each waits for
-// the target, and for the channel, and then takes no time.
+// transfer performs the chip's automatic operations: a memory cycle, automatic
+// PIO and DMA. Each waits for the target and the channel, and then takes no
+// time.
 func (c *Chip) transfer() {
 	if c.control0&control0Cycle != 0 {
 		c.memoryCycle()

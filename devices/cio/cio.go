@@ -20,8 +20,8 @@ const (
 	controlPort = 3
 )
 
-// The registers behind the control port. A row of like registers goes port A, B
-// and C, or counter 1, 2 and 3.
+// The registers behind the control port. Registers of one kind are in the order
+// port A, B and C, or counter 1, 2 and 3.
 const (
 	regMIC           = 0 // master interrupt control
 	regMCC           = 1 // master configuration control
@@ -41,7 +41,7 @@ const (
 const (
 	micReset         = 0x01
 	micRJA           = 0x02 // always set: this chip has no multiplexed bus
-	micCounterStatus = 0x04 // the vector tells which counter
+	micCounterStatus = 0x04 // the vector says which counter
 	micEnable        = 0x80
 
 	mccLink     = 0x03

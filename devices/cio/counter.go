@@ -42,13 +42,13 @@ func (z *CIO) enabled(i int) bool { return z.registers[regMCC]&(0x40>>i) != 0 }
 
 func (z *CIO) link() uint8 { return z.registers[regMCC] & mccLink }
 
-// free reports whether a counter is being run down by the chip's own clock.
-func (z *CIO) free(i int) bool {
+// freeRunning reports whether a counter is counting the chip's own clock.
+func (z *CIO) freeRunning(i int) bool {
 	c := &z.counters[i]
 	return c.counting && c.gate && z.registers[regMode+i]&modeExternalCount == 0 && (i != 1 || z.link() != linkCount)
 }
 
-// constant returns a counter's time constant, of which zero is the largest.
+// constant returns a counter's time constant, in which zero means 65536.
 func (z *CIO) constant(i int) uint32 {
 	return uint32((uint16(z.registers[regConstant+2*i])<<8|uint16(z.registers[regConstant+2*i+1]))-1) + 1
 }
@@ -57,7 +57,7 @@ func (z *CIO) count(i int) uint16 {
 	switch c := &z.counters[i]; {
 	case c.frozen:
 		return c.held
-	case z.free(i):
+	case z.freeRunning(i):
 		return uint16(uint64(c.left) - (z.pulses() - c.asOf))
 	default:
 		return uint16(c.left)
@@ -82,14 +82,14 @@ func (z *CIO) trigger(i int) {
 	}
 }
 
-// catchUp takes off each counter the pulses that have passed. The timers see to
-// it that none has gone beyond its end.
+// catchUp subtracts the elapsed pulses from each counter. The timers ensure
+// that no counter has passed its end.
 func (z *CIO) catchUp() {
 	now := z.pulses()
 	for i := range z.counters {
 		c := &z.counters[i]
 		passed := now - c.asOf
-		if c.asOf = now; z.free(i) {
+		if c.asOf = now; z.freeRunning(i) {
 			z.countDown(i, passed)
 		}
 	}
@@ -120,7 +120,7 @@ func (z *CIO) schedule(i int) {
 		c.counting, c.frozen = false, false
 	}
 	due := clock.Never
-	if z.free(i) {
+	if z.freeRunning(i) {
 		due = (clock.Ticks(c.asOf+uint64(c.left))*microsecond + 1) / 2
 	}
 	if due != c.expiry.Due() {

@@ -7,7 +7,7 @@ import (
 	"aviion/devices/internal/bytewide"
 )
 
-// The bits of SR. A cable brings no parity or framing error.
+// The bits of SR. Parity and framing errors never occur.
 const (
 	srRxRDY = 1 << iota
 	srFFULL
@@ -123,7 +123,7 @@ func (c *channel) afterRead(n uint32) {
 		c.pointer = 1
 	} else if n == regRHRTHR && len(c.fifo) > 0 {
 		c.rhr, c.fifo = c.fifo[0].value, slices.Delete(c.fifo, 0, 1)
-		c.expect()
+		c.scheduleReceive()
 	}
 }
 
@@ -131,14 +131,14 @@ func (c *channel) write(n uint32, value uint8) {
 	switch n {
 	case regMR:
 		c.mr[c.pointer], c.pointer = value, 1
-		c.expect()
+		c.scheduleReceive()
 	case regSRCSR:
 		c.csr = value
 	case regCR:
 		c.command(value >> 4)
 		c.receiving = (c.receiving || value&crEnableRx != 0) && value&crDisableRx == 0
 		c.transmitting = (c.transmitting || value&crEnableTx != 0) && value&crDisableTx == 0
-		c.expect()
+		c.scheduleReceive()
 	default:
 		c.transmit(value & c.dataMask())
 	}
@@ -239,8 +239,8 @@ func (c *channel) listening() bool {
 		len(c.fifo) < fifoDepth && c.arrival.Due() == clock.Never
 }
 
-// expect asks the port for a character one character's time from now.
-func (c *channel) expect() {
+// scheduleReceive arranges to poll the port one character time from now.
+func (c *channel) scheduleReceive() {
 	if c.listening() {
 		c.arrival.After(c.characterTime(c.csr >> 4))
 	}
@@ -261,7 +261,7 @@ func (c *channel) receive() {
 	if c.mode() != modeRemoteLoop {
 		c.push(character{value: value, fromPort: true})
 	}
-	c.expect()
+	c.scheduleReceive()
 }
 
 func (c *channel) next() (value byte, ok bool) {

@@ -14,8 +14,8 @@ const (
 	csrTimer       = 13
 )
 
-// baud returns the rate that the low half of a CSR value selects. No pin has a
-// clock on it, so the codes for one give 9600.
+// baud returns the rate that the low half of a CSR value selects. No external
+// clock is connected, so the codes that select one give 9600.
 func (d *DUART) baud(code uint8) uint64 {
 	rates := [...]uint64{50, 110, 134, 200, 300, 600, 1200, 1050, 2400, 4800, 7200, 9600, 38400, 9600, 9600, 9600}
 	if d.acr&acrSecondRates != 0 {
@@ -41,8 +41,8 @@ func (d *DUART) counterRate() uint64 {
 	}
 }
 
-// counter is the counter and timer. Its value is worked out from the time, and
-// it sets a clock timer only while its interrupt bit is clear.
+// counter is the counter and timer. Its value is computed from the time, and it
+// sets a clock timer only while its interrupt bit is clear.
 //
 // As a counter it counts down from the preload, is ready at zero, and goes on
 // until stopped. As a timer it never stops: it reloads at zero, and is ready at
@@ -82,7 +82,7 @@ func (c *counter) value(now clock.Ticks) uint16 {
 	return c.loaded - uint16(c.pulses(now))
 }
 
-// connect follows a change of mode or source.
+// connect updates the counter after a change of mode or source.
 func (c *counter) connect(now clock.Ticks, isTimer bool, rate uint64) {
 	if isTimer == c.isTimer && rate == c.rate {
 		return

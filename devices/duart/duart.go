@@ -33,7 +33,7 @@ const (
 	regIPOPCR     = 13
 	regStartSet   = 14
 	regStopReset  = 15
-	chipRegisters = 4 // the bit that tells these from a channel's
+	chipRegisters = 4 // the bit that distinguishes these from a channel's registers
 )
 
 // The bits of ISR and IMR. Channel B has the first three again, from bit 4.
@@ -50,9 +50,9 @@ type Port interface {
 	// Send takes a character from the guest.
 	Send(c byte)
 	// Receive gives the next character for the guest, if one is there now. It is
-	// called only when the receiver has room, so none is lost. After it has said
-	// no, it is not called again until Poll, or until the guest next reads a
-	// character or gives a command.
+	// called only when the receiver has room, so none is lost. After it has
+	// returned false, it is not called again until Poll, or until the guest next
+	// reads a character or gives a command.
 	Receive() (c byte, ok bool)
 }
 
@@ -121,7 +121,7 @@ func (d *DUART) Reset() {
 // Listening reports whether a receiver is waiting for Poll.
 func (d *DUART) Listening() bool { return d.channels[0].listening() || d.channels[1].listening() }
 
-// Poll tells the receivers that their ports may have something for them.
+// Poll makes the receivers check their ports for input.
 func (d *DUART) Poll() {
 	for i := range d.channels {
 		d.channels[i].receive()

@@ -53,7 +53,7 @@ const (
 	modePROM = 0x8000
 )
 
-// pollInterval is how often the transmitter looks at its ring unasked.
+// pollInterval is how often the transmitter polls its ring.
 const pollInterval = clock.Second * 16 / 10_000
 
 // LANCE is one chip.

@@ -13,8 +13,9 @@ func address(low, high uint16) addr.Physical {
 	return addr.Physical(high&0xff)<<16 | addr.Physical(low)
 }
 
-// answered stops both rings after a bus error.
-func (l *LANCE) answered(ok bool) bool {
+// checkBus stops both rings if ok is false, which means a bus error. It returns
+// ok.
+func (l *LANCE) checkBus(ok bool) bool {
 	if !ok {
 		l.csr[0] = l.csr[0]&^(csrRXON|csrTXON) | csrMERR
 	}
@@ -27,11 +28,11 @@ func (l *LANCE) readWords(a addr.Physical, words []uint16) bool {
 	for i := range words {
 		words[i] = binary.BigEndian.Uint16(data[2*i:])
 	}
-	return l.answered(ok)
+	return l.checkBus(ok)
 }
 
 func (l *LANCE) writeWord(a addr.Physical, word uint16) {
-	l.answered(l.bus.DMAWrite(name, a, binary.BigEndian.AppendUint16(nil, word)))
+	l.checkBus(l.bus.DMAWrite(name, a, binary.BigEndian.AppendUint16(nil, word)))
 }
 
 // moveBuffer reads or writes a frame's bytes. The chip is little-endian, so
@@ -42,10 +43,10 @@ func (l *LANCE) moveBuffer(a addr.Physical, data []byte, toMemory bool) bool {
 		move = l.bus.DMAWrite
 	}
 	if l.csr[3]&csr3BSWP != 0 {
-		return l.answered(move(name, a, data))
+		return l.checkBus(move(name, a, data))
 	}
 	for i := range data {
-		if !l.answered(move(name, (a+addr.Physical(i))^1, data[i:i+1])) {
+		if !l.checkBus(move(name, (a+addr.Physical(i))^1, data[i:i+1])) {
 			return false
 		}
 	}

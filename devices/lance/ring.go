@@ -21,7 +21,7 @@ const (
 	sendBUFF = 0x8000
 )
 
-const longestFrame = 1518
+const maxFrame = 1518
 
 type ring struct {
 	base   addr.Physical `state:"base"`
@@ -51,15 +51,16 @@ func (l *LANCE) take(r *ring) (d descriptor, owned bool) {
 	return d, true
 }
 
-// giveBack hands a descriptor to the guest, with its status and its fourth word.
-func (l *LANCE) giveBack(d descriptor, status, fourth uint16) {
+// release returns a descriptor to the guest, with its status and its fourth
+// word.
+func (l *LANCE) release(d descriptor, status, fourth uint16) {
 	if fourth != 0 {
 		l.writeWord(d.at+6, fourth)
 	}
 	l.writeWord(d.at+2, d.words[1]&0xff|status)
 }
 
-// send goes at most once round the transmit ring.
+// send transmits the pending frames, in at most one pass over the ring.
 func (l *LANCE) send() {
 	for range l.transmit.length {
 		if l.csr[0]&csrTXON == 0 {
@@ -76,7 +77,7 @@ func (l *LANCE) send() {
 
 func (l *LANCE) sendFrame(d descriptor) {
 	if d.words[1]&descSTP == 0 {
-		l.giveBack(d, 0, 0)
+		l.release(d, 0, 0)
 		return
 	}
 	var frame []byte
@@ -85,7 +86,7 @@ func (l *LANCE) sendFrame(d descriptor) {
 		if !l.moveBuffer(d.buffer(), part, false) {
 			return
 		}
-		if frame = append(frame, part...); len(frame) > longestFrame {
+		if frame = append(frame, part...); len(frame) > maxFrame {
 			l.csr[0] |= csrBABL
 		}
 		if status&descENP != 0 {
@@ -97,21 +98,21 @@ func (l *LANCE) sendFrame(d descriptor) {
 			next, owned = l.take(&l.transmit)
 		}
 		if !owned {
-			l.giveBack(d, status|descERR, sendBUFF|sendUFLO)
+			l.release(d, status|descERR, sendBUFF|sendUFLO)
 			l.csr[0] &^= csrTXON
 			return
 		}
-		l.giveBack(d, status, 0)
+		l.release(d, status, 0)
 		d = next
 	}
 }
 
 func (l *LANCE) finishFrame(last descriptor, status uint16, frame []byte) {
 	if l.mode&(modeLOOP|modeINTL) != modeLOOP|modeINTL {
-		l.giveBack(last, status|descERR, sendLCAR)
+		l.release(last, status|descERR, sendLCAR)
 		return
 	}
-	l.giveBack(last, status, 0)
+	l.release(last, status, 0)
 	if l.mode&modeDTCR == 0 {
 		frame = binary.LittleEndian.AppendUint32(frame, crc32.ChecksumIEEE(frame))
 	}
@@ -143,7 +144,7 @@ func (l *LANCE) deliver(frame []byte) {
 			return
 		}
 		if rest = rest[n:]; len(rest) == 0 {
-			l.giveBack(d, status|descENP, uint16(len(frame)&0xfff))
+			l.release(d, status|descENP, uint16(len(frame)&0xfff))
 			return
 		}
 		next, owned := descriptor{}, false
@@ -151,10 +152,10 @@ func (l *LANCE) deliver(frame []byte) {
 			next, owned = l.take(&l.receive)
 		}
 		if !owned {
-			l.giveBack(d, status|descERR|descBUFF|descOFLO, 0)
+			l.release(d, status|descERR|descBUFF|descOFLO, 0)
 			return
 		}
-		l.giveBack(d, status, 0)
+		l.release(d, status, 0)
 		d = next
 	}
 }

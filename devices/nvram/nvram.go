@@ -21,22 +21,22 @@ const (
 	// Calendar is the offset of the control register, which the date follows.
 	Calendar = 4 * regControl
 	// FileSize is the length of a file that keeps the chip between runs: its
-	// bytes, a mark, and the host's date when the calendar was last set.
+	// bytes, a magic string, and the host's date when the calendar was last set.
 	FileSize = cells + len(fileMark) + 8
 
 	cells      = 2048
 	regControl = cells - 8
 	fileMark   = "AVNVRAM1"
 
-	controlRead  = 0x40 // holds the registers still
-	controlWrite = 0x80 // the same, and they are the date when it is cleared
+	controlRead  = 0x40 // freezes the registers
+	controlWrite = 0x80 // freezes them too; clearing it sets the date from them
 )
 
 // Config is what the chip is connected to.
 type Config struct {
 	// Now gives the date outside the machine.
 	Now func() time.Time
-	// Save, if not nil, is told of each change to the chip's file.
+	// Save, if not nil, is called for each change to the chip's file.
 	Save func(offset int, data []byte)
 }
 
@@ -44,22 +44,22 @@ type Config struct {
 type NVRAM struct {
 	memory [regControl + 1]uint8 `state:"memory"`
 	set    date                  `state:"set"`   // what the calendar was last set to
-	setAt  int64                 `state:"setAt"` // when, in Unix seconds outside; zero while it follows that date
+	setAt  int64                 `state:"setAt"` // when, in the host's Unix seconds; zero while the chip follows the host's date
 	held   date                  `state:"held"`  // the registers while the control register holds them
 
 	config Config `state:"-"`
 }
 
-// New returns a chip that holds zeros and the date outside.
+// New returns a chip that holds zeros and the host's date.
 func New(config Config) *NVRAM { return &NVRAM{config: config} }
 
-// File returns what keeps the chip between runs.
+// File returns the contents of the file that stores the chip between runs.
 func (n *NVRAM) File() []byte {
 	return binary.BigEndian.AppendUint64(slices.Concat(n.memory[:], n.set[:], []byte(fileMark)), uint64(n.setAt))
 }
 
 // SetFile fills the chip from what File returned, or from a bare dump of 2,048
-// bytes, whose date is of no use.
+// bytes, whose date is ignored.
 func (n *NVRAM) SetFile(file []byte) error {
 	switch {
 	case len(file) == cells:

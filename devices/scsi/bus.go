@@ -2,7 +2,7 @@
 // answers at once: it never disconnects, and transfers are asynchronous.
 package scsi
 
-// IDs is the number of places on the bus.
+// IDs is the number of device IDs on the bus.
 const IDs = 8
 
 // Phase is the lines C/D, I/O and MSG, as bits 2, 1 and 0.
@@ -85,7 +85,7 @@ func (b *Bus) Select(id uint8) bool {
 		return false
 	}
 	b.connected, b.target, b.step = true, id, expect(Command, 1)
-	b.heedAttention()
+	b.checkAttention()
 	return true
 }
 
@@ -96,20 +96,20 @@ func (b *Bus) Busy() bool { return b.connected }
 func (b *Bus) Request() bool { return b.connected && !b.ack }
 
 // Phase returns the phase lines, which are all low on a free bus.
-func (b *Bus) Phase() Phase { return b.present().phase }
+func (b *Bus) Phase() Phase { return b.current().phase }
 
 // Pending returns how many bytes the target is sure to ask for in this phase.
-func (b *Bus) Pending() int { return b.present().left() }
+func (b *Bus) Pending() int { return b.current().left() }
 
 // Data returns what the target puts on the data lines.
 func (b *Bus) Data() byte {
-	if t := b.present(); t.phase.In() && t.left() > 0 {
+	if t := b.current(); t.phase.In() && t.left() > 0 {
 		return t.bytes[t.done]
 	}
 	return 0
 }
 
-func (b *Bus) present() *transfer {
+func (b *Bus) current() *transfer {
 	if b.message.bytes != nil {
 		return &b.message
 	}
@@ -126,7 +126,7 @@ func (b *Bus) SetAcknowledge(asserted bool, data byte) {
 	if b.ack = asserted; !b.connected || was == asserted {
 		return
 	}
-	t := b.present()
+	t := b.current()
 	if asserted {
 		if !t.phase.In() {
 			t.bytes[t.done] = data
@@ -136,11 +136,11 @@ func (b *Bus) SetAcknowledge(asserted bool, data byte) {
 	if t.done++; t.left() == 0 {
 		b.finish(t)
 	}
-	b.heedAttention()
+	b.checkAttention()
 }
 
-// heedAttention asks for a message, if the initiator has one.
-func (b *Bus) heedAttention() {
+// checkAttention enters the message-out phase if the initiator asserts ATN.
+func (b *Bus) checkAttention() {
 	if b.atn && b.connected && b.message.bytes == nil {
 		b.message = expect(MessageOut, 1)
 	}
@@ -154,7 +154,7 @@ func (b *Bus) finish(t *transfer) {
 	}
 	switch {
 	case t.phase == MessageOut:
-		b.obey(t.bytes[0])
+		b.handleMessage(t.bytes[0])
 	case t == &b.message:
 		b.message = transfer{}
 	case t.phase == Command:
@@ -169,7 +169,7 @@ func (b *Bus) finish(t *transfer) {
 }
 
 // fullLength returns the length of a command or message, as far as its first
-// bytes tell.
+// bytes show.
 func fullLength(t *transfer) int {
 	switch first := t.bytes[0]; {
 	case t.phase == Command:
@@ -185,7 +185,7 @@ func fullLength(t *transfer) int {
 	}
 }
 
-func (b *Bus) obey(message byte) {
+func (b *Bus) handleMessage(message byte) {
 	b.message = transfer{}
 	switch {
 	case message >= msgIdentify:

@@ -84,8 +84,8 @@ func (n nexus) modeSense(cdb []byte, room int64) transfer {
 	return n.reply(slices.Concat(header, descriptor, pages), room)
 }
 
-// modeSelect changes the one thing that can be: a CD-ROM's block length, which
-// systems of the time set to a disk's.
+// modeSelect changes the only changeable parameter, a CD-ROM's block length.
+// Systems of the time set it to a disk's.
 func (n nexus) modeSelect(list []byte) sense {
 	header := 4
 	if n.operation == opModeSelect10 {

@@ -2,7 +2,7 @@ package scsi
 
 import "encoding/binary"
 
-// Drive is a disk or a CD-ROM drive. One with no Medium is an empty place.
+// Drive is a disk or a CD-ROM drive. One with no Medium is absent from the bus.
 type Drive struct {
 	Medium Medium
 	CDROM  bool
@@ -87,17 +87,18 @@ func (u *unit) reset(d Drive) {
 	}
 }
 
-// task is the command in hand.
+// task is the current command.
 type task struct {
 	lun        uint8 `state:"lun"`
 	identified bool  `state:"identified"` // by a message, so the command's own LUN field does not count
 	operation  uint8 `state:"operation"`
 	// The bytes on the medium that have yet to move.
-	offset     int64 `state:"offset"`
-	left       int64 `state:"left"`
+	offset int64 `state:"offset"`
+	left   int64 `state:"left"`
 }
 
-// nexus is a drive at work. Its methods return what the target does next.
+// nexus is a drive together with its current command. Its methods return the
+// target's next transfer.
 type nexus struct {
 	Drive
 	*unit
@@ -219,8 +220,8 @@ func (n nexus) nextChunk(p Phase) transfer {
 	return t
 }
 
-// proceed follows a transfer of data. The medium has each byte that was written
-// before the initiator sees the status.
+// proceed continues a command after a data transfer. All written bytes reach
+// the medium before the initiator sees the status.
 func (n nexus) proceed(t transfer) transfer {
 	switch {
 	case n.operation == opModeSelect6 || n.operation == opModeSelect10:

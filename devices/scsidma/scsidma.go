@@ -39,7 +39,7 @@ type Config struct {
 	Bus *bus.Bus
 	// The interrupts: the count ran out; the page is not valid; it is read-only.
 	Count, Invalid, WriteProtect irq.Line
-	// Resume tells the SCSI chip to try again.
+	// Resume asks the SCSI chip to try again.
 	Resume func()
 }
 
@@ -101,7 +101,8 @@ func (c *Channel) Move(data []byte, toMemory bool) {
 	if c.offset += uint32(len(data)); c.offset == addr.PageSize {
 		c.offset, c.page = 0, c.page&^mapValid
 	}
-	// The count's end stops the channel, so a half-made setting moves nothing.
+	// The channel stops when the count runs out, so that a partly programmed
+	// transfer moves nothing.
 	c.expired, c.running = c.count == 0, c.count != 0
 	c.update()
 }

@@ -1,6 +1,6 @@
-// Package transfer is the transfer board: a VME card of our own design with
-// 1 MiB of memory and one DMA channel. Like any bus master it uses physical
-// addresses, passes the CMMUs by, and so sets no U or M bit.
+// Package transfer is the transfer board: a VME card of our own design with 1
+// MiB of memory and one DMA channel. Like any bus master it uses physical
+// addresses, bypasses the CMMUs, and so sets no U or M bit.
 package transfer
 
 import (

@@ -22,17 +22,17 @@ import (
 
 const guests = "testdata/guests"
 
-// The contestants.
+// The implementations that are compared.
 const (
 	native = iota
 	gxemul
 	interpreter
 	translator
-	contestants
+	implementations
 )
 
 // times are one program's medians in seconds. NaN stands for a missing peer.
-type times [contestants]float64
+type times [implementations]float64
 
 func main() {
 	log.SetFlags(0)
@@ -55,7 +55,7 @@ func bench(aviion string, programs []string, runs int) error {
 	results := map[string]times{}
 	for _, name := range programs {
 		log.Print("running bench-", name)
-		if results[name], err = race(aviion, "bench-"+name, scratch, runs); err != nil {
+		if results[name], err = timeAll(aviion, "bench-"+name, scratch, runs); err != nil {
 			return err
 		}
 	}
@@ -73,8 +73,9 @@ func bench(aviion string, programs []string, runs int) error {
 	return nil
 }
 
-// race takes the contestants in turn, so that a change in the host's speed hits all alike.
-func race(aviion, name, scratch string, runs int) (medians times, err error) {
+// timeAll times the implementations in turn, so that a change in the host's
+// speed affects them all alike.
+func timeAll(aviion, name, scratch string, runs int) (medians times, err error) {
 	expected, err := os.ReadFile(filepath.Join(guests, "expected", name+".txt"))
 	if err != nil {
 		return medians, err
@@ -84,14 +85,14 @@ func race(aviion, name, scratch string, runs int) (medians times, err error) {
 		guests+"/src/"+name+".c", guests+"/rt/rt.c", guests+"/rt/start-host.c").CombinedOutput(); err != nil {
 		log.Printf("cc: %v %s", err, out)
 	}
-	commands := [contestants][]string{
+	commands := [implementations][]string{
 		native:      {compiled},
 		gxemul:      {"gxemul", "-q", "-E", "testm88k", "-C", "88100", guests + "/bare/" + name},
 		interpreter: {aviion, "run", "--engine", "interpreter", guests + "/user/" + name},
 		translator:  {aviion, "run", "--engine", "jit", guests + "/user/" + name},
 	}
 
-	var samples [contestants][]float64
+	var samples [implementations][]float64
 	for range runs {
 		for who, command := range commands {
 			seconds, output, err := measure(command)
@@ -119,7 +120,7 @@ func measure(command []string) (seconds float64, output string, err error) {
 		return 0, "", err
 	}
 	defer terminal.Close()
-	text, _ := io.ReadAll(terminal) // a terminal's end is an error
+	text, _ := io.ReadAll(terminal) // reading a closed terminal always ends in an error
 	err = cmd.Wait()
 	return (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds(), string(text), err
 }

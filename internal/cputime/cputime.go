@@ -1,10 +1,10 @@
-// Package cputime measures work by the processor time that it takes, which a busy
-// host changes less than it does the time on the wall.
+// Package cputime measures CPU time, which varies less on a busy host than
+// wall-clock time does.
 package cputime
 
 import "time"
 
-// Of returns how much the whole process uses during some work.
+// Of returns the CPU time that the whole process uses while work runs.
 func Of(work func()) time.Duration {
 	before := Now()
 	work()

@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// Now returns what the process has used so far.
+// Now returns the CPU time that the process has used so far.
 func Now() time.Duration {
 	var usage syscall.Rusage
 	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage) // it cannot fail

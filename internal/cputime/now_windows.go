@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// Now returns what the process has used so far.
+// Now returns the CPU time that the process has used so far.
 func Now() time.Duration {
 	var created, exited, kernel, user syscall.Filetime
 	self, _ := syscall.GetCurrentProcess()

@@ -75,8 +75,8 @@ func stageCommonFiles(to string) (err error) {
 	for shell, name := range map[string]string{"bash": "aviion.bash", "zsh": "_aviion", "fish": "aviion.fish", "powershell": "aviion.ps1"} {
 		put("completions/" + name)(goCommand(nil, "run", "./cmd/aviion", "completion", shell))
 	}
-	for _, folder := range []string{"docs", "guest/include", "guest/lib"} {
-		err = errors.Join(err, os.CopyFS(filepath.Join(to, folder), os.DirFS(folder)))
+	for _, dir := range []string{"docs", "guest/include", "guest/lib"} {
+		err = errors.Join(err, os.CopyFS(filepath.Join(to, dir), os.DirFS(dir)))
 	}
 	return err
 }

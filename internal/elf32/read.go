@@ -95,12 +95,12 @@ func Slice(data []byte, what string, offset, size uint64) ([]byte, error) {
 // String returns the NUL-terminated string at offset, or "" if there is none.
 // It shares the table's memory, so many long names cost no more than the table.
 func String(table string, offset uint32) string {
-	const longest = 4096
+	const maxLength = 4096
 	if uint64(offset) >= uint64(len(table)) {
 		return ""
 	}
 	table = table[offset:]
-	name, _, _ := strings.Cut(table[:min(len(table), longest)], "\x00")
+	name, _, _ := strings.Cut(table[:min(len(table), maxLength)], "\x00")
 	return name
 }
 

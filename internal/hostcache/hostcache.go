@@ -1,9 +1,9 @@
 // Package hostcache lets an execution engine turn a logical address into a
 // place in RAM with one comparison.
 //
-// A CMMU fills it only with translations that would hit and change nothing,
-// and drops them when that stops being true. So it is invisible: an access
-// that misses here just asks the CMMU.
+// A CMMU fills it only with translations that would hit and change nothing, and
+// drops them when that stops being true. So it is invisible: an access that
+// misses here just goes to the CMMU.
 package hostcache
 
 import (
@@ -26,8 +26,8 @@ type Line struct {
 	Page     *Page
 }
 
-// Hit reports, of an address xor a tag, whether size bytes there may be reached.
-// If so, that value is their offset in the line's page.
+// Hit reports whether an access of size bytes hits. offset is the address XOR
+// the line's tag, which on a hit is the offset in the page.
 func Hit(offset, size uint32) bool { return offset&Mask(size) == 0 }
 
 // Byte returns the memory at an offset that was a Hit. Nothing checks that again.
@@ -39,8 +39,9 @@ func (l *Line) Half(offset uint32) *[2]byte { return (*[2]byte)(unsafe.Pointer(l
 // Word is Byte for four bytes.
 func (l *Line) Word(offset uint32) *[4]byte { return (*[4]byte)(unsafe.Pointer(l.Byte(offset))) }
 
-// Fence lets stores into a line that has no WriteTag, except from the offset Low up
-// to High. Zero is no fence. The engines look at it only after a miss.
+// Fence is a watched range in a page, from offset Low up to High. Stores
+// outside the range may use the line although it has no WriteTag. The zero
+// Fence means none. The engines check it only after a miss.
 type Fence struct{ Low, High uint16 }
 
 // Cache is direct-mapped, and serves one address space of one CMMU.
@@ -53,8 +54,9 @@ type Cache struct {
 	list   []uint32 // every line that may be in use
 }
 
-// Init makes a zero Cache an empty one. Only line 0 could be hit by a tag of zero,
-// so the host need not find memory for the others until they are used.
+// Init makes a zero Cache an empty one. Only line 0 could be hit by a tag of
+// zero, so the host need not allocate memory for the others until they are
+// used.
 func (c *Cache) Init() { c.empty(0) }
 
 // Index returns the number of the line that serves an address.
@@ -90,7 +92,8 @@ func (c *Cache) Fill(page addr.Logical, frame addr.Frame, ram []byte, writable b
 	}
 }
 
-// OutsideFence returns the memory for a store that its line's fence lets by, or nil.
+// OutsideFence returns the memory for a store that is outside its line's fence,
+// or nil.
 func (c *Cache) OutsideFence(a, size uint32) []byte {
 	line, fence := c.Line(a), c.Fences[Index(a)]
 	offset := a ^ line.ReadTag
@@ -133,8 +136,8 @@ func (c *Cache) DropAll() {
 	c.list = c.list[:0]
 }
 
-// Search is what a CMMU shows to generated code, so that it can do as the CMMU's
-// Refill does without returning to Go.
+// Search is the CMMU state that generated code needs to do the work of Refill
+// without returning to Go.
 type Search struct {
 	// Areas are the area pointers by space, or 0 where only the CMMU may search.
 	Areas [2]uint32

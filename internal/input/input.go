@@ -27,8 +27,9 @@ func ReadFile(path string, limit int) ([]byte, error) {
 	return Decompress(path, data, limit)
 }
 
-// ReadMarked is ReadFile for a format that starts with a mark. Of a file without
-// that mark it reads and returns only the start, which is enough to identify it.
+// ReadMarked is like ReadFile, for a format that starts with a magic string,
+// mark. If the file does not start with it, ReadMarked returns only the file's
+// start, which is enough to identify it.
 func ReadMarked(path, mark string, limit int) ([]byte, error) {
 	file, err := Open(path)
 	if err != nil {
@@ -42,7 +43,7 @@ func ReadMarked(path, mark string, limit int) ([]byte, error) {
 	return readAll(path, r, limit)
 }
 
-// ReadStored is ReadFile for bytes that are wanted as they are.
+// ReadStored is like ReadFile, but does not decompress.
 func ReadStored(path string, limit int) ([]byte, error) {
 	file, size, err := openFile(path)
 	if err != nil {
@@ -164,7 +165,7 @@ func newStream(name string, r io.Reader) (*stream, error) {
 }
 
 // peek returns as much of r as identifies a file, and a reader of all of r. An
-// error is put off until that reader comes to it.
+// error is deferred until that reader comes to it.
 func peek(r io.Reader) (head []byte, all io.Reader) {
 	buffered := bufio.NewReaderSize(r, filetype.HeadSize)
 	head, err := buffered.Peek(filetype.HeadSize)

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	maxZstdWindow = 128 << 20 // as much as the zstd command accepts unasked
+	maxZstdWindow = 128 << 20 // the zstd command's default limit
 
 	// padding is what tapes, serial transfers, EPROMs and editors leave after a file.
 	padding = "\x00\x1a\xff\r\n"
@@ -36,7 +36,7 @@ func skipPadding(r *bufio.Reader) error {
 	}
 }
 
-// gzipMembers unpacks one member after another, and passes over padding.
+// gzipMembers unpacks one member after another, and skips padding.
 type gzipMembers struct {
 	source *bufio.Reader
 	member gzip.Reader
@@ -59,8 +59,9 @@ func (g *gzipMembers) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// zstdFrames is a zstd file less its padding, which the decoder would take for
-// damage. It follows the sizes in the headers, and leaves all checks to the decoder.
+// zstdFrames is a zstd file without its padding, which the decoder would report
+// as damage. It follows the sizes in the headers, and leaves all checks to the
+// decoder.
 type zstdFrames struct {
 	source   *bufio.Reader
 	left     int // bytes before the next header

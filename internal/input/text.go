@@ -36,7 +36,7 @@ func NewLines(name string, r io.Reader) *Lines {
 	head, err := buffered.Peek(4)
 	r = buffered
 	switch {
-	case err != nil: // Peek has taken the error for itself
+	case err != nil: // Peek has consumed the error
 		r = io.MultiReader(bytes.NewReader(head), failing{err})
 	case head[0] == 0xfe && head[1] == 0xff, head[0] == 0 && head[1] != 0 && head[2] == 0:
 		r = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Reader(r)
@@ -84,7 +84,8 @@ func (l *Lines) Scan() bool {
 // Bytes returns the line without its ending, valid until the next Scan. Unlike
 // Text it leaves Latin-1 as it is.
 func (l *Lines) Bytes() []byte {
-	// Files that were joined have a mark at each joint, and DOS and XMODEM end a file with Ctrl-Z.
+	// Concatenated files have a byte-order mark at each join, and DOS and XMODEM
+	// end a file with Ctrl-Z.
 	return bytes.TrimRight(bytes.TrimPrefix(l.scanner.Bytes(), []byte("\ufeff")), "\x1a")
 }
 
@@ -171,7 +172,7 @@ func ReadText(path string, limit int) (string, error) {
 }
 
 // Printable returns text from a file or a guest with Go's escapes in place of
-// anything that a terminal would obey.
+// anything that a terminal would interpret.
 func Printable(text string) string {
 	if utf8.ValidString(text) && !strings.ContainsFunc(text, func(r rune) bool { return !strconv.IsPrint(r) }) {
 		return text
@@ -180,8 +181,8 @@ func Printable(text string) string {
 	return quoted[1 : len(quoted)-1]
 }
 
-// AppendJSON appends encoded JSON with an escape for each character past ASCII's
-// printable ones, as encoding/json leaves some that a terminal would obey.
+// AppendJSON appends encoded JSON, escaping every character beyond printable
+// ASCII. encoding/json leaves some unescaped that a terminal would interpret.
 func AppendJSON(b, encoded []byte) []byte {
 	for _, r := range string(encoded) {
 		if r <= '~' {

@@ -41,7 +41,7 @@ type group struct {
 type segment struct {
 	groups     []*group
 	start, end uint64
-	filled     uint64 // the end of what is not only zero-filled
+	filled     uint64 // the end of the part that has contents
 	data       []byte
 }
 

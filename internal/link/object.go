@@ -162,7 +162,8 @@ func WriteObject(units []*Unit) ([]byte, error) {
 			}
 		}
 	}
-	// Each may bring a section of relocations, and there are four others.
+	// Each section may need a relocation section, and there are four other
+	// sections.
 	if limit := elf32.MaxSections/2 - 2; len(sections) > limit {
 		return nil, fmt.Errorf("%v: the object would have more than the limit of %d sections", sections[limit].Place, limit)
 	}

@@ -32,7 +32,7 @@ func fieldOf(number uint32) (Field, bool) {
 	return 0, false
 }
 
-// Relocation is a field that waits for addresses.
+// Relocation is a field that cannot be filled in until addresses are known.
 type Relocation struct {
 	Offset uint32
 	Field  Field
@@ -84,7 +84,7 @@ func (f Field) putDistance(data []byte, distance int64) error {
 	if f == Disp16 {
 		bits = 16
 	}
-	distance = int64(int32(distance)) // addresses wrap round
+	distance = int64(int32(distance)) // addresses wrap around
 	if distance%4 != 0 {
 		return fmt.Errorf("the branch's target is not on a word boundary")
 	}

@@ -62,7 +62,7 @@ type Symbol struct {
 	Place      Place
 }
 
-// Place is where something stands in the input. An object has no lines.
+// Place is a position in the input. An object file has no line numbers.
 type Place struct {
 	File string
 	Line int
@@ -75,19 +75,19 @@ func (p Place) String() string {
 	return fmt.Sprintf("%s:%d", input.Printable(p.File), p.Line)
 }
 
-// Errors collects a line for each of the first maxErrors different faults.
+// Errors collects a line for each of the first maxErrors different errors.
 type Errors struct {
-	list []error
-	seen map[string]bool
-	met  int // with repeats
+	list  []error
+	seen  map[string]bool
+	total int // errors added, counting repeats
 }
 
-// Add notes a fault.
+// Add records an error.
 func (e *Errors) Add(at Place, cause error) {
 	if e.Full() {
 		return
 	}
-	e.met++
+	e.total++
 	line := fmt.Sprintf("%s: %.300s", at, input.Printable(cause.Error()))
 	if e.seen == nil {
 		e.seen = map[string]bool{}
@@ -101,9 +101,9 @@ func (e *Errors) Add(at Place, cause error) {
 }
 
 // Full reports whether it is time to give up.
-func (e *Errors) Full() bool { return len(e.list) >= maxErrors || e.met >= maxRepeats }
+func (e *Errors) Full() bool { return len(e.list) >= maxErrors || e.total >= maxRepeats }
 
-// Err returns the faults, one a line, or nil.
+// Err returns the errors, one on each line, or nil.
 func (e *Errors) Err() error { return errors.Join(e.list...) }
 
 // globals chooses the symbol that each global name stands for. They are in order of first mention.

@@ -43,7 +43,7 @@ type Event struct {
 	Shift, Control bool   `json:",omitzero"`
 }
 
-// band heads some rows of a picture.
+// band is the header of some rows of a picture.
 type band struct{ Width, Height, Top, Rows uint16 }
 
 // Send writes the rows of a picture that differ from the last one, which may be nil.

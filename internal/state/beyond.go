@@ -1,7 +1,7 @@
 package state
 
-// Beyond returns at least the memory that an image adds to an earlier one, in
-// bytes. It is much quicker than Size.
+// Beyond returns an upper bound on the bytes that an image adds to an earlier
+// one. It is much faster than Size.
 func (im *Image) Beyond(earlier *Image) int {
 	size := len(im.tree) + 8*len(im.pages)
 	for i, p := range im.pages {

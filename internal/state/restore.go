@@ -7,7 +7,7 @@ import (
 )
 
 // Restore fills the roots from an image, and then calls their Restored methods
-// in order. After an error the roots are of no use.
+// in order. After an error the roots are unusable.
 func Restore(im *Image, roots []Root) (err error) {
 	defer catch(&err)
 	r := restoring{reader: newReader(im), types: concreteTypes(roots), layouts: map[layout][]field{}}
@@ -68,7 +68,7 @@ func (r *restoring) value(v reflect.Value, depth int) {
 	case kind == reflect.Array || kind == reflect.Slice:
 		r.list(v, depth)
 	case kind == reflect.Map:
-		r.table(v, depth)
+		r.mapValue(v, depth)
 	case kind == reflect.Pointer:
 		r.pointer(v)
 	default:
@@ -115,7 +115,8 @@ func (r *restoring) fields(l layout) []field {
 
 func (r *restoring) list(v reflect.Value, depth int) {
 	if v.Type().Elem().Kind() == reflect.Uint8 {
-		// A root's memory, RAM above all, stays where its users know it to be.
+		// A root's byte slices, above all RAM, are filled in place, because other
+		// parts hold pointers into them.
 		r.resize(v, r.byteCount(), r.current < r.roots)
 		r.bytes(v.Bytes())
 		return
@@ -135,7 +136,7 @@ func (r *restoring) resize(v reflect.Value, n int, reuse bool) {
 	}
 }
 
-func (r *restoring) table(v reflect.Value, depth int) {
+func (r *restoring) mapValue(v reflect.Value, depth int) {
 	n := r.length(r.tagged(tagMap))
 	r.allocate(n, v.Type().Key().Size()+v.Type().Elem().Size())
 	v.Set(reflect.MakeMap(v.Type()))

@@ -86,7 +86,8 @@ func (s *saver) claim(v reflect.Value, elements int) {
 	}
 }
 
-// checkOverlaps refuses sharing that a restore would undo.
+// checkOverlaps rejects values that share memory, because a restore would
+// separate them.
 func (s *saver) checkOverlaps() {
 	slices.SortFunc(s.extents, func(a, b extent) int { return cmp.Compare(a.start, b.start) })
 	for i := 1; i < len(s.extents); i++ {
@@ -123,7 +124,7 @@ func (s *saver) value(v reflect.Value) {
 		s.claim(v, v.Len())
 		s.list(v)
 	case kind == reflect.Map:
-		s.table(open(v))
+		s.mapValue(open(v))
 	case kind == reflect.Pointer:
 		s.tagged(tagPointer, uint64(s.id(v)))
 	default:
@@ -171,7 +172,7 @@ func (s *saver) list(v reflect.Value) {
 	s.bytes(v.Bytes())
 }
 
-func (s *saver) table(m reflect.Value) {
+func (s *saver) mapValue(m reflect.Value) {
 	keys := m.MapKeys()
 	slices.SortFunc(keys, compareKeys)
 	s.tagged(tagMap, uint64(len(keys)))

@@ -100,7 +100,8 @@ func concreteTypes(roots []Root) map[string]reflect.Type {
 
 func isTime(t reflect.Type) bool { return t == reflect.TypeFor[time.Time]() }
 
-// open lifts the ban on using an addressable value that came from an unexported field.
+// open allows access to an addressable reflect.Value that came from an
+// unexported field.
 func open(v reflect.Value) reflect.Value {
 	if v.CanSet() {
 		return v

@@ -81,7 +81,7 @@ func (r *reader) take(n uint64) []byte {
 	return taken
 }
 
-// length checks a count of things that take a byte each at least.
+// length validates a count of items, each of which takes at least one byte.
 func (r *reader) length(n uint64) int {
 	check(n <= uint64(len(r.tree)))
 	return int(n)

@@ -1,5 +1,5 @@
-// Package testdisk makes a disk that the AViiON's firmware can boot, with our own
-// test kernel on it. kernel.s tells what that does.
+// Package testdisk makes a disk that the AViiON's firmware can boot, with our
+// own test kernel on it. kernel.s says what that does.
 package testdisk
 
 import (

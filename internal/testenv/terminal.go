@@ -12,7 +12,7 @@ import (
 	"golang.org/x/term"
 )
 
-// Terminal is a person at a pseudo-terminal of 24 rows and 80 columns.
+// Terminal simulates a user at a pseudo-terminal of 24 rows and 80 columns.
 type Terminal struct {
 	// TTY is the side that a program uses.
 	TTY *os.File

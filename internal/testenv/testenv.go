@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Root returns the folder that holds go.mod.
+// Root returns the directory that holds go.mod.
 func Root(t testing.TB) string {
 	t.Helper()
 	dir, err := os.Getwd()

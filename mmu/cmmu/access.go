@@ -18,13 +18,13 @@ func (c *CMMU) Translate(r Request) Translation {
 	if t.Fault != event.NoFault {
 		c.fault(r, t.Fault, t.Physical)
 	} else if !stale {
-		c.openDirectPath(r, t)
+		c.fillHostCache(r, t)
 	}
 	return t
 }
 
 func (c *CMMU) translate(r Request) Translation {
-	if t, found := c.lookUp(r, nil); found {
+	if t, found := c.lookUpCached(r, nil); found {
 		return t
 	}
 	c.stats.Searches++
@@ -64,9 +64,10 @@ func (c *CMMU) fault(r Request, code event.FaultCode, at addr.Physical) {
 	}
 }
 
-// openDirectPath lets the engines repeat an access without asking, if asking
-// would change nothing and nobody needs to see it.
-func (c *CMMU) openDirectPath(r Request, t Translation) {
+// fillHostCache enters a page in the host cache, so that the engines can repeat
+// the access without calling the CMMU. It does so only if such a call would
+// have no side effects and nothing is watching the access.
+func (c *CMMU) fillHostCache(r Request, t Translation) {
 	watched := c.Watches(r.Address)
 	if c.host == nil || !c.bus.InRAM(t.Physical, 1) || watched && c.watched[r.Address.Page()].all > 0 {
 		return
@@ -83,7 +84,8 @@ func (c *CMMU) openDirectPath(r Request, t Translation) {
 	}
 }
 
-// Load reads what Translate allowed. A bus error goes to the PFSR and PFAR.
+// Load reads from an address that Translate returned. A bus error is recorded
+// in the PFSR and PFAR.
 func (c *CMMU) Load(r Request, t Translation, size bus.Size) (value uint32, ok bool) {
 	at := t.Physical
 	switch {
@@ -91,9 +93,9 @@ func (c *CMMU) Load(r Request, t Translation, size bus.Size) (value uint32, ok b
 		value, at, ok = c.cachedLoad(t, size)
 	case c.unit == event.CodeUnit && c.bus.InRAM(at, uint32(size)):
 		if c.snooper != nil && c.snooper.Snoops() && t.Flags&Global != 0 {
-			c.snooper.yield(at, uint32(size), false)
+			c.snooper.snoopLines(at, uint32(size), false)
 		}
-		value, ok = c.bus.PeekMemory(at, size) // a fetch trips no watchpoint
+		value, ok = c.bus.PeekMemory(at, size) // a fetch triggers no watchpoint
 	default:
 		value, ok = c.bus.Load(event.ByCPU, at, size)
 	}
@@ -103,7 +105,8 @@ func (c *CMMU) Load(r Request, t Translation, size bus.Size) (value uint32, ok b
 	return value, ok
 }
 
-// Store writes what Translate allowed. A bus error goes to the PFSR and PFAR.
+// Store writes to an address that Translate returned. A bus error is recorded
+// in the PFSR and PFAR.
 func (c *CMMU) Store(r Request, t Translation, size bus.Size, value uint32) (ok bool) {
 	at := t.Physical
 	if c.caching {

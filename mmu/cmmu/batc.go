@@ -35,14 +35,14 @@ func (b Block) maps(a addr.Logical, space addr.Space) bool {
 	return b&tag == Block(a)&^(BlockSize-1)|Block(space)<<5|1
 }
 
-// page returns what b makes of a's page.
+// page returns the descriptor that b gives for a's page.
 func (b Block) page(a addr.Logical) Descriptor {
 	return b.Descriptor() | Descriptor(a.Page()%BlockSize)
 }
 
 type batc struct {
 	entries [loadableBlocks]Block `state:"entries"`
-	// inUse has a bit for each space that has a valid entry, to spare a scan.
+	// inUse has a bit for each space that has a valid entry, to avoid a scan.
 	inUse uint8 `state:"inUse"`
 }
 
@@ -79,7 +79,7 @@ func (t *batc) find(a addr.Logical, space addr.Space, translating bool) (slot in
 	return 0, 0, false
 }
 
-// BATC returns the eight loadable entries and then the two hard-wired ones.
+// BATC returns the eight loadable entries, followed by the two hard-wired ones.
 func (c *CMMU) BATC() []Block {
 	return append(append([]Block(nil), c.batc.entries[:]...), hardWiredLow, hardWiredHigh)
 }

@@ -63,7 +63,8 @@ func (s *set) setState(way int, state LineState) {
 
 func (s *set) disabled(way int) bool { return s.status>>(20+way)&1 != 0 }
 
-// newer returns the LRU bit that is set while way high was used after way low.
+// newer returns the LRU bit that is set if way high was used more recently than
+// way low.
 func newer(high, low int) uint32 { return 1 << (24 + high*(high-1)/2 + low) }
 
 func (s *set) use(way int) {

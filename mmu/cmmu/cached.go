@@ -6,11 +6,12 @@ import (
 	"aviion/event"
 )
 
-// UseCache puts the data CMMU's cache in the processor's way. Until then only the
-// diagnostic ports reach it, and memory is always coherent. The code CMMU's own
-// cache stays out of use; its fetches come from memory, and are snooped.
+// UseCache turns on emulation of the data CMMU's cache. Until then only the
+// diagnostic ports reach the cache, and memory is always coherent. The code
+// CMMU's own cache is not emulated: its fetches come from memory, and the data
+// cache snoops them.
 //
-// Both CMMUs close the engines' direct paths, so every access is a slow one.
+// Both CMMUs stop using the host caches, so every access takes the slow path.
 func (c *CMMU) UseCache(code *CMMU) {
 	c.caching, code.snooper = true, c
 	c.bus.SetCache(snooping{c})
@@ -23,11 +24,12 @@ func (c *CMMU) UseCache(code *CMMU) {
 // Caching reports whether UseCache was called.
 func (c *CMMU) Caching() bool { return c.caching }
 
-// Snoops reports whether the SCTR has the cache watch other masters.
+// Snoops reports whether the SCTR enables snooping of other bus masters.
 func (c *CMMU) Snoops() bool { return c.sctr&SnoopEnable != 0 }
 
-// cachedLine returns the line for an access, which it fills on a miss. The set
-// is nil if the access must go to memory. After a bus error, at is where it was.
+// cachedLine returns the line for an access, and fills it on a miss. The line's
+// set is nil if the access must go to memory. After a bus error, at is the
+// address that failed.
 func (c *CMMU) cachedLine(t Translation) (l line, hit bool, at addr.Physical, ok bool) {
 	s, start := c.cache.set(t.Physical), t.Physical&^(LineSize-1)
 	way, hit := s.find(t.Physical)
@@ -89,7 +91,7 @@ func (c *CMMU) cachedStore(t Translation, size bus.Size, value uint32) (at addr.
 	switch {
 	case t.Flags&WriteThrough != 0:
 	case !hit || t.Flags&Global != 0 && l.state(l.way) == SharedClean:
-		// The first write goes to memory too, which makes the line this cache's own.
+		// The first write goes to memory too, which makes the line exclusive.
 		l.setState(l.way, ExclusiveClean)
 	default:
 		l.setState(l.way, ExclusiveModified)
@@ -114,8 +116,9 @@ func (c *CMMU) copyBack(l line) bool {
 	return true
 }
 
-// yield gives up the lines that another master is about to use.
-func (c *CMMU) yield(a addr.Physical, n uint32, write bool) {
+// snoopLines copies back the lines that another master is about to access. It
+// invalidates them for a write, and marks them shared for a read.
+func (c *CMMU) snoopLines(a addr.Physical, n uint32, write bool) {
 	for l := range c.cache.lines(a, uint64(n)) {
 		if c.copyBack(l); write {
 			l.setState(l.way, Invalid)
@@ -125,14 +128,14 @@ func (c *CMMU) yield(a addr.Physical, n uint32, write bool) {
 	}
 }
 
-// snooping is the face that the cache shows to the bus.
+// snooping implements bus.Cache.
 type snooping struct{ *CMMU }
 
-// Snoop takes all DMA for global. Go code stands for software on the processor, so
-// it is always coherent; a table search reads past the cache.
+// Snoop treats all DMA as global. Go code stands for software on the processor,
+// so it is always coherent. A table search bypasses the cache.
 func (s snooping) Snoop(by event.Master, a addr.Physical, n uint32, write bool) {
 	if by == event.ByKernel || by == event.ByDebugger || s.Snoops() && (by == event.ByDMA || write) {
-		s.yield(a, n, write)
+		s.snoopLines(a, n, write)
 	}
 }
 

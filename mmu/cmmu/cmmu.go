@@ -28,15 +28,15 @@ type CMMU struct {
 	bus     *bus.Bus               `state:"-"`
 	events  *event.Stream          `state:"-"`
 	window  *bus.Window            `state:"-"`
-	host    []hostcache.Cache      `state:"-"` // by space; nil until an engine brings them
+	host    []hostcache.Cache      `state:"-"` // by space; nil until UseHostCaches
 	caching bool                   `state:"-"`
 	snooper *CMMU                  `state:"-"` // the data cache that watches these fetches
 	stale   staleWatch             `state:"-"`
 	watched map[addr.Logical]watch `state:"-"`
 }
 
-// Stats counts a CMMU's work. PATC hits are not counted, as the engines find most
-// of them without asking.
+// Stats counts a CMMU's work. PATC hits are not counted, as the engines serve
+// most of them from the host cache.
 type Stats struct {
 	Searches  uint64 `state:"Searches"`
 	Evictions uint64 `state:"Evictions"`
@@ -75,8 +75,8 @@ func (c *CMMU) Base() addr.Physical { return Base(c.id) }
 // Stats returns the counts since power-on.
 func (c *CMMU) Stats() Stats { return c.stats }
 
-// UseHostCaches gives the CMMU the execution engines' direct paths to keep, one
-// for each space.
+// UseHostCaches gives the CMMU the execution engines' host caches to maintain,
+// one for each space.
 func (c *CMMU) UseHostCaches(caches *[2]hostcache.Cache) {
 	c.host = caches[:]
 	for i := range c.host {

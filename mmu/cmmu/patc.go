@@ -27,8 +27,8 @@ type patc struct {
 	entries [PATCSize]Entry `state:"entries"`
 	oldest  int             `state:"oldest"`
 
-	// inUse counts the valid entries by their page number's low bits, which
-	// spares most misses a scan. A watched page adds watchMark.
+	// inUse counts the valid entries by their page number's low bits, so that
+	// most misses need no scan. A watched page adds watchMark.
 	inUse [hostcache.Lines]uint8 `state:"-"`
 }
 
@@ -64,8 +64,8 @@ func (t *patc) find(page addr.Logical, space addr.Space) (slot int, ok bool) {
 // PATC returns the entries, and the slot that the next miss will take.
 func (c *CMMU) PATC() (entries [PATCSize]Entry, next int) { return c.patc.entries, c.patc.oldest }
 
-// take returns the slot for a new entry, free or not.
-func (t *patc) take() int {
+// nextSlot returns the slot for a new entry, whether or not it is free.
+func (t *patc) nextSlot() int {
 	slot := t.oldest
 	if t.oldest++; t.oldest == PATCSize {
 		t.oldest = 0
@@ -89,7 +89,7 @@ func (c *CMMU) fill(e Entry) {
 	if again {
 		c.drop(slot)
 	} else {
-		slot = c.patc.take()
+		slot = c.patc.nextSlot()
 	}
 	old := c.patc.entries[slot]
 	evicted := c.load(slot, e)
@@ -135,7 +135,7 @@ func (c *CMMU) flush(space addr.Space, scope event.Scope, a addr.Logical) {
 	}
 }
 
-// scopeMask returns the address bits that all within one scope share.
+// scopeMask returns the address bits that all addresses in one scope share.
 func scopeMask(scope event.Scope) uint32 {
 	return ^[...]uint32{LineSize - 1, addr.PageSize - 1, SegmentSize - 1, 1<<32 - 1}[scope]
 }

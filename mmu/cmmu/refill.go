@@ -9,10 +9,10 @@ import (
 	"aviion/internal/hostcache"
 )
 
-// Refill is the engines' short way round a miss in the host cache, for programs
-// that outgrow the PATC. It makes the commonest table search, of a page that is
-// marked already, exactly as Translate would. It reports whether the host cache
-// now has the page; if not, the access must go to Translate.
+// Refill is the engines' fast path for a host cache miss, for programs that
+// outgrow the PATC. It handles the commonest table search, in which U and M
+// need not be set, exactly as Translate would. It reports whether the host
+// cache now has the page. If not, the access must go to Translate.
 func (c *CMMU) Refill(r Request) bool {
 	page, area := r.Address.Page(), c.areaPointer[r.Space]
 	if c.host == nil || area&Valid == 0 || page >= hardWiredLow.Logical() || c.events.Wants(event.KindFill) || c.Watches(page) {
@@ -27,30 +27,30 @@ func (c *CMMU) Refill(r Request) bool {
 		return false
 	}
 
-	needed, refused := Valid|Used, Descriptor(0)
+	needed, forbidden := Valid|Used, Descriptor(0)
 	if r.Write {
-		needed, refused = needed|Modified, WriteProtect
+		needed, forbidden = needed|Modified, WriteProtect
 	}
 	if r.Space == addr.User {
-		refused |= SupervisorOnly
+		forbidden |= SupervisorOnly
 	}
 	segment := c.plainDescriptor(SegmentSlot(area.Address(), page))
 	if segment&Valid == 0 {
 		return false
 	}
 	entry := gather(area, segment, c.plainDescriptor(PageSlot(segment.Address(), page)))
-	if entry&(needed|refused) != needed || !c.bus.Plain(entry.Address()) {
+	if entry&(needed|forbidden) != needed || !c.bus.Plain(entry.Address()) {
 		return false
 	}
 
 	c.stats.Searches++
-	c.load(c.patc.take(), Entry{page, r.Space, entry})
+	c.load(c.patc.nextSlot(), Entry{page, r.Space, entry})
 	c.host[r.Space].Fill(page, entry.Address().Frame(), c.bus.RAM(), entry&(Modified|WriteProtect) == Modified)
 	return true
 }
 
-// Offer tells generated code where it may do as Refill does. That holds until Go
-// code next changes anything.
+// Offer fills in s, which lets generated code do the work of Refill itself. s
+// is valid until Go code next changes the machine.
 func (c *CMMU) Offer(s *hostcache.Search) {
 	if guards := c.bus.RAMGuards(); s.Entries == nil {
 		*s = hostcache.Search{

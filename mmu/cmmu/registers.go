@@ -41,7 +41,7 @@ const (
 	CopyBackAndInvalidate = 0x1c
 )
 
-// SnoopEnable is the SCTR's bit that has the cache watch other masters.
+// SnoopEnable is the SCTR bit that enables snooping of other bus masters.
 const SnoopEnable = 1 << 14
 
 // FaultIn returns the code in a value of the PFSR.
@@ -56,7 +56,7 @@ const (
 	sctrBits    = 0xe000
 )
 
-// registers is the face that a CMMU shows to the bus. An offset with no
+// registers is a CMMU's register page, as a bus.Device. An offset with no
 // register reads as 0 and ignores writes.
 type registers struct{ *CMMU }
 
@@ -148,7 +148,7 @@ func (c *CMMU) setBlock(slot uint32, entry Block) {
 	}
 }
 
-// command runs the SCR. Every command is complete at once.
+// command executes the command in the SCR. Every command completes at once.
 func (c *CMMU) command() {
 	space, scope := addr.Space(c.scr>>2&1), event.Scope(c.scr&3)
 	switch c.scr >> 4 {

@@ -6,12 +6,13 @@ import (
 	"aviion/event"
 )
 
-// Translation is a CMMU's verdict on an access.
+// Translation is the result of translating an access.
 type Translation struct {
 	// Physical is where the access goes. After a fault it is what the PFAR is
-	// given: the descriptor that refused, or the address that did not answer.
+	// given: the address of the descriptor that caused the fault, or of the bus
+	// error.
 	Physical addr.Physical
-	// Flags are gathered from every level that had a say.
+	// Flags are combined from every level of the translation.
 	Flags Descriptor
 	Via   event.Via
 	Fault event.FaultCode
@@ -34,9 +35,9 @@ func (s *steps) note(step event.Step) {
 	}
 }
 
-// lookUp asks the area pointer, the BATC and the PATC. It reports false when
-// the tables must be searched.
-func (c *CMMU) lookUp(r Request, s *steps) (Translation, bool) {
+// lookUpCached checks the area pointer, the BATC and the PATC. It reports false
+// when the tables must be searched.
+func (c *CMMU) lookUpCached(r Request, s *steps) (Translation, bool) {
 	area := c.areaPointer[r.Space]
 	if s != nil {
 		c.noteAreaPointer(r.Space, s)
@@ -48,10 +49,10 @@ func (c *CMMU) lookUp(r Request, s *steps) (Translation, bool) {
 		s.note(event.Step{Stage: event.StageBATC, Found: hit, Slot: slot, Value: uint32(block)})
 	}
 	if hit {
-		return verdict(r, block.page(r.Address), event.ViaBATC), true
+		return translationOf(r, block.page(r.Address), event.ViaBATC), true
 	}
 	if !translating {
-		return verdict(r, Descriptor(r.Address.Page())|area&caching|Valid, event.ViaIdentity), true
+		return translationOf(r, Descriptor(r.Address.Page())|area&caching|Valid, event.ViaIdentity), true
 	}
 
 	slot, hit = c.patc.find(r.Address.Page(), r.Space)
@@ -63,14 +64,14 @@ func (c *CMMU) lookUp(r Request, s *steps) (Translation, bool) {
 	s.note(event.Step{Stage: event.StagePATC, Found: true, Slot: slot, Value: uint32(entry)})
 	// The first write to a clean page goes back to the tables to set M.
 	firstWrite := r.Write && entry&(Modified|WriteProtect) == 0
-	return verdict(r, entry, event.ViaPATC), !firstWrite
+	return translationOf(r, entry, event.ViaPATC), !firstWrite
 }
 
 func (c *CMMU) noteAreaPointer(space addr.Space, s *steps) {
 	s.note(event.Step{Stage: event.StageAreaPointer, Found: true, Address: c.Base() + AreaPointer(space), Value: uint32(c.areaPointer[space])})
 }
 
-func verdict(r Request, page Descriptor, via event.Via) Translation {
+func translationOf(r Request, page Descriptor, via event.Via) Translation {
 	t := Translation{Physical: page.Address() + addr.Physical(r.Address.Offset()), Flags: page &^ addressBits, Via: via}
 	if r.Write && page&WriteProtect != 0 {
 		t.Fault = event.WriteViolation
@@ -95,7 +96,7 @@ func (c *CMMU) search(r Request, s *steps) (t Translation, page Descriptor, at a
 	if fault != event.NoFault {
 		return Translation{Physical: at, Via: event.ViaSearch, Fault: fault}, page, at
 	}
-	return verdict(r, gather(area, segment, page), event.ViaSearch), page, at
+	return translationOf(r, gather(area, segment, page), event.ViaSearch), page, at
 }
 
 // gather returns a page's frame with the flags of all three levels.
@@ -134,18 +135,18 @@ type Walk struct {
 	Steps []event.Step
 }
 
-// Lookup tells how an access would be translated now. It changes nothing.
+// Lookup returns how an access would be translated now, without side effects.
 func (c *CMMU) Lookup(r Request) Walk {
 	var s steps
-	t, found := c.lookUp(r, &s)
+	t, found := c.lookUpCached(r, &s)
 	if !found {
 		t, _, _ = c.search(r, &s)
 	}
 	return Walk{t, s}
 }
 
-// LookupTables tells what the tables alone say of an access, whatever the BATC
-// and PATC hold. It changes nothing.
+// LookupTables returns how the tables alone would translate an access, ignoring
+// the BATC and PATC. It has no side effects.
 func (c *CMMU) LookupTables(r Request) Walk {
 	var s steps
 	c.noteAreaPointer(r.Space, &s)

@@ -6,17 +6,17 @@ import (
 	"aviion/event"
 )
 
-// staleWatch finds uses of PATC entries that disagree with the tables, at little cost:
-// a direct path opens only for an entry that agrees, and closes at any write to the
-// tables that it agreed with.
+// staleWatch cheaply detects uses of PATC entries that disagree with the
+// tables. A page enters the host cache only if its entry agrees with them, and
+// the host cache is dropped at any write to those tables.
 type staleWatch struct {
 	report func(Request)
-	guard  bus.Guard // what a table's frame has, once an entry is known to agree with it
+	guard  bus.Guard // the guard on a table's frame, once an entry is known to agree with it
 	steps  steps
 }
 
-// OnStale has report called at each access that uses a stale PATC entry. It changes
-// nothing that a guest can see.
+// OnStale arranges for report to be called at each access that uses a stale
+// PATC entry. A guest sees no difference.
 func (c *CMMU) OnStale(report func(Request)) {
 	if c.stale.report == nil {
 		c.bus.BeforeWrite(bus.Table, func(a addr.Physical, _ uint32) {
@@ -28,9 +28,10 @@ func (c *CMMU) OnStale(report func(Request)) {
 	c.stale.report, c.stale.guard = report, bus.Table
 }
 
-// Stale reports whether an entry disagrees with the tables, and gives the entry that
-// they describe, or 0 if a search would fault. It changes nothing. U or M that only
-// the tables have is no disagreement, as another CMMU may have set them.
+// Stale reports whether an entry disagrees with the tables, and gives the entry
+// that they describe, or 0 if a search would fault. It changes nothing. A U or
+// M bit that is set only in the tables does not count, because another CMMU may
+// have set it.
 func (c *CMMU) Stale(e Entry) (tables Descriptor, stale bool) {
 	c.stale.steps = c.stale.steps[:0]
 	if t, _, _ := c.search(Request{Address: e.Page, Space: e.Space}, &c.stale.steps); t.Fault == event.NoFault {
@@ -40,7 +41,9 @@ func (c *CMMU) Stale(e Entry) (tables Descriptor, stale bool) {
 	return tables, translating && tables&^((Used|Modified)&^e.Descriptor) != e.Descriptor
 }
 
-// usesStale follows a translation.
+// usesStale is called after a translation. If that used a stale PATC entry, it
+// reports the access and returns true. Otherwise it guards the tables that map
+// the page.
 func (c *CMMU) usesStale(r Request, t Translation) bool {
 	if t.Via != event.ViaPATC && (t.Via != event.ViaSearch || t.Fault != event.NoFault) {
 		return false

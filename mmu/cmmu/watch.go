@@ -7,13 +7,13 @@ import (
 	"aviion/internal/hostcache"
 )
 
-// watch holds the reasons to hear of a page's accesses.
+// watch holds the watchpoints on one page.
 type watch struct {
 	all    int
 	stores []hostcache.Fence
 }
 
-// fence returns the least that encloses all the watched stores.
+// fence returns the smallest range that encloses all the watched stores.
 func (w watch) fence() hostcache.Fence {
 	whole := w.stores[0]
 	for _, f := range w.stores {
@@ -22,8 +22,8 @@ func (w watch) fence() hostcache.Fence {
 	return whole
 }
 
-// Watch closes the direct path to a logical page, in both spaces, until as
-// many calls of Unwatch. The processor then reports each data access to it as
+// Watch keeps a logical page out of the host cache, in both spaces, until a
+// matching Unwatch. The processor then reports each data access to the page as
 // an event.WatchedAccess.
 func (c *CMMU) Watch(page addr.Logical) { c.changeWatch(page, func(w *watch) { w.all++ }) }
 
@@ -32,10 +32,12 @@ func (c *CMMU) Unwatch(page addr.Logical) {
 	c.changeWatch(page, func(w *watch) { w.all = max(w.all-1, 0) })
 }
 
-// WatchStores is a Watch of the stores to n bytes, or to those of them that are in a's
-// page. The page's other accesses stay fast, and so may be missed.
+// WatchStores is like Watch, but only for stores to the n bytes at a, clipped
+// to a's page. Other accesses to the page stay fast, and so may not be
+// reported.
 func (c *CMMU) WatchStores(a addr.Logical, n uint32) (unwatch func()) {
-	// In words, so that generated code need look only at where a store starts.
+	// The range is rounded to words, so that generated code need check only where
+	// a store starts.
 	end := a.Offset() + min(max(n, 1), addr.PageSize-a.Offset())
 	fence := hostcache.Fence{Low: uint16(a.Offset() &^ 3), High: uint16((end + 3) &^ 3)}
 	c.changeWatch(a, func(w *watch) { w.stores = append(w.stores, fence) })
@@ -58,7 +60,8 @@ func (c *CMMU) changeWatch(a addr.Logical, change func(*watch)) {
 		c.watched[page] = w
 		*c.patc.count(page) |= watchMark
 	}
-	// The line goes even if it has been evicted, as generated code leaves its fence.
+	// Drop the line even if the page has been evicted, because generated code
+	// leaves the fence behind.
 	for i := range c.host {
 		c.host[i].DropLine(page)
 	}
