@@ -101,7 +101,8 @@ func TestRte(t *testing.T) {
 			name := fmt.Sprintf("SNIP %#x, SFIP %#x", c.snip, c.sfip)
 			equal(t, name, x.R[2], c.ran)
 			equal(t, name+": mode", x.PSR, user)
-			if equal(t, name+": faults", v == InstructionAccess, c.fault != 0); c.fault != 0 {
+			equal(t, name+": faults", v == InstructionAccess, c.fault != 0)
+			if c.fault != 0 {
 				equal(t, name+": SXIP", x.SXIP, c.fault)
 			}
 		}

@@ -259,7 +259,8 @@ func runGXemul(t *testing.T, gxemul string, program []byte, count int) (lines []
 	defer func() { stop(); _ = cmd.Wait(); terminal.Close() }()
 
 	for scanner := bufio.NewScanner(terminal); len(lines) < count && scanner.Scan(); {
-		if lines = append(lines, scanner.Text()); strings.Trim(scanner.Text(), "abcdefghijklmnop ") != "" {
+		lines = append(lines, scanner.Text())
+		if strings.Trim(scanner.Text(), "abcdefghijklmnop ") != "" {
 			t.Fatalf("GXemul says: %s", scanner.Text())
 		}
 	}

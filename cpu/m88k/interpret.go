@@ -19,7 +19,8 @@ func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 		if code == nil || c.flow.handOver && code.at(c.nip).entry {
 			break
 		}
-		if left = c.runPage(code, left); left == 0 || c.PC().Page() != from {
+		left = c.runPage(code, left)
+		if left == 0 || c.PC().Page() != from {
 			continue
 		}
 		if kind := code.at(c.nip).kind; kind >= opLd && kind <= opStH {

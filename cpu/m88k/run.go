@@ -126,7 +126,8 @@ func (c *CPU) fetch() (word uint32, at addr.Physical, via event.Via, ok bool) {
 	if t.Fault != event.NoFault {
 		return 0, 0, 0, false
 	}
-	if c.report.page, c.report.via = page, t.Via; t.Via == event.ViaSearch {
+	c.report.page, c.report.via = page, t.Via
+	if t.Via == event.ViaSearch {
 		c.report.via = event.ViaPATC
 	}
 	c.markBreakpoints(t.Physical)
@@ -179,11 +180,13 @@ func (c *CPU) branch(in isa.Instruction) {
 		target = addr.Logical(c.r[in.S2()] &^ 3)
 	}
 	if in.Op == isa.Bsr || in.Op == isa.Jsr {
-		if c.r[1] = c.nip + 4; in.Is(isa.Delayed) {
+		c.r[1] = c.nip + 4
+		if in.Is(isa.Delayed) {
 			c.r[1] += 4
 		}
 	}
-	switch c.retire(); {
+	c.retire()
+	switch {
 	case !c.isTaken(in):
 	case in.Is(isa.Delayed):
 		c.fip = uint32(target)

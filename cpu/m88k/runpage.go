@@ -62,7 +62,8 @@ func (c *CPU) runPage(code *page, left int) int {
 	// The budget runs out at the host address end. Each jump adjusts end, so that
 	// instructions need not be counted.
 	end := o.hostAddr() + int64(left)*opSize
-	if f.from, f.landed, f.slot = f.hostAddrOf(c.xip), o.hostAddr(), 0; c.squashed {
+	f.from, f.landed, f.slot = f.hostAddrOf(c.xip), o.hostAddr(), 0
+	if c.squashed {
 		f.from++
 	}
 	var to int64
@@ -72,7 +73,8 @@ run:
 		kind := o.kind
 		if kind == opAddu {
 			r[o.d] = r[o.s1] + r[o.s2] + o.constant | o.extra
-			if o = o.plus(opSize); o.hostAddr() >= end {
+			o = o.plus(opSize)
+			if o.hostAddr() >= end {
 				break
 			}
 			kind = o.kind
@@ -82,7 +84,8 @@ run:
 			a := o.address(r)
 			line := f.data.Line(a)
 			if kind < opSt {
-				switch a ^= line.ReadTag; {
+				a ^= line.ReadTag
+				switch {
 				case kind == opLd && hostcache.Hit(a, 4):
 					r[o.d] = be.Uint32(line.Word(a)[:])
 				case kind == opLdBU && hostcache.Hit(a, 1):
@@ -100,7 +103,8 @@ run:
 				}
 				continue
 			}
-			switch a ^= line.WriteTag; {
+			a ^= line.WriteTag
+			switch {
 			case kind == opSt && hostcache.Hit(a, 4):
 				be.PutUint32(line.Word(a)[:], r[o.d])
 			case kind == opStB && hostcache.Hit(a, 1):
@@ -135,11 +139,13 @@ run:
 				switch extra := o.extra; {
 				case kind == opCarry:
 					carry := extra & subtracts
-					if b ^= -carry; isa.Variant(extra)&isa.CarryIn != 0 {
+					b ^= -carry
+					if isa.Variant(extra)&isa.CarryIn != 0 {
 						carry = c.psr.carry()
 					}
 					sum := uint64(a) + uint64(b) + uint64(carry)
-					if a = uint32(sum); isa.Variant(extra)&isa.CarryOut != 0 {
+					a = uint32(sum)
+					if isa.Variant(extra)&isa.CarryOut != 0 {
 						c.psr = c.psr.withCarry(uint32(sum >> 32))
 					}
 				case c.psr&SFD1 != 0:
@@ -158,7 +164,8 @@ run:
 					a += b * o.extra
 				case opAdd, opSub:
 					exact := int64(int32(a)) + int64(int32(b))*(1-2*int64(kind-opAdd))
-					if a = uint32(exact); int64(int32(a)) != exact {
+					a = uint32(exact)
+					if int64(int32(a)) != exact {
 						break run
 					}
 				case opAndC:
@@ -195,12 +202,14 @@ run:
 
 		if kind == opCmp {
 			r[o.d] = compare(r[o.s1], r[o.s2]+o.constant)
-			if kind = o.plus(opSize).kind; kind-opIfClear > opIfSet-opIfClear || o.hostAddr()+opSize >= end {
+			kind = o.plus(opSize).kind
+			if kind-opIfClear > opIfSet-opIfClear || o.hostAddr()+opSize >= end {
 				continue
 			}
 			o = o.plus(opSize)
 		}
-		switch to = o.hostAddr() + int64(int32(o.constant)); {
+		to = o.hostAddr() + int64(int32(o.constant))
+		switch {
 		case kind == opIfSet:
 			if r[o.s1]&o.extra == 0 {
 				continue
@@ -259,7 +268,8 @@ jump: // o follows the last op that ran
 	if uint64(to-f.first) >= pageWords*uint64(opSize) {
 		return c.leavePage(to, end)
 	}
-	if o = o.plus(to - o.hostAddr()); o.entry && f.handOver {
+	o = o.plus(to - o.hostAddr())
+	if o.entry && f.handOver {
 		return c.leavePage(to, end)
 	}
 	goto run

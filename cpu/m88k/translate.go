@@ -34,10 +34,13 @@ func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
 		// After a device access, try to enter translated code even if there is no
 		// entry point here, because repeated attempts create one.
 		exitedForAccess := c.exitedForAccess
-		if c.exitedForAccess = false; c.flow.handOver && c.fip == c.nip+4 && (exitedForAccess || c.atEntry()) {
+		c.exitedForAccess = false
+		if c.flow.handOver && c.fip == c.nip+4 && (exitedForAccess || c.atEntry()) {
 			ran, x := c.runNative(n - done)
-			if done += ran; x != nil {
-				if c.exitedForAccess = x.Retry != 0; c.exitedForAccess {
+			done += ran
+			if x != nil {
+				c.exitedForAccess = x.Retry != 0
+				if c.exitedForAccess {
 					access = x.Instruction
 				}
 				break
@@ -56,7 +59,8 @@ func (c *CPU) runMixed(n int) (done int, access isa.Instruction) {
 		}
 		var ran int
 		ran, access = c.interpret(min(n-done, max(c.untilSample, 1)))
-		if done, c.untilSample = done+ran, c.untilSample-ran; ran == 0 {
+		done, c.untilSample = done+ran, c.untilSample-ran
+		if ran == 0 {
 			break
 		}
 	}
@@ -90,7 +94,8 @@ func (c *CPU) runNative(n int) (done int, x *native.Exit) {
 	if x.Compared != 0 {
 		c.r[x.Compared] = compare(f.Compared[0], f.Compared[1])
 	}
-	if c.nip, c.fip = x.PC, x.Next; x.NextInTarget {
+	c.nip, c.fip = x.PC, x.Next
+	if x.NextInTarget {
 		c.fip = f.Target &^ 3
 	}
 	return done + int(x.Ran), x
@@ -107,7 +112,8 @@ func (c jitProcessor) Translated(r *region.Region, frame addr.Frame) {
 	code := c.page(frame)
 	for _, s := range r.Steps {
 		at := frame.Address() + addr.Physical(s.PC.Offset())
-		if c.decode(s.Instruction, at); s.Slot.Row != nil {
+		c.decode(s.Instruction, at)
+		if s.Slot.Row != nil {
 			c.decode(s.Slot, at+4)
 		}
 		if o := code.at(uint32(at)); s.Entry && o.kind != opBreakpoint {

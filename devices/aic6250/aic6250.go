@@ -240,7 +240,8 @@ func (c *Chip) setRegister(n uint32, value uint8) {
 }
 
 func (c *Chip) setControl1(value uint8) {
-	switch c.control1 = value; {
+	c.control1 = value
+	switch {
 	case value&control1Reset != 0:
 		c.Reset()
 		c.control1 = control1Reset

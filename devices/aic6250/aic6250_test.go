@@ -24,7 +24,8 @@ type rig struct {
 func (r *rig) Room(bool) int { return r.room }
 
 func (r *rig) Move(data []byte, toMemory bool) {
-	if r.room -= len(data); toMemory {
+	r.room -= len(data)
+	if toMemory {
 		r.memory.Write(data)
 	} else {
 		copy(data, r.memory.Next(len(data)))
@@ -186,7 +187,8 @@ func TestMemoryCycle(t *testing.T) {
 	r.set(7, 0xc7)
 	r.want(8, 0x80, 0, false)
 	r.room = 2
-	if r.Resume(); r.memory.String() != "ab" || r.get(8)&0x80 == 0 {
+	r.Resume()
+	if r.memory.String() != "ab" || r.get(8)&0x80 == 0 {
 		t.Errorf("memory got %q", r.memory.String())
 	}
 }

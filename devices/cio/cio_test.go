@@ -39,7 +39,8 @@ func (r *rig) want(register, value uint32) {
 
 func (r *rig) after(span clock.Ticks, pin bool) {
 	r.t.Helper()
-	if devicetest.Pass(r.clock, span); r.pin != pin {
+	devicetest.Pass(r.clock, span)
+	if r.pin != pin {
 		r.t.Fatalf("at tick %d the pin is %t", r.clock.Now(), r.pin)
 	}
 }

@@ -89,7 +89,8 @@ func (z *CIO) catchUp() {
 	for i := range z.counters {
 		c := &z.counters[i]
 		passed := now - c.asOf
-		if c.asOf = now; z.freeRunning(i) {
+		c.asOf = now
+		if z.freeRunning(i) {
 			z.countDown(i, passed)
 		}
 	}
@@ -102,7 +103,8 @@ func (z *CIO) countDown(i int, pulses uint64) {
 		return
 	}
 	c.raise()
-	if c.left, c.counting = 0, z.registers[regMode+i]&modeContinuous != 0; c.counting {
+	c.left, c.counting = 0, z.registers[regMode+i]&modeContinuous != 0
+	if c.counting {
 		c.left = z.constant(i)
 	}
 	switch second := &z.counters[1]; {

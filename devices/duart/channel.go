@@ -220,7 +220,8 @@ func (c *channel) finishSending() {
 	if c.mode() == modeLocalLoop {
 		c.push(character{value: c.sending[0]})
 	}
-	if c.sending = slices.Delete(c.sending, 0, 1); len(c.sending) > 0 {
+	c.sending = slices.Delete(c.sending, 0, 1)
+	if len(c.sending) > 0 {
 		c.sent.After(c.characterTime(c.csr))
 	}
 }

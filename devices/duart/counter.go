@@ -88,7 +88,8 @@ func (c *counter) connect(now clock.Ticks, isTimer bool, rate uint64) {
 		return
 	}
 	c.loaded, c.since = c.value(now), now
-	if c.isTimer, c.rate = isTimer, rate; isTimer {
+	c.isTimer, c.rate = isTimer, rate
+	if isTimer {
 		c.loaded, c.running = c.preload, true
 	}
 	c.schedule(now)
@@ -104,7 +105,8 @@ func (c *counter) stop(now clock.Ticks) {
 		c.halt(now)
 		return
 	}
-	if c.ready = false; c.loaded != c.preload { // a new preload takes effect
+	c.ready = false
+	if c.loaded != c.preload { // a new preload takes effect
 		c.loaded, c.since = c.preload, now
 	}
 	c.schedule(now)

@@ -71,7 +71,8 @@ func TestWithNoCableThePollFindsAFrameAndLosesCarrier(t *testing.T) {
 	devicetest.Pass(r.clock, 1)
 	r.wantCSR0(0x02f3, true)
 	r.wantDescriptor(transmitRing, 0x4300, 0x0800)
-	if r.setCSR(0, csrSTOP); r.clock.Next() != clock.Never {
+	r.setCSR(0, csrSTOP)
+	if r.clock.Next() != clock.Never {
 		t.Error("a stopped chip still polls")
 	}
 	r.wantCSR0(0x0004, false)

@@ -86,7 +86,8 @@ func (l *LANCE) sendFrame(d descriptor) {
 		if !l.moveBuffer(d.buffer(), part, false) {
 			return
 		}
-		if frame = append(frame, part...); len(frame) > maxFrame {
+		frame = append(frame, part...)
+		if len(frame) > maxFrame {
 			l.csr[0] |= csrBABL
 		}
 		if status&descENP != 0 {
@@ -143,7 +144,8 @@ func (l *LANCE) deliver(frame []byte) {
 		if !l.moveBuffer(d.buffer(), rest[:n], true) {
 			return
 		}
-		if rest = rest[n:]; len(rest) == 0 {
+		rest = rest[n:]
+		if len(rest) == 0 {
 			l.release(d, status|descENP, uint16(len(frame)&0xfff))
 			return
 		}

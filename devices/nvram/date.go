@@ -40,7 +40,8 @@ func (d date) after(seconds int64) date {
 	to := from + modulo(seconds, 7*century)
 	epoch := time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC).Unix()
 	later := dateOf(time.Unix(epoch+modulo(to-epoch, century), 0).UTC())
-	if later[weekday] = d[weekday]; to/daySeconds != from/daySeconds {
+	later[weekday] = d[weekday]
+	if to/daySeconds != from/daySeconds {
 		later[weekday] = uint8(modulo(int64(d[weekday]&7)-1+to/daySeconds-from/daySeconds, 7)) + 1
 	}
 	return later

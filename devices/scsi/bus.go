@@ -123,7 +123,8 @@ func (b *Bus) SetAttention(asserted bool) { b.atn = asserted }
 // goes its way, and moves on as ACK falls.
 func (b *Bus) SetAcknowledge(asserted bool, data byte) {
 	was := b.ack
-	if b.ack = asserted; !b.connected || was == asserted {
+	b.ack = asserted
+	if !b.connected || was == asserted {
 		return
 	}
 	t := b.current()
@@ -133,7 +134,8 @@ func (b *Bus) SetAcknowledge(asserted bool, data byte) {
 		}
 		return
 	}
-	if t.done++; t.left() == 0 {
+	t.done++
+	if t.left() == 0 {
 		b.finish(t)
 	}
 	b.checkAttention()

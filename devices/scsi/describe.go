@@ -60,7 +60,8 @@ func (n nexus) modeSense(cdb []byte, room int64) transfer {
 	code := cdb[2] & allPages
 	for _, page := range n.modePages() {
 		if code == page[0] || code == allPages {
-			if page[1] = byte(len(page) - 2); cdb[2]>>6 == changeable {
+			page[1] = byte(len(page) - 2)
+			if cdb[2]>>6 == changeable {
 				clear(page[2:])
 			}
 			pages = append(pages, page...)

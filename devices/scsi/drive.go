@@ -82,7 +82,8 @@ type unit struct {
 }
 
 func (u *unit) reset(d Drive) {
-	if *u = (unit{attention: true, block: DiskBlock}); d.CDROM {
+	*u = (unit{attention: true, block: DiskBlock})
+	if d.CDROM {
 		u.block = CDROMBlock
 	}
 }
@@ -110,7 +111,8 @@ func (n nexus) blocks() int64 { return n.Medium.Size() / n.block }
 // end gives the status, and keeps the reason for REQUEST SENSE.
 func (n nexus) end(s sense) transfer {
 	const good, checkCondition = 0, 2
-	if n.sense = s; s != noSense {
+	n.sense = s
+	if s != noSense {
 		return transfer{phase: Status, bytes: []byte{checkCondition}}
 	}
 	return transfer{phase: Status, bytes: []byte{good}}
@@ -140,7 +142,8 @@ func fields(cdb []byte) (address, length int64) {
 
 // start serves the commands that work in any state, and passes the others on.
 func (n nexus) start(cdb []byte) transfer {
-	if n.operation = cdb[0]; !n.identified {
+	n.operation = cdb[0]
+	if !n.identified {
 		n.lun = cdb[1] >> 5
 	}
 	_, length := fields(cdb)

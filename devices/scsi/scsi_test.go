@@ -95,7 +95,8 @@ func TestLongTransfers(t *testing.T) {
 	}
 	written := bytes.Repeat([]byte("0123456"), 200*512)[:200*512]
 	want := slices.Concat(r.media[disk].Bytes[:512], written, r.media[disk].Bytes[201*512:])
-	if r.run(disk, written, 0xaa, 0, 0, 0, 0, 1, 0, 0, 0, 200, 0, 0); !bytes.Equal(r.media[disk].Bytes, want) {
+	r.run(disk, written, 0xaa, 0, 0, 0, 0, 1, 0, 0, 0, 200, 0, 0)
+	if !bytes.Equal(r.media[disk].Bytes, want) {
 		t.Error("WRITE(12) changed the wrong bytes")
 	}
 }
@@ -141,7 +142,8 @@ func TestMessages(t *testing.T) {
 	r.Select(disk)
 	r.SetAttention(true)
 	r.handshake(0x08)
-	if r.handshake(msgAbort); r.Busy() {
+	r.handshake(msgAbort)
+	if r.Busy() {
 		t.Error("the target kept the bus after ABORT")
 	}
 }

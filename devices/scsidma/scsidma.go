@@ -83,7 +83,8 @@ func (c *Channel) Room(toMemory bool) int {
 	} else if toMemory && c.page&mapReadOnly != 0 {
 		c.writeProtected = true
 	}
-	if c.update(); c.invalid || c.writeProtected {
+	c.update()
+	if c.invalid || c.writeProtected {
 		return 0
 	}
 	return int(min(c.count, addr.PageSize-c.offset))
@@ -98,7 +99,8 @@ func (c *Channel) Move(data []byte, toMemory bool) {
 	}
 	c.invalid = !move("scsi", addr.Physical(c.page).Page()+addr.Physical(c.offset), data)
 	c.count -= uint32(len(data))
-	if c.offset += uint32(len(data)); c.offset == addr.PageSize {
+	c.offset += uint32(len(data))
+	if c.offset == addr.PageSize {
 		c.offset, c.page = 0, c.page&^mapValid
 	}
 	// The channel stops when the count runs out, so that a partly programmed
@@ -132,7 +134,8 @@ func (c *Channel) register(offset uint32) uint32 {
 
 // Store implements bus.Device.
 func (c *Channel) Store(offset uint32, size bus.Size, value uint32) bool {
-	switch value = bus.Merge(c.register(offset&^3), offset, size, value); offset &^ 3 {
+	value = bus.Merge(c.register(offset&^3), offset, size, value)
+	switch offset &^ 3 {
 	case regMap:
 		c.page = value & mapBits
 	case regOffset:

@@ -29,11 +29,13 @@ func TestRegisters(t *testing.T) {
 	want(0x1007, bus.Byte, 0x5a)
 
 	r.Store(0x20, bus.Word, 0x77)
-	if r.Store(0, bus.Word, 3); !level3 {
+	r.Store(0, bus.Word, 3)
+	if !level3 {
 		t.Error("a request did not raise its level")
 	}
 	want(0x08, bus.Word, 0x1ff)
-	if want(0x0c, bus.Word, 0x77); level3 {
+	want(0x0c, bus.Word, 0x77)
+	if level3 {
 		t.Error("an acknowledge did not lower it")
 	}
 	if _, ok := r.Load(0x24, bus.Word); ok || !r.Store(0x200c, bus.Word, 0) || resets != 1 {

@@ -90,7 +90,8 @@ func FuzzRegisters(f *testing.F) {
 	f.Fuzz(func(t *testing.T, script []byte) {
 		r := newRig()
 		devicetest.Play(t, r, 0, r.clock, script)
-		if devicetest.Pass(r.clock, clock.Second); r.status&Busy != 0 {
+		devicetest.Pass(r.clock, clock.Second)
+		if r.status&Busy != 0 {
 			t.Error("the board stays busy")
 		}
 	})

@@ -141,7 +141,8 @@ func (f *File) Sections() ([]Section, error) {
 				return nil, err
 			}
 		}
-		if total += uint64(len(s.Data)); total > uint64(len(f.data)) {
+		total += uint64(len(s.Data))
+		if total > uint64(len(f.data)) {
 			return nil, errors.New("damaged: its sections overlap in the file")
 		}
 		sections = append(sections, s)

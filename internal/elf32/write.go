@@ -60,7 +60,8 @@ func (w *Writer) AddSegment(address, size uint32, flags elf.ProgFlag, data []byt
 // AddSection adds a section and returns its index. If data is nil, the header
 // has the section's offset and size already.
 func (w *Writer) AddSection(name string, header elf.Section32, data []byte) uint16 {
-	if header.Name = w.names.add(name); data != nil {
+	header.Name = w.names.add(name)
+	if data != nil {
 		header.Off, header.Size = w.place(data, 0, 4), uint32(len(data))
 	}
 	w.sections = append(w.sections, header)
@@ -75,7 +76,8 @@ func (w *Writer) AddSymbols(symbols []Symbol) uint16 {
 	table, locals := make([]elf.Sym32, 1, 1+len(symbols)), uint32(1)
 	for _, s := range symbols {
 		s.Sym32.Name = names.add(s.Name)
-		if table = append(table, s.Sym32); elf.ST_BIND(s.Info) == elf.STB_LOCAL {
+		table = append(table, s.Sym32)
+		if elf.ST_BIND(s.Info) == elf.STB_LOCAL {
 			locals++
 		}
 	}

@@ -88,7 +88,8 @@ func (z *zstdFrames) nextFrame() error {
 	}
 	var h zstd.Header
 	head, _ := z.source.Peek(zstd.HeaderMaxSize)
-	if z.left = len(head); h.Decode(head) == nil {
+	z.left = len(head)
+	if h.Decode(head) == nil {
 		z.left, z.inFrame, z.checksum = h.HeaderSize+int(h.SkippableSize), !h.Skippable, h.HasCheckSum
 	}
 	return nil

@@ -119,7 +119,8 @@ func (p *Program) place(at uint64, groups ...*group) *segment {
 		if len(seg.groups) == 0 {
 			seg.start, seg.filled = start, start
 		}
-		if seg.end = at; !g.ZeroFilled {
+		seg.end = at
+		if !g.ZeroFilled {
 			seg.filled = at
 		}
 		g.Address, g.Align = uint32(start), 1<<min(2, bits.TrailingZeros64(start))
@@ -148,7 +149,8 @@ func (p *Program) checkSegments() error {
 		if s.end > 1<<32 || s.end-s.start == 1<<32 {
 			return fmt.Errorf("%s runs past the end of the address space", name)
 		}
-		if contents += s.filled - s.start; contents > MaxContents {
+		contents += s.filled - s.start
+		if contents > MaxContents {
 			return fmt.Errorf("the program is larger than the limit of %s", input.Size(MaxContents))
 		}
 		if before := p.segments[max(i, 1)-1]; i > 0 && before.end > s.start {

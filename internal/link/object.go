@@ -98,11 +98,13 @@ func (r *objectReader) addSymbol(s elf32.Symbol) (err error) {
 		symbol.Definition, symbol.Bind = Common, elf.STB_GLOBAL
 		symbol.Value, err = alignment(s.Name, s.Value)
 	default:
-		if symbol.Definition, symbol.Section = Relative, at(r.sections, uint32(index)); symbol.Section == nil {
+		symbol.Definition, symbol.Section = Relative, at(r.sections, uint32(index))
+		if symbol.Section == nil {
 			symbol = nil
 		}
 	}
-	if r.symbols = append(r.symbols, symbol); symbol != nil {
+	r.symbols = append(r.symbols, symbol)
+	if symbol != nil {
 		r.unit.Symbols = append(r.unit.Symbols, symbol)
 	}
 	return err
@@ -170,7 +172,8 @@ func WriteObject(units []*Unit) ([]byte, error) {
 	w := elf32.NewWriter(0)
 	sectionIndex := map[*Section]uint16{}
 	for _, s := range sections {
-		if sectionIndex[s] = w.AddSection(s.Name, s.header(), s.Data); s.Fixed {
+		sectionIndex[s] = w.AddSection(s.Name, s.header(), s.Data)
+		if s.Fixed {
 			errs.Add(s.Place, errors.New("a relocatable object cannot hold the address that org gives"))
 		}
 	}

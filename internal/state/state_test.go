@@ -84,7 +84,8 @@ func TestARestoreKeepsValuesSharingAndWiring(t *testing.T) {
 	if &s.ram[0] != &ram[0] || s.wiring() != 7 || s.restores != 1 {
 		t.Error("the root was not filled in place")
 	}
-	if s.wiring, s.restores = nil, 0; !reflect.DeepEqual(s, sample()) || !save(t, s, nil).Equal(im) {
+	s.wiring, s.restores = nil, 0
+	if !reflect.DeepEqual(s, sample()) || !save(t, s, nil).Equal(im) {
 		t.Error("the restored state differs")
 	}
 }

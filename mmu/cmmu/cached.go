@@ -46,7 +46,8 @@ func (c *CMMU) cachedLine(t Translation) (l line, hit bool, at addr.Physical, ok
 	}
 
 	c.stats.CacheMisses++
-	if way, ok = s.victim(); !ok {
+	way, ok = s.victim()
+	if !ok {
 		return line{}, false, 0, true
 	}
 	if old := (line{s, way, addr.Physical(s.tags[way] + start.Offset())}); !c.copyBack(old) {
@@ -54,7 +55,8 @@ func (c *CMMU) cachedLine(t Translation) (l line, hit bool, at addr.Physical, ok
 	}
 	s.setState(way, Invalid)
 	for i := range s.data[way] {
-		if s.data[way][i], ok = c.bus.Load(event.ByCache, start+addr.Physical(4*i), bus.Word); !ok {
+		s.data[way][i], ok = c.bus.Load(event.ByCache, start+addr.Physical(4*i), bus.Word)
+		if !ok {
 			return line{}, false, t.Physical, false
 		}
 	}
@@ -120,7 +122,8 @@ func (c *CMMU) copyBack(l line) bool {
 // invalidates them for a write, and marks them shared for a read.
 func (c *CMMU) snoopLines(a addr.Physical, n uint32, write bool) {
 	for l := range c.cache.lines(a, uint64(n)) {
-		if c.copyBack(l); write {
+		c.copyBack(l)
+		if write {
 			l.setState(l.way, Invalid)
 		} else {
 			l.setState(l.way, SharedClean)

@@ -67,7 +67,8 @@ func (c *CMMU) PATC() (entries [PATCSize]Entry, next int) { return c.patc.entrie
 // nextSlot returns the slot for a new entry, whether or not it is free.
 func (t *patc) nextSlot() int {
 	slot := t.oldest
-	if t.oldest++; t.oldest == PATCSize {
+	t.oldest++
+	if t.oldest == PATCSize {
 		t.oldest = 0
 	}
 	return slot
@@ -75,7 +76,8 @@ func (t *patc) nextSlot() int {
 
 // load puts an entry in a slot, and reports whether that evicted another.
 func (c *CMMU) load(slot int, e Entry) (evicted bool) {
-	if evicted = c.drop(slot); evicted {
+	evicted = c.drop(slot)
+	if evicted {
 		c.stats.Evictions++
 	}
 	c.patc.entries[slot] = e

@@ -61,7 +61,8 @@ func (c *CMMU) Offer(s *hostcache.Search) {
 	}
 	s.TableGuard = uint32(c.stale.guard)
 	for space, area := range &c.areaPointer {
-		if s.Areas[space] = uint32(area); c.batc.mayHit(0, addr.Space(space)) || c.events.Wants(event.KindFill) {
+		s.Areas[space] = uint32(area)
+		if c.batc.mayHit(0, addr.Space(space)) || c.events.Wants(event.KindFill) {
 			s.Areas[space] = 0
 		}
 	}

@@ -53,7 +53,8 @@ func (c *CMMU) WatchStores(a addr.Logical, n uint32) (unwatch func()) {
 func (c *CMMU) changeWatch(a addr.Logical, change func(*watch)) {
 	page := a.Page()
 	w := c.watched[page]
-	if change(&w); w.all == 0 && len(w.stores) == 0 {
+	change(&w)
+	if w.all == 0 && len(w.stores) == 0 {
 		delete(c.watched, page)
 		c.patc.reindex(c.watched)
 	} else {

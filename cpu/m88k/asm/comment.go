@@ -14,7 +14,8 @@ func (a *assembler) cutStatement(line string, comment *link.Place) (text, rest s
 	for depth := 0; ; {
 		if comment.Line != 0 {
 			var closed bool
-			if _, line, closed = strings.Cut(line, "*/"); !closed {
+			_, line, closed = strings.Cut(line, "*/")
+			if !closed {
 				return kept.String(), ""
 			}
 			*comment = link.Place{}
@@ -77,7 +78,8 @@ func (a *assembler) statementEnd(line string, depth *int) int {
 			if *depth > 0 || operator && !isSpace(line[i-1]) {
 				continue
 			}
-			if operator = a.isOperator(line[:i], after); !operator {
+			operator = a.isOperator(line[:i], after)
+			if !operator {
 				a.sawGNU = true
 				return i
 			}

@@ -117,7 +117,8 @@ func (a *assembler) includeBytes(operands string) error {
 		return err
 	}
 	skip, err := a.bounded("offset", cmp.Or(list[1], "0"), int64(len(data)))
-	if data = data[skip:]; err != nil || list[2] == "" {
+	data = data[skip:]
+	if err != nil || list[2] == "" {
 		return cmp.Or(err, a.emit(data))
 	}
 	count, err := a.bounded("count", list[2], int64(len(data)))

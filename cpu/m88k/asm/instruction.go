@@ -204,7 +204,8 @@ func (a *assembler) setOperand(offset uint32, o isa.Operand, text string) error 
 				return err
 			}
 		}
-		if names = bitNames(); ok {
+		names = bitNames()
+		if ok {
 			f.operand, text = isa.Rotation, rest
 		}
 	default:

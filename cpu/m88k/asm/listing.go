@@ -49,7 +49,8 @@ func items(s *object.Segment, symbols object.Symbols) iter.Seq[item] {
 			} else {
 				it.zeros = room
 			}
-			if offset += room; !yield(it) {
+			offset += room
+			if !yield(it) {
 				return
 			}
 		}
@@ -157,7 +158,8 @@ func (l *lister) note(in isa.Instruction, pc addr.Logical) (note string) {
 func characters(bytes []byte) string {
 	text, some := make([]byte, len(bytes)), false
 	for i, b := range bytes {
-		if text[i] = '.'; b >= ' ' && b <= '~' {
+		text[i] = '.'
+		if b >= ' ' && b <= '~' {
 			text[i], some = b, true
 		}
 	}

@@ -54,10 +54,12 @@ type expander struct {
 // spend charges work that the source's length does not bound, such as macro
 // expansion, against the limits.
 func (x *expander) spend(statements, bytes int) error {
-	if x.statementsSpent += statements; x.statementsSpent > maxExpandedStatements {
+	x.statementsSpent += statements
+	if x.statementsSpent > maxExpandedStatements {
 		return limitError{"the source expands to more statements", fmt.Sprint(maxExpandedStatements)}
 	}
-	if x.bytesSpent += bytes; x.bytesSpent > maxExpandedBytes {
+	x.bytesSpent += bytes
+	if x.bytesSpent > maxExpandedBytes {
 		return limitError{"the source expands to more", input.Size(maxExpandedBytes).String()}
 	}
 	return nil
@@ -85,10 +87,12 @@ func (a *assembler) record(s statement, labels []string, name string) error {
 	case "macro", "rept", "irp", "irpc":
 		r.open++
 	case "endm", "endr":
-		if r.open--; r.open >= 0 {
+		r.open--
+		if r.open >= 0 {
 			break
 		}
-		if a.recording = nil; !strings.HasSuffix(name, r.end) {
+		a.recording = nil
+		if !strings.HasSuffix(name, r.end) {
 			return fmt.Errorf("expected .%s for line %d, not %s", r.end, r.place.Line, name)
 		}
 		for _, label := range labels {
@@ -125,7 +129,8 @@ func (a *assembler) beginMacro(operands string) error {
 		text, fallback, _ := strings.Cut(text, "=")
 		name, kind, _ := strings.Cut(text, ":")
 		kind = strings.ToLower(trim(kind))
-		if name = trim(name); name == "" || span(name, isWordByte) < len(name) {
+		name = trim(name)
+		if name == "" || span(name, isWordByte) < len(name) {
 			return fmt.Errorf("expected a parameter's name, not %.20q", text)
 		} else if len(m.parameters) == maxParameters {
 			return limitError{"the macro has more parameters", fmt.Sprint(maxParameters)}
@@ -180,14 +185,16 @@ func (m *macro) bind(operands string) (map[string]string, error) {
 			return nil, fmt.Errorf("too many arguments: the macro %s takes %d", m.name, len(m.parameters))
 		}
 		p := m.parameters[position]
-		if position++; p.variadic {
+		position++
+		if p.variadic {
 			values[p.name] = strings.Join(given[i:], ",")
 			break
 		}
 		values[p.name] = unquoted(text)
 	}
 	for _, p := range m.parameters {
-		if values[p.name] = cmp.Or(values[p.name], p.fallback); p.required && values[p.name] == "" {
+		values[p.name] = cmp.Or(values[p.name], p.fallback)
+		if p.required && values[p.name] == "" {
 			return nil, fmt.Errorf("the macro %s needs its argument %s", m.name, p.name)
 		}
 	}
@@ -204,14 +211,16 @@ func (a *assembler) call(m *macro, operands string) error {
 	caller, conditions := a.caller, len(a.conditions)
 	a.caller = a.userLine()
 	err = a.expand(m.body, values)
-	if a.caller = caller; a.exiting {
+	a.caller = caller
+	if a.exiting {
 		a.exiting, a.conditions = false, a.conditions[:min(conditions, len(a.conditions))]
 	}
 	return err
 }
 
 func (a *assembler) exitMacro(string) error {
-	if a.exiting = a.caller.Line != 0; !a.exiting {
+	a.exiting = a.caller.Line != 0
+	if !a.exiting {
 		return errors.New(".exitm is not in a macro")
 	}
 	return nil
@@ -242,7 +251,8 @@ func substitute(text string, values map[string]string) (string, error) {
 	var result strings.Builder
 	for {
 		before, after, found := strings.Cut(text, `\`)
-		if result.WriteString(before); result.Len() > input.MaxLine {
+		result.WriteString(before)
+		if result.Len() > input.MaxLine {
 			return "", limitError{"the line expands to more", input.Size(input.MaxLine).String()}
 		} else if !found {
 			return result.String(), nil
@@ -252,7 +262,8 @@ func substitute(text string, values map[string]string) (string, error) {
 			name = after[:min(1, len(after))]
 		}
 		value, known := values[name]
-		if text = after[len(name):]; known {
+		text = after[len(name):]
+		if known {
 			text = strings.TrimPrefix(text, `\()`)
 		} else {
 			value = `\` + name

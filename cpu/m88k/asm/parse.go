@@ -69,7 +69,8 @@ func (p *parser) binary(minPrecedence int) (*expression, error) {
 }
 
 func (p *parser) unary() (*expression, error) {
-	if p.text = trim(p.text); p.text == "" {
+	p.text = trim(p.text)
+	if p.text == "" {
 		return nil, errors.New("a value is missing")
 	}
 	p.terms++
@@ -90,7 +91,8 @@ func (p *parser) unary() (*expression, error) {
 		p.text = p.text[1:]
 		e, err := p.binary(1)
 		var closed bool
-		if p.text, closed = strings.CutPrefix(p.text, ")"); err == nil && !closed {
+		p.text, closed = strings.CutPrefix(p.text, ")")
+		if err == nil && !closed {
 			return nil, errors.New("a closing parenthesis is missing")
 		}
 		return e, err
@@ -122,7 +124,8 @@ func (p *parser) word() (*expression, error) {
 		return nil, fmt.Errorf("expected a value, not %.20q", p.text)
 	}
 	// In a static link, a call through the procedure linkage table is a plain call.
-	if p.text = strings.TrimPrefix(rest, "#plt"); strings.HasPrefix(p.text, "#") {
+	p.text = strings.TrimPrefix(rest, "#plt")
+	if strings.HasPrefix(p.text, "#") {
 		return nil, fmt.Errorf("%.20s is for position-independent code: compile with -fno-pic -fno-pie", p.text)
 	}
 	digits := span(name, isDigit)

@@ -37,7 +37,8 @@ type sectionTable struct {
 // defaultFlags returns what a section's name implies, in the letters of .section.
 func defaultFlags(name string) string {
 	family, _, _ := strings.Cut(strings.TrimPrefix(strings.ToLower(name), "."), ".")
-	switch family, _, _ = strings.Cut(family, "_"); family {
+	family, _, _ = strings.Cut(family, "_")
+	switch family {
 	case "text", "init", "fini":
 		return "ax"
 	case "rodata", "rdata", "tdesc":
@@ -149,7 +150,8 @@ func (a *assembler) grow(n int64) ([]byte, error) {
 		s.Size += uint32(n)
 		return nil, nil
 	}
-	if a.contents += n; a.contents > link.MaxContents {
+	a.contents += n
+	if a.contents > link.MaxContents {
 		return nil, limitError{"the program is larger", input.Size(link.MaxContents).String()}
 	}
 	s.Data, s.Size = append(s.Data, make([]byte, n)...), s.Size+uint32(n)

@@ -32,7 +32,8 @@ func (a *assembler) readFile(name string, data []byte) error {
 		for line = strings.TrimRight(line, "\x00"); line != "" && !a.stopped; {
 			var text string
 			text, line = a.cutStatement(line, &comment)
-			if text = trim(text); text != "" {
+			text = trim(text)
+			if text != "" {
 				a.execute(statement{place, text})
 			}
 		}
@@ -56,7 +57,8 @@ func (a *assembler) open(operand string) (name string, data []byte, err error) {
 		return "", nil, fmt.Errorf("cannot include %s: there are no files to include from", wanted)
 	}
 	for _, dir := range slices.Concat([]string{filepath.Dir(a.place.File)}, a.options.IncludeDirs, []string{"."}) {
-		if name = path.Join(filepath.ToSlash(dir), wanted); filepath.IsAbs(wanted) {
+		name = path.Join(filepath.ToSlash(dir), wanted)
+		if filepath.IsAbs(wanted) {
 			name = wanted
 		}
 		info, err := fs.Stat(a.options.Files, name)

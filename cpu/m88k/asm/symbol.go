@@ -55,7 +55,8 @@ type symbolTable struct {
 const maxKept = 2_000_000
 
 func (t *symbolTable) keep(n int) error {
-	if t.kept += n; t.kept > maxKept {
+	t.kept += n
+	if t.kept > maxKept {
 		return limitError{"there are more definitions and uses of symbols", fmt.Sprint(maxKept)}
 	}
 	return nil
@@ -138,7 +139,8 @@ func (a *assembler) defineLabel(name string) (err error) {
 }
 
 func (a *assembler) assign(name, text string) error {
-	if text = trim(text); name == "." {
+	text = trim(text)
+	if name == "." {
 		return a.origin(text)
 	}
 	s, err := a.declared(name)
@@ -254,7 +256,8 @@ func (a *assembler) reserve(operands string, local bool) error {
 			return cmp.Or(a.alignTo(align, nil, math.MaxUint32), a.defineLabel(s.Name), a.fill(size, 0))
 		})
 	}
-	if s.Value = max(s.Value, align); s.state == common {
+	s.Value = max(s.Value, align)
+	if s.state == common {
 		return nil
 	}
 	return a.define(s, common)
@@ -275,7 +278,8 @@ func (a *assembler) finishSymbols() *link.Unit {
 		}
 		a.place = s.Place
 		err := a.export(s)
-		if a.check(err); s.exported {
+		a.check(err)
+		if s.exported {
 			unit.Symbols = append(unit.Symbols, &s.Symbol)
 		}
 	}
@@ -291,7 +295,8 @@ func (a *assembler) export(s *symbol) error {
 	v, err := a.evaluate(&expression{symbol: s})
 	switch {
 	case s.state == undefined || s.state == common:
-		if s.Bind = max(s.Bind, elf.STB_GLOBAL); s.state == common {
+		s.Bind = max(s.Bind, elf.STB_GLOBAL)
+		if s.state == common {
 			s.Definition = link.Common
 		}
 	case err != nil && !errors.Is(err, errNeedsAddresses):

@@ -44,7 +44,8 @@ func roundExactly(x *big.Rat, f Format, mode Mode) (float64, Flags) {
 		// Beside the least normal number, precision ends where a denormal's does.
 		lower := sign * math.Ldexp(1, 1-f.bias())
 		rounded = round(new(big.Rat).Add(x, new(big.Rat).SetFloat64(lower)))
-		if flags = 0; rounded.Acc() != big.Exact {
+		flags = 0
+		if rounded.Acc() != big.Exact {
 			flags = Underflow | Inexact
 		}
 		value, _ := rounded.Float64()

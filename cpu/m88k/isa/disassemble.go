@@ -33,7 +33,8 @@ func (in Instruction) AppendText(text []byte, pc addr.Logical, label func(addr.L
 		if label != nil {
 			name = label(target)
 		}
-		if text = append(text, name...); name == "" {
+		text = append(text, name...)
+		if name == "" {
 			text = appendHex(text, uint32(target))
 		}
 	}

@@ -42,7 +42,8 @@ func TestEveryRowDecodesAsItselfWithItsOperands(t *testing.T) {
 			values := make([]int32, len(r.Operands))
 			for j, o := range r.Operands {
 				least, greatest := o.Range()
-				if values[j] = least + random.Int32N(greatest-least+1); o.Relative() {
+				values[j] = least + random.Int32N(greatest-least+1)
+				if o.Relative() {
 					values[j] &^= 3
 				}
 			}

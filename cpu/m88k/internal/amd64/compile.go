@@ -146,7 +146,8 @@ func (c *compiler) instruction() {
 	} else {
 		c.prepare(c.in.Reads(), c.in.Writes())
 	}
-	switch c.inFlags = false; {
+	c.inFlags = false
+	switch {
 	case o == isa.Ld || o == isa.St:
 		c.memory()
 	case o.Float():

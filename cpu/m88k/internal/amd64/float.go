@@ -212,7 +212,8 @@ func (c *compiler) commitFloat() {
 
 	x := d.home()
 	*c.floats.in(x) = d
-	if c.op(movaps, x, reg(xmm0)); d.words == 1 {
+	c.op(movaps, x, reg(xmm0))
+	if d.words == 1 {
 		c.op(cvtss2sd, x, reg(x))
 	}
 }

@@ -70,7 +70,8 @@ func (c *compiler) taken(i int) *version {
 	}
 	c.materialise()
 	c.swapFor(-1)
-	if c.findTarget(s, last); s.Op == isa.Jmp && s.S2() == 1 && s.Cases == 0 {
+	c.findTarget(s, last)
+	if s.Op == isa.Jmp && s.S2() == 1 && s.Cases == 0 {
 		c.returnOut()
 	} else {
 		c.chargeKeepingFlags()
@@ -160,13 +161,15 @@ func (c *compiler) chargeKeepingFlags() {
 func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 	var body label
 	i := c.region.Find(target)
-	if c.swapFor(i); i >= 0 {
+	c.swapFor(i)
+	if i >= 0 {
 		forward := target > addr.Logical(last)
 		v := c.versionFor(i, !forward)
 		if c.pending != v.pending {
 			c.materialise()
 		}
-		if body = v.label; forward {
+		body = v.label
+		if forward {
 			c.chargeKeepingFlags()
 			return v
 		}
@@ -175,7 +178,8 @@ func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 		body = c.body(target)
 	}
 
-	if c.charge(); body != 0 {
+	c.charge()
+	if body != 0 {
 		c.jumpIf(greater, body)
 		c.materialise()
 		c.swapFor(-1)
@@ -193,7 +197,8 @@ func (c *compiler) condition() (holds condition) {
 		holds = [...]condition{2: equal, notEqual, greater, lessOrEqual, less, greaterEqual, above, belowOrEqual, below, aboveOrEqual}[bit]
 	} else {
 		c.prepare(in.Reads(), 0)
-		switch c.inFlags = false; {
+		c.inFlags = false
+		switch {
 		case onBit:
 			c.test(value, 1<<bit)
 			holds = notEqual

@@ -29,7 +29,8 @@ func (c *compiler) groupAt(i int) group {
 		}
 		offset, size := s.Constant(), uint32(s.Size)
 		longer := group{steps[:n+1], min(g.low, offset), max(g.high, offset+size), max(g.alignment, size), g.write | writes(s.Instruction)}
-		if longer.low &^= longer.alignment - 1; offset%size != 0 || longer.high-longer.low > maxSpan {
+		longer.low &^= longer.alignment - 1
+		if offset%size != 0 || longer.high-longer.low > maxSpan {
 			break
 		}
 		g = longer

@@ -88,7 +88,8 @@ func (c *compiler) addOrSubtract() {
 	if in.Is(isa.CarryIn) {
 		c.unary(btConst, field(offsetPSR))
 		c.bytes(psrCarryBit)
-		if o = withCarry; subtracts {
+		o = withCarry
+		if subtracts {
 			c.complementCarry()
 		}
 	}
@@ -185,11 +186,13 @@ func (c *compiler) constantField(spec uint32) {
 	case isa.Rot:
 		c.shift(ror, work, offset)
 	case isa.Mak:
-		if c.shift(shl, work, offset); !cutOff {
+		c.shift(shl, work, offset)
+		if !cutOff {
 			c.arithmetic(and, work, imm(ones<<offset))
 		}
 	case isa.Extu:
-		if c.shift(shr, work, offset); !cutOff {
+		c.shift(shr, work, offset)
+		if !cutOff {
 			c.arithmetic(and, work, imm(ones))
 		}
 	default:

@@ -113,7 +113,8 @@ func (c *compiler) missed(again, found label, missHandler uintptr) {
 		c.jumpIf(notEqual, misaligned)
 	}
 	c.call(c.at(missHandler))
-	if c.jumpIf(equal, again); c.in.Op == isa.St && c.in.Size <= 4 {
+	c.jumpIf(equal, again)
+	if c.in.Op == isa.St && c.in.Size <= 4 {
 		c.jumpIf(below, found)
 	}
 	c.bind(misaligned)

@@ -48,7 +48,8 @@ func (c *compiler) versionFor(i int, backward bool) *version {
 			return v
 		}
 		if v.blockState != (blockState{}) {
-			if special++; c.covers(&v.blockState) && (best == nil || v.covers(&best.blockState)) {
+			special++
+			if c.covers(&v.blockState) && (best == nil || v.covers(&best.blockState)) {
 				best = v
 			}
 		}

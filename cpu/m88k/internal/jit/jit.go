@@ -86,7 +86,8 @@ func (t *Translator) Run(space addr.Space) *native.Exit {
 			continue
 		}
 		x := &t.exits[exit]
-		if x.Trades.Swap(&f.R); x.Retry == 0 || !t.processor.Refill(x) {
+		x.Trades.Swap(&f.R)
+		if x.Retry == 0 || !t.processor.Refill(x) {
 			return x
 		}
 		x.Trades.Swap(&f.R)
@@ -114,7 +115,8 @@ type executionCount struct {
 // Sample records that the interpreter has just branched to pc. It returns how
 // many instructions to interpret before the next sample.
 func (t *Translator) Sample(pc addr.Logical, space addr.Space) int {
-	if t.link(pc, space, sampleWeight); t.options.Eager {
+	t.link(pc, space, sampleWeight)
+	if t.options.Eager {
 		return 1
 	}
 	return sampleEvery
@@ -148,7 +150,8 @@ func (t *Translator) addCount(at addr.Physical, weight uint32) (isHot bool) {
 	if h.at != at {
 		*h = executionCount{at: at}
 	}
-	if h.value += weight; h.value < hotThreshold {
+	h.value += weight
+	if h.value < hotThreshold {
 		return t.options.Eager
 	}
 	h.value = 0
@@ -157,7 +160,8 @@ func (t *Translator) addCount(at addr.Physical, weight uint32) (isHot bool) {
 
 func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
 	if t.memory == nil {
-		if t.flush(); t.broken {
+		t.flush()
+		if t.broken {
 			return
 		}
 	}
@@ -196,7 +200,8 @@ func (t *Translator) translate(pc addr.Logical, v view, frame addr.Frame) {
 func (t *Translator) flush() {
 	t.backend, t.broken = nil, true
 	if t.memory == nil {
-		if t.memory = newCodeMemory(t.options.CacheSize); t.memory == nil {
+		t.memory = newCodeMemory(t.options.CacheSize)
+		if t.memory == nil {
 			return
 		}
 	}

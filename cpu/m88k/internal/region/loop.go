@@ -60,7 +60,8 @@ func (r *Region) gatherLoop(head int, edges []edge) {
 			if (e.from == head || follows[e.from]) && !follows[e.to] {
 				follows[e.to], grew = true, true
 			}
-			if e = edges[len(edges)-1-i]; (e.to == head || leads[e.to]) && !leads[e.from] {
+			e = edges[len(edges)-1-i]
+			if (e.to == head || leads[e.to]) && !leads[e.from] {
 				leads[e.from], grew = true, true
 			}
 		}

@@ -83,9 +83,11 @@ func (s *Step) successors(yield func(addr.Logical) bool) {
 
 func (r *Region) step(pc addr.Logical) Step {
 	s := Step{Instruction: r.read(pc), PC: pc}
-	switch s.Interpret = !translatable(s.Instruction, r.Space); {
+	s.Interpret = !translatable(s.Instruction, r.Space)
+	switch {
 	case s.Is(isa.Delayed):
-		if s.Interpret = !r.readable(pc + 4); !s.Interpret {
+		s.Interpret = !r.readable(pc + 4)
+		if !s.Interpret {
 			s.Slot = r.read(pc + 4)
 			s.Interpret = s.Slot.Op.Branch() || !translatable(s.Slot, r.Space)
 		}
