@@ -136,7 +136,7 @@ func (d *Debugger) Release() {
 // directly corrupts the history.
 func (d *Debugger) Machine() *machine.Machine { return d.m }
 
-// Count returns the present count.
+// Count returns the current count.
 func (d *Debugger) Count() uint64 { return d.m.Clock.Instructions() }
 
 // Outcome returns how the run ended, if it has ever reached its end. The
@@ -146,14 +146,14 @@ func (d *Debugger) Outcome() (machine.Stop, bool) { return d.outcome, d.outcome.
 // Screen returns what the frame buffer shows, or nil if the machine has none.
 func (d *Debugger) Screen() image.Image { return d.m.Screen() }
 
-// Save writes a snapshot of the present state.
+// Save writes a snapshot of the current state.
 func (d *Debugger) Save(path string) (err error) {
 	d.m.Host.Aside(func() { err = d.m.SaveSnapshot(path) })
 	return err
 }
 
 // FilesAhead reports whether the guest has changed a host file at a later count than
-// the present one. Going back does not undo that.
+// the current one. Going back does not undo that.
 func (d *Debugger) FilesAhead() bool { return d.history.journal.Position() < d.history.lastWrite }
 
 // UseSymbols gives a board the symbols of a program that its firmware loads.

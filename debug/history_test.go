@@ -74,7 +74,7 @@ name:	.asciz	"/log"`)
 	equal(t, string(data)+r.out.String(), "minedone\n")
 }
 
-func TestAChangeCutsOffTheFutureAndIsKeptInThePast(t *testing.T) {
+func TestAnEditDiscardsLaterHistoryAndIsReplayed(t *testing.T) {
 	r := user(t, `
 	or	r3,r0,1
 first:	or	r0,r0,r0
@@ -103,7 +103,7 @@ cell:	.long	2`)
 	equal(t, r.out.String(), "1 2\n7 9\n")
 }
 
-func TestAWaitForInputIsInterruptedAndTakenUpAgain(t *testing.T) {
+func TestAWaitForInputIsInterruptedAndResumed(t *testing.T) {
 	config := source(t, prologue+`
 	or	r2,r0,0
 	subu	r3,r31,16

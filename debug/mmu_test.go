@@ -75,8 +75,8 @@ func (r *rig) walk(at string, access debug.Access) debug.Walk {
 	return w
 }
 
-// accessStepper takes an access to its end, and returns a line for each stage.
-func (r *rig) accessStepper() (lines []string) {
+// stepAccess steps through an access, and returns a line for each stage.
+func (r *rig) stepAccess() (lines []string) {
 	for s := (debug.MMUStep{}); !s.Last; {
 		s = r.StepMMU(r.ctx, false)
 		if s.Stage != nil {
@@ -111,17 +111,17 @@ func TestAPageThatIsReadAndThenWrittenBecomesDirty(t *testing.T) {
 	flush
 again:	st	r2,r14,0`)
 	const search = "segment descriptor: page table at 0x00021000"
-	equal(t, r.accessStepper(), []string{
+	equal(t, r.stepAccess(), []string{
 		"area pointer: segment table at 0x00020000", "BATC: miss", "PATC: miss", search, "page descriptor: frame 0x30",
 		"write-back: sets U: the page descriptor becomes 0x00030009 (U V)",
 		"PATC load: slot 0 takes 0x00030009 (U V)", "access: loaded 0x00001111 from physical 0x00030000",
 	})
-	equal(t, r.accessStepper()[2:6], []string{
+	equal(t, r.stepAccess()[2:6], []string{
 		"PATC: hit, but M is clear: search again", search, "page descriptor: frame 0x30",
 		"write-back: sets M: the page descriptor becomes 0x00030019 (M U V)",
 	})
 	r.runTo("again")
-	contains(t, r.accessStepper()[5], "sets M")
+	contains(t, r.stepAccess()[5], "sets M")
 	equal(t, r.value("*DESCRIPTOR"), 0x30019)
 	story, err := r.Why(r.ctx, r.at("0x5000"))
 	r.must(err)
@@ -210,14 +210,14 @@ func TestStepMMUGoesThroughAGuestsHandler(t *testing.T) {
 	stcr	r2,cr1
 	ld.b	r2,r14,0x1001
 after:`)
-	lines := r.accessStepper()
+	lines := r.stepAccess()
 	equal(t, lines[4], "page descriptor: not valid")
 	contains(t, lines[5], "page fault: PFSR code 5, PFAR 0x00021018", "exception 3", "DMA0 0x00006000")
 	contains(t, lines[6], "handler: the store at handler+", "is now 0x00031001 (V)")
 	equal(t, r.Location().Symbol, "after")
 }
 
-func TestStepMMUGivesTheKernelsAnswer(t *testing.T) {
+func TestStepMMUShowsTheKernelsFaultHandling(t *testing.T) {
 	r := user(t, `
 	li	r14,cell
 	st	r14,r14,0
@@ -225,11 +225,11 @@ func TestStepMMUGivesTheKernelsAnswer(t *testing.T) {
 	.bss
 	.balign	PAGE
 cell:	.space	4`)
-	contains(t, strings.Join(r.accessStepper(), "\n"), "fault: segment fault", "kernel: page 0x00010000", "will be tried again")
-	contains(t, strings.Join(r.accessStepper(), "\n"), "access: fetched")
-	contains(t, strings.Join(r.accessStepper(), "\n"), "filled with zeros")
-	contains(t, strings.Join(r.accessStepper(), "\n"), "sets U and M", "access: stored")
-	contains(t, strings.Join(r.accessStepper(), "\n"), "kernel: [2] signal SIGSEGV")
+	contains(t, strings.Join(r.stepAccess(), "\n"), "fault: segment fault", "kernel: page 0x00010000", "will be tried again")
+	contains(t, strings.Join(r.stepAccess(), "\n"), "access: fetched")
+	contains(t, strings.Join(r.stepAccess(), "\n"), "filled with zeros")
+	contains(t, strings.Join(r.stepAccess(), "\n"), "sets U and M", "access: stored")
+	contains(t, strings.Join(r.stepAccess(), "\n"), "kernel: [2] signal SIGSEGV")
 }
 
 func TestTheLostByteLeadsBackToTheDriver(t *testing.T) {
@@ -325,7 +325,7 @@ cell:	.space	PAGE`)
 	}
 }
 
-func TestAMapTellsOfCaching(t *testing.T) {
+func TestAMapShowsCaching(t *testing.T) {
 	r := bare(t, "put CMMU+0x200, SEGMENTS+0x41\nput SEGMENTS, PAGES+0x201\ndone:")
 	r.runTo("done")
 	m, err := r.Map(debug.Place{Space: debug.Supervisor})

@@ -231,7 +231,7 @@ func (d *Debugger) complete(ctx context.Context) (stop Stop) {
 	}
 }
 
-// Finish runs until the present function returns.
+// Finish runs until the current function returns.
 func (d *Debugger) Finish(ctx context.Context) (Stop, error) {
 	calls, err := d.Backtrace(0)
 	if err != nil {

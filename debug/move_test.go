@@ -126,7 +126,7 @@ func TestNextAndFinishAcrossADriver(t *testing.T) {
 	}
 }
 
-func TestAFatalFaultLeavesTheProgramToBeLookedAtAndMended(t *testing.T) {
+func TestAFatalFaultLeavesTheProgramToBeInspectedAndFixed(t *testing.T) {
 	r := user(t, `
 	or	r14,r0,8
 bad:	st	r14,r14,0
@@ -171,6 +171,6 @@ func TestTheLimitStopsEveryRun(t *testing.T) {
 	}
 	r = newRig(t, program(t, "hello", 0), debug.Options{Limit: 1})
 	r.Step(r.ctx, 1)
-	lines := r.accessStepper()
+	lines := r.stepAccess()
 	equal(t, lines[len(lines)-1], "access: not made")
 }

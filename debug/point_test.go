@@ -217,20 +217,20 @@ ready:	li	r2,0x20000ffc
 }
 
 func TestAWatchOnAnUntouchedPageSendsNothingDownTheSlowPath(t *testing.T) {
-	searches := func(watched bool) (n uint64, heard int) {
+	searches := func(watched bool) (n uint64, received int) {
 		r := newRig(t, program(t, "process", 0), debug.Options{})
 		if watched {
 			r.add(debug.Point{Kind: debug.WatchAccess, At: r.at("0x60000000"), Length: 4})
 			r.add(debug.Point{Kind: debug.WatchAccess, At: debug.Place{Address: 30 << 20, Space: debug.Physical}, Length: 4})
 		}
-		r.Machine().Events.Listen(event.KindWatchedAccess|event.KindTouch, func(event.Event) { heard++ })
+		r.Machine().Events.Listen(event.KindWatchedAccess|event.KindTouch, func(event.Event) { received++ })
 		equal(t, r.Continue(r.ctx).Reason, debug.Ended)
-		return r.Machine().Data.Stats().Searches, heard
+		return r.Machine().Data.Stats().Searches, received
 	}
 	plain, _ := searches(false)
-	watched, heard := searches(true)
+	watched, received := searches(true)
 	equal(t, watched, plain)
-	equal(t, heard, 0)
+	equal(t, received, 0)
 }
 
 // Each catch stops at the same steps in both directions.

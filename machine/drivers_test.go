@@ -131,7 +131,7 @@ func TestDriverCallsSurviveSnapshotsAndBudgets(t *testing.T) {
 
 // One routine or one store to a device can take the host a long time, so an
 // interrupt cannot wait for the end of a slice.
-func TestAnInterruptIsHeardAtOnce(t *testing.T) {
+func TestAnInterruptTakesEffectAtOnce(t *testing.T) {
 	object, err := asm.Object(asm.Options{}, asm.Text("d.s", `
 	.globl	driver_init
 driver_init:

@@ -159,7 +159,7 @@ func (s *Snapshot) read() error {
 	return err
 }
 
-// upgraded returns the machine's image in the present format.
+// upgraded returns the machine's image in the current format.
 func (s *Snapshot) upgraded(roots []state.Root) (*state.Image, error) {
 	if s.version == migrate.Version {
 		return s.image, nil

@@ -42,7 +42,7 @@ func runs() map[string]run {
 	}
 }
 
-func TestTracesAreTheSameInAnyFolderOnEitherEngineAndVerify(t *testing.T) {
+func TestTracesAreTheSameInAnyDirectoryOnEitherEngineAndVerify(t *testing.T) {
 	for name, run := range runs() {
 		t.Run(name, func(t *testing.T) {
 			first, second := run.config(t), run.config(t)

@@ -141,7 +141,7 @@ _start:	or	r2,r0,1
 	}
 }
 
-func TestAReplayTellsOfWhatWasNotRecorded(t *testing.T) {
+func TestAReplayReportsWhatWasNotRecorded(t *testing.T) {
 	const source = `
 	.include "program.inc"
 _start:	li	r2,name

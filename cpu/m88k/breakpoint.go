@@ -33,7 +33,7 @@ func (c *CPU) SetBreakpoints(addresses []addr.Logical) {
 	c.decoded.dropAll()
 }
 
-// PassBreakpoint lets the step at the present instruction count run, whether or
+// PassBreakpoint lets the step at the current instruction count run, whether or
 // not it has a breakpoint.
 func (c *CPU) PassBreakpoint() { c.breaks.passing, c.breaks.passAt = true, c.clock.Instructions() }
 

@@ -123,8 +123,8 @@ words:	ld	r4,r2,0
 sequences:
 `
 
-// fairGround reports whether GXemul 0.7.0 has a row, and has it right.
-func fairGround(r isa.Row) bool {
+// gxemulImplements reports whether GXemul 0.7.0 has a row, and has it right.
+func gxemulImplements(r isa.Row) bool {
 	switch {
 	case r.Op >= isa.Jmp, r.Op == isa.Add, r.Op == isa.Sub, r.Op == isa.Div, r.Op == isa.Xmem, r.Is(isa.UserSpace):
 		return false
@@ -203,7 +203,7 @@ func (c peerConsole) Store(_ uint32, _ bus.Size, value uint32) bool {
 func TestRandomSequencesAgainstGXemul(t *testing.T) {
 	gxemul := testenv.Program(t, "gxemul")
 	random := rand.New(rand.NewPCG(7, 88100))
-	rows := slices.DeleteFunc(slices.Clone(isa.Rows()), func(r isa.Row) bool { return !fairGround(r) })
+	rows := slices.DeleteFunc(slices.Clone(isa.Rows()), func(r isa.Row) bool { return !gxemulImplements(r) })
 	sequences := make([]string, 200)
 	for i := range sequences {
 		sequences[i] = peerSequence(random, rows)

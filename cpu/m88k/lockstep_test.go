@@ -227,7 +227,7 @@ func (c *chaos) serve() {
 	x.PSR = x.PSR&(MODE|C) | [16]PSR{SFD1, MXM}[c.random.IntN(16)]
 	if v := c.Vector(); v == Interrupt || v == InstructionAccess || v == Error || c.random.IntN(20) == 0 {
 		c.SetInterrupt(false)
-		c.meddle()
+		c.perturb()
 		for n := range indexMask {
 			x.R[n] = c.value()
 		}
@@ -246,8 +246,8 @@ func (c *chaos) serve() {
 	c.Resume(&x)
 }
 
-// meddle changes the mappings, with or without a flush, or the code.
-func (c *chaos) meddle() {
+// perturb changes the mappings, with or without a flush, or the code.
+func (c *chaos) perturb() {
 	page := dataPage + addr.Logical(c.random.IntN(dataPages))*addr.PageSize
 	d := cmmu.Descriptor(page) | cmmu.Valid | [8]cmmu.Descriptor{cmmu.WriteProtect, cmmu.SupervisorOnly}[c.random.IntN(8)]
 	switch c.random.IntN(40) {

@@ -114,7 +114,7 @@ func (r rig) start(at addr.Logical, psr PSR, in values) {
 	}
 	x.Jump(at)
 	r.Resume(&x)
-	// With the page at hand the translator takes even the first instruction.
+	// With the page in the host cache the translator takes even the first instruction.
 	r.code.Translate(cmmu.Request{Address: at, Space: psr.Space()})
 	r.untilSample = 0
 }

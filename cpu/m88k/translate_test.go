@@ -22,7 +22,7 @@ const sum = `
 	st	r2,r4,0
 3:`
 
-func TestTheTranslatorDoesWithWhatMemoryItGets(t *testing.T) {
+func TestTheTranslatorCopesWithAnyCodeCacheSize(t *testing.T) {
 	for name, c := range map[string]struct {
 		cacheSize  int
 		translates bool
@@ -40,7 +40,7 @@ func TestTheTranslatorDoesWithWhatMemoryItGets(t *testing.T) {
 	}
 }
 
-func TestOnlyCodeThatIsHotInOneLifeIsTranslated(t *testing.T) {
+func TestExecutionCountsAreResetWhenCodeIsDropped(t *testing.T) {
 	r := newRig(t, interpreted)
 	r.UseTranslator()
 	r.assemble(origin, sum)

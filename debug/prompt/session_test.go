@@ -80,7 +80,7 @@ func isText(answer string, err error) bool {
 // longestRun keeps a guest that has gone astray from filling the disk with its trace.
 const longestRun = 1 << 19
 
-func TestLookingChangesNothing(t *testing.T) {
+func TestInspectionHasNoSideEffects(t *testing.T) {
 	for _, g := range groups()[3:5] {
 		for _, c := range g.commands {
 			if name := c.name(); name != "set" && name != "step-mmu" && !slices.ContainsFunc(inspections(), func(line string) bool { return strings.HasPrefix(line, name) }) {

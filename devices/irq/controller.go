@@ -20,7 +20,7 @@ const (
 	IST      = 0x40 // every source that is asserted, enabled or not
 	SETSWI   = 0x80
 	CLRSWI   = 0x84
-	ISTATE   = 0x88 // the present level of the three latched sources
+	ISTATE   = 0x88 // the current level of the three latched sources
 	CLRINT   = 0x8c // clears their latches
 	scsiGlue = 0xc0 // written before SCSI is used; its meaning is unknown
 )

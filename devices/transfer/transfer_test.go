@@ -36,8 +36,8 @@ func (r *rig) word(a addr.Physical) uint32 {
 
 func TestTransferTakesTimeAndInterrupts(t *testing.T) {
 	r := newRig()
-	var heard []event.Kind
-	r.events.Listen(event.KindTransfer|event.KindDMA, func(e event.Event) { heard = append(heard, e.Kind()) })
+	var received []event.Kind
+	r.events.Listen(event.KindTransfer|event.KindDMA, func(e event.Event) { received = append(received, e.Kind()) })
 	r.bus.Store(event.ByCPU, Memory+0x20, bus.Word, 0x12345678)
 	r.begin(request{0x1ffc, 0x20, 4, ToHost | Interrupt})
 	r.begin(request{0x3000, 0, 4, ToBoard}) // too late to matter
@@ -55,8 +55,8 @@ func TestTransferTakesTimeAndInterrupts(t *testing.T) {
 	if r.word(Registers+RegStatus) != 0 || r.pin {
 		t.Error("a write of the status did not clear it")
 	}
-	if !slices.Equal(heard, []event.Kind{event.KindTransfer, event.KindDMA}) {
-		t.Errorf("heard %v", heard)
+	if !slices.Equal(received, []event.Kind{event.KindTransfer, event.KindDMA}) {
+		t.Errorf("received %v", received)
 	}
 }
 

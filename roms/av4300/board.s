@@ -15,12 +15,12 @@
 	.set	SETUP_HAS_KERNEL, 0xf004 | not zero: a kernel was given, so no disk is needed
 	.set	SETUP_ENTRY, 0xf008
 	.set	SETUP_LOAD, 0xf00c	| a store puts that kernel in memory
-	.set	SETUP_TROUBLE, 0xf010	| store why we are at the prompt, for the exit status
+	.set	SETUP_FAILURE, 0xf010	| store why we are at the prompt, for the exit status
 	.set	SETUP_HALT, 0xf014	| a store ends the emulator
 	.set	SETUP_STRING, 0xf100	| the default boot string
 
-	.set	TROUBLE_EXCEPTION, 1
-	.set	TROUBLE_BOOT, 2
+	.set	FAILURE_EXCEPTION, 1
+	.set	FAILURE_BOOT, 2
 
 | Variables.
 	.set	WORK, 0x000		| where our part of RAM starts

@@ -27,7 +27,7 @@ have_string:
 
 | enter hands over to the program at r25. If that returns, so does the prompt.
 enter:	or.u	%r13,%r0,SETUP
-	st	%r0,%r13,SETUP_TROUBLE
+	st	%r0,%r13,SETUP_FAILURE
 	ld	%r31,%r28,WORK
 	addu	%r2,%r31,WORK_STRING
 	subu	%r31,%r31,32		| room for a C function's arguments
@@ -209,5 +209,5 @@ fail:	or	%r14,%r0,%r1
 	or	%r2,%r0,%r14
 	bsr	put_string
 	bsr	put_newline
-	or	%r2,%r0,TROUBLE_BOOT
-	br	trouble
+	or	%r2,%r0,FAILURE_BOOT
+	br	report_failure

@@ -8,7 +8,7 @@ _start:	br	reset
 	br	reset
 	.rept	495
 	stcr	%r1,%cr17
-	bsr	stray			| the return address tells which vector
+	bsr	stray			| the return address shows which vector
 	.endr
 	br	call			| 496
 	br	call
@@ -56,7 +56,7 @@ sized:	extu	%r15,%r15,0<8>		| and then by pages
 	or	%r27,%r28,LINE
 	bcnd	ne0,%r2,boot
 	or.u	%r13,%r0,SETUP
-	st	%r0,%r13,SETUP_TROUBLE
+	st	%r0,%r13,SETUP_FAILURE
 	ld	%r2,%r13,SETUP_AUTOBOOT
 	st.b	%r0,%r27,0
 	bcnd	ne0,%r2,boot
@@ -138,12 +138,12 @@ found:	or	%r2,%r0,%r3
 	or	%r2,%r0,%r15
 	bsr	put_hex
 	bsr	put_newline
-	or	%r2,%r0,TROUBLE_EXCEPTION
+	or	%r2,%r0,FAILURE_EXCEPTION
 
-| trouble tells the emulator why we go to the prompt.
-trouble:
+| report_failure tells the emulator why we go to the prompt.
+report_failure:
 	or.u	%r13,%r0,SETUP
-	st	%r2,%r13,SETUP_TROUBLE
+	st	%r2,%r13,SETUP_FAILURE
 	br	prompt
 
 names:	.byte	1

@@ -69,7 +69,7 @@ func TestLanguage(t *testing.T) {
 	}
 }
 
-func TestADoubtfulBarDrawsAWarning(t *testing.T) {
+func TestAnAmbiguousBarGetsAWarning(t *testing.T) {
 	for _, source := range []string{"B = 2\nor %r2,%r0,1 | B", "\nor r2,r0,1 | B\nB = 2"} {
 		var warnings []string
 		if _, err := raw(source, func(line string) { warnings = append(warnings, line) }); err != nil || len(warnings) != 1 || !strings.HasPrefix(warnings[0], `t.s:2: warning: "| B" is a comment`) {

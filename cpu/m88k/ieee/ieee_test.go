@@ -42,14 +42,14 @@ func roundExactly(x *big.Rat, f Format, mode Mode) (float64, Flags) {
 		return math.Inf(x.Sign()), Overflow | Inexact
 	case exponent < 1-f.bias():
 		// Beside the least normal number, precision ends where a denormal's does.
-		lower := sign * math.Ldexp(1, 1-f.bias())
-		rounded = round(new(big.Rat).Add(x, new(big.Rat).SetFloat64(lower)))
+		least := sign * math.Ldexp(1, 1-f.bias())
+		rounded = round(new(big.Rat).Add(x, new(big.Rat).SetFloat64(least)))
 		flags = 0
 		if rounded.Acc() != big.Exact {
 			flags = Underflow | Inexact
 		}
 		value, _ := rounded.Float64()
-		return math.Copysign(value-lower, sign), flags
+		return math.Copysign(value-least, sign), flags
 	}
 	value, _ := rounded.Float64()
 	return value, flags

@@ -191,7 +191,7 @@ func (c *compiler) leaveBy(exit int) {
 	c.jump(c.at(c.leave))
 }
 
-// exit returns a label that hands the present instruction to the interpreter.
+// exit returns a label that hands the current instruction to the interpreter.
 // The instruction must have changed nothing before it jumps there.
 func (c *compiler) exit() label { return c.outOfLine(func() { c.leaveBy(c.recordExit()) }) }
 

@@ -188,7 +188,7 @@ func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 	return nil
 }
 
-// condition tests whether the present branch or trap is taken.
+// condition tests whether the current branch or trap is taken.
 func (c *compiler) condition() (holds condition) {
 	in, value := c.in, c.place(c.in.S1())
 	onBit := in.Op == isa.Bb0 || in.Op == isa.Bb1 || in.Op == isa.Tb0 || in.Op == isa.Tb1

@@ -92,7 +92,7 @@ func (c *compiler) memory() {
 	c.move(mem(rax, 0))
 }
 
-// move does the present load or store at a place in the host's memory. It uses rcx.
+// move does the current load or store at a place in the host's memory. It uses rcx.
 func (c *compiler) move(at operand) {
 	move := c.load
 	if c.in.Op == isa.St {
