@@ -59,8 +59,8 @@ func (s *System) Executing(id FileID) bool {
 	return o != nil && o.texts > 0
 }
 
-// FileRead corrects data that was just read from a file with what mappings have
-// stored since.
+// FileRead overlays data that was just read from a file with the pages that mappings
+// have modified. Clean pages are left out, because the host may have edited the file.
 func (s *System) FileRead(id FileID, offset int64, data []byte) {
 	if o := s.files[id]; o != nil {
 		o.exchange(data, offset, false)
@@ -82,10 +82,10 @@ func (s *System) FileResized(id FileID, size int64) {
 	}
 }
 
-// exchange copies to or from those pages that are cached.
+// exchange copies data to the cached pages, or from those that are modified.
 func (o *Object) exchange(data []byte, offset int64, write bool) {
 	eachPart(data, offset, func(index number, within addr.Physical, part []byte) bool {
-		if p := o.pages.get(index); p != nil {
+		if p := o.pages.get(index); p != nil && (write || o.system.modified(p)) {
 			o.system.move(p.frame.Address()+within, part, write)
 		}
 		return true

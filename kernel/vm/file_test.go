@@ -111,3 +111,14 @@ func TestAnAnonymousObjectSurvivesPagingAndResizing(t *testing.T) {
 	o.Release()
 	equal(r, r.Stats().UsedFrames+r.Stats().UsedSwapSlots, 0)
 }
+
+func TestAReadSeesTheHostsEditOfACleanCachedPage(t *testing.T) {
+	r, f := newRig(t, 1<<20), lettered(2*page)
+	s := r.process(1)
+	a := r.mmap(s, 2, vm.Region{Protection: readWrite, Shared: true, Object: r.open(f)})
+	equal(r, r.read(s, a), 'a')
+	r.write(s, a+page, '!')
+	data := []byte("XY")
+	r.FileRead(theFile, page-1, data)
+	equal(r, string(data), "X!")
+}
