@@ -23,7 +23,7 @@ type Hosted struct {
 	kernel.Config `state:"Config"`
 	// OS chooses the calls of trap 128, by a name from Systems. The default is "dgux".
 	OS string `state:"OS"`
-	// VM is the swap and the limits on locking; nil means vm.DefaultConfig.
+	// VM is the swap, the limits on locking and the write-back age; nil means vm.DefaultConfig.
 	VM *vm.Config `state:"VM"`
 	// Strace prints system calls, signals and exits on the host's standard error.
 	Strace bool `state:"Strace"`

@@ -29,20 +29,21 @@ type setup struct {
 	Merged    bool `trace:"merged"`
 	SameInput bool `trace:"same-input"`
 
-	OS         string   `trace:"os"`
-	BuiltIn    bool     `trace:"built-in"` // the program came from no file
-	Args       []string `trace:"arg"`
-	Env        []string `trace:"env"`
-	Mounts     []string `trace:"mount"`
-	Cwd        string   `trace:"cwd"`
-	UID        uint32   `trace:"uid"`
-	AccPlock   bool     `trace:"acc-plock"`
-	EscapeKey  byte     `trace:"escape-key"`
-	Swap       uint64   `trace:"swap"`
-	LockLimit  uint64   `trace:"lock-limit"`
-	WiredLimit uint64   `trace:"wired-limit"`
-	Checking   uint8    `trace:"checking"`
-	Failures   []string `trace:"io-error"`
+	OS           string   `trace:"os"`
+	BuiltIn      bool     `trace:"built-in"` // the program came from no file
+	Args         []string `trace:"arg"`
+	Env          []string `trace:"env"`
+	Mounts       []string `trace:"mount"`
+	Cwd          string   `trace:"cwd"`
+	UID          uint32   `trace:"uid"`
+	AccPlock     bool     `trace:"acc-plock"`
+	EscapeKey    byte     `trace:"escape-key"`
+	Swap         uint64   `trace:"swap"`
+	LockLimit    uint64   `trace:"lock-limit"`
+	WiredLimit   uint64   `trace:"wired-limit"`
+	WriteBackAge int64    `trace:"write-back-age"`
+	Checking     uint8    `trace:"checking"`
+	Failures     []string `trace:"io-error"`
 
 	Raw         bool     `trace:"raw"`
 	LoadAddress uint32   `trace:"load-address"`
@@ -120,6 +121,7 @@ func (h *Header) describeHosted(from machine.Hosted) (err error) {
 	s.System, s.OS, s.BuiltIn, s.Args, s.Env, s.Cwd = "hosted", from.OS, from.Image != nil, from.Args, from.Env, from.Cwd
 	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
+	s.WriteBackAge = int64(limits.WriteBackAge)
 	s.describeMounts(from.Mounts)
 	for _, f := range from.Failures {
 		s.Failures = append(s.Failures, fmt.Sprintf(failureFormat, f.Transfer, f.After, f.Count))
@@ -191,6 +193,7 @@ func (s *setup) config(inputs []Input) (config machine.Config, err error) {
 func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 	h.OS, h.Args, h.Env, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = s.OS, s.Args, s.Env, s.Cwd, s.UID, s.AccPlock, s.EscapeKey
 	h.Checking, h.VM = driver.Checking(s.Checking), &vm.Config{Swap: s.Swap, LockLimit: s.LockLimit, WiredLimit: s.WiredLimit}
+	h.VM.WriteBackAge = time.Duration(s.WriteBackAge)
 	h.Mounts = s.mounts()
 	for _, text := range s.Failures {
 		var f vm.Failure

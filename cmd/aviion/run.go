@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -19,6 +20,9 @@ import (
 	"aviion/machine"
 )
 
+// minWriteBackAge is how often the kernel checks the age of modified pages.
+const minWriteBackAge = 100 * time.Millisecond
+
 // runFlags set up the Go kernel.
 type runFlags struct {
 	set             *pflag.FlagSet
@@ -27,6 +31,7 @@ type runFlags struct {
 	mounts, env     []string
 	uid             number
 	swap, lockLimit size
+	writeBackAge    time.Duration
 	strace          bool
 	accPlock        bool
 	driverFlags
@@ -42,6 +47,7 @@ func (r *runFlags) addFlags(cmd *cobra.Command) {
 	r.set.Var(&r.uid, "uid", "run as user and group `N`, who owns the host's files (default 0, the superuser)")
 	r.set.Var(&r.swap, "swap", "the swap area")
 	r.set.Var(&r.lockLimit, "lock-limit", "the most memory that programs may lock (default half of --memory)")
+	r.set.DurationVar(&r.writeBackAge, "write-back-age", vm.DefaultWriteBackAge, "write stores to shared mappings back to their files after this much emulated `TIME`")
 	r.set.BoolVar(&r.accPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
 	r.set.BoolVar(&r.strace, "strace", false, "print system calls and signals to standard error")
 	r.driverFlags.addFlags(r.set)
@@ -83,6 +89,12 @@ func (r *runFlags) config(s *session, args []string) (config machine.Config, err
 	if limits.Swap = uint64(r.swap); r.set.Changed("lock-limit") {
 		limits.LockLimit = uint64(r.lockLimit)
 		limits.WiredLimit = max(limits.WiredLimit, limits.LockLimit)
+	}
+	if r.writeBackAge < minWriteBackAge {
+		return config, fmt.Errorf("--write-back-age %v: must be at least %v", r.writeBackAge, minWriteBackAge)
+	}
+	if r.writeBackAge != vm.DefaultWriteBackAge { // a trace's header omits the default
+		limits.WriteBackAge = r.writeBackAge
 	}
 	h := machine.Hosted{OS: r.os, VM: &limits, Strace: r.strace}
 	h.Cwd, h.UID, h.AccPlock = r.cwd, uint32(r.uid), r.accPlock

@@ -35,6 +35,8 @@ func (s Settings) checkFixed(saved machine.Config) error {
 		"strict":     h.Checking == givenH.Checking,
 		"no-check":   h.Checking == givenH.Checking,
 
+		"write-back-age": cmp.Or(limits.WriteBackAge, vm.DefaultWriteBackAge) == cmp.Or(givenLimits.WriteBackAge, vm.DefaultWriteBackAge),
+
 		"boot-string": isAV4300 && board.BootString == givenBoard.BootString,
 		"prompt":      isAV4300 && board.Prompt == givenBoard.Prompt,
 

@@ -12,6 +12,9 @@
 package vm
 
 import (
+	"cmp"
+	"time"
+
 	"aviion/addr"
 	"aviion/bus"
 	"aviion/event"
@@ -21,7 +24,10 @@ import (
 // MinMemory is the least RAM that a System can work in.
 const MinMemory = 128 << 10
 
-// Config holds a System's limits, in bytes.
+// DefaultWriteBackAge is the write-back age of a Config that gives none.
+const DefaultWriteBackAge = 30 * time.Second
+
+// Config holds a System's settings. Sizes are in bytes.
 type Config struct {
 	Swap uint64 `state:"Swap"`
 	// LockLimit bounds the frames that processes may lock.
@@ -29,6 +35,9 @@ type Config struct {
 	// WiredLimit bounds the frames that are wired, locked or both. A reserve is
 	// kept for paging whatever it says.
 	WiredLimit uint64 `state:"WiredLimit"`
+	// WriteBackAge is how long a file's page may stay modified, in emulated time,
+	// before the kernel writes it back. Zero means DefaultWriteBackAge.
+	WriteBackAge time.Duration `state:"WriteBackAge"`
 }
 
 // DefaultConfig returns the limits for a machine with the given RAM.
@@ -58,6 +67,8 @@ type System struct {
 	failures []Failure          `state:"failures"`
 	mappings uint64             `state:"mappings"` // how many have been made: the last Region.mapping
 	call     string             `state:"call"`
+
+	writeBackAge time.Duration `state:"-"`
 
 	bus       *bus.Bus                  `state:"-"`
 	events    *event.Stream             `state:"-"`
@@ -110,12 +121,13 @@ func New(b *bus.Bus, events *event.Stream, data, code *cmmu.CMMU, config Config)
 			frames: frames, reserve: reserve, swap: pages(config.Swap),
 			locked: pages(config.LockLimit), held: min(pages(config.WiredLimit), frames-reserve),
 		},
-		heap:      newHeap(),
-		files:     map[FileID]*Object{},
-		bus:       b,
-		events:    events,
-		cmmus:     [2]*cmmu.CMMU{data, code},
-		symbolize: addr.Logical.String,
+		writeBackAge: cmp.Or(config.WriteBackAge, DefaultWriteBackAge),
+		heap:         newHeap(),
+		files:        map[FileID]*Object{},
+		bus:          b,
+		events:       events,
+		cmmus:        [2]*cmmu.CMMU{data, code},
+		symbolize:    addr.Logical.String,
 	}
 	s.kernel = s.NewSpace(event.KernelOwner)
 	s.kernel.segmentTable = kernelTable
@@ -127,6 +139,9 @@ func New(b *bus.Bus, events *event.Stream, data, code *cmmu.CMMU, config Config)
 
 // Kernel returns the supervisor's address space, which holds the kernel heap.
 func (s *System) Kernel() *Space { return s.kernel }
+
+// WriteBackAge returns how often the kernel should call SyncFiles.
+func (s *System) WriteBackAge() time.Duration { return s.writeBackAge }
 
 // Attribute names the call in hand, for the mapping events that follow.
 func (s *System) Attribute(call string) { s.call = call }
