@@ -6,54 +6,92 @@ import (
 
 	"aviion/addr"
 	"aviion/bus"
+	"aviion/event"
 	"aviion/mmu/cmmu"
 )
 
-// CopyIn reads from the space as the process would, faults and U included. It
-// returns how many bytes came before any *Fault.
+// CopyIn reads from the space as a load would: it obeys the PATC and the page tables,
+// resolves faults and sets U. It returns how many bytes were read before any *Fault.
 func (s *Space) CopyIn(a addr.Logical, data []byte) (int, error) {
-	return s.transfer(a, data, false, s.reach)
+	return s.transfer(a, data, false, s.translateAccess)
 }
 
-// CopyOut writes to the space as the process would.
+// CopyOut writes to the space as a store would.
 func (s *Space) CopyOut(a addr.Logical, data []byte) (int, error) {
-	return s.transfer(a, data, true, s.reach)
+	return s.transfer(a, data, true, s.translateAccess)
 }
 
-// Poke is CopyOut for a loader or a debugger: it writes to read-only private
-// pages too.
+// Poke is CopyOut for a loader or a debugger. It follows the kernel's records instead
+// of the page tables, and it also writes to read-only private pages.
 func (s *Space) Poke(a addr.Logical, data []byte) error {
-	_, err := s.transfer(a, data, true, func(n number, _ bool) (*slot, error) {
+	_, err := s.transfer(a, data, true, func(a addr.Logical, _ bool) (addr.Physical, error) {
+		n := pageOf(a)
 		r, err := s.regionOrGrowth(n)
 		if err != nil {
-			return nil, err
+			return 0, err
 		}
 		if r.Shared && r.Forbidden&Write != 0 {
-			return nil, Protected
+			return 0, Protected
 		}
-		return s.bring(n, r, true)
+		slot, err := s.bring(n, r, true)
+		if err != nil {
+			return 0, err
+		}
+		s.system.mark(s.descriptorAt(n), bothMarks)
+		return slot.frame().Address() + addr.Physical(a.Offset()), nil
 	})
 	return err
 }
 
-func (s *Space) transfer(a addr.Logical, data []byte, write bool, reach func(number, bool) (*slot, error)) (int, error) {
-	marks := cmmu.Used
-	if write {
-		marks = bothMarks
-	}
+func (s *Space) transfer(a addr.Logical, data []byte, write bool, translate func(addr.Logical, bool) (addr.Physical, error)) (int, error) {
 	for done := 0; done < len(data); {
 		part := data[done:min(len(data), done+int(addr.PageSize-a.Offset()))]
-		slot, err := reach(pageOf(a), write)
+		physical, err := translate(a, write)
 		if err != nil {
 			return done, &Fault{a, err}
 		}
-		s.mark(pageOf(a), marks)
-		if !s.system.move(slot.frame().Address()+addr.Physical(a.Offset()), part, write) {
+		if !s.system.move(physical, part, write) {
 			return done, &Fault{a, BusError}
 		}
 		a, done = a+addr.Logical(len(part)), done+len(part)
 	}
 	return len(data), nil
+}
+
+// translateAccess translates an address as the data CMMU would, and resolves any fault.
+// It sets U and M, but it loads no PATC entry and counts no search.
+func (s *Space) translateAccess(a addr.Logical, write bool) (addr.Physical, error) {
+	t, descriptor := s.lookUp(a, write)
+	if t.Fault != event.NoFault {
+		if _, err := s.reach(pageOf(a), write); err != nil {
+			return 0, err
+		}
+		t, descriptor = s.lookUp(a, write)
+	}
+	if t.Fault != event.NoFault {
+		s.repairTables(a, write)
+		t, descriptor = s.lookUp(a, write)
+	}
+	switch {
+	case t.Fault != event.NoFault: // a driver has loaded the BATC or an area pointer
+		return 0, Protected
+	case t.Via == event.ViaSearch && write:
+		s.system.mark(descriptor, bothMarks)
+	case t.Via == event.ViaSearch:
+		s.system.mark(descriptor, cmmu.Used)
+	}
+	return t.Physical, nil
+}
+
+// lookUp returns what the data CMMU would make of an access, and changes nothing. An
+// inactive space has only its tables, because activating it flushes the PATC.
+func (s *Space) lookUp(a addr.Logical, write bool) (t cmmu.Translation, descriptor addr.Physical) {
+	half, active := s.half()
+	data, request := s.system.cmmus[0], cmmu.Request{Address: a, Space: half, Write: write}
+	if active {
+		return data.Peek(request)
+	}
+	return data.PeekTables(validDescriptor(s.segmentTable), request)
 }
 
 // frame returns where a slot with a resident page or a physical mapping leads.
@@ -65,10 +103,9 @@ func (s *slot) frame() addr.Frame {
 }
 
 // mark sets U or M in a valid descriptor. Setting needs no flush.
-func (s *Space) mark(n number, marks cmmu.Descriptor) {
-	at := s.descriptorAt(n)
-	if d := s.system.load(at); d&marks != marks {
-		s.system.store(at, d|marks)
+func (s *System) mark(at addr.Physical, marks cmmu.Descriptor) {
+	if d := s.load(at); d&marks != marks {
+		s.store(at, d|marks)
 	}
 }
 

@@ -9,20 +9,25 @@ import (
 
 // Resolve answers a fault. After nil the access will succeed; any error is a *Fault.
 func (s *Space) Resolve(a addr.Logical, write bool) error {
-	n := pageOf(a)
-	wasEntered := s.slots.get(n).entered
-	slot, err := s.reach(n, write)
-	if err != nil {
+	wasEntered := s.slots.get(pageOf(a)).entered
+	if _, err := s.reach(pageOf(a), write); err != nil {
 		return &Fault{a, err}
 	}
 	if wasEntered {
-		// Perhaps a driver or a device wrote on the tables: mend them all the way.
-		s.link(n, validDescriptor(s.tables[n/segmentPages]))
-		if s.refresh(n, slot, s.region(n)) {
-			s.flushPage(n)
-		}
+		s.repairTables(a, write)
 	}
 	return nil
+}
+
+// repairTables rewrites both descriptors of a mapped page, in case a driver or a device
+// has overwritten them. It also flushes a stale PATC entry that refuses the access.
+func (s *Space) repairTables(a addr.Logical, write bool) {
+	n := pageOf(a)
+	s.link(n, validDescriptor(s.tables[n/segmentPages]))
+	changed := s.refresh(n, s.slots.at(n), s.region(n))
+	if t, _ := s.lookUp(a, write); changed || t.Fault != event.NoFault {
+		s.flushPage(n)
+	}
 }
 
 // reach gives n a descriptor that allows an access, if the region does.

@@ -130,7 +130,7 @@ func (c *call) unwire(start addr.Logical, isUser bool, bytes uint32, marks cmmu.
 		}
 		slot := space.slots.at(n)
 		if slot.entered {
-			space.mark(n, marks)
+			s.mark(space.descriptorAt(n), marks)
 		}
 		space.unwireSlot(n, slot, event.Unwired, c.site)
 	}

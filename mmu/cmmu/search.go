@@ -85,8 +85,10 @@ func translationOf(r Request, page Descriptor, via event.Via) Translation {
 //	31           22 21        12 11       0
 //	 segment index | page index |  offset
 func (c *CMMU) search(r Request, s *steps) (t Translation, page Descriptor, at addr.Physical) {
-	area := c.areaPointer[r.Space]
+	return c.searchFrom(c.areaPointer[r.Space], r, s)
+}
 
+func (c *CMMU) searchFrom(area Descriptor, r Request, s *steps) (t Translation, page Descriptor, at addr.Physical) {
 	at = SegmentSlot(area.Address(), r.Address)
 	segment, fault := c.descriptor(event.StageSegment, at, r.Space, s)
 	if fault == event.NoFault {
