@@ -331,3 +331,26 @@ func FuzzMemoryCalls(f *testing.F) {
 		r.must(r.VM().Check())
 	})
 }
+
+func TestARestoredMachineNoticesAStoreOfZeroPastTheEndOfAFile(t *testing.T) {
+	r := start(t, "domainos", build(t, "domainos", "", `
+		fd := lettered(0)
+		put(fd, 9, "X")
+		length := PAGE
+		a := mmap(0, &length, RW, MAP_FILE|MAP_SHARED, fd, 0)
+		a[0] = 'Y'
+		on_host(9, 'X')
+		a[99] = 0
+		msync(a, 0) + size_of(fd) == PAGE`), nil)
+	r.Run(1 << 28)
+	data, err := r.Snapshot()
+	r.must(err)
+	snapshot, err := machine.ReadSnapshot("snapshot", data)
+	r.must(err)
+	restored, err := machine.New(snapshot.Config())
+	r.must(err)
+	defer restored.Close()
+	if stop := restored.Run(1 << 28); stop != (machine.Stop{Reason: machine.Exited}) {
+		t.Errorf("the restored guest stopped with %+v", stop)
+	}
+}

@@ -53,6 +53,9 @@ func (s *Space) transfer(a addr.Logical, data []byte, write bool, translate func
 		if !s.system.move(physical, part, write) {
 			return done, &Fault{a, BusError}
 		}
+		if write {
+			s.noteStore(a, len(part))
+		}
 		a, done = a+addr.Logical(len(part)), done+len(part)
 	}
 	return len(data), nil

@@ -1,7 +1,6 @@
 package vm
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -121,9 +120,7 @@ func (s *System) PendingWrites(visit func(id FileID, offset int64, data []byte))
 				word, _ := s.bus.Peek(p.frame.Address()+addr.Physical(i), bus.Word)
 				binary.BigEndian.PutUint32(contents[i:], word)
 			}
-			if n := p.bytesToWrite(contents); n > 0 {
-				visit(o.id, p.offset(), contents[:n])
-			}
+			visit(o.id, p.offset(), contents[:p.bytesToWrite(contents)])
 		}
 	}
 }
@@ -164,25 +161,16 @@ func (s *System) writeBack(p *page) error {
 	}
 	s.move(p.frame.Address(), s.buffer[:], false)
 	o, n := p.object, p.bytesToWrite(s.buffer[:])
-	if n > 0 {
-		if s.fails(FileWrite) || !wrote(o.file, s.buffer[:n], p.offset()) {
-			s.tell(event.WriteFailed, p)
-			return IOError
-		}
-		o.size = max(o.size, p.offset()+int64(n))
+	if s.fails(FileWrite) || !wrote(o.file, s.buffer[:n], p.offset()) {
+		s.tell(event.WriteFailed, p)
+		return IOError
+	}
+	if end := p.offset() + int64(n); end > o.size {
+		o.setSize(end)
 	}
 	s.unmark(p, cmmu.Modified)
 	s.tell(event.WriteBack, p)
 	return nil
-}
-
-// bytesToWrite returns how much of a modified page's contents goes to its file.
-func (p *page) bytesToWrite(contents []byte) int {
-	n := p.filed()
-	if p.extends && (n == 0 || len(bytes.TrimRight(contents[n:], "\x00")) > 0) {
-		return addr.PageSize
-	}
-	return n
 }
 
 func wrote(file File, data []byte, offset int64) bool {

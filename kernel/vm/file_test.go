@@ -89,7 +89,7 @@ func TestOnlyStoresExtendAFile(t *testing.T) {
 		size  int
 	}{{9, 10}, {10, page}, {2 * page, 3 * page}} {
 		equal(r, r.read(s, a+3*page), 0)
-		r.write(s, a+step.store, '!')
+		r.copyOut(s, a+step.store, '!')
 		r.must(s.Sync(a, 4*page, nil))
 		equal(r, [2]int{len(f.Bytes), int(f.Bytes[step.store])}, [2]int{step.size, '!'})
 	}

@@ -76,6 +76,7 @@ func (s *Space) wirePage(n number, caller addr.Logical) error {
 	}
 	if slot.wires++; p != nil {
 		s.system.counts.setWires(p, append(p.wiredBy, caller))
+		p.extends = p.extends || r.extendsFile()
 	}
 	// A page is wired for DMA, which passes the cache by.
 	s.system.uncache(slot.frame())

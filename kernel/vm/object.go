@@ -110,20 +110,28 @@ func (o *Object) discardFrom(first number) {
 // Resize changes the length of the object, but not of its file. What is cut off
 // is gone, and what is added reads as zeros.
 func (o *Object) Resize(size int64) error {
-	if end := min(size, o.size); end < maxObject && size != o.size {
-		// Stores past the old end of a file that is to be extended are still wanted.
-		p := o.pages.get(number(end / addr.PageSize))
-		if tail := uint32(-end & (addr.PageSize - 1)); p != nil && tail > 0 && (size < o.size || !p.extends) {
+	if size == o.size {
+		return nil
+	}
+	if end := min(size, o.size); end < maxObject {
+		// When a file grows, the stores past its old end that would extend it are kept.
+		p := o.pageContaining(end)
+		if tail := uint32(-end & (addr.PageSize - 1)); p != nil && tail > 0 && (size < o.size || !p.storedPastEnd && !p.extends) {
 			if err := o.use(p, o.file == nil); err != nil {
 				return err
 			}
 			o.system.bus.Zero(event.ByKernel, p.frame.Address()+addr.Physical(addr.PageSize-tail), tail)
+			p.storedPastEnd = false
 		}
 		if size < o.size {
 			o.discardFrom(pagesIn(uint64(size)))
 		}
 	}
-	o.size = size
+	// The file may now end in a modified page that lay wholly past its old end.
+	if p := o.pageContaining(size); p != nil && p.inFile() && p.filed() == 0 && o.system.modified(p) {
+		p.storedPastEnd = true
+	}
+	o.setSize(size)
 	return nil
 }
 

@@ -27,7 +27,10 @@ type page struct {
 	object *Object `state:"object"`
 	index  number  `state:"index"`
 	shares int     `state:"shares"`
-	// extends says that a store past the end of the file lengthens it.
+	// storedPastEnd is set by a store past the end of the file through an Extend region.
+	storedPastEnd bool `state:"storedPastEnd"`
+	// extends is set by a wire through an Extend region. DMA cannot be watched, so any
+	// byte past the end of the file that is not zero then counts as such a store.
 	extends bool `state:"extends"`
 
 	// locks and wires are the sums over all who hold the page. A held page is

@@ -194,7 +194,7 @@ func (s *Space) enter(n number, slot *slot, r *Region) error {
 	if p != nil {
 		s.system.frames[table].pages++
 		p.mappings = append(p.mappings, mapping{s, n, at})
-		p.extends = p.extends || r.Extend && r.Shared
+		s.system.watchTail(p, mapping{s, n, at})
 	}
 	s.system.store(at, s.descriptor(slot, r))
 	return nil
@@ -257,6 +257,7 @@ func (s *Space) leave(n number, slot *slot) {
 // detach forgets one of a page's descriptors, but not its marks.
 func (s *System) detach(p *page, descriptor addr.Physical) {
 	p.marks |= s.load(descriptor) & bothMarks
+	s.unwatchTail(descriptor)
 	i := len(p.mappings) - 1
 	for p.mappings[i].descriptor != descriptor {
 		i--

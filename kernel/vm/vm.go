@@ -69,6 +69,8 @@ type System struct {
 	call     string             `state:"call"`
 
 	writeBackAge time.Duration `state:"-"`
+	// tailWatches holds a function that removes each watch, by the address of its page descriptor.
+	tailWatches map[addr.Physical]func() `state:"-"`
 
 	bus       *bus.Bus                  `state:"-"`
 	events    *event.Stream             `state:"-"`
@@ -122,6 +124,7 @@ func New(b *bus.Bus, events *event.Stream, data, code *cmmu.CMMU, config Config)
 			locked: pages(config.LockLimit), held: min(pages(config.WiredLimit), frames-reserve),
 		},
 		writeBackAge: cmp.Or(config.WriteBackAge, DefaultWriteBackAge),
+		tailWatches:  map[addr.Physical]func(){},
 		heap:         newHeap(),
 		files:        map[FileID]*Object{},
 		bus:          b,
@@ -129,6 +132,7 @@ func New(b *bus.Bus, events *event.Stream, data, code *cmmu.CMMU, config Config)
 		cmmus:        [2]*cmmu.CMMU{data, code},
 		symbolize:    addr.Logical.String,
 	}
+	events.Listen(event.KindWatchedAccess, s.onWatchedAccess)
 	s.kernel = s.NewSpace(event.KernelOwner)
 	s.kernel.segmentTable = kernelTable
 	b.Zero(event.ByKernel, 0, fixedFrames*addr.PageSize)
