@@ -48,16 +48,62 @@ func (s *Space) LockGrowth(locked bool) { s.growthLocked = locked }
 // UnlockFuture undoes LockFuture and LockGrowth.
 func (s *Space) UnlockFuture() { s.future, s.growthLocked = 0, false }
 
-// lockNew locks a region that has just been mapped, if that was asked for.
-func (s *Space) lockNew(r *Region) error {
-	switch {
-	case s.future != 0:
-		return s.lock(r.span(), s.future, nil)
-	case s.growthLocked && (r.Kind == Data || r.Kind == Stack):
-		return s.lock(r.span(), FlatLocks, nil)
-	default:
-		return nil
+// futureLocks returns how a new region must be locked, or 0 if it need not be.
+func (s *Space) futureLocks(r *Region) LockStyle {
+	if s.future == 0 && s.growthLocked && (r.Kind == Data || r.Kind == Stack) {
+		return FlatLocks
 	}
+	return s.future
+}
+
+// replaceLocked replaces what is mapped in r's range with r, locked. Locking can fail, so
+// the new pages are first locked in a staging space while the old mapping is still whole.
+func (s *Space) replaceLocked(r Region, style LockStyle) error {
+	sys, pages := s.system, r.span()
+	staging := &Space{system: sys, owner: s.owner, regions: []Region{r}, tables: map[number]addr.Frame{}}
+
+	// The locks that go with the old mapping do not count against the limits.
+	limits, credit := sys.limits, s.heldOnlyByLocks(pages)
+	sys.limits.locked += credit
+	sys.limits.held += credit
+	err := staging.lock(pages, style, nil)
+	sys.limits = limits
+	credit = s.heldOnlyByLocks(pages) // less those that the new mapping has locked too
+	if err == nil && (sys.counts.locked-credit > limits.locked || sys.counts.held-credit > limits.held) {
+		err = LockLimit
+	}
+	if err != nil {
+		staging.empty(pages)
+		return err
+	}
+
+	for n, slot := range staging.slots.in(pages) {
+		p := slot.page
+		staging.leave(n, slot)
+		slot.page = p
+	}
+	s.remove(pages)
+	s.insert(r)
+	for n, staged := range staging.slots.in(pages) {
+		slot := s.slots.at(n)
+		*slot = *staged
+		_ = s.enter(n, slot, &r) // the staging space has just freed enough frames for the tables
+	}
+	return nil
+}
+
+// heldOnlyByLocks counts the pages that nothing holds but the space's locks in a range.
+func (s *Space) heldOnlyByLocks(pages span) (count int) {
+	locks := map[*page]int{}
+	for _, slot := range s.slots.in(pages) {
+		if p := slot.page; slot.locks > 0 {
+			locks[p] += int(slot.locks)
+			if locks[p] == p.locks && len(p.wiredBy) == 0 {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 func (s *Space) lock(pages span, style LockStyle, choose Selector) error {

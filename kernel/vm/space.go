@@ -61,7 +61,7 @@ func (r *Region) valid() bool {
 		uint64(r.Offset)+uint64(r.Size()) <= 1<<32
 }
 
-// Replace is Map after Unmap of the same range.
+// Replace is Map after Unmap of the same range. If it fails, the old mappings remain.
 func (s *Space) Replace(r Region) error {
 	if !r.valid() || s == s.system.kernel {
 		return Invalid
@@ -90,11 +90,18 @@ func (s *Space) add(r Region) error {
 	if s.crowded() {
 		return NoRoom
 	}
-	r.retain() // what it replaces may be the object's last use
+	r.retain() // the region that it replaces may hold the object's last reference
+	defer r.release()
+	style := s.futureLocks(&r)
+	if style != 0 && !s.vacant(r.span()) {
+		return s.replaceLocked(r, style)
+	}
 	s.remove(r.span())
 	s.insert(r)
-	r.release()
-	err := s.lockNew(&r)
+	if style == 0 {
+		return nil
+	}
+	err := s.lock(r.span(), style, nil)
 	if err != nil {
 		s.remove(r.span())
 	}
