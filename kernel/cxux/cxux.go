@@ -33,11 +33,10 @@ func mmap(c *kernel.Call) (uint32, error) { return c.Mmap(kernel.SHMLBA) }
 // munmap removes the whole object that is attached at an address, whatever the length.
 func munmap(c *kernel.Call) (uint32, error) {
 	at := addr.Logical(c.Args[0])
-	r, ok := c.Space().Mapping(at)
-	if !ok || at%kernel.SHMLBA != 0 || r.Start != at || r.Kind != vm.Mapped && r.Kind != vm.Device {
+	if at%kernel.SHMLBA != 0 {
 		return 0, abi.EINVAL
 	}
-	return 0, kernel.MappingError(c.Space().Unmap(r.Start, r.Size()))
+	return 0, kernel.MappingError(c.Space().UnmapObject(at))
 }
 
 // locking gives a call the privilege and the errors that all four have.

@@ -69,6 +69,8 @@ type Region struct {
 
 	// mapping is the same in all the pieces of what one call mapped.
 	mapping uint64 `state:"mapping"`
+	// origin is the address at which Replace mapped the region. It is 0 if that is not known.
+	origin addr.Logical `state:"origin"`
 }
 
 // maxRegions bounds a space's regions, and with them the cost of one more.

@@ -76,7 +76,7 @@ func (s *Space) Replace(r Region) error {
 	if r.Protection&Execute != 0 && r.Object != nil {
 		s.system.SyncCaches() // another mapping may have written the code
 	}
-	r.mapping = s.system.newMapping()
+	r.mapping, r.origin = s.system.newMapping(), r.Start
 	return s.add(r)
 }
 
@@ -126,6 +126,29 @@ func (s *Space) Unmap(a addr.Logical, bytes uint32) error {
 		return NoRoom
 	}
 	s.remove(pages)
+	return nil
+}
+
+// UnmapObject is Unmap of all that is left of the newest mapping that mmap made at an
+// address, even if later mappings have split it. It fails with Invalid if there is none.
+func (s *Space) UnmapObject(a addr.Logical) error {
+	var newest uint64
+	seen := map[uint64]bool{}
+	for _, r := range s.regions {
+		madeAtA := r.origin == a || r.origin == 0 && r.Start == a && !seen[r.mapping]
+		if madeAtA && (r.Kind == Mapped || r.Kind == Device) {
+			newest = max(newest, r.mapping)
+		}
+		seen[r.mapping] = true
+	}
+	if newest == 0 {
+		return Invalid
+	}
+	for _, r := range slices.Clone(s.regions) {
+		if r.mapping == newest {
+			s.remove(r.span())
+		}
+	}
 	return nil
 }
 
