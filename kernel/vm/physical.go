@@ -147,8 +147,7 @@ func (c Caller) UnmapPhysicalMemory(a addr.Logical, bytes uint32, flags ControlF
 			return in.status(MunmapDataNotMapped)
 		}
 	}
-	space.tell(event.UnmapPhysical, space.physicalRegion(pages))
-	space.empty(pages)
+	space.unmapPhysical(pages)
 	return in.status(OK)
 }
 

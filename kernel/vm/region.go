@@ -71,6 +71,8 @@ type Region struct {
 	mapping uint64 `state:"mapping"`
 	// origin is the address at which Replace mapped the region. It is 0 if that is not known.
 	origin addr.Logical `state:"origin"`
+	// covered is the data that a fixed mapping of a device has replaced.
+	covered dataRegion `state:"covered"`
 }
 
 // maxRegions bounds a space's regions, and with them the cost of one more.
@@ -81,7 +83,7 @@ func (r Region) Size() uint32 { return uint32(r.End - r.Start) }
 
 // Name returns the name of the region's object, or else of its kind.
 func (r Region) Name() string {
-	if r.Object != nil && r.Object.name != "" {
+	if r.Object != nil && r.Object.name != "" && r.Kind != Device {
 		return r.Object.name
 	}
 	return r.Kind.String()

@@ -76,7 +76,7 @@ func (s *Space) Replace(r Region) error {
 	if r.Protection&Execute != 0 && r.Object != nil {
 		s.system.SyncCaches() // another mapping may have written the code
 	}
-	r.mapping, r.origin = s.system.newMapping(), r.Start
+	r.mapping, r.origin, r.covered = s.system.newMapping(), r.Start, dataRegion{}
 	return s.add(r)
 }
 
@@ -119,13 +119,14 @@ func (r *Region) withinObject() span {
 }
 
 // Unmap removes whatever is mapped in the pages that a range touches, with its
-// locks. Shared stores go to their files first, and wired frames stay wired.
+// locks. Shared stores go to their files first, and wired frames stay wired. Pages
+// that CoverWithDevice covered become data pages again.
 func (s *Space) Unmap(a addr.Logical, bytes uint32) error {
 	pages := spanOf(a, bytes)
 	if r := s.region(pages.first); r != nil && r.Start < a.Page() && pages.end < r.span().end && s.crowded() {
 		return NoRoom
 	}
-	s.remove(pages)
+	s.unmap(pages)
 	return nil
 }
 
@@ -146,7 +147,7 @@ func (s *Space) UnmapObject(a addr.Logical) error {
 	}
 	for _, r := range slices.Clone(s.regions) {
 		if r.mapping == newest {
-			s.remove(r.span())
+			s.unmap(r.span())
 		}
 	}
 	return nil
