@@ -17,10 +17,12 @@ import (
 // that a trace therefore omits: writes succeed, no input has arrived, and reads
 // of the first program return its contents.
 type defaults struct {
-	ended        bool // the input has ended
-	programTree  int  // or -1
-	programInode host.Inode
-	program      map[host.Handle]bool
+	ended         bool // the input has ended
+	programTree   int  // or -1
+	programInode  host.Inode
+	programSize   int64       // when it was started
+	programHandle host.Handle // that it was started through
+	program       map[host.Handle]bool
 }
 
 func newDefaults(config machine.Config) defaults {
@@ -55,7 +57,8 @@ func (d *defaults) learn(r host.Request, reply host.Reply) {
 		delete(d.program, r.Handle)
 	case r.Op != host.OpOpen || reply.Err != "":
 	case r.Stream == 0 && r.Path.Tree == d.programTree:
-		d.programInode, d.program[r.Handle] = reply.Info.Inode, true
+		d.programInode, d.programSize, d.programHandle = reply.Info.Inode, reply.Info.Size, r.Handle
+		d.program[r.Handle] = true
 	case reply.Info.Inode != d.programInode:
 	case r.Flags&host.Write == 0:
 		d.program[r.Handle] = true

@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	files "aviion/internal/output"
 	"aviion/internal/version"
 	"aviion/machine"
+	"aviion/object"
 )
 
 // DefaultDate is when a traced machine starts, unless its configuration has a date.
@@ -41,6 +43,7 @@ type Recorder struct {
 	output  *output
 	drained clock.Ticks
 	reason  machine.Reason // why it last stopped
+	program []byte         // the first program, as the kernel read it
 	reached uint64         // the count when it was last suspended
 }
 
@@ -70,7 +73,7 @@ func newRecorder(name string, create func() (io.WriteCloser, error), config mach
 	if r.Machine, err = machine.New(config); err != nil {
 		return nil, err
 	}
-	if err = header.describe(config); err == nil && options.Vet != nil {
+	if err = header.describe(config, r.program); err == nil && options.Vet != nil {
 		err = options.Vet(r.Machine)
 	}
 	if err == nil {
@@ -168,13 +171,13 @@ func (d *recordingHost) Call(request host.Request) host.Reply {
 	} else if t.machine != nil {
 		r.drainIfDue()
 	}
-	reply := d.live.Call(request)
+	reply := d.call(request)
 	if count := t.instructions(); count != d.skippedAt {
 		clear(d.skipped)
 		d.skippedAt = count
 	}
 	switch defaultReply, has := d.defaults.reply(request); {
-	case d.defaults.readsProgram(request):
+	case d.defaults.readsProgram(request) && reply.Err == "" && bytes.Equal(reply.Data, request.Answer(r.program).Data):
 	case has && reply.Err == "" && len(reply.Data) == 0 && reply.EOF == defaultReply.EOF && !reply.Resized:
 		d.skipped[request.Op]++
 	default:
@@ -188,4 +191,21 @@ func (d *recordingHost) Call(request host.Request) host.Reply {
 	}
 	d.defaults.learn(request, reply)
 	return reply
+}
+
+// call asks the host, except that the handle which started the first program reads one
+// copy of it. So the header carries the bytes that ran, whatever the host does to the file.
+func (d *recordingHost) call(request host.Request) host.Reply {
+	r, size := d.recorder, d.defaults.programSize
+	if !d.defaults.readsProgram(request) || request.Handle != d.defaults.programHandle || size > object.MaxFileSize {
+		return d.live.Call(request)
+	}
+	if r.program == nil {
+		whole := d.live.Call(host.Request{Op: host.OpRead, Handle: request.Handle, Length: int(size)})
+		if whole.Err != "" {
+			return whole
+		}
+		r.program = whole.Data
+	}
+	return request.Answer(r.program)
 }

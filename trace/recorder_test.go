@@ -188,7 +188,7 @@ func TestHeadersCarryEveryField(t *testing.T) {
 	for _, system := range []machine.System{h, board} {
 		want, header := machine.Config{System: system}, Header{Kinds: AllKinds}
 		fill(reflect.ValueOf(&want).Elem())
-		if err := header.describe(want); err != nil {
+		if err := header.describe(want, nil); err != nil {
 			t.Fatal(err)
 		}
 		replay := must(OpenReplay(temporary(t, "trace", string(header.append(nil)))))

@@ -51,7 +51,7 @@ func (d *replayHost) Call(r host.Request) host.Reply {
 	}
 	d.model.apply(r, reply, d.now())
 	d.defaults.learn(r, reply)
-	if reply.Info.Inode != 0 && reply.Info.Inode == d.defaults.programInode {
+	if reply.Info.Inode != 0 && reply.Info.Inode == d.defaults.programInode && reply.Info.Size == d.defaults.programSize {
 		reply.Info.Size = int64(len(d.program))
 	}
 	return reply
@@ -66,7 +66,7 @@ func (d *replayHost) lateness(e *recorded) int64 { return int64(d.now() - e.coun
 
 func (d *replayHost) answer(r host.Request) (_ host.Reply, ok bool) {
 	if d.defaults.readsProgram(r) {
-		return r.Answer(d.program), true
+		return d.readProgram(r), true
 	}
 	d.catchUp()
 	if defaultReply, has := d.defaults.reply(r); has {
@@ -86,6 +86,17 @@ func (d *replayHost) answer(r host.Request) (_ host.Reply, ok bool) {
 		}
 	}
 	return host.Reply{}, false
+}
+
+// readProgram answers a read of the first program. The trace has a reply to one only
+// if the host had changed the file.
+func (d *replayHost) readProgram(r host.Request) host.Reply {
+	for i := 0; d.fill(i) && d.lateness(&d.pending[i]) >= 0; i++ {
+		if e := &d.pending[i]; d.lateness(e) == 0 && d.model.answers(e, r) {
+			return d.take(i)
+		}
+	}
+	return r.Answer(d.program)
 }
 
 // catchUp moves into the model the query replies that are overdue and were

@@ -3,7 +3,6 @@ package trace
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"time"
@@ -62,8 +61,9 @@ const (
 	failureFormat              = "%d:%d:%d"
 )
 
-// describe fills in what the header says of a configuration.
-func (h *Header) describe(config machine.Config) error {
+// describe fills in what the header says of a configuration. The program is what
+// the kernel read from the first program's file, if there is one.
+func (h *Header) describe(config machine.Config, program []byte) error {
 	h.setup = setup{Memory: config.Memory, Cache: config.Cache, SameInput: config.SameInput, Date: config.Host.Date.UTC().Format(time.RFC3339Nano)}
 	if s := config.Snapshot(); s != nil {
 		h.setup.describeRestored(config)
@@ -72,7 +72,8 @@ func (h *Header) describe(config machine.Config) error {
 	}
 	switch system := config.System.(type) {
 	case machine.Hosted:
-		return h.describeHosted(system)
+		h.describeHosted(system, program)
+		return nil
 	case machine.AV4300:
 		return h.describeBoard(system)
 	case machine.TestM88K:
@@ -113,7 +114,7 @@ func (h *Header) embed(role Role, name string, data []byte) {
 	h.Inputs = append(h.Inputs, newInput(role, name, data))
 }
 
-func (h *Header) describeHosted(from machine.Hosted) (err error) {
+func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 	s, limits := &h.setup, vm.DefaultConfig(h.setup.Memory)
 	if from.VM != nil {
 		limits = *from.VM
@@ -126,11 +127,8 @@ func (h *Header) describeHosted(from machine.Hosted) (err error) {
 	for _, f := range from.Failures {
 		s.Failures = append(s.Failures, fmt.Sprintf(failureFormat, f.Transfer, f.After, f.Count))
 	}
-	program := from.Image
-	if program == nil && from.Program != "" {
-		if program, err = os.ReadFile(from.Program); err != nil {
-			return input.Named(from.Program, err)
-		}
+	if from.Image != nil {
+		program = from.Image
 	}
 	if len(s.Args) == 0 && from.Program != "" {
 		s.Args = []string{from.Program}
@@ -141,7 +139,6 @@ func (h *Header) describeHosted(from machine.Hosted) (err error) {
 	for _, d := range from.Drivers {
 		h.embed(Driver, d.Name, d.Object) // with no data, if it is in Go
 	}
-	return nil
 }
 
 func (h *Header) describeBoard(from machine.AV4300) error {
