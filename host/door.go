@@ -64,6 +64,7 @@ type Reply struct {
 	Ready    bool          `json:",omitzero"` // a wait was ended by input
 	Resized  bool          `json:",omitzero"` // the terminal's window has changed size
 	Created  bool          `json:",omitzero"`
+	Edited   bool          `json:",omitzero"` // the host has edited a file whose times the guest does not take from it
 	Waited   time.Duration `json:",omitzero"`
 	Date     int64         `json:",omitzero"` // Unix microseconds
 	Offset   int64         `json:",omitzero"` // of a standard stream
@@ -76,6 +77,6 @@ type Reply struct {
 // isZero reports whether the reply holds nothing, so that a journal need only
 // count it.
 func (r Reply) isZero() bool {
-	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Resized && !r.Created && r.Waited == 0 &&
+	return r.Err == "" && len(r.Data) == 0 && !r.EOF && !r.Ready && !r.Resized && !r.Created && !r.Edited && r.Waited == 0 &&
 		r.Date == 0 && r.Offset == 0 && r.Flags == 0 && r.Terminal == Terminal{} && r.Info == Info{} && len(r.Entries) == 0
 }

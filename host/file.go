@@ -15,6 +15,16 @@ type Path struct {
 // Join returns the path of a directory's entry.
 func (p Path) Join(name string) Path { return Path{p.Tree, path.Join(p.Name, name)} }
 
+func (p Path) parent() Path { return Path{p.Tree, path.Dir(p.Name)} }
+
+// moved returns what p becomes when from is renamed, and whether that changes it.
+func (p Path) moved(from, to Path) (Path, bool) {
+	if rest, below := strings.CutPrefix(p.Name+"/", from.Name+"/"); below && p.Tree == from.Tree {
+		return to.Join(rest), true
+	}
+	return p, false
+}
+
 // Handle is an open file. No number is used twice, and none is zero.
 type Handle uint32
 
@@ -75,7 +85,7 @@ func (h *Host) Stat(p Path) (Info, error) { return h.describe(Request{Op: OpStat
 // StatHandle describes an open file.
 func (h *Host) StatHandle(f Handle) (Info, error) {
 	reply := h.door.Call(Request{Op: OpStat, Handle: f})
-	return h.withTimes(reply.Info), reply.Err.orNil()
+	return h.withTimes(reply), reply.Err.orNil()
 }
 
 // List returns a directory's entries in order of name, without "." and "..".
@@ -113,10 +123,11 @@ func (h *Host) PathOf(f Handle) (_ Path, named bool) {
 
 // CloseHandle closes a file.
 func (h *Host) CloseHandle(f Handle) error {
-	inode := h.handles[f].inode
-	if delete(h.handles, f); h.unlinked[inode] != nil && !h.isOpen(inode) {
-		delete(h.unlinked, inode)
-		delete(h.times, inode)
+	o := h.handles[f]
+	_, named := h.PathOf(f)
+	delete(h.handles, f)
+	if (h.unlinked[o.inode] != nil || !named && o.path != streamPath) && h.Forget(o.inode) {
+		delete(h.unlinked, o.inode)
 	}
 	return h.do(Request{Op: OpClose, Handle: f})
 }
@@ -200,12 +211,8 @@ func (h *Host) Rename(from, to Path) error {
 	if reply.Err != "" {
 		return reply.Err
 	}
-	moved := func(p Path) (Path, bool) {
-		rest, below := strings.CutPrefix(p.Name+"/", from.Name+"/")
-		return to.Join(rest), below && p.Tree == from.Tree
-	}
 	for f, o := range h.handles {
-		if p, ok := moved(o.path); ok {
+		if p, ok := o.path.moved(from, to); ok {
 			h.handles[f] = opened{p, o.flags, o.inode}
 		}
 	}
@@ -213,7 +220,7 @@ func (h *Host) Rename(from, to Path) error {
 	h.saw(to, reply.Info.Inode)
 	if reply.Info.Type == Directory && from != to {
 		for old, inode := range h.inodes {
-			if p, ok := moved(old); ok {
+			if p, ok := old.moved(from, to); ok {
 				delete(h.inodes, old)
 				h.inodes[p] = inode
 			}
@@ -226,7 +233,11 @@ func (h *Host) Rename(from, to Path) error {
 
 // Chmod sets the permissions of an open file, or if f is zero of a path.
 func (h *Host) Chmod(f Handle, p Path, perm uint16) error {
-	return h.do(Request{Op: OpChmod, Handle: f, Path: p, Perm: perm})
+	err := h.do(Request{Op: OpChmod, Handle: f, Path: p, Perm: perm})
+	if u := h.unlinked[h.handles[f].inode]; u != nil && err == nil {
+		u.perm = perm
+	}
+	return err
 }
 
 func (h *Host) do(r Request) error { return h.door.Call(r).Err.orNil() }
@@ -244,6 +255,9 @@ func (h *Host) modify(r Request) error {
 // describe makes a request whose reply tells of the file at its Path.
 func (h *Host) describe(r Request) (Info, error) {
 	reply := h.door.Call(r)
+	if reply.Err == ErrNotFound {
+		h.lost(r.Path)
+	}
 	if reply.Err != "" {
 		return Info{}, reply.Err
 	}
@@ -253,13 +267,31 @@ func (h *Host) describe(r Request) (Info, error) {
 		h.Touch(info.Inode, AccessTime|ModifyTime|ChangeTime)
 		h.touchParent(r.Path)
 	}
-	return h.withTimes(info), nil
+	return h.withTimes(reply), nil
 }
 
-func (h *Host) saw(p Path, inode Inode) { h.inodes[p], h.lastInode = inode, max(h.lastInode, inode) }
+func (h *Host) saw(p Path, inode Inode) {
+	if h.inodes[p] != inode {
+		h.lost(p)
+		h.inodes[p], h.lastInode = inode, max(h.lastInode, inode)
+	}
+}
+
+// lost notes that a name no longer leads to the file that it did. That file may have
+// another name, so its times are kept if the guest has changed it.
+func (h *Host) lost(p Path) {
+	inode, known := h.inodes[p]
+	if !known {
+		return
+	}
+	delete(h.inodes, p)
+	if times := h.guestTimes(inode); times.Modified == notSet && times.Changed == notSet {
+		h.Forget(inode)
+	}
+}
 
 func (h *Host) touchParent(p Path) {
-	parent := Path{p.Tree, path.Dir(p.Name)}
+	parent := p.parent()
 	if h.inodes[parent] == 0 {
 		if _, err := h.Stat(parent); err != nil {
 			return

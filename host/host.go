@@ -21,7 +21,7 @@ type Config struct {
 	Stdin          io.Reader
 	Stdout, Stderr io.Writer
 	// Date is the date at power-on; zero means now. With a fixed date, no host
-	// file appears to be newer than it.
+	// file appears to be newer than it, until it changes during the run.
 	Date time.Time
 	// Trees are what a Path's Tree indexes. None is opened until it is used.
 	Trees []Tree

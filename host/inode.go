@@ -3,60 +3,162 @@ package host
 import (
 	"io/fs"
 	"os"
+	"time"
 )
 
 // identity is the host's own name for a file.
 type identity struct {
 	device, inode uint64
-	path          Path //nolint:unused // on Windows
+	path          Path // on Windows, instead of the others
+}
+
+// knownFile is what the live side last saw of a host file. It is not saved state.
+type knownFile struct {
+	inode    Inode
+	path     Path
+	kind     fs.FileMode
+	born     time.Time // zero if the host does not say
+	modified time.Time
+	size     int64
+	// checked is when the last write that was followed by a stat began, and
+	// unchecked is set if the guest has written since the last stat.
+	checked   time.Time
+	unchecked bool
 }
 
 // number returns a file's inode number.
 func (f *files) number(p Path, info fs.FileInfo) Inode {
-	id, _ := identify(p, info)
-	if f.numbers[id] == 0 {
+	id, _ := f.identify(p, info)
+	k := f.known[id]
+	if k == nil || k.differs(info) && f.isReused(k, p, info) {
 		f.last++
-		f.numbers[id] = f.last
+		f.remember(p, info, f.last)
+		return f.last
 	}
-	return f.numbers[id]
+	if p.Tree >= 0 { // a stream's is not in any tree
+		k.path = p
+	}
+	return k.inode
+}
+
+// isReused reports whether the host has given a known file's identity to another file.
+// It is asked only about a file that has changed.
+func (f *files) isReused(k *knownFile, p Path, info fs.FileInfo) bool {
+	if k.kind != info.Mode().Type() {
+		return true
+	} else if f.host.live.isStream(info, Stdin, Stdout, Stderr) {
+		return false
+	}
+	for _, file := range f.open {
+		if file.inode == k.inode {
+			return false
+		}
+	}
+	born := f.birthTime(p)
+	if !born.Equal(k.born) {
+		return true
+	}
+	// The time of birth may be unknown, or too coarse to tell the files apart.
+	_, links := f.identify(p, info)
+	return p != k.path && links == 1 && (born.IsZero() || born.Equal(info.ModTime()))
+}
+
+func (f *files) birthTime(p Path) time.Time {
+	root, name, err := f.locate(p, false)
+	if err != nil {
+		return time.Time{}
+	}
+	return birthTime(root.Name() + string(os.PathSeparator) + name)
+}
+
+func (f *files) remember(p Path, info fs.FileInfo, inode Inode) {
+	f.forgetFile(p, info)
+	id, _ := f.identify(p, info)
+	k := &knownFile{inode: inode, path: p, kind: info.Mode().Type(), born: f.birthTime(p)}
+	k.update(info)
+	f.known[id], f.byInode[inode] = k, k
+}
+
+func (f *files) forgetFile(p Path, info fs.FileInfo) {
+	id, _ := f.identify(p, info)
+	if k := f.known[id]; k != nil {
+		delete(f.known, id)
+		delete(f.byInode, k.inode)
+	}
+}
+
+// renamed moves the known files at and below a name, and their identities if those are names.
+func (f *files) renamed(from, to Path, info fs.FileInfo) {
+	move := func(id identity) {
+		k := f.known[id]
+		if k == nil {
+			return
+		}
+		k.path, _ = k.path.moved(from, to)
+		if p, ok := id.path.moved(from, to); ok {
+			delete(f.known, id)
+			f.known[identity{path: p}] = k
+		}
+	}
+	if !info.IsDir() {
+		id, _ := f.identify(from, info)
+		move(id)
+		return
+	}
+	for id := range f.known {
+		move(id)
+	}
 }
 
 // catchUp learns, by the files' names, the numbers that were handed out before a
-// restore or during a replay.
-func (f *files) catchUp() {
+// restore or during a replay. It reports whether there were any.
+func (f *files) catchUp() bool {
 	if f.last >= f.host.lastInode {
-		return
+		return false
 	}
 	for p, n := range f.host.inodes {
-		root, name, err := f.locate(p, false)
-		if err != nil || n <= f.last {
+		if n <= f.last {
 			continue
 		}
-		if info, err := root.Lstat(name); err == nil {
-			id, _ := identify(p, info)
-			f.numbers[id] = max(f.numbers[id], n)
+		if info, err := f.lstat(p); err == nil {
+			if id, _ := f.identify(p, info); f.known[id] == nil || f.known[id].inode < n {
+				f.remember(p, info, n)
+			}
 		}
 	}
 	f.last = f.host.lastInode
+	return true
+}
+
+func (f *files) lstat(p Path) (fs.FileInfo, error) {
+	root, name, err := f.locate(p, false)
+	if err != nil {
+		return nil, err
+	}
+	return root.Lstat(name)
 }
 
 // unlink runs an action that deletes a name. If that was the file's last, its
 // number is forgotten, since whether the host reuses an identity is chance.
-func (f *files) unlink(root *os.Root, name string, p Path, action func() error) error {
-	info, absent := root.Lstat(name)
-	err := action()
-	if err == nil && absent == nil {
-		if id, links := identify(p, info); links == 1 || info.IsDir() {
-			delete(f.numbers, id)
+func (f *files) unlink(p Path, action func() error) error {
+	info, absent := f.lstat(p)
+	if err := action(); err != nil {
+		return err
+	}
+	f.changedParent(p)
+	if absent == nil {
+		if _, links := f.identify(p, info); links == 1 || info.IsDir() {
+			f.forgetFile(p, info)
 		}
 	}
-	return err
+	return nil
 }
 
-// describe leaves out whatever would vary from run to run or from host to host.
-func (f *files) describe(inode Inode, p Path, from fs.FileInfo, timeless bool) Info {
+// describe leaves out the times, and whatever else would vary from run to run or
+// from host to host.
+func (f *files) describe(inode Inode, p Path, from fs.FileInfo) Info {
 	info := Info{Inode: inode, Perm: uint16(permissions(from)), Size: from.Size()}
-	_, info.Links = identify(p, from)
+	_, info.Links = f.identify(p, from)
 	switch from.Mode().Type() {
 	case 0:
 	case fs.ModeDir:
@@ -67,14 +169,34 @@ func (f *files) describe(inode Inode, p Path, from fs.FileInfo, timeless bool) I
 	default:
 		info.Type, info.Size = Special, 0
 	}
-	if timeless {
-		return info
-	}
+	return info
+}
+
+// stat is describe with the times, as a reply.
+func (f *files) stat(inode Inode, p Path, from fs.FileInfo) Reply {
+	reply := Reply{Info: f.describe(inode, p, from)}
 	t := from.ModTime().UnixMicro()
 	// With a fixed date, it makes no difference when a tree was made.
-	if !f.newest.IsZero() && (p.Name == "." || t > f.newest.UnixMicro()) {
+	capped := !f.newest.IsZero() && (p.Name == "." || t > f.newest.UnixMicro())
+	if capped {
 		t = f.newest.UnixMicro()
 	}
-	info.Times = f.host.guestTimes(inode).over(Times{t, t, t})
-	return info
+	guest := f.host.guestTimes(inode)
+	reply.Info.Times = guest.over(Times{t, t, t})
+	if p.Tree < 0 || !f.wasEdited(inode, from) {
+		return reply
+	}
+	// Where the host's time is hidden, the edit must still show, and a guest counts in seconds.
+	if guest.Modified != notSet || capped && from.Mode().IsRegular() {
+		reply.Edited = true
+		reply.Info.Times.Modified = max(t, reply.Info.Times.Modified+time.Second.Microseconds())
+	}
+	return reply
+}
+
+// created describes a file that the guest has just made.
+func (f *files) created(p Path, info fs.FileInfo) Reply {
+	f.forgetFile(p, info)
+	f.changedParent(p)
+	return Reply{Created: true, Info: f.describe(f.number(p, info), p, info)}
 }

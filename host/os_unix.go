@@ -76,7 +76,6 @@ func (p *polled) close() {
 	p.waker.Close()
 }
 
-// identify returns what tells a file from all others, and its number of names.
 func identify(_ Path, info fs.FileInfo) (identity, uint32) {
 	stat := info.Sys().(*syscall.Stat_t)
 	return identity{device: uint64(stat.Dev), inode: stat.Ino}, uint32(stat.Nlink) //nolint:unconvert // the types vary by system

@@ -37,7 +37,8 @@ func (h *Host) OpenFiles() map[Path]Flags {
 	open := map[Path]Flags{}
 	for f, o := range h.handles {
 		if o.path != streamPath && h.unlinked[o.inode] == nil && h.live.files.contents(f) == nil {
-			open[o.path] |= o.flags
+			p, _ := h.PathOf(f)
+			open[p] |= o.flags
 		}
 	}
 	return open

@@ -2,6 +2,7 @@ package host
 
 import (
 	"io"
+	"io/fs"
 	"os"
 )
 
@@ -25,7 +26,7 @@ var streamPath = Path{Tree: -1}
 func (h *Host) Redirection(s Stream) (Redirection, error) {
 	reply := h.door.Call(Request{Op: OpStat, Stream: s})
 	h.lastInode = max(h.lastInode, reply.Info.Inode)
-	return Redirection{h.withTimes(reply.Info), reply.Offset, reply.Flags}, reply.Err.orNil()
+	return Redirection{h.withTimes(reply), reply.Offset, reply.Flags}, reply.Err.orNil()
 }
 
 // StatStream is Redirection without the flags.
@@ -45,7 +46,7 @@ func (h *Host) OpenStream(s Stream, flags Flags) (Handle, Info, error) {
 	}
 	h.lastInode = max(h.lastInode, reply.Info.Inode)
 	h.lastHandle, h.handles[f] = f, opened{streamPath, flags, reply.Info.Inode}
-	return f, h.withTimes(reply.Info), nil
+	return f, h.withTimes(reply), nil
 }
 
 // SeekStream moves a stream that StatStream can describe.
@@ -53,14 +54,23 @@ func (h *Host) SeekStream(s Stream, offset int64) error {
 	return h.do(Request{Op: OpSeek, Stream: s, Offset: offset})
 }
 
-func (l *live) onStream(r Request) (reply Reply, _ error) {
-	file, ok := l.console.streams[r.Stream].(*os.File)
+// streamFile returns the regular file that a stream is redirected to.
+func (l *live) streamFile(s Stream) (*os.File, fs.FileInfo, error) {
+	file, ok := l.console.streams[s].(*os.File)
 	if !ok {
-		return reply, ErrSpecial
+		return nil, nil, ErrSpecial
 	}
 	info, err := file.Stat()
 	if err != nil || !info.Mode().IsRegular() {
-		return reply, ErrSpecial
+		return nil, nil, ErrSpecial
+	}
+	return file, info, nil
+}
+
+func (l *live) onStream(r Request) (reply Reply, _ error) {
+	file, info, err := l.streamFile(r.Stream)
+	if err != nil {
+		return reply, err
 	}
 	if r.Op == OpSeek {
 		if in, ok := l.console.input.(*reader); ok && r.Stream == Stdin {
@@ -71,7 +81,7 @@ func (l *live) onStream(r Request) (reply Reply, _ error) {
 	}
 	l.files.catchUp()
 	outside := Path{Tree: -1, Name: file.Name()}
-	reply.Info = l.files.describe(l.files.number(outside, info), outside, info, false)
+	reply = l.files.stat(l.files.number(outside, info), outside, info)
 	if r.Op == OpOpen {
 		_ = l.files.forget(r.Handle)
 		l.files.streams[reply.Info.Inode] = file

@@ -70,7 +70,8 @@ func (h *Host) SetTimes(p Path, accessed, modified int64) error {
 }
 
 // withTimes puts the guest's times into a reply's description of a file.
-func (h *Host) withTimes(info Info) Info {
+func (h *Host) withTimes(reply Reply) Info {
+	info := reply.Info
 	if info.Inode == 0 {
 		return info
 	}
@@ -79,6 +80,12 @@ func (h *Host) withTimes(info Info) Info {
 	// value, or a write would move it.
 	if times.Accessed == notSet {
 		times.Accessed = info.Times.Accessed
+		h.times[info.Inode] = times
+	}
+	if reply.Edited {
+		now := h.Now().UnixMicro()
+		times.Modified = max(info.Times.Modified, now)
+		times.Changed = max(times.Changed, times.Modified)
 		h.times[info.Inode] = times
 	}
 	info.Times = times.over(info.Times)

@@ -23,11 +23,14 @@ type files struct {
 	roots   map[string]*os.Root
 	single  map[int]bool // for the trees in use: whether each is one file
 	open    map[Handle]liveFile
-	numbers map[identity]Inode
+	known   map[identity]*knownFile
+	byInode map[Inode]*knownFile
 	last    Inode
 	revived map[Inode]string   // the temporary files of revive
 	streams map[Inode]*os.File // those that OpenStream has opened in this run
 	offline bool
+	// identify returns what tells a file from all others, and its number of names.
+	identify func(Path, fs.FileInfo) (identity, uint32)
 	// protected marks each tree that is one file whose mode is read-only. The host
 	// would let its superuser write that.
 	protected map[int]bool
@@ -52,8 +55,8 @@ func newFiles(h *Host, config Config) *files {
 	return &files{
 		host: h, trees: slices.Clone(config.Trees), newest: config.Date,
 		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
-		numbers: map[identity]Inode{}, revived: map[Inode]string{}, offline: config.Offline, protected: map[int]bool{},
-		streams: map[Inode]*os.File{},
+		revived: map[Inode]string{}, offline: config.Offline, protected: map[int]bool{},
+		streams: map[Inode]*os.File{}, known: map[identity]*knownFile{}, byInode: map[Inode]*knownFile{}, identify: identify,
 	}
 }
 
@@ -116,10 +119,12 @@ func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
 
 func (f *files) call(r Request) (reply Reply, err error) {
 	f.catchUp()
-	if r.Handle != 0 && r.Op != OpOpen {
+	if r.Op == OpOpen {
+		return f.openHandle(r)
+	} else if r.Handle != 0 {
 		return f.onHandle(r)
 	}
-	looks := r.Op == OpStat || r.Op == OpList || r.Op == OpReadlink || r.Op == OpOpen && r.Flags&(Write|Create) == 0
+	looks := r.Op == OpStat || r.Op == OpList || r.Op == OpReadlink
 	root, name, err := f.locate(r.Path, !looks)
 	if err != nil {
 		return reply, err
@@ -130,23 +135,22 @@ func (f *files) call(r Request) (reply Reply, err error) {
 	case OpList:
 		reply.Entries, err = f.list(root, name, r.Path)
 		return reply, err
-	case OpOpen:
-		return f.openFile(root, name, r)
 	case OpReadlink:
 		target, err := root.Readlink(name)
 		return Reply{Data: []byte(filepath.ToSlash(target))}, err
 	case OpChmod:
 		return reply, root.Chmod(name, perm)
 	case OpRemove:
-		return reply, f.unlink(root, name, r.Path, func() error { return root.Remove(name) })
+		return reply, f.unlink(r.Path, func() error { return root.Remove(name) })
 	case OpLink, OpRename:
 		return f.move(root, name, r)
 	case OpMkdir:
-		if reply.Created, err = true, root.Mkdir(name, perm); err == nil {
+		err = root.Mkdir(name, perm)
+		if err == nil {
 			err = root.Chmod(name, perm) // in spite of the host's umask
 		}
 	case OpSymlink:
-		reply.Created, err = true, root.Symlink(filepath.FromSlash(string(r.Data)), name)
+		err = root.Symlink(filepath.FromSlash(string(r.Data)), name)
 	case OpSetTimes:
 		err = root.Chtimes(name, time.UnixMicro(r.Times.Accessed), time.UnixMicro(r.Times.Modified))
 	default:
@@ -156,10 +160,17 @@ func (f *files) call(r Request) (reply Reply, err error) {
 		return reply, err
 	}
 	info, err := root.Lstat(name)
-	if err == nil {
-		reply.Info = f.describe(f.number(r.Path, info), r.Path, info, reply.Created || r.Op == OpSetTimes)
+	switch {
+	case err != nil:
+		return reply, err
+	case r.Op == OpStat:
+		return f.stat(f.number(r.Path, info), r.Path, info), nil
+	case r.Op == OpSetTimes:
+		f.changed(r.Path)
+		return Reply{Info: f.describe(f.number(r.Path, info), r.Path, info)}, nil
+	default:
+		return f.created(r.Path, info), nil
 	}
-	return reply, err
 }
 
 func (f *files) onHandle(r Request) (reply Reply, err error) {
@@ -182,10 +193,8 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 			return Reply{Data: append([]byte(nil), data[:n]...)}, nil
 		}
 		return Reply{Data: data}, err
-	case OpWrite:
-		err = file.write(r)
-	case OpTruncate:
-		err = file.Truncate(r.Offset)
+	case OpWrite, OpTruncate:
+		err = f.modify(file, r)
 	case OpSync:
 		err = file.Sync()
 	case OpChmod:
@@ -196,10 +205,11 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 			err = file.Chmod(fs.FileMode(r.Perm) & fs.ModePerm)
 		}
 	case OpStat:
-		var info fs.FileInfo
-		if info, err = file.Stat(); err == nil {
-			reply.Info = f.describe(file.inode, path, info, false)
+		info, err := file.Stat()
+		if err != nil {
+			return reply, err
 		}
+		reply = f.stat(file.inode, path, info)
 		if u := f.host.unlinked[file.inode]; u != nil {
 			reply.Info.Links, reply.Info.Perm = 0, u.perm
 		} else if f.revived[file.inode] != "" {
@@ -218,41 +228,30 @@ func (f *files) forget(handle Handle) error {
 		return nil
 	}
 	delete(f.open, handle)
+	f.settle(file)
 	return file.Close()
 }
 
-// reopen returns a handle's file. After a restore it may not be open here, or
-// its number may have been given to another.
-func (f *files) reopen(handle Handle) (liveFile, error) {
-	want, ok := f.host.handles[handle]
-	if !ok {
-		return liveFile{}, ErrInvalid
+func (f *files) openHandle(r Request) (reply Reply, _ error) {
+	_ = f.forget(r.Handle)
+	file, info, created, err := f.openFile(r)
+	switch {
+	case err != nil:
+		return reply, err
+	case created:
+		reply = f.created(r.Path, info)
+	default:
+		reply = f.stat(f.number(r.Path, info), r.Path, info)
 	}
-	if file, ok := f.open[handle]; ok && file.inode == want.inode && file.flags == want.flags {
-		return file, nil
-	}
-	if u := f.host.unlinked[want.inode]; u != nil || f.revived[want.inode] != "" {
-		file, err := f.revive(want.inode, u)
-		if err == nil {
-			_ = f.forget(handle)
-			f.open[handle] = liveFile{file, want.inode, want.flags, false}
-		}
-		return f.open[handle], err
-	}
-	if stream := f.streams[want.inode]; stream != nil && want.path == streamPath {
-		_ = f.forget(handle)
-		f.open[handle] = liveFile{stream, want.inode, want.flags, true}
-		return f.open[handle], nil
-	}
-	reply, err := f.call(Request{Op: OpOpen, Handle: handle, Path: want.path, Flags: want.flags})
-	if err == nil && reply.Info.Inode != want.inode {
-		f.open[handle] = liveFile{f.open[handle].File, want.inode, want.flags, false}
-	}
-	return f.open[handle], err
+	f.open[r.Handle] = liveFile{File: file, inode: reply.Info.Inode, flags: r.Flags &^ (Create | Exclusive)}
+	return reply, nil
 }
 
-func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, err error) {
-	_ = f.forget(r.Handle)
+func (f *files) openFile(r Request) (_ *os.File, _ fs.FileInfo, created bool, _ error) {
+	root, name, err := f.locate(r.Path, r.Flags&(Write|Create) != 0)
+	if err != nil {
+		return nil, nil, false, err
+	}
 	how := os.O_RDONLY
 	if r.Flags&Write != 0 {
 		how = os.O_WRONLY
@@ -263,22 +262,22 @@ func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, er
 	// Look first, since to open a pipe or a device could block or do harm.
 	switch info, err := root.Stat(name); {
 	case errors.Is(err, fs.ErrNotExist) && r.Flags&Create != 0:
-		how, reply.Created = how|os.O_CREATE|os.O_EXCL, true
+		how, created = how|os.O_CREATE|os.O_EXCL, true
 	case err != nil:
-		return reply, err
+		return nil, nil, false, err
 	case r.Flags&Exclusive != 0:
-		return reply, ErrExists
+		return nil, nil, false, ErrExists
 	case info.IsDir():
-		return reply, ErrIsDir
+		return nil, nil, false, ErrIsDir
 	case !info.Mode().IsRegular():
-		return reply, ErrSpecial
+		return nil, nil, false, ErrSpecial
 	}
 	perm := fs.FileMode(r.Perm) & fs.ModePerm
 	file, err := root.OpenFile(name, how, perm)
 	if err != nil {
-		return reply, err
+		return nil, nil, false, err
 	}
-	if reply.Created {
+	if created {
 		_ = file.Chmod(perm) // in spite of the host's umask, where it has permissions at all
 	}
 	info, err := file.Stat()
@@ -290,11 +289,9 @@ func (f *files) openFile(root *os.Root, name string, r Request) (reply Reply, er
 	}
 	if err != nil {
 		file.Close()
-		return reply, err
+		return nil, nil, false, err
 	}
-	reply.Info = f.describe(f.number(r.Path, info), r.Path, info, reply.Created)
-	f.open[r.Handle] = liveFile{file, reply.Info.Inode, r.Flags &^ (Create | Exclusive), false}
-	return reply, nil
+	return file, info, created, nil
 }
 
 // dropSetID keeps a guest's code out of a program that has set-ID bits already.
@@ -330,19 +327,27 @@ func (f *files) move(root *os.Root, name string, r Request) (reply Reply, err er
 		return reply, err
 	}
 	if r.Op == OpLink {
-		return reply, root.Link(name, to)
+		err = root.Link(name, to)
+		if err == nil {
+			f.changedParent(r.To)
+		}
+		return reply, err
 	}
 	info, err := root.Lstat(name)
 	if err != nil {
 		return reply, err
 	}
-	reply.Info = f.describe(f.number(r.Path, info), r.Path, info, true)
-	err = f.unlink(root, to, r.To, func() error { return root.Rename(name, to) })
-	if err == nil {
-		before, _ := identify(r.Path, info)
-		after, _ := identify(r.To, info)
-		delete(f.numbers, before)
-		f.numbers[after] = reply.Info.Inode
+	reply.Info = f.describe(f.number(r.Path, info), r.Path, info)
+	if r.Path == r.To {
+		return reply, nil
 	}
-	return reply, err
+	if err := f.unlink(r.To, func() error { return root.Rename(name, to) }); err != nil {
+		return reply, err
+	}
+	f.renamed(r.Path, r.To, info)
+	f.changedParent(r.Path)
+	if info.IsDir() { // some hosts count the new ".." as a change
+		f.changed(r.To)
+	}
+	return reply, nil
 }

@@ -46,7 +46,7 @@ func (h *Host) roomForUnlinked() int64 {
 func (h *Host) unlink(name Path, r Request) Reply {
 	var kept *unlinked
 	inode := h.inodes[name]
-	if h.isOpen(inode) {
+	if h.isOpen(inode) && r.Path != r.To {
 		if f, info, err := h.Open(name, Read, 0); err == nil {
 			if info.Inode == inode && info.Links == 1 && info.Size <= h.roomForUnlinked() {
 				kept, h.times[inode] = &unlinked{make([]byte, info.Size), info.Perm}, info.Times
@@ -82,18 +82,24 @@ func (h *Host) follow(inode Inode, r Request) {
 	}
 }
 
-// CaptureUnlinked is called before a snapshot is saved. It adds to the Host's state each
-// open file whose name the guest has removed, or fails. Call undo after the save.
+// CaptureUnlinked is called before a snapshot is saved. It finds the present name of each
+// open file, and adds to the Host's state each one that has none, or fails. Call undo
+// after the save.
 func (h *Host) CaptureUnlinked() (undo func(), err error) {
-	handles, copies := maps.Clone(h.handles), maps.Clone(h.unlinked)
-	undo = func() { h.handles, h.unlinked = handles, copies }
+	handles, names, copies := maps.Clone(h.handles), maps.Clone(h.inodes), maps.Clone(h.unlinked)
+	undo = func() { h.handles, h.inodes, h.unlinked = handles, names, copies }
 	for _, f := range slices.Sorted(maps.Keys(handles)) {
 		o := handles[f]
-		if h.inodes[o.path] == o.inode || h.unlinked[o.inode] != nil || h.live.files.contents(f) != nil {
+		if h.unlinked[o.inode] != nil || h.live.files.contents(f) != nil {
 			continue
 		}
-		if other, ok := h.nameOf(o.inode, o.path.Tree); ok {
-			h.handles[f] = opened{other, o.flags, o.inode}
+		believed, _ := h.PathOf(f)
+		name, named := h.live.files.currentName(f)
+		if h.inodes[believed] == o.inode {
+			delete(h.inodes, believed)
+		}
+		if named {
+			h.handles[f], h.inodes[name] = opened{name, o.flags, o.inode}, o.inode
 			continue
 		}
 		u, err := h.live.files.capture(o, h.roomForUnlinked()+maxUnlinkedSaved-maxUnlinked)
@@ -128,10 +134,12 @@ func (f *files) capture(o opened, room int64) (*unlinked, error) {
 	}
 	// Of the handles on the file, choose one that can read it, if there is one.
 	var file liveFile
+	writes := o.flags&Write != 0
 	for _, other := range f.open {
 		if other.inode == o.inode && (file.File == nil || other.flags&Read != 0) {
 			file = other
 		}
+		writes = writes || other.inode == o.inode && other.flags&Write != 0
 	}
 	if file.File == nil {
 		return nil, errors.New("the host no longer has it")
@@ -140,11 +148,11 @@ func (f *files) capture(o opened, room int64) (*unlinked, error) {
 	if err != nil {
 		return nil, portable(err)
 	}
-	_, links := identify(o.path, info)
+	_, links := f.identify(o.path, info)
 	switch {
 	case info.Size() > room:
 		return nil, fmt.Errorf("a snapshot holds at most %dM of such files", maxUnlinkedSaved>>20)
-	case links > 0 && o.flags&Write != 0 && f.revived[o.inode] == "":
+	case links > 0 && writes && f.revived[o.inode] == "":
 		return nil, errors.New("it has another name, which a restored guest's writes would not reach")
 	}
 	u := &unlinked{make([]byte, info.Size()), uint16(permissions(info))}

@@ -170,7 +170,7 @@ func replyNumbers(r *host.Reply, skip *int) []replyNumber {
 	t, i := &r.Terminal, &r.Info
 	return []replyNumber{
 		numberAt("skip", skip), flagAt("eof", &r.EOF), flagAt("ready", &r.Ready), flagAt("created", &r.Created),
-		flagAt("resized", &r.Resized),
+		flagAt("resized", &r.Resized), flagAt("edited", &r.Edited),
 		numberAt("waited", &r.Waited), numberAt("date", &r.Date), numberAt("offset", &r.Offset), numberAt("flags", &r.Flags),
 		flagAt("stdin", &t.Stdin), flagAt("stdout", &t.Stdout), flagAt("stderr", &t.Stderr), flagAt("background", &t.Background),
 		numberAt("rows", &t.Rows), numberAt("columns", &t.Columns),
