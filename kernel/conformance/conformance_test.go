@@ -23,6 +23,7 @@ import (
 	"aviion/host"
 	"aviion/internal/testenv"
 	"aviion/kernel"
+	"aviion/kernel/driver"
 	"aviion/kernel/vm"
 	"aviion/machine"
 )
@@ -66,6 +67,7 @@ func again(argument word) { *SCRATCH = "self"; *(SCRATCH + 4) = argument; *(SCRA
 // These ask the test's Go side for something, by seeking on a descriptor that cannot exist.
 func inject(transfer, count word) { errno = 0; lseek(-1, transfer, count) }
 func on_host(offset, letter word) { lseek(-2, offset, letter) }
+func fsyncs(count word) { lseek(-4, count, 0) }
 func interrupt(offset, letter word) { lseek(-3, offset, letter) }
 `
 
@@ -88,6 +90,9 @@ SCRATCH: .space	PAGE
 	.text
 execute: jmp	r2
 sync_caches: tb0 0,r0,502
+	jmp	r1
+set_fpsr: fstcr	r2,fcr62
+get_fpsr: fldcr	r2,fcr62
 	jmp	r1
 TEXT:
 `
@@ -116,6 +121,20 @@ type run struct {
 	out, strace bytes.Buffer
 	request     []uint32
 	interrupted bool
+	fsyncs      uint32 // how many the host has been asked for
+}
+
+// countingHost counts the requests to flush a file to the host's disk.
+type countingHost struct {
+	host.Door
+	fsyncs *uint32
+}
+
+func (h countingHost) Call(r host.Request) host.Reply {
+	if r.Op == host.OpSync {
+		*h.fsyncs++
+	}
+	return h.Door.Call(r)
 }
 
 // start reads flags like those of aviion run, but with sizes in pages.
@@ -127,7 +146,12 @@ func start(t *testing.T, system string, program []byte, args []string) *run {
 	swap, lockLimit := flags.Uint64("swap", limits.Swap/4096, ""), flags.Uint64("lock-limit", limits.LockLimit/4096, "")
 	flags.BoolVar(&h.AccPlock, "acc-plock", false, "")
 	cache := flags.Bool("cache", false, "")
+	flags.DurationVar(&limits.WriteBackAge, "write-back-age", 0, "")
+	unplugged := flags.Bool("unplugged", false, "")
 	r.must(flags.Parse(args))
+	if *unplugged { // nothing answers at this window's physical addresses
+		h.Drivers = []machine.Driver{{Name: "unplugged", Go: &driver.Window{Name: "unplugged", Base: 0x70000000, Size: 4096}}}
+	}
 	limits.Swap, limits.LockLimit = *swap*4096, *lockLimit*4096
 
 	readOnly := t.TempDir()
@@ -140,6 +164,7 @@ func start(t *testing.T, system string, program []byte, args []string) *run {
 	r.Machine, err = machine.New(machine.Config{Memory: memory, Cache: *cache, System: h, Host: host.Config{Stdout: &r.out, Stderr: &r.strace}})
 	r.must(err)
 	t.Cleanup(func() { r.Close() })
+	r.Host.Interpose(func(live host.Door) host.Door { return countingHost{live, &r.fsyncs} })
 	r.Events.Listen(event.KindSyscall, func(e event.Event) {
 		call := e.(*event.Syscall)
 		if call.Name == "lseek" && int32(call.Args[0]) < 0 {
@@ -176,6 +201,10 @@ func (r *run) finish() machine.Stop {
 			r.must(r.Close())
 			r.expectOnHost(a, b)
 			return machine.Stop{Reason: machine.Exited}
+		case -4:
+			if r.fsyncs != a {
+				fmt.Fprintf(&r.out, "the host was asked for %d fsyncs, not %d\n", r.fsyncs, a)
+			}
 		}
 	}
 }

@@ -4,11 +4,16 @@ import (
 	"errors"
 
 	"aviion/addr"
+	"aviion/bus"
 	"aviion/event"
+	"aviion/mmu/cmmu"
 )
 
 // Resolve answers a fault. After nil the access will succeed; any error is a *Fault.
 func (s *Space) Resolve(a addr.Logical, write bool) error {
+	if s.hitBusError(a, write) {
+		return &Fault{a, BusError}
+	}
 	wasEntered := s.slots.get(pageOf(a)).entered
 	if _, err := s.reach(pageOf(a), write); err != nil {
 		return &Fault{a, err}
@@ -17,6 +22,18 @@ func (s *Space) Resolve(a addr.Logical, write bool) error {
 		s.repairTables(a, write)
 	}
 	return nil
+}
+
+// hitBusError reports whether a faulting access had a good translation, and was refused
+// on the bus. No page fault handling can fix that.
+func (s *Space) hitBusError(a addr.Logical, write bool) bool {
+	for _, unit := range s.system.cmmus {
+		if pfsr, _ := s.system.bus.PeekMemory(unit.Base()+cmmu.PFSR, bus.Word); event.FaultCode(pfsr>>16) == event.BusError {
+			t, _ := s.lookUp(a, write)
+			return t.Fault == event.NoFault && !s.system.bus.InRAM(t.Physical, 1)
+		}
+	}
+	return false
 }
 
 // repairTables rewrites both descriptors of a mapped page, in case a driver or a device
