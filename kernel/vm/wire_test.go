@@ -226,3 +226,17 @@ func Test_VM_EIO_PAGE_IN_FAILED(t *testing.T) {
 	equal(r, c.WireMemory(dataStart, true, 4*page), vm.OK)
 	equal(r, r.read(s, dataStart+2*page), 1)
 }
+
+// The parent's driver marks the parent's page later, but nobody will mark the child's copy.
+func TestForksCopyOfAPinnedPageKeepsWhatADeviceWrote(t *testing.T) {
+	r := newRig(t, 256<<10)
+	parent := r.process(2)
+	c := r.Caller(parent, 0)
+	equal(r, c.WireMemory(dataStart, true, 1), vm.OK)
+	r.must(parent.Lock(dataStart+page, 1, vm.FlatLocks, nil))
+	r.dma(c, dataStart, true, 'w')
+	r.dma(c, dataStart+page, true, 'l')
+	child := r.fork(parent)
+	r.squeeze()
+	equal(r, [2]byte{r.read(child, dataStart), r.read(child, dataStart+page)}, [2]byte{'w', 'l'})
+}
