@@ -112,7 +112,7 @@ func build(t testing.TB, system, functions, body string) []byte {
 	return program
 }
 
-// run is one guest, in a folder of its own. Its memory is checked after every
+// run is one guest, in a directory of its own. The VM invariants are checked after every
 // call that it makes.
 type run struct {
 	*machine.Machine

@@ -1,5 +1,5 @@
-// Package cxux is the POSIX.4 memory calls of Harris's CX/UX, on trap 128. What
-// they do is from its manual; their numbers are our own.
+// Package cxux implements the POSIX.4 memory calls of Harris's CX/UX, on trap 128. Their
+// behaviour comes from its manual, and their numbers are our own.
 package cxux
 
 import (
@@ -39,7 +39,8 @@ func munmap(c *kernel.Call) (uint32, error) {
 	return 0, kernel.MappingError(c.Space().UnmapObject(at))
 }
 
-// locking gives a call the privilege and the errors that all four have.
+// locking wraps one of the four locking calls with their common privilege check and error
+// mapping.
 func locking(do func(*kernel.Call) error) func(*kernel.Call) (uint32, error) {
 	return func(c *kernel.Call) (uint32, error) {
 		if !c.MayLock() {

@@ -1,5 +1,5 @@
-// Package dgux is the system calls of Data General's DG/UX, on trap 128. Its C
-// library makes the commonest calls through the BCS's trap instead.
+// Package dgux implements the system calls of Data General's DG/UX, on trap 128. DG/UX's C
+// library makes the most common calls through the BCS's trap instead.
 package dgux
 
 import (

@@ -93,8 +93,7 @@ func memcntl(c *kernel.Call) (uint32, error) {
 	return 0, kernel.MappingError(err)
 }
 
-// sync always writes before it returns. What MS_ASYNC spares is the wait for
-// the host's disk.
+// sync always writes the pages before it returns. MS_ASYNC only skips the host's fsync.
 func (m control) sync(c *kernel.Call) error {
 	write := c.Space().Sync
 	if m.argument&msInvalidate != 0 {

@@ -1,5 +1,5 @@
-// Package domainos is the mapping calls of Apollo's Domain/OS, on trap 128. What
-// they do is from its manual; their numbers are our own.
+// Package domainos implements the mapping calls of Apollo's Domain/OS, on trap 128. Their
+// behaviour comes from its manual, and their numbers are our own.
 package domainos
 
 import (
@@ -32,7 +32,7 @@ func protectionOf(bits uint32) (_ vm.Protection, defined bool) {
 // wholePages reports whether an int is a multiple of the page size, and not negative.
 func wholePages(n uint32) bool { return int32(n) >= 0 && n%addr.PageSize == 0 }
 
-// regionAt returns the whole of what one mmap made.
+// regionAt returns the whole mapping that contains an address, if mmap made it.
 func regionAt(c *kernel.Call, at addr.Logical) (vm.Region, error) {
 	if r, ok := c.Space().Mapping(at); ok && r.Kind == vm.Mapped {
 		return r, nil

@@ -23,18 +23,18 @@ const (
 	mapFlags = mapType | mapShared | mapFixed | mapInherit | mapHasSemaphore | mapNoExtend
 )
 
-// segmentSize is that of Apollo's AT workstations. A mapping lies as far into a
-// segment as its position does.
+// segmentSize is the segment size of Apollo's AT workstations. A mapping's address and its
+// file position are congruent modulo this size.
 const segmentSize = 524288
 
-// request is a region yet to be placed.
+// request is a region whose address has not been chosen yet.
 type request struct {
 	vm.Region
 	lengthAt addr.Logical
 	length   uint32
 }
 
-// readLength checks the length, and that it can be stored again.
+// readLength reads and checks the length argument, and checks that it is writable.
 func (r *request) readLength(space *vm.Space) (err error) {
 	switch r.length, err = space.LoadWord(r.lengthAt); {
 	case err != nil || !space.Accessible(r.lengthAt, 4, true):
@@ -45,7 +45,7 @@ func (r *request) readLength(space *vm.Space) (err error) {
 	return nil
 }
 
-// fitFile cuts the length to the pages of a file that may not be extended.
+// fitFile shortens the length to the file's pages, if the file may not be extended.
 func (r *request) fitFile() error {
 	if r.Object == nil {
 		return nil
@@ -60,7 +60,7 @@ func (r *request) fitFile() error {
 	return kernel.MappingError(r.Object.Probe())
 }
 
-// place chooses an address: a congruent one while there are any.
+// place chooses an address, which is congruent to the position if any such range is free.
 func (r *request) place(space *vm.Space) (err error) {
 	if r.Start, err = space.FindRoom(r.length, segmentSize, r.Offset); err != nil {
 		r.Start, err = space.FindRoom(r.length, addr.PageSize, 0)
@@ -68,9 +68,9 @@ func (r *request) place(space *vm.Space) (err error) {
 	return kernel.MappingError(err)
 }
 
-// grant maps the region and then removes the old one, which may be empty.
-func (r *request) grant(space *vm.Space, old vm.Region) (uint32, error) {
-	// The length goes first, as it may be in the old region.
+// install maps the region and then removes the old one, which may be empty.
+func (r *request) install(space *vm.Space, old vm.Region) (uint32, error) {
+	// Store the length first, because it may lie in the old region.
 	if err := space.StoreWord(r.lengthAt, r.length); err != nil {
 		return 0, err
 	}
@@ -117,19 +117,19 @@ func mmap(c *kernel.Call) (_ uint32, err error) {
 
 	var old vm.Region
 	if fixed {
-		old, err = r.displaced(c)
+		old, err = r.replacedRegion(c)
 	} else {
 		err = r.place(space)
 	}
 	if err != nil {
 		return 0, err
 	}
-	return r.grant(space, old)
+	return r.install(space, old)
 }
 
-// displaced returns the region that MAP_FIXED will remove: only one that begins
-// at the same address may be in the way.
-func (r *request) displaced(c *kernel.Call) (vm.Region, error) {
+// replacedRegion returns the region that MAP_FIXED will remove. Only a region that begins
+// at the same address may overlap the new one.
+func (r *request) replacedRegion(c *kernel.Call) (vm.Region, error) {
 	old, err := regionAt(c, r.Start)
 	if err != nil || old.Start != r.Start {
 		old = vm.Region{Start: r.Start, End: r.Start}
@@ -140,7 +140,7 @@ func (r *request) displaced(c *kernel.Call) (vm.Region, error) {
 	return old, nil
 }
 
-// mremap moves a region to another part of its object. The old addresses go.
+// mremap maps another part of a region's object, and unmaps the old addresses.
 func mremap(c *kernel.Call) (uint32, error) {
 	space := c.Space()
 	old, err := regionAt(c, addr.Logical(c.Args[0]))
@@ -155,5 +155,5 @@ func mremap(c *kernel.Call) (uint32, error) {
 	if err := cmp.Or(r.fitFile(), r.place(space)); err != nil {
 		return 0, err
 	}
-	return r.grant(space, old)
+	return r.install(space, old)
 }

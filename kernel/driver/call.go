@@ -10,7 +10,8 @@ import (
 	"aviion/kernel/vm"
 )
 
-// entry is a way into a driver. The first five are struct dev_entries, in order.
+// entry is an entry point of a driver. The first five are those of struct dev_entries, in
+// order.
 type entry uint8
 
 const (
@@ -38,7 +39,7 @@ func (entry) StateEnum() state.Enum {
 	})
 }
 
-// Process is who calls a driver. The zero Process is nobody.
+// Process is the process that calls a driver. The zero value means that there is none.
 type Process struct {
 	ID    int       `state:"ID"`
 	Space *vm.Space `state:"Space"`
@@ -57,12 +58,12 @@ type Call struct {
 	entry   entry    `state:"entry"`
 	args    []uint32 `state:"args"` // after the handle
 	process Process  `state:"process"`
-	// site is who is using the kernel now: the instruction that called a routine,
-	// or a Go entry's stand-in address. It is 0 while the processor runs the call.
+	// site is the address of the instruction that called a routine, or a Go entry's
+	// placeholder address. It is 0 while the processor runs the call.
 	site addr.Logical `state:"site"`
 
-	// In 88100 code: where it starts, its stack once it has, and its registers
-	// while the processor does not hold them.
+	// For a call in 88100 code: its entry address, its stack once it has started, and its
+	// saved registers.
 	start   addr.Logical `state:"start"`
 	stack   addr.Logical `state:"stack"`
 	context m88k.Context `state:"context"`
@@ -75,7 +76,7 @@ type Call struct {
 	result        uint32 `state:"result"`
 }
 
-// errAsleep is not a failure, but how Sleep reaches the Manager.
+// errAsleep tells the Manager that a call has gone to sleep. It is not a failure.
 var errAsleep = errors.New("the call is asleep")
 
 // Sleep returns what the entry must return in order to sleep. After WakeUp of
@@ -105,14 +106,14 @@ func (c *Call) WakeUp(channel uint32) {
 // Print writes to the console.
 func (c *Call) Print(text []byte) { c.manager.config.Kernel.Print(text) }
 
-// Signal tells the call that its process has a signal waiting. The call still
-// runs to its end, so that it can undo its wires.
+// Signal notifies the call that its process has a signal pending. The call still runs to
+// its end, so that it can undo its wires.
 func (c *Call) Signal() {
 	c.signalled = true
 	c.manager.wake(func(other *Call) bool { return other == c && c.interruptible })
 }
 
-// Outcome returns what to tell the calling process, once the call is done.
+// Outcome returns the result for the calling process, which is valid once done is true.
 func (c *Call) Outcome() (result uint32, errno Errno, done bool) {
 	return c.result, errnoOf(c.status), c.done
 }
@@ -130,8 +131,8 @@ func (m *Manager) wake(chosen func(*Call) bool) {
 	})
 }
 
-// enterGo calls a Go driver's entry.
-func (c *Call) enterGo(d Driver) (result uint32, err error) {
+// callGo calls a Go driver's entry.
+func (c *Call) callGo(d Driver) (result uint32, err error) {
 	switch a := c.args; c.entry {
 	case entryOpen:
 		err = d.(Opener).Open(c, a[0])

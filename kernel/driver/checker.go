@@ -11,118 +11,119 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// maxRepeats is how often one instruction is warned of for one rule.
+// maxRepeats limits the warnings about one rule at one instruction.
 const maxRepeats = 10
 
-// checker hears the machine's events, and warns of what a real kernel would
-// pass over. Short of a strict halt it changes nothing.
+// checker listens to the machine's events, and warns of driver mistakes that a real kernel
+// would not detect. It does not affect the machine, except that it halts in strict mode.
 type checker struct {
-	// starts is, by device, the instruction that started the transfer under way.
-	starts map[string]start `state:"starts"`
+	// starts records, for each device, the instruction that started the current transfer.
+	starts map[string]transferStart `state:"starts"`
 	// unmarked are the wired frames that DMA has written since they were last marked.
 	unmarked map[addr.Frame]bool `state:"unmarked"`
-	// unwired are those of them that the routine in progress has unwired.
+	// unwired lists the unmarked frames that the current routine has unwired.
 	unwired []event.Wire `state:"unwired"`
-	// suspect are the pages where released memory lies beside live memory.
-	suspect map[addr.Logical]bool `state:"suspect"`
-	// kept is the memory, and the wired pages, that drivers hold from their init.
-	kept   map[holding]bool     `state:"kept"`
-	warned map[offence][]uint32 `state:"warned"` // about what
+	// partlyReleased holds the pages that contain both released and live allocations.
+	partlyReleased map[addr.Logical]bool `state:"suspect"`
+	// permanent holds the memory and the wires that drivers keep for good from their init.
+	permanent map[resource]bool       `state:"kept"`
+	warned    map[warningKey][]uint32 `state:"warned"` // the addresses already warned about
 
 	m          *Manager       `state:"-"`
 	watching   []addr.Logical `state:"-"`
 	stopAccess func()         `state:"-"`
 }
 
-type start struct {
+type transferStart struct {
 	site   addr.Logical `state:"site"`
 	warned bool         `state:"warned"`
 }
 
-type offence struct {
+type warningKey struct {
 	rule event.Rule   `state:"rule"`
 	site addr.Logical `state:"site"`
 }
 
-func (k *checker) on() bool { return k.m.config.Checking != Unchecked }
+func (c *checker) enabled() bool { return c.m.config.Checking != Unchecked }
 
-func (k *checker) attach(m *Manager) {
-	*k = checker{
-		m: m, starts: map[string]start{}, unmarked: map[addr.Frame]bool{}, suspect: map[addr.Logical]bool{},
-		kept: map[holding]bool{}, warned: map[offence][]uint32{},
+func (c *checker) attach(m *Manager) {
+	*c = checker{
+		m: m, starts: map[string]transferStart{}, unmarked: map[addr.Frame]bool{}, partlyReleased: map[addr.Logical]bool{},
+		permanent: map[resource]bool{}, warned: map[warningKey][]uint32{},
 	}
-	if k.on() {
-		m.config.Events.Listen(event.KindTransfer|event.KindDMA|event.KindWire|event.KindVMCall|event.KindWatchedAccess, k.hear)
+	if c.enabled() {
+		m.config.Events.Listen(event.KindTransfer|event.KindDMA|event.KindWire|event.KindVMCall|event.KindWatchedAccess, c.onEvent)
 	}
 }
 
-func (k *checker) hear(e event.Event) {
+func (c *checker) onEvent(e event.Event) {
 	switch e := e.(type) {
 	case *event.Transfer:
-		k.transferStarts(e)
+		c.onTransferStart(e)
 	case *event.DMA:
-		k.bytesMove(e)
+		c.onDMA(e)
 	case *event.Wire:
-		k.wiresChange(e)
+		c.onWire(e)
 	case *event.VMCall:
-		k.routineReturns(e)
+		c.onVMCall(e)
 	case *event.WatchedAccess:
-		k.touched(cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write})
+		c.checkAccess(cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write})
 	case *event.Access:
-		k.touched(cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write})
+		c.checkAccess(cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write})
 	}
 }
 
-// follow listens to every access while a handler runs, and only then.
-func (k *checker) follow() {
-	switch wanted := k.on() && k.atInterruptLevel(); {
-	case wanted && k.stopAccess == nil:
-		k.stopAccess = k.m.config.Events.Listen(event.KindAccess, k.hear)
-	case !wanted && k.stopAccess != nil:
-		k.stopAccess()
-		k.stopAccess = nil
+// updateAccessListener listens to every access while an interrupt handler runs, and at no
+// other time.
+func (c *checker) updateAccessListener() {
+	switch wanted := c.enabled() && c.atInterruptLevel(); {
+	case wanted && c.stopAccess == nil:
+		c.stopAccess = c.m.config.Events.Listen(event.KindAccess, c.onEvent)
+	case !wanted && c.stopAccess != nil:
+		c.stopAccess()
+		c.stopAccess = nil
 	}
 }
 
-func (k *checker) atInterruptLevel() bool {
-	return k.m.current != nil && k.m.current.entry == entryInterrupt
+func (c *checker) atInterruptLevel() bool {
+	return c.m.current != nil && c.m.current.entry == entryInterrupt
 }
 
-// resume listens and watches as the restored state requires.
-func (k *checker) resume() {
-	for _, page := range k.watching {
-		k.m.config.Data.Unwatch(page)
+// restoreWatches sets up the watches and the listener after a restore.
+func (c *checker) restoreWatches() {
+	for _, page := range c.watching {
+		c.m.config.Data.Unwatch(page)
 	}
-	k.watching = nil
-	for page := range k.suspect {
-		k.m.config.Data.Watch(page)
-		k.watching = append(k.watching, page)
+	c.watching = nil
+	for page := range c.partlyReleased {
+		c.m.config.Data.Watch(page)
+		c.watching = append(c.watching, page)
 	}
-	k.follow()
+	c.updateAccessListener()
 }
 
-// site returns the driver's instruction that is at work, or 0.
-func (k *checker) site() addr.Logical {
-	switch c := k.m.current; {
-	case c == nil:
+// site returns the address of the driver instruction that is executing, or 0.
+func (c *checker) site() addr.Logical {
+	switch call := c.m.current; {
+	case call == nil:
 		return 0
-	case c.site != 0:
-		return c.site
+	case call.site != 0:
+		return call.site
 	default:
-		return k.m.config.CPU.PC()
+		return c.m.config.CPU.PC()
 	}
 }
 
-// warn reports w, unless it has been said of the same subject, or too often.
-func (k *checker) warn(w event.Warning, subject uint32, format string, args ...any) {
-	m, key := k.m, offence{w.Rule, w.Site}
-	earlier := k.warned[key]
+// warn reports w, unless it is a duplicate for the same subject or has reached maxRepeats.
+func (c *checker) warn(w event.Warning, subject uint32, format string, args ...any) {
+	m, key := c.m, warningKey{w.Rule, w.Site}
+	earlier := c.warned[key]
 	if len(earlier) == maxRepeats || slices.Contains(earlier, subject) || m.halted != "" {
 		return
 	}
-	k.warned[key] = append(earlier, subject)
+	c.warned[key] = append(earlier, subject)
 	w.Symbol, w.Message = m.symbol(w.Site), fmt.Sprintf(format, args...)
-	text := fmt.Sprintf("%s: %s [%v]", m.place(w.Site), w.Message, w.Rule)
+	text := fmt.Sprintf("%s: %s [%v]", m.describeDriverSite(w.Site), w.Message, w.Rule)
 	if m.config.Checking == Strict {
 		m.Halt(text)
 	} else if len(earlier) == maxRepeats-1 {
@@ -136,7 +137,7 @@ func (k *checker) warn(w event.Warning, subject uint32, format string, args ...a
 	m.config.Events.Emit(&w)
 }
 
-func held(f vm.FrameInfo) bool { return f.Use == vm.NotRAM || f.Wires+f.Locks > 0 }
+func pinned(f vm.FrameInfo) bool { return f.Use == vm.NotRAM || f.Wires+f.Locks > 0 }
 
 func describePage(p vm.Place) string {
 	if p.Owner == event.KernelOwner {
@@ -145,51 +146,51 @@ func describePage(p vm.Place) string {
 	return fmt.Sprintf("page %v of process %d", p.Page, p.Owner)
 }
 
-func (k *checker) routineReturns(e *event.VMCall) {
+func (c *checker) onVMCall(e *event.VMCall) {
 	switch {
 	case e.Halted || e.Caller == 0:
 	case strings.HasPrefix(e.Name, "vm_release_"):
-		k.released(addr.Logical(e.Arguments[0]).Page())
+		c.onRelease(addr.Logical(e.Arguments[0]).Page())
 	case strings.HasSuffix(e.Name, "_wire_memory") && e.Arguments[1] == 0:
-		k.checkReleased(event.Warning{Site: e.Caller, Address: addr.Logical(e.Arguments[0])}, e.Name+" of "+addr.Logical(e.Arguments[0]).String())
+		c.checkReleased(event.Warning{Site: e.Caller, Address: addr.Logical(e.Arguments[0])}, e.Name+" of "+addr.Logical(e.Arguments[0]).String())
 	case e.Name == "vm_mark_mod_and_ref_and_unwire_memory",
 		e.Name == "vm_mark_and_unwire_memory" && vm.Access(e.Arguments[3])&vm.WriteAccess != 0:
-		for _, page := range k.unwired {
-			delete(k.unmarked, page.Frame)
+		for _, page := range c.unwired {
+			delete(c.unmarked, page.Frame)
 		}
 	default:
-		k.checkMarks(e)
+		c.checkMarks(e)
 	}
-	k.unwired = nil
+	c.unwired = nil
 }
 
-// released watches a page that a release has left mapped. An access to one that
-// it has unmapped faults, and comes to touched that way.
-func (k *checker) released(page addr.Logical) {
-	switch _, mapped := k.m.config.VM.Kernel().PageState(page); {
-	case mapped && !k.suspect[page]:
-		k.suspect[page], k.watching = true, append(k.watching, page)
-		k.m.config.Data.Watch(page)
-	case !mapped && k.suspect[page]:
-		delete(k.suspect, page)
-		k.watching = slices.DeleteFunc(k.watching, func(other addr.Logical) bool { return other == page })
-		k.m.config.Data.Unwatch(page)
+// onRelease watches a page that is still mapped after a release. An unmapped page needs no
+// watch, because an access to it faults and reaches checkAccess that way.
+func (c *checker) onRelease(page addr.Logical) {
+	switch _, mapped := c.m.config.VM.Kernel().PageState(page); {
+	case mapped && !c.partlyReleased[page]:
+		c.partlyReleased[page], c.watching = true, append(c.watching, page)
+		c.m.config.Data.Watch(page)
+	case !mapped && c.partlyReleased[page]:
+		delete(c.partlyReleased, page)
+		c.watching = slices.DeleteFunc(c.watching, func(other addr.Logical) bool { return other == page })
+		c.m.config.Data.Unwatch(page)
 	}
 }
 
-// touched checks an access by a driver, or by a routine on its behalf.
-func (k *checker) touched(r cmmu.Request) {
-	if !k.on() || k.m.current == nil {
+// checkAccess checks an access by a driver, or by a routine on its behalf.
+func (c *checker) checkAccess(r cmmu.Request) {
+	if !c.enabled() || c.m.current == nil {
 		return
 	}
-	w, space := event.Warning{Site: k.site(), Address: r.Address}, k.m.config.VM.Active()
+	w, space := event.Warning{Site: c.site(), Address: r.Address}, c.m.config.VM.Active()
 	if r.Space == addr.Supervisor {
-		if _, live := k.m.config.VM.AllocationAt(r.Address); !live && k.checkReleased(w, describeAccess(r)) {
+		if _, live := c.m.config.VM.AllocationAt(r.Address); !live && c.checkReleased(w, describeAccess(r)) {
 			return
 		}
-		space = k.m.config.VM.Kernel()
+		space = c.m.config.VM.Kernel()
 	}
-	if !k.atInterruptLevel() || space == nil {
+	if !c.atInterruptLevel() || space == nil {
 		return
 	}
 	state, mapped := space.PageState(r.Address)
@@ -197,18 +198,18 @@ func (k *checker) touched(r cmmu.Request) {
 		return
 	}
 	physical, resident := space.Translate(r.Address)
-	if !resident || !held(k.m.config.VM.Frame(physical.Frame())) {
+	if !resident || !pinned(c.m.config.VM.Frame(physical.Frame())) {
 		w.Rule, w.Physical = event.UnwiredAtInterrupt, physical
-		k.warn(w, uint32(r.Address.Page()), "unwired memory touched at interrupt level, by %s", describeAccess(r))
+		c.warn(w, uint32(r.Address.Page()), "unwired memory touched at interrupt level, by %s", describeAccess(r))
 	}
 }
 
-func (k *checker) checkReleased(w event.Warning, use string) bool {
-	a, released := k.m.releasedAt(w.Address)
+func (c *checker) checkReleased(w event.Warning, use string) bool {
+	a, released := c.m.releasedAt(w.Address)
 	if released {
 		w.Rule = event.UseAfterRelease
-		k.warn(w, uint32(a.Address), "use after release: %s, in the %d bytes from %s at %s that were released at %s",
-			use, a.Bytes, a.Routine, k.m.where(a.GotAt), k.m.where(a.ReleasedAt))
+		c.warn(w, uint32(a.Address), "use after release: %s, in the %d bytes from %s at %s that were released at %s",
+			use, a.Bytes, a.Routine, c.m.describeSite(a.GotAt), c.m.describeSite(a.ReleasedAt))
 	}
 	return released
 }

@@ -20,9 +20,9 @@ func (r *rig) wantWarnings(want ...event.Rule) {
 	}
 }
 
-// Each case is a driver in which {wrong|right} is a mistake and its mending. The
-// label "culprit" is where the warning must point. There is a page of unwired
-// memory at r14, and of wired at r15.
+// Each case is a driver in which {wrong|right} is a mistake and its fix. The warning must
+// point at the label "culprit". There is a page of unwired memory at r14, and a page of
+// wired memory at r15.
 func checkerCases() map[string]struct {
 	rule        event.Rule
 	text, words string

@@ -16,15 +16,15 @@ import (
 
 const (
 	stackSize = 32 << 10
-	// stackBlock is a stack and, below it, a page that refuses every access.
+	// stackBlock is the size of a stack with a guard page below it.
 	stackBlock = addr.PageSize + stackSize
-	// At the top are the area for the entry's arguments, and then its result.
+	// The top of the stack holds the entry's argument area, and above that its result.
 	resultOffset = stackBlock - 16
 	frameOffset  = resultOffset - 32
 )
 
-// takeStack returns 0 if no more memory can be wired.
-func (m *Manager) takeStack() addr.Logical {
+// allocStack returns 0 if no more memory can be wired.
+func (m *Manager) allocStack() addr.Logical {
 	if spare := m.spareStack; spare != 0 {
 		m.spareStack = 0
 		return spare
@@ -42,7 +42,7 @@ func (m *Manager) takeStack() addr.Logical {
 	return block
 }
 
-func (m *Manager) giveStack(block addr.Logical) {
+func (m *Manager) freeStack(block addr.Logical) {
 	if m.spareStack == 0 {
 		m.spareStack = block
 		return
@@ -53,9 +53,9 @@ func (m *Manager) giveStack(block addr.Logical) {
 	}
 }
 
-// enterCode gives the processor to a call in 88100 code.
-func (m *Manager) enterCode(c *Call) {
-	if c.stack == 0 && !m.prepare(c) {
+// resumeCode starts or resumes a call in 88100 code on the processor.
+func (m *Manager) resumeCode(c *Call) {
+	if c.stack == 0 && !m.initContext(c) {
 		c.status = uint32(ENOMEM)
 		m.finish(c)
 		return
@@ -64,15 +64,15 @@ func (m *Manager) enterCode(c *Call) {
 		m.config.VM.Activate(c.process.Space)
 	}
 	m.current, c.site = c, 0
-	m.check.follow()
+	m.check.updateAccessListener()
 	m.config.CPU.Resume(&c.context)
 }
 
-func (m *Manager) prepare(c *Call) bool {
+func (m *Manager) initContext(c *Call) bool {
 	x := &c.context
 	if x.PSR = m88k.MODE | m88k.AbsentUnits; c.entry == entryInterrupt {
 		x.PSR, c.stack = x.PSR|m88k.IND, m.interruptStack
-	} else if c.stack = m.takeStack(); c.stack == 0 {
+	} else if c.stack = m.allocStack(); c.stack == 0 {
 		return false
 	}
 	x.R[1], x.R[2], x.R[31] = uint32(m.stubs), c.Handle, uint32(c.stack+frameOffset)
@@ -88,7 +88,7 @@ func (m *Manager) prepare(c *Call) bool {
 
 func (c *Call) hasResult() bool { return c.entry == entryReadWrite || c.entry == entryIoctl }
 
-// exception handles the one that the processor has just entered.
+// exception handles the exception that the processor has just raised.
 func (m *Manager) exception(c *Call) {
 	cpu, x := m.config.CPU, &c.context
 	cpu.Save(x)
@@ -99,15 +99,15 @@ func (m *Manager) exception(c *Call) {
 		m.current, m.ready = nil, slices.Insert(m.ready, 0, c)
 		return
 	case v == routineTrap && stub == 0:
-		m.leaveCode(c)
+		m.returnFromCode(c)
 		return
 	case v == routineTrap && stub < len(m.routines):
 		c.site = m.callSite(c)
 		x.R[2], err = m.routines[stub].run(c, arguments(x.R[2:]))
 	default:
-		err = m.mend(c, v)
+		err = m.handleFault(c, v)
 	}
-	if status, goOn := m.settle(c, err); goOn {
+	if status, proceed := m.handleError(c, err); proceed {
 		if c.site = 0; status != 0 {
 			x.R[2] = status
 		}
@@ -115,16 +115,16 @@ func (m *Manager) exception(c *Call) {
 	}
 }
 
-func (m *Manager) leaveCode(c *Call) {
+func (m *Manager) returnFromCode(c *Call) {
 	c.status = c.context.R[2]
 	if c.hasResult() {
 		c.result, _ = m.config.VM.Kernel().LoadWord(c.stack + resultOffset)
 	}
 	if c.entry != entryInterrupt {
-		m.giveStack(c.stack)
+		m.freeStack(c.stack)
 	}
 	m.finish(c)
-	m.check.follow()
+	m.check.updateAccessListener()
 }
 
 // callSite finds the instruction that called a routine, from its return address.
@@ -145,15 +145,16 @@ func (m *Manager) instructionAt(a addr.Logical) isa.Instruction {
 	return isa.Decode(binary.BigEndian.Uint32(word[:]))
 }
 
-// mend does for a driver what the kernel does for a program: it brings pages in,
-// and finishes what the chip leaves to software. Anything else is a fault.
-func (m *Manager) mend(c *Call, v m88k.Vector) error {
+// handleFault does for a driver what the kernel does for a program: it handles page
+// faults, and completes the instructions that the chip leaves to software. Any other
+// exception is an error.
+func (m *Manager) handleFault(c *Call, v m88k.Vector) error {
 	x, in := &c.context, m.instructionAt(c.site)
 	switch v {
 	case m88k.InstructionAccess:
-		return m.mendFetch(c)
+		return m.handleFetchFault(c)
 	case m88k.DataAccess:
-		return m.mendAccess(c, in)
+		return m.handleDataFault(c, in)
 	case m88k.IllegalDivide:
 		var finished bool
 		if v, finished = x.FinishDivide(in.Word); finished {
@@ -169,11 +170,11 @@ func (m *Manager) mend(c *Call, v m88k.Vector) error {
 	return fmt.Errorf("%v in %q", v, in.AppendText(nil, c.site, nil))
 }
 
-func (m *Manager) mendFetch(c *Call) error {
+func (m *Manager) handleFetchFault(c *Call) error {
 	x := &c.context
 	r := cmmu.Request{Address: c.site, Space: x.PSR.Space()}
 	if m.config.Code.Lookup(r).Fault != event.NoFault {
-		if again, _ := c.resolve(r); again {
+		if retry, _ := c.resolveFault(r); retry {
 			x.Retry()
 			return nil
 		}
@@ -182,13 +183,13 @@ func (m *Manager) mendFetch(c *Call) error {
 	return fmt.Errorf("no instruction can be fetched from %v", r.Address)
 }
 
-func (m *Manager) mendAccess(c *Call, in isa.Instruction) error {
+func (m *Manager) handleDataFault(c *Call, in isa.Instruction) error {
 	r := m.config.CPU.FaultedAccess()
 	if m.config.Data.Lookup(r).Fault == event.NoFault {
-		return refused(r, vm.BusError)
+		return accessError(r, vm.BusError)
 	}
-	again, err := c.resolve(r)
-	if again {
+	retry, err := c.resolveFault(r)
+	if retry {
 		c.context.Retry()
 		return nil
 	}

@@ -20,10 +20,10 @@ func describeDMA(e *event.DMA) string {
 	return fmt.Sprintf("DMA of %d bytes %s physical address %v", e.Length, direction, e.Address)
 }
 
-func (k *checker) transferStarts(t *event.Transfer) {
-	e, s := (*event.DMA)(t), start{site: k.site()}
+func (c *checker) onTransferStart(t *event.Transfer) {
+	e, s := (*event.DMA)(t), transferStart{site: c.site()}
 	w := event.Warning{Site: s.site, Physical: e.Address}
-	frame := k.m.config.VM.Frame(e.Address.Frame())
+	frame := c.m.config.VM.Frame(e.Address.Frame())
 	what := "is free, or holds the kernel's tables"
 	if (frame.Use == vm.AnonymousPage || frame.Use == vm.FilePage) && len(frame.Mappings) > 0 {
 		w.Address, what = frame.Mappings[0].Page+addr.Logical(e.Address.Offset()), "holds "+describePage(frame.Mappings[0])
@@ -32,68 +32,68 @@ func (k *checker) transferStarts(t *event.Transfer) {
 	case e.Length == 0:
 	case e.Address == vm.InvalidPhysicalAddress:
 		w.Rule = event.UnwiredDMA
-		k.warn(w, uint32(e.Address), "%s, which is VM_INVALID_PHYSICAL_ADDRESS: the page is unwired, and has no frame", describeDMA(e))
-	case !held(frame):
+		c.warn(w, uint32(e.Address), "%s, which is VM_INVALID_PHYSICAL_ADDRESS: the page is unwired, and has no frame", describeDMA(e))
+	case !pinned(frame):
 		w.Rule, s.warned = event.UnwiredDMA, true
-		k.warn(w, uint32(e.Address.Page()), "%s, an unwired frame that %s", describeDMA(e), what)
+		c.warn(w, uint32(e.Address.Page()), "%s, an unwired frame that %s", describeDMA(e), what)
 	case e.Length > room:
 		w.Rule = event.TransferOverrun
-		k.warn(w, uint32(e.Address.Page()), "%s runs past its wired page by %d bytes; each page needs a transfer of its own", describeDMA(e), e.Length-room)
+		c.warn(w, uint32(e.Address.Page()), "%s runs past its wired page by %d bytes; each page needs a transfer of its own", describeDMA(e), e.Length-room)
 	case w.Address != 0 && frame.Mappings[0].Owner == event.KernelOwner:
-		k.checkReleased(w, describeDMA(e))
+		c.checkReleased(w, describeDMA(e))
 	}
-	k.starts[e.Device] = s
+	c.starts[e.Device] = s
 }
 
-func (k *checker) bytesMove(e *event.DMA) {
-	switch frame, s := k.m.config.VM.Frame(e.Address.Frame()), k.starts[e.Device]; {
-	case !held(frame) && !s.warned:
-		k.warn(event.Warning{Rule: event.UnwiredDMA, Site: s.site, Physical: e.Address}, uint32(e.Address.Page()),
+func (c *checker) onDMA(e *event.DMA) {
+	switch frame, s := c.m.config.VM.Frame(e.Address.Frame()), c.starts[e.Device]; {
+	case !pinned(frame) && !s.warned:
+		c.warn(event.Warning{Rule: event.UnwiredDMA, Site: s.site, Physical: e.Address}, uint32(e.Address.Page()),
 			"%s, a frame that was unwired while the transfer was under way", describeDMA(e))
 	case e.Write && frame.Wires > 0:
-		k.unmarked[e.Address.Frame()] = true
+		c.unmarked[e.Address.Frame()] = true
 	}
-	k.checkCache(e)
+	c.checkCache(e)
 }
 
-// checkCache looks for lines that a transfer will pass by.
-func (k *checker) checkCache(e *event.DMA) {
+// checkCache looks for cache lines that a transfer will bypass.
+func (c *checker) checkCache(e *event.DMA) {
 	const advice = "Flush the buffer through the data CMMU's SCR before the transfer, or turn on snooping in its SCTR"
-	cache := k.m.config.Data
+	cache := c.m.config.Data
 	if !cache.Caching() || cache.Snoops() {
 		return
 	}
-	w, lines := event.Warning{Site: k.starts[e.Device].site}, cache.Lines(e.Address, uint64(e.Length))
+	w, lines := event.Warning{Site: c.starts[e.Device].site}, cache.Lines(e.Address, uint64(e.Length))
 	if i := slices.IndexFunc(lines, func(l cmmu.Line) bool { return l.State == cmmu.ExclusiveModified }); i >= 0 {
 		outcome := "the device gets memory's older data"
 		if e.Write {
 			outcome = "its copy-back will overwrite the device's data"
 		}
 		w.Rule, w.Physical = event.DirtyCacheLine, lines[i].Address
-		k.warn(w, uint32(e.Address.Page()), "%s meets a dirty cache line at %v: %s. %s", describeDMA(e), w.Physical, outcome, advice)
+		c.warn(w, uint32(e.Address.Page()), "%s meets a dirty cache line at %v: %s. %s", describeDMA(e), w.Physical, outcome, advice)
 	} else if e.Write && len(lines) > 0 {
 		w.Rule, w.Physical = event.StaleCacheLine, lines[0].Address
-		k.warn(w, uint32(e.Address.Page()), "%s leaves a stale cache line at %v: the processor will load the older data. %s", describeDMA(e), w.Physical, advice)
+		c.warn(w, uint32(e.Address.Page()), "%s leaves a stale cache line at %v: the processor will load the older data. %s", describeDMA(e), w.Physical, advice)
 	}
 }
 
-func (k *checker) wiresChange(e *event.Wire) {
+func (c *checker) onWire(e *event.Wire) {
 	switch {
-	case e.Action == event.Unwired && k.unmarked[e.Frame]:
-		k.unwired = append(k.unwired, *e)
+	case e.Action == event.Unwired && c.unmarked[e.Frame]:
+		c.unwired = append(c.unwired, *e)
 	case e.Action == event.Abandoned && e.Caller != 0:
-		k.abandoned(e)
+		c.onAbandonedWire(e)
 	}
 	if e.Wires == 0 {
-		delete(k.unmarked, e.Frame)
+		delete(c.unmarked, e.Frame)
 	}
 }
 
-// checkMarks looks at what a routine that does not set M has unwired for good.
-// The driver may know that a kernel page is modified already. That a program's
-// page is, is luck.
-func (k *checker) checkMarks(e *event.VMCall) {
-	pages := slices.DeleteFunc(k.unwired, func(w event.Wire) bool {
+// checkMarks warns of pages that DMA wrote and that lost their last wire without being
+// marked modified. A kernel page that is modified already is accepted, because the driver
+// may know that. It cannot know it of a program's page.
+func (c *checker) checkMarks(e *event.VMCall) {
+	pages := slices.DeleteFunc(c.unwired, func(w event.Wire) bool {
 		return w.Wires > 0 || w.Modified && w.Owner == event.KernelOwner
 	})
 	if len(pages) == 0 {
@@ -106,7 +106,7 @@ func (k *checker) checkMarks(e *event.VMCall) {
 	if !slices.ContainsFunc(pages, func(w event.Wire) bool { return !w.Modified }) {
 		outcome = "the data is safe only because the program had written there too"
 	}
-	k.warn(event.Warning{Rule: event.UnmarkedDMA, Site: e.Caller, Address: first.Page, Physical: first.Frame.Address()}, uint32(first.Page),
+	c.warn(event.Warning{Rule: event.UnmarkedDMA, Site: e.Caller, Address: first.Page, Physical: first.Frame.Address()}, uint32(first.Page),
 		"%s%s written by DMA and unwired, but not marked modified: %s. Use vm_mark_and_unwire_memory with SC_WRITE_ACCESS",
 		describePage(vm.Place{Owner: first.Owner, Page: first.Page}), subject, outcome)
 }

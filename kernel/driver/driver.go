@@ -30,13 +30,13 @@ type Exiter interface {
 	Exit(c *Call) error
 }
 
-// Opener is a Driver that hears of each open of its nodes, with open(2)'s flags.
+// Opener is a Driver that is called at each open of its nodes, with open(2)'s flags.
 type Opener interface {
 	Open(c *Call, flags uint32) error
 }
 
-// Closer is a Driver that hears when the last descriptor from an open is gone.
-// No process is calling, and none waits for the result.
+// Closer is a Driver that is called when the last descriptor from an open is closed. There
+// is no calling process, and nothing waits for the result.
 type Closer interface {
 	Close(c *Call, flags uint32) error
 }
@@ -79,7 +79,7 @@ type Mapping struct {
 	Offset     uint32
 }
 
-// Errno is an error number of the guest's.
+// Errno is a guest error number.
 type Errno uint32
 
 // The numbers that drivers most need. Any other up to 255 may be returned too.
@@ -108,7 +108,7 @@ func Err(status vm.Status) error {
 	return errnoOf(uint32(status))
 }
 
-// errnoOf returns what a process is told of an entry's status.
+// errnoOf converts an entry's status to the errno that the process gets.
 func errnoOf(status uint32) Errno {
 	switch s := vm.Status(status); {
 	case status <= 255:

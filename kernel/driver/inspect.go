@@ -1,7 +1,7 @@
 package driver
 
-// InProcessor reports whether the processor holds a driver's registers, and for
-// which process the driver works, or 0. It changes nothing.
+// InProcessor reports whether the processor holds a driver's registers, and returns the ID
+// of the calling process, or 0. It changes nothing.
 func (m *Manager) InProcessor() (process int, ok bool) {
 	if m.current == nil {
 		return 0, false

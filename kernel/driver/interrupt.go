@@ -10,11 +10,11 @@ import (
 	"aviion/event"
 )
 
-// maxUncleared is how many times in a row a handler may return with its source
-// still asserted. Past it the system halts, where a real one would hang.
+// maxUncleared is how many times in a row a handler may return with its source still
+// asserted. After that the system halts, where a real one would hang.
 const maxUncleared = 100_000
 
-// handler is what serves one source. The zero handler is none.
+// handler is the interrupt handler of one source. The zero value means that there is none.
 type handler struct {
 	module    *module      `state:"module"`
 	start     addr.Logical `state:"start"` // in 88100 code
@@ -22,8 +22,8 @@ type handler struct {
 	uncleared int          `state:"uncleared"`
 }
 
-// AttachInterrupt enables a source, and has the driver's ServiceInterrupt called
-// while it is asserted. A source can have one handler: a second gets EBUSY.
+// AttachInterrupt enables a source. The driver's ServiceInterrupt is called while the
+// source is asserted. If the source already has a handler, the error is EBUSY.
 func (c *Call) AttachInterrupt(source irq.Source, handle uint32) error {
 	return c.attach(uint32(source), 0, handle)
 }
@@ -37,7 +37,7 @@ func (c *Call) attach(source uint32, start addr.Logical, handle uint32) error {
 		return EBUSY
 	}
 	if start != 0 && m.interruptStack == 0 {
-		if m.interruptStack = m.takeStack(); m.interruptStack == 0 {
+		if m.interruptStack = m.allocStack(); m.interruptStack == 0 {
 			return ENOMEM
 		}
 	}
@@ -72,22 +72,22 @@ func (m *Manager) pending() uint32 {
 // takes a step, so that a budget bounds even handlers written in Go.
 func (m *Manager) takeInterrupt() {
 	m.config.Clock.Advance(1)
-	m.serving = irq.Source(bits.Len32(m.pending()) - 1)
-	h := m.handlers[m.serving]
+	m.activeSource = irq.Source(bits.Len32(m.pending()) - 1)
+	h := m.handlers[m.activeSource]
 	if h.module == nil {
-		m.Halt(fmt.Sprintf("interrupt source %d is enabled, but has no handler", m.serving))
+		m.Halt(fmt.Sprintf("interrupt source %d is enabled, but has no handler", m.activeSource))
 		return
 	}
 	c := m.newCall(h.module, entryInterrupt, h.start)
 	c.Handle = h.handle
-	m.enter(c)
+	m.dispatch(c)
 }
 
-func (m *Manager) served(c *Call) {
-	h := &m.handlers[m.serving]
-	if m.pending()&m.serving.Bit() == 0 {
+func (m *Manager) finishInterrupt(c *Call) {
+	h := &m.handlers[m.activeSource]
+	if m.pending()&m.activeSource.Bit() == 0 {
 		h.uncleared = 0
 	} else if h.uncleared++; h.uncleared == maxUncleared {
-		m.haltAt(c.origin(), fmt.Errorf("interrupt source %d is still asserted after %d calls of its handler", m.serving, maxUncleared))
+		m.haltAt(c.entryAddress(), fmt.Errorf("interrupt source %d is still asserted after %d calls of its handler", m.activeSource, maxUncleared))
 	}
 }

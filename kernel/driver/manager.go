@@ -17,7 +17,7 @@ import (
 type Kernel interface {
 	// AddNode creates /dev/name, unless that exists.
 	AddNode(name string, n *Node) bool
-	// Returned tells that a process's call is done.
+	// Returned reports that a process's call into a driver has finished.
 	Returned(process int)
 	// Print writes to the console.
 	Print(text []byte)
@@ -44,7 +44,7 @@ type Config struct {
 	Checking   Checking
 }
 
-// phase is how far the machine has got. Programs run only while it is serving.
+// phase is the stage of the drivers' life cycle. Programs run only in the serving phase.
 type phase uint8
 
 const (
@@ -66,15 +66,16 @@ type Manager struct {
 	nodes   int          `state:"nodes"`
 
 	phase phase `state:"phase"`
-	// turn is the init or exit call in progress, and turns how many came before.
-	turn  *Call `state:"turn"`
-	turns int   `state:"turns"`
+	// phaseCall is the init or exit call in progress. phaseCalls counts the drivers that
+	// this phase has reached.
+	phaseCall  *Call `state:"turn"`
+	phaseCalls int   `state:"turns"`
 
-	current  *Call       `state:"current"` // is in the processor, or in a Go entry
-	ready    []*Call     `state:"ready"`
-	asleep   []*Call     `state:"asleep"`
-	handlers [32]handler `state:"handlers"`
-	serving  irq.Source  `state:"serving"`
+	current      *Call       `state:"current"` // the call that is running, on the processor or in Go
+	ready        []*Call     `state:"ready"`
+	asleep       []*Call     `state:"asleep"`
+	handlers     [32]handler `state:"handlers"`
+	activeSource irq.Source  `state:"serving"`
 
 	spareStack     addr.Logical `state:"spareStack"`
 	interruptStack addr.Logical `state:"interruptStack"`
@@ -83,21 +84,21 @@ type Manager struct {
 	initStatus uint32  `state:"initStatus"`
 	check      checker `state:"check"`
 
-	config   Config    `state:"-"`
-	inGo     []Driver  `state:"-"`
-	routines []routine `state:"-"`
+	config    Config    `state:"-"`
+	goDrivers []Driver  `state:"-"`
+	routines  []routine `state:"-"`
 }
 
 // New returns a Manager with no driver.
 func New(config Config) *Manager {
 	m := &Manager{config: config, routines: routines()}
 	m.check.attach(m)
-	config.VM.SetSymbolizer(m.where)
+	config.VM.SetSymbolizer(m.describeSite)
 	return m
 }
 
 // Restored rebuilds what a snapshot leaves out.
-func (m *Manager) Restored() { m.check.resume() }
+func (m *Manager) Restored() { m.check.restoreWatches() }
 
 // Halted returns why the system has halted, or "" if it has not.
 func (m *Manager) Halted() string { return m.halted }
@@ -109,10 +110,10 @@ func (m *Manager) InitStatus() uint32 { return m.initStatus }
 // has not been called.
 func (m *Manager) Serving() bool { return m.phase == serving }
 
-// Stop has the drivers' exit entries called, the last loaded first.
+// Stop schedules the drivers' exit entries, in reverse order of loading.
 func (m *Manager) Stop() {
 	if m.phase == serving {
-		m.phase, m.turns = stopping, 0
+		m.phase, m.phaseCalls = stopping, 0
 	}
 }
 
@@ -122,12 +123,12 @@ func (m *Manager) Stopped() bool { return m.phase == stopped }
 // Ready reports whether Run has work that must come before any program's.
 func (m *Manager) Ready() bool {
 	return m.phase != stopped &&
-		(m.current != nil || len(m.ready) > 0 || m.pending() != 0 || m.phase != serving && m.turn == nil)
+		(m.current != nil || len(m.ready) > 0 || m.pending() != 0 || m.phase != serving && m.phaseCall == nil)
 }
 
-// Run takes up to budget steps, for as long as Ready. It uses the processor's
-// registers and may change the active address space. If it returns while Ready,
-// it must have the processor again next.
+// Run executes up to budget steps, for as long as Ready is true. It uses the processor's
+// registers and may change the active address space. If Ready is still true when it
+// returns, nothing else may use the processor before the next Run.
 func (m *Manager) Run(budget uint64) m88k.Stop {
 	for start := m.config.Clock.Instructions(); ; {
 		m.config.Clock.Fire()
@@ -149,67 +150,67 @@ func (m *Manager) Run(budget uint64) m88k.Stop {
 		case len(m.ready) > 0:
 			c := m.ready[0]
 			m.ready = slices.Delete(m.ready, 0, 1)
-			m.enter(c)
+			m.dispatch(c)
 		default:
-			m.nextTurn()
+			m.nextPhaseCall()
 		}
 	}
 }
 
-// Sleepers names where each sleeping call sleeps.
+// Sleepers describes where each sleeping call is blocked.
 func (m *Manager) Sleepers() (places []string) {
 	for _, c := range m.asleep {
-		places = append(places, m.place(c.site))
+		places = append(places, m.describeDriverSite(c.site))
 	}
 	return places
 }
 
-// nextTurn queues the next driver's init or exit, or ends the phase.
-func (m *Manager) nextTurn() {
-	if m.turns == len(m.modules) {
+// nextPhaseCall queues the next driver's init or exit, or ends the phase.
+func (m *Manager) nextPhaseCall() {
+	if m.phaseCalls == len(m.modules) {
 		if m.phase++; m.phase == serving {
-			m.check.started()
+			m.check.recordPermanent()
 		} else {
-			m.check.stopped()
+			m.check.reportLeaks()
 		}
 		return
 	}
-	next := m.modules[m.turns]
+	next := m.modules[m.phaseCalls]
 	c := m.newCall(next, entryInit, next.init)
 	if m.phase == stopping {
-		next = m.modules[len(m.modules)-1-m.turns]
+		next = m.modules[len(m.modules)-1-m.phaseCalls]
 		c = m.newCall(next, entryExit, next.exit)
 	}
-	if m.turns++; c.exists() {
-		m.turn, m.ready = c, append(m.ready, c)
+	if m.phaseCalls++; c.exists() {
+		m.phaseCall, m.ready = c, append(m.ready, c)
 	}
 }
 
-// enter starts a call, or goes on with it.
-func (m *Manager) enter(c *Call) {
+// dispatch starts or resumes a call.
+func (m *Manager) dispatch(c *Call) {
 	if c.start != 0 {
-		m.enterCode(c)
+		m.resumeCode(c)
 		return
 	}
-	m.current, c.site = c, c.origin()
-	result, err := c.enterGo(m.inGo[c.module.inGo])
-	if status, ok := m.settle(c, err); ok {
+	m.current, c.site = c, c.entryAddress()
+	result, err := c.callGo(m.goDrivers[c.module.goIndex])
+	if status, ok := m.handleError(c, err); ok {
 		c.status, c.result = status, result
 		m.finish(c)
 	}
 }
 
-// settle acts on the error from a routine or a Go entry. If the call is to go
-// on, it returns the status.
-func (m *Manager) settle(c *Call, err error) (status uint32, goOn bool) {
+// handleError acts on the error from a routine or a Go entry. If the call can proceed, it
+// returns the status.
+func (m *Manager) handleError(c *Call, err error) (status uint32, proceed bool) {
 	errno, isErrno := errors.AsType[Errno](err)
-	_, namesItsSite := errors.AsType[*vm.Halt](err)
+	_, isHalt := errors.AsType[*vm.Halt](err)
 	switch {
 	case err == nil || isErrno:
 		return uint32(errno), m.halted == ""
 	case errors.Is(err, errAsleep):
 		m.current, m.asleep = nil, append(m.asleep, c)
-	case namesItsSite:
+	case isHalt:
 		m.Halt(c.module.name + ": " + err.Error())
 	default:
 		m.haltAt(c.site, err)
@@ -223,7 +224,7 @@ func (m *Manager) finish(c *Call) {
 	}
 	switch {
 	case c.entry == entryInterrupt:
-		m.served(c)
+		m.finishInterrupt(c)
 	case c.entry == entryOpen && c.status == 0:
 		m.freeIfIdle(c.module)
 		c.module.opens++
@@ -234,8 +235,8 @@ func (m *Manager) finish(c *Call) {
 		m.initStatus, m.phase = c.status, stopped
 		m.config.Log.Errorf("%s: driver_init returned %d", c.module.name, int32(c.status))
 	}
-	if m.turn == c {
-		m.turn = nil
+	if m.phaseCall == c {
+		m.phaseCall = nil
 	}
 	if c.process.Space != nil {
 		m.config.Kernel.Returned(c.process.ID)
@@ -243,15 +244,15 @@ func (m *Manager) finish(c *Call) {
 	c.process = Process{}
 }
 
-// freeIfIdle frees what a driver left wired in processes that have gone, if
-// nobody has it open: by its last close it has stopped its device.
+// freeIfIdle frees the pages that a driver left wired in dead processes, if nobody has it
+// open. A driver has stopped its device by its last close.
 func (m *Manager) freeIfIdle(d *module) {
 	if d.opens == 0 {
 		m.config.VM.FreeAbandoned(d.start, d.end)
 	}
 }
 
-// Halt halts the system after the present instruction. The first reason stands.
+// Halt halts the system after the current instruction. Only the first reason is kept.
 func (m *Manager) Halt(why string) {
 	if m.halted == "" {
 		m.halted, m.phase = why, stopped
@@ -260,5 +261,5 @@ func (m *Manager) Halt(why string) {
 }
 
 func (m *Manager) haltAt(site addr.Logical, why error) {
-	m.Halt(m.place(site) + ": " + why.Error())
+	m.Halt(m.describeDriverSite(site) + ": " + why.Error())
 }

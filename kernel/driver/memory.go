@@ -36,18 +36,18 @@ func (c *Call) Store(a addr.Logical, value uint32) error {
 func (c *Call) access(a addr.Logical, write bool, move func(*cmmu.CMMU, cmmu.Request, cmmu.Translation) bool) error {
 	data, r := c.manager.config.Data, cmmu.Request{Address: a, Space: addr.Supervisor, Write: write}
 	if a%4 != 0 {
-		return refused(r, errors.New("it is misaligned"))
+		return accessError(r, errors.New("it is misaligned"))
 	}
 	t := data.Translate(r)
 	if t.Fault != event.NoFault {
-		if again, err := c.resolve(r); !again {
+		if retry, err := c.resolveFault(r); !retry {
 			return err
 		}
 		t = data.Translate(r)
 	}
-	c.manager.check.touched(r)
+	c.manager.check.checkAccess(r)
 	if t.Fault != event.NoFault || !move(data, r, t) {
-		return refused(r, vm.BusError)
+		return accessError(r, vm.BusError)
 	}
 	return nil
 }
@@ -69,15 +69,15 @@ func (c *Call) copy(a addr.Logical, data []byte, write bool) error {
 		r := cmmu.Request{Address: a, Space: addr.Supervisor, Write: write}
 		present, err := true, error(nil)
 		if _, resident := kernel.Translate(a); !resident {
-			present, err = c.resolve(r)
+			present, err = c.resolveFault(r)
 		}
 		if err != nil {
 			return err
 		}
 		if present {
-			c.manager.check.touched(r)
+			c.manager.check.checkAccess(r)
 			if _, err := move(a, part); err != nil {
-				return refused(r, err)
+				return accessError(r, err)
 			}
 		} else if !write {
 			clear(part)
@@ -111,36 +111,36 @@ func (c *Call) copyUser(move func(*vm.Space, addr.Logical, []byte) (int, error),
 	}
 }
 
-// resolve answers a fault, and tells whether to try the access again. Released
-// memory gives neither that nor an error: a real kernel's would still be there,
-// so the driver goes on, with its store lost or its load zero.
-func (c *Call) resolve(r cmmu.Request) (again bool, err error) {
+// resolveFault handles a page fault, and reports whether to retry the access. For released
+// memory it returns false and no error. A real kernel would still have that memory mapped,
+// so the driver continues: a store is lost and a load gives zero.
+func (c *Call) resolveFault(r cmmu.Request) (retry bool, err error) {
 	m := c.manager
 	space := m.config.VM.Kernel()
 	if r.Space == addr.User {
 		if space = c.process.Space; space == nil {
-			return false, refused(r, errors.New("no process is calling"))
+			return false, accessError(r, errors.New("no process is calling"))
 		}
 	}
 	state, mapped := space.PageState(r.Address)
 	if _, released := m.releasedAt(r.Address); released && !mapped && r.Space == addr.Supervisor {
-		m.check.touched(r)
+		m.check.checkAccess(r)
 		return false, nil
 	}
 	if c.entry == entryInterrupt && mapped && state&vm.Resident == 0 {
-		m.check.touched(r)
-		return false, refused(r, errors.New("a page fault at interrupt level"))
+		m.check.checkAccess(r)
+		return false, accessError(r, errors.New("a page fault at interrupt level"))
 	}
 	if c.stack != 0 && r.Space == addr.Supervisor && r.Address.Page() == c.stack {
-		return false, refused(r, fmt.Errorf("the driver's %d KiB stack has overflowed", stackSize>>10))
+		return false, accessError(r, fmt.Errorf("the driver's %d KiB stack has overflowed", stackSize>>10))
 	}
 	if err := space.Resolve(r.Address, r.Write); err != nil {
-		return false, refused(r, err)
+		return false, accessError(r, err)
 	}
 	return true, nil
 }
 
-// releasedAt returns the released allocation that a was last part of.
+// releasedAt returns the most recently released allocation that contained a.
 func (m *Manager) releasedAt(a addr.Logical) (found vm.Allocation, ok bool) {
 	if _, live := m.config.VM.AllocationAt(a); live || a < vm.HeapStart || a >= vm.HeapEnd {
 		return found, false
@@ -153,7 +153,7 @@ func (m *Manager) releasedAt(a addr.Logical) (found vm.Allocation, ok bool) {
 	return found, ok && found.GotAt != 0
 }
 
-func refused(r cmmu.Request, why error) error {
+func accessError(r cmmu.Request, why error) error {
 	if fault, ok := errors.AsType[*vm.Fault](why); ok {
 		why = fault.Refusal
 	}

@@ -22,8 +22,8 @@ const (
 	stubSize    addr.Logical = 8
 )
 
-// The memory routines know their caller by its address. A Go entry has none, so
-// it gets a stand-in from below the kernel's heap.
+// The memory routines identify their caller by its address. A Go entry has no address, so
+// it gets a placeholder below the kernel heap.
 const firstCodeSite = vm.HeapStart
 
 // module is one driver.
@@ -33,7 +33,7 @@ type module struct {
 	start addr.Logical `state:"start"`
 	end   addr.Logical `state:"end"`
 
-	inGo    int            `state:"inGo"` // its place among the Go drivers
+	goIndex int            `state:"inGo"` // its index in Manager.goDrivers
 	symbols object.Symbols `state:"symbols"`
 	init    addr.Logical   `state:"init"` // 0 in Go
 	exit    addr.Logical   `state:"exit"` // 0 in Go
@@ -46,9 +46,9 @@ func (d *module) isGo() bool { return d.start < firstCodeSite }
 
 // Add adds a Go driver. Drivers start in the order they were added or loaded.
 func (m *Manager) Add(name string, d Driver) error {
-	start := 4 * addr.Logical(entries) * addr.Logical(len(m.inGo)+1)
-	m.inGo = append(m.inGo, d)
-	return m.add(&module{name: input.Printable(name), start: start, end: start + 4*addr.Logical(entries), inGo: len(m.inGo) - 1})
+	start := 4 * addr.Logical(entries) * addr.Logical(len(m.goDrivers)+1)
+	m.goDrivers = append(m.goDrivers, d)
+	return m.add(&module{name: input.Printable(name), start: start, end: start + 4*addr.Logical(entries), goIndex: len(m.goDrivers) - 1})
 }
 
 func (m *Manager) add(d *module) error {
@@ -103,7 +103,8 @@ func (m *Manager) stubCode() (code []byte) {
 	return code
 }
 
-// Symbols returns those of the kernel's address space: the routines' and the drivers'.
+// Symbols returns the symbols of the kernel's address space: the routines' and the
+// drivers'.
 func (m *Manager) Symbols() (all object.Symbols) {
 	if m.stubs == 0 {
 		return nil
@@ -123,11 +124,11 @@ func (m *Manager) newCall(d *module, e entry, start addr.Logical) *Call {
 
 // exists reports whether the driver has the call's entry.
 func (c *Call) exists() bool {
-	return c.start != 0 || c.module.isGo() && hasEntry(c.manager.inGo[c.module.inGo], c.entry)
+	return c.start != 0 || c.module.isGo() && hasEntry(c.manager.goDrivers[c.module.goIndex], c.entry)
 }
 
-// origin returns the address of the call's entry, or its stand-in.
-func (c *Call) origin() addr.Logical {
+// entryAddress returns the address of the call's entry, or the placeholder of a Go entry.
+func (c *Call) entryAddress() addr.Logical {
 	if c.module.isGo() {
 		return c.module.start + 4*addr.Logical(c.entry)
 	}
@@ -155,8 +156,8 @@ func (m *Manager) symbol(site addr.Logical) string {
 	}
 }
 
-// where names a site by its symbol and its address, as far as it has them.
-func (m *Manager) where(site addr.Logical) string {
+// describeSite formats a site as its symbol and its address, or as whichever it has.
+func (m *Manager) describeSite(site addr.Logical) string {
 	switch symbol := m.symbol(site); {
 	case symbol == "":
 		return site.String()
@@ -167,13 +168,13 @@ func (m *Manager) where(site addr.Logical) string {
 	}
 }
 
-// place is where with the driver's name before it.
-func (m *Manager) place(site addr.Logical) string {
+// describeDriverSite is describeSite with the driver's name in front.
+func (m *Manager) describeDriverSite(site addr.Logical) string {
 	if d := m.moduleAt(site); d != nil {
-		return d.name + ": " + m.where(site)
+		return d.name + ": " + m.describeSite(site)
 	}
 	if m.current != nil {
-		return m.current.module.name + ": " + m.where(site)
+		return m.current.module.name + ": " + m.describeSite(site)
 	}
 	return "outside any driver"
 }

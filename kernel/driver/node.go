@@ -58,7 +58,7 @@ func (n *Node) Close(flags uint32) { n.call(entryClose, Process{}, 0, flags) }
 
 // ReadWrite starts a call of the node's read_write entry.
 func (n *Node) ReadWrite(p Process, r Request) *Call {
-	return n.call(entryReadWrite, p, ENODEV, truth(r.Write), uint32(r.Buffer), r.Count, r.Offset)
+	return n.call(entryReadWrite, p, ENODEV, boolToWord(r.Write), uint32(r.Buffer), r.Count, r.Offset)
 }
 
 // Ioctl starts a call of the node's ioctl entry.
@@ -71,20 +71,21 @@ func (n *Node) Mmap(p Process, m Mapping) *Call {
 	return n.call(entryMmap, p, ENODEV, uint32(m.Address), m.Bytes, uint32(m.Protection), uint32(m.Sharing), m.Offset)
 }
 
-// call queues a call. If the driver lacks the entry it is done at once.
-func (n *Node) call(e entry, p Process, lacking Errno, args ...uint32) *Call {
+// call queues a call. If the driver has no such entry, the call finishes at once with
+// ifMissing.
+func (n *Node) call(e entry, p Process, ifMissing Errno, args ...uint32) *Call {
 	c := n.manager.newCall(n.module, e, n.entries[e])
 	c.Handle, c.process, c.args = n.handle, p, args
 	if c.exists() {
 		n.manager.ready = append(n.manager.ready, c)
 	} else {
-		c.status = uint32(lacking)
+		c.status = uint32(ifMissing)
 		n.manager.finish(c)
 	}
 	return c
 }
 
-func truth(b bool) uint32 {
+func boolToWord(b bool) uint32 {
 	if b {
 		return 1
 	}

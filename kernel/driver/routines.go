@@ -13,20 +13,20 @@ type arguments [6]uint32
 
 func (a arguments) address(n int) addr.Logical { return addr.Logical(a[n]) }
 
-// span is the first three arguments of the routines that wire and unwire.
-func (a arguments) span() (start addr.Logical, isUser bool, bytes uint32) {
+// wireRange returns the first three arguments of the routines that wire and unwire.
+func (a arguments) wireRange() (start addr.Logical, isUser bool, bytes uint32) {
 	return a.address(0), a[1] != 0, a[2]
 }
 
-// routine is something that 88100 code can call by name. Its error goes back as
-// a status, if it is one, and otherwise halts the system.
+// routine is a kernel routine that 88100 code can call by name. An Errno is returned to
+// the driver as a status. Any other error halts the system.
 type routine struct {
 	name string
 	run  func(c *Call, a arguments) (uint32, error)
 }
 
-// routines returns them in the order of their stubs, which snapshots hold: add
-// only at the end.
+// routines returns the routines in the order of their stubs. Snapshots depend on that
+// order, so add new ones only at the end.
 func routines() []routine {
 	pointer := func(a addr.Logical, err error) (uint32, error) { return uint32(a), err }
 	return []routine{
@@ -54,19 +54,19 @@ func routines() []routine {
 			return uint32(c.VM().CheckAccessAndWireMemory(a.address(0), a[1] != 0, a[2], vm.Access(a[3]))), nil
 		}},
 		{"vm_wire_memory", func(c *Call, a arguments) (uint32, error) {
-			return uint32(c.VM().WireMemory(a.span())), nil
+			return uint32(c.VM().WireMemory(a.wireRange())), nil
 		}},
 		{"vm_unwire_memory", func(c *Call, a arguments) (uint32, error) {
-			return 0, c.VM().UnwireMemory(a.span())
+			return 0, c.VM().UnwireMemory(a.wireRange())
 		}},
 		{"vm_mark_and_unwire_memory", func(c *Call, a arguments) (uint32, error) {
 			return 0, c.VM().MarkAndUnwireMemory(a.address(0), a[1] != 0, a[2], vm.Access(a[3]))
 		}},
 		{"vm_mark_ref_and_unwire_memory", func(c *Call, a arguments) (uint32, error) {
-			return 0, c.VM().MarkRefAndUnwireMemory(a.span())
+			return 0, c.VM().MarkRefAndUnwireMemory(a.wireRange())
 		}},
 		{"vm_mark_mod_and_ref_and_unwire_memory", func(c *Call, a arguments) (uint32, error) {
-			return 0, c.VM().MarkModAndRefAndUnwireMemory(a.span())
+			return 0, c.VM().MarkModAndRefAndUnwireMemory(a.wireRange())
 		}},
 		{"vm_get_physical_byte_address", func(c *Call, a arguments) (uint32, error) {
 			return 0, c.Store(a.address(2), uint32(c.VM().GetPhysicalByteAddress(a.address(0), a[1] != 0)))
@@ -99,10 +99,11 @@ func routines() []routine {
 	}
 }
 
-type mover func(addr.Logical, []byte) error
+type copyFunc func(addr.Logical, []byte) error
 
-// copyBytes goes a page at a time, so that a wild count costs the host nothing.
-func copyBytes(read mover, from addr.Logical, write mover, to addr.Logical, n uint32) error {
+// copyBytes copies a page at a time, so that a huge count needs no huge buffer on the
+// host.
+func copyBytes(read copyFunc, from addr.Logical, write copyFunc, to addr.Logical, n uint32) error {
 	buffer := make([]byte, min(n, addr.PageSize))
 	for n > 0 {
 		part := buffer[:min(n, addr.PageSize-from.Offset())]
@@ -153,14 +154,14 @@ func createNode(c *Call, a arguments) (uint32, error) {
 	return 0, c.createNode(string(name), n)
 }
 
-// allowInterrupts returns whether they were allowed. Handlers do not nest, so in
-// one they never are.
+// allowInterrupts enables or disables interrupts, and returns whether they were enabled.
+// Handlers do not nest, so interrupts stay disabled in a handler.
 func (c *Call) allowInterrupts(allow bool) uint32 {
-	were := c.context.PSR&m88k.IND == 0
+	wasEnabled := c.context.PSR&m88k.IND == 0
 	if c.context.PSR |= m88k.IND; allow && c.entry != entryInterrupt {
 		c.context.PSR &^= m88k.IND
 	}
-	return truth(were)
+	return boolToWord(wasEnabled)
 }
 
 // sleep compares the counter and goes to sleep with no instruction between, so

@@ -6,8 +6,8 @@ import (
 	"aviion/internal/state"
 )
 
-// A run that hops to a new machine at every few steps, in mid-call, asleep and
-// at interrupt level, ends as an unbroken one does and gives the same warnings.
+// A run that moves to a new machine every few steps, in mid-call, asleep and at interrupt
+// level, must end as an unbroken run does and give the same warnings.
 func TestSnapshotInMidCall(t *testing.T) {
 	cases := checkerCases()
 	build := func() *rig {

@@ -10,17 +10,17 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// Check recounts everything the slow way: frames, shares, wires, locks, swap
-// slots and references. It compares the tables in RAM with the slots, and the
-// PATCs with the tables. It changes nothing, and returns what is wrong.
+// Check verifies the invariants. It recounts frames, references, wires, locks and swap
+// slots. It compares the tables in RAM with the slots, and the PATCs with the tables. It
+// changes nothing, and returns the errors that it finds.
 func (s *System) Check() error {
 	c := &checker{System: s, pages: map[*page]*uses{}, regions: map[*Object]int{}, texts: map[*Object]int{}, owned: fixedFrames}
 	for _, space := range s.spaces {
 		c.checkRegions(space)
 		c.checkSlots(space)
-		c.checkStrays(space.allStrays())
+		c.checkOrphanedWires(space.allOrphanedWires())
 	}
-	c.checkStrays(s.abandoned)
+	c.checkOrphanedWires(s.abandoned)
 	c.checkObjects()
 	c.checkPages()
 	c.checkFrames()
@@ -35,21 +35,21 @@ type checker struct {
 	order   []*page
 	regions map[*Object]int
 	texts   map[*Object]int
-	owned   int // frames that something leads to
+	owned   int // frames that have an owner
 	errors  []error
 }
 
-// uses is what the slots say of a page.
-type uses struct{ shares, mappings, locks, wires int }
+// uses holds a page's counts as recomputed from the slots.
+type uses struct{ refs, mappings, locks, wires int }
 
 func (c *checker) fail(format string, args ...any) {
-	const enough = 10
-	if len(c.errors) < enough {
+	const maxErrors = 10
+	if len(c.errors) < maxErrors {
 		c.errors = append(c.errors, fmt.Errorf(format, args...))
 	}
 }
 
-func (c *checker) meet(p *page) *uses {
+func (c *checker) usesOf(p *page) *uses {
 	if c.pages[p] == nil {
 		c.pages[p], c.order = &uses{}, append(c.order, p)
 	}
@@ -71,34 +71,34 @@ func (c *checker) checkRegions(space *Space) {
 
 func (c *checker) checkSlots(space *Space) {
 	segments, entries := map[addr.Physical]cmmu.Descriptor{}, map[addr.Frame]frame{}
-	for n, slot := range space.slots.in(everything()) {
+	for n, slot := range space.slots.in(allPages()) {
 		r, p := space.region(n), slot.page
 		table, hasTable := space.tables[n/segmentPages]
-		if r == nil || (p == nil) == (slot.physical == 0) || slot.entered && (!hasTable || p != nil && !p.resident()) ||
-			p != nil && !slot.entered && (p.object != nil || slot.locks+slot.wires > 0) ||
+		if r == nil || (p == nil) == (slot.physical == 0) || slot.installed && (!hasTable || p != nil && !p.resident()) ||
+			p != nil && !slot.installed && (p.object != nil || slot.locks+slot.wires > 0) ||
 			p != nil && p.object != nil && p != r.Object.pages.get(r.index(n)) {
 			c.fail("owner %d has the bad slot %+v at %v", space.owner, *slot, n.address())
 			continue
 		}
 		record := entries[table]
 		if p != nil {
-			u := c.meet(p)
+			u := c.usesOf(p)
 			u.locks, u.wires = u.locks+int(slot.locks), u.wires+int(slot.wires)
 			if p.object == nil {
-				u.shares++
+				u.refs++
 			}
-			if slot.entered && slices.Contains(p.mappings, mapping{space, n, space.descriptorAt(n)}) {
+			if slot.installed && slices.Contains(p.mappings, mapping{space, n, space.descriptorAt(n)}) {
 				u.mappings++
 				record.pages++
 			}
 		}
-		if slot.entered {
+		if slot.installed {
 			record.entries++
 			entries[table] = record
 			segments[cmmu.SegmentSlot(space.SegmentTable(), n.address())] = validDescriptor(table)
-			// A page that has become one slot's alone stays protected until a store.
+			// A page that is no longer shared stays write-protected until the next store.
 			want := space.descriptor(slot, r)
-			if got := c.peek(space.descriptorAt(n)) &^ bothMarks; got != want && got != want|cmmu.WriteProtect {
+			if got := c.peek(space.descriptorAt(n)) &^ usedAndModified; got != want && got != want|cmmu.WriteProtect {
 				c.fail("owner %d has the descriptor %#x for %v, not %#x", space.owner, got, n.address(), want)
 			}
 		}
@@ -106,12 +106,12 @@ func (c *checker) checkSlots(space *Space) {
 	c.checkTables(space, segments, entries)
 }
 
-func (c *checker) checkStrays(strays []stray) {
-	for _, w := range strays {
+func (c *checker) checkOrphanedWires(orphans []orphanedWire) {
+	for _, w := range orphans {
 		if w.wires == 0 {
-			c.fail("owner %d has a stray with no wire at %v", w.place.Owner, w.place.Page)
+			c.fail("owner %d has an orphaned wire with a count of 0 at %v", w.place.Owner, w.place.Page)
 		} else if w.page != nil {
-			c.meet(w.page).wires += int(w.wires)
+			c.usesOf(w.page).wires += int(w.wires)
 		}
 	}
 }
@@ -155,12 +155,12 @@ func (c *checker) checkObjects() {
 		if o.references < max(c.regions[o], 1) || o.texts != c.texts[o] || o.file != nil && c.files[o.id] != o {
 			c.fail("object %q has %d references and %d regions", o.name, o.references, c.regions[o])
 		}
-		for index, p := range o.pages.in(everything()) {
-			if c.meet(*p); (*p).object != o || (*p).index != index || o.file != nil && !(*p).resident() {
+		for index, p := range o.pages.in(allPages()) {
+			if c.usesOf(*p); (*p).object != o || (*p).index != index || o.file != nil && !(*p).resident() {
 				c.fail("object %q has a bad page at %d", o.name, index)
 			}
 			if index < o.locked {
-				c.meet(*p).locks++
+				c.usesOf(*p).locks++
 			}
 		}
 	}
@@ -169,18 +169,18 @@ func (c *checker) checkObjects() {
 func (c *checker) checkPages() {
 	var counted counts
 	for _, p := range c.order {
-		if got := (uses{p.shares, len(p.mappings), p.locks, len(p.wiredBy)}); got != *c.pages[p] {
+		if got := (uses{p.refs, len(p.mappings), p.locks, len(p.wiredBy)}); got != *c.pages[p] {
 			c.fail("the page in frame %d counts %+v, and its slots %+v", p.frame, got, *c.pages[p])
 		}
-		if p.busy || p.held() && (!p.resident() || p.shares > 1) || p.resident() && c.frames[p.frame].page != p {
+		if p.busy || p.pinned() && (!p.resident() || p.refs > 1) || p.resident() && c.frames[p.frame].page != p {
 			c.fail("the page in frame %d is in a bad state", p.frame)
 		}
-		counted.tally(p, 1)
+		counted.countPins(p, 1)
 		if p.resident() {
 			if c.owned++; !p.inFile() {
 				counted.anonymous++
 			}
-		} else if p.stored != nil {
+		} else if p.swapCopy != nil {
 			counted.swapped++
 		}
 	}
@@ -207,7 +207,7 @@ func (c *checker) checkHeap() {
 	h := &c.heap
 	pages, unaccounted := 0, int64(HeapEnd-HeapStart)
 	for _, b := range h.allBlocks() {
-		pages += b.region.span().len()
+		pages += b.region.pageRange().len()
 		end := b.region.Start
 		for _, a := range b.allocations {
 			if a.Address < end || a.Address+addr.Logical(a.Bytes) > b.region.End {
@@ -215,18 +215,18 @@ func (c *checker) checkHeap() {
 			}
 			end = a.Address + addr.Logical(a.Bytes)
 			if b.shared {
-				unaccounted -= int64(inGrains(a.Bytes))
+				unaccounted -= int64(roundToGranule(a.Bytes))
 			} else {
 				unaccounted -= int64(b.region.Size())
 			}
 		}
-		for n := b.region.span().first; n < b.region.span().end; n++ {
-			if h.blocks.get(n) != b || c.kernel.slots.get(n).wires < c.kernel.floor(n) {
-				c.fail("the heap's page at %v is astray or has lost its wire", n.address())
+		for n := b.region.pageRange().first; n < b.region.pageRange().end; n++ {
+			if h.blocks.get(n) != b || c.kernel.slots.get(n).wires < c.kernel.initialWires(n) {
+				c.fail("the heap's page at %v is in the wrong block or has lost its wire", n.address())
 			}
 		}
 	}
-	for _, free := range [...]*runs{&h.unused, &h.wired, &h.unwired} {
+	for _, free := range [...]*freeList{&h.unused, &h.wired, &h.unwired} {
 		for _, r := range slices.Concat(free.bins[:]...) {
 			unaccounted -= int64(r.size)
 		}
@@ -238,13 +238,13 @@ func (c *checker) checkHeap() {
 
 func (c *checker) checkPATCs() {
 	for _, unit := range c.cmmus {
-		for half, space := range [...]*Space{addr.User: c.active, addr.Supervisor: c.kernel} {
+		for cmmuSpace, space := range [...]*Space{addr.User: c.active, addr.Supervisor: c.kernel} {
 			want := validDescriptor(emptyTable)
 			if space != nil {
 				want = validDescriptor(space.segmentTable)
 			}
-			if got := c.peek(unit.Base() + cmmu.AreaPointer(addr.Space(half))); got != want {
-				c.fail("the %v area pointer is %#x, not %#x", addr.Space(half), got, want)
+			if got := c.peek(unit.Base() + cmmu.AreaPointer(addr.Space(cmmuSpace))); got != want {
+				c.fail("the %v area pointer is %#x, not %#x", addr.Space(cmmuSpace), got, want)
 			}
 		}
 		entries, _ := unit.PATC()

@@ -33,11 +33,11 @@ func (s *Space) Poke(a addr.Logical, data []byte) error {
 		if r.Shared && r.Forbidden&Write != 0 {
 			return 0, Protected
 		}
-		slot, err := s.bring(n, r, true)
+		slot, err := s.faultIn(n, r, true)
 		if err != nil {
 			return 0, err
 		}
-		s.system.mark(s.descriptorAt(n), bothMarks)
+		s.system.mark(s.descriptorAt(n), usedAndModified)
 		return slot.frame().Address() + addr.Physical(a.Offset()), nil
 	})
 	return err
@@ -50,7 +50,7 @@ func (s *Space) transfer(a addr.Logical, data []byte, write bool, translate func
 		if err != nil {
 			return done, &Fault{a, err}
 		}
-		if !s.system.move(physical, part, write) {
+		if !s.system.copyPhysical(physical, part, write) {
 			return done, &Fault{a, BusError}
 		}
 		if write {
@@ -66,7 +66,7 @@ func (s *Space) transfer(a addr.Logical, data []byte, write bool, translate func
 func (s *Space) translateAccess(a addr.Logical, write bool) (addr.Physical, error) {
 	t, descriptor := s.lookUp(a, write)
 	if t.Fault != event.NoFault {
-		if _, err := s.reach(pageOf(a), write); err != nil {
+		if _, err := s.resolveFault(pageOf(a), write); err != nil {
 			return 0, err
 		}
 		t, descriptor = s.lookUp(a, write)
@@ -79,7 +79,7 @@ func (s *Space) translateAccess(a addr.Logical, write bool) (addr.Physical, erro
 	case t.Fault != event.NoFault: // a driver has loaded the BATC or an area pointer
 		return 0, Protected
 	case t.Via == event.ViaSearch && write:
-		s.system.mark(descriptor, bothMarks)
+		s.system.mark(descriptor, usedAndModified)
 	case t.Via == event.ViaSearch:
 		s.system.mark(descriptor, cmmu.Used)
 	}
@@ -89,15 +89,15 @@ func (s *Space) translateAccess(a addr.Logical, write bool) (addr.Physical, erro
 // lookUp returns what the data CMMU would make of an access, and changes nothing. An
 // inactive space has only its tables, because activating it flushes the PATC.
 func (s *Space) lookUp(a addr.Logical, write bool) (t cmmu.Translation, descriptor addr.Physical) {
-	half, active := s.half()
-	data, request := s.system.cmmus[0], cmmu.Request{Address: a, Space: half, Write: write}
+	cmmuSpace, active := s.cmmuSpace()
+	data, request := s.system.cmmus[0], cmmu.Request{Address: a, Space: cmmuSpace, Write: write}
 	if active {
 		return data.Peek(request)
 	}
 	return data.PeekTables(validDescriptor(s.segmentTable), request)
 }
 
-// frame returns where a slot with a resident page or a physical mapping leads.
+// frame returns the frame of a slot that has a resident page or a physical mapping.
 func (s *slot) frame() addr.Frame {
 	if s.page != nil {
 		return s.page.frame
@@ -107,15 +107,15 @@ func (s *slot) frame() addr.Frame {
 
 // mark sets U or M in a valid descriptor. Setting needs no flush.
 func (s *System) mark(at addr.Physical, marks cmmu.Descriptor) {
-	if d := s.load(at); d&marks != marks {
-		s.store(at, d|marks)
+	if d := s.loadDescriptor(at); d&marks != marks {
+		s.storeDescriptor(at, d|marks)
 	}
 }
 
 // CopyInString reads a string that ends with a zero byte. If more than limit
 // bytes come before that, it fails with TooLong.
 func (s *Space) CopyInString(a addr.Logical, limit int) (string, error) {
-	// Small steps, so as not to touch much that lies beyond the end.
+	// Read in small steps, to avoid touching memory far past the end of the string.
 	const step = 64
 	var buffer [step]byte
 	var text []byte
@@ -148,31 +148,31 @@ func (s *Space) StoreWord(a addr.Logical, value uint32) error {
 
 // Accessible reports whether the regions allow an access. It changes nothing.
 func (s *Space) Accessible(a addr.Logical, bytes uint32, write bool) bool {
-	return s.permits(spanOf(a, bytes), func(p Protection) bool { return p.allows(write) }) == nil
+	return s.checkAccess(rangeOf(a, bytes), func(p Protection) bool { return p.allows(write) }) == nil
 }
 
-// permits returns Unmapped or Protected unless all of pages, or the stack that
-// would grow to hold them, have a protection that will do.
-func (s *Space) permits(pages span, enough func(Protection) bool) error {
+// checkAccess returns Unmapped or Protected unless every page has a protection that is
+// allowed. Pages that the stack could grow to count as mapped.
+func (s *Space) checkAccess(pages pageRange, allows func(Protection) bool) error {
 	var refusal error
 	for n := pages.first; n < pages.end; {
 		r := s.region(n)
 		if r == nil {
-			if !s.stackCanReach(n) {
+			if !s.stackCanGrowTo(n) {
 				return Unmapped
 			}
 			r = &Region{Start: n.address(), End: s.layout.stackBottom.address(), Protection: s.layout.stackProtection}
 		}
-		part := span{n, min(pages.end, pageOf(r.End))}
+		part := pageRange{n, min(pages.end, pageOf(r.End))}
 		ordinary := part.len()
 		for _, slot := range s.slots.in(part) {
 			if slot.physical != 0 {
-				if ordinary--; !enough(slot.protection) {
+				if ordinary--; !allows(slot.protection) {
 					refusal = Protected
 				}
 			}
 		}
-		if ordinary > 0 && !enough(r.Protection) {
+		if ordinary > 0 && !allows(r.Protection) {
 			refusal = Protected
 		}
 		n = part.end
@@ -180,8 +180,8 @@ func (s *Space) permits(pages span, enough func(Protection) bool) error {
 	return refusal
 }
 
-// Peek reads whatever the protection, and changes nothing. It fails on a page
-// that is not mapped, or that only the host's file has.
+// Peek reads memory for a debugger. It ignores protection and has no side effects. It
+// fails on a page that is not mapped, or that would have to be read from its file.
 func (s *Space) Peek(a addr.Logical, data []byte) bool {
 	for i := range data {
 		value, ok := s.peek(a + addr.Logical(i))
@@ -202,8 +202,8 @@ func (s *Space) peek(a addr.Logical) (byte, bool) {
 	if r == nil {
 		return 0, false
 	}
-	if p := s.pageAt(pageOf(a), r); p != nil && p.stored != nil {
-		return p.stored[a.Offset()], true
+	if p := s.pageAt(pageOf(a), r); p != nil && p.swapCopy != nil {
+		return p.swapCopy[a.Offset()], true
 	}
 	return 0, r.Object == nil || r.Object.file == nil
 }

@@ -16,7 +16,7 @@ type dataRegion struct {
 	kind       Kind         `state:"kind"`
 	protection Protection   `state:"protection"`
 	forbidden  Protection   `state:"forbidden"`
-	mapping    uint64       `state:"mapping"`
+	mappingID  uint64       `state:"mapping"`
 	origin     addr.Logical `state:"origin"`
 }
 
@@ -24,9 +24,9 @@ type dataRegion struct {
 // pages, and NoRoom if the space can have no more regions. It changes nothing.
 func (s *Space) CheckDeviceRange(a addr.Logical, bytes uint32) error {
 	switch {
-	case s.mappable(spanOf(a, bytes)) != OK:
+	case s.mappable(rangeOf(a, bytes)) != OK:
 		return Invalid
-	case s.crowded():
+	case s.regionLimitReached():
 		return NoRoom
 	}
 	return nil
@@ -35,15 +35,15 @@ func (s *Space) CheckDeviceRange(a addr.Logical, bytes uint32) error {
 // CoverWithDevice records that a driver has mapped a device over a range that passed
 // CheckDeviceRange. It uses the region's addresses and protections.
 func (s *Space) CoverWithDevice(device Region) {
-	mapping := s.system.newMapping()
-	from, to := s.carve(device.span())
-	for r := range s.pieces(device.span()) {
-		r.covered = cmp.Or(r.covered, dataRegion{true, r.Kind, r.Protection, r.Forbidden, r.mapping, r.origin})
-		r.Kind, r.Protection, r.Forbidden, r.mapping, r.origin = Device, device.Protection, device.Forbidden, mapping, device.Start
+	mapping := s.system.newMappingID()
+	from, to := s.splitAt(device.pageRange())
+	for r := range s.regionsIn(device.pageRange()) {
+		r.covered = cmp.Or(r.covered, dataRegion{true, r.Kind, r.Protection, r.Forbidden, r.mappingID, r.origin})
+		r.Kind, r.Protection, r.Forbidden, r.mappingID, r.origin = Device, device.Protection, device.Forbidden, mapping, device.Start
 	}
 	// Any page that the driver did not map must not keep its old protection.
-	for n, slot := range s.slots.in(device.span()) {
-		if slot.entered && s.refresh(n, slot, s.region(n)) {
+	for n, slot := range s.slots.in(device.pageRange()) {
+		if slot.installed && s.updateDescriptor(n, slot, s.region(n)) {
 			s.flushPage(n)
 		}
 	}
@@ -51,37 +51,37 @@ func (s *Space) CoverWithDevice(device Region) {
 }
 
 // unmap is remove, except that it restores the data pages that a device covers.
-func (s *Space) unmap(pages span) {
-	var covered []span
-	for r, part := range s.pieces(pages) {
+func (s *Space) unmap(pages pageRange) {
+	var covered []pageRange
+	for r, part := range s.regionsIn(pages) {
 		if r.covered.valid {
 			covered = append(covered, part)
 		}
 	}
 	for _, part := range covered {
-		s.remove(span{pages.first, part.first})
+		s.remove(pageRange{pages.first, part.first})
 		s.uncover(part)
 		pages.first = part.end
 	}
 	s.remove(pages)
 }
 
-func (s *Space) uncover(pages span) {
+func (s *Space) uncover(pages pageRange) {
 	s.unmapPhysical(pages)
-	from, to := s.carve(pages)
+	from, to := s.splitAt(pages)
 	r, d := &s.regions[from], s.regions[from].covered
-	r.Kind, r.Protection, r.Forbidden, r.mapping, r.origin = d.kind, d.protection, d.forbidden, d.mapping, d.origin
+	r.Kind, r.Protection, r.Forbidden, r.mappingID, r.origin = d.kind, d.protection, d.forbidden, d.mappingID, d.origin
 	r.covered = dataRegion{}
 	s.merge(from, to)
 }
 
 // unmapPhysical leaves pages valid, and filled with zeros at the next touch.
-func (s *Space) unmapPhysical(pages span) {
-	s.tell(event.UnmapPhysical, s.physicalRegion(pages))
-	s.empty(pages)
+func (s *Space) unmapPhysical(pages pageRange) {
+	s.emitMapping(event.UnmapPhysical, s.physicalRegion(pages))
+	s.clearSlots(pages)
 	// Initialised data must not come back from the program's file.
-	from, to := s.carve(pages)
-	for r := range s.pieces(pages) {
+	from, to := s.splitAt(pages)
+	for r := range s.regionsIn(pages) {
 		r.release()
 		r.Object, r.Offset = nil, 0
 	}

@@ -20,7 +20,7 @@ func (s *System) watchTail(p *page, m mapping) {
 	if !p.inFile() {
 		return
 	}
-	if n := p.filed(); n > 0 && n < addr.PageSize && m.space.region(m.page).extendsFile() {
+	if n := p.bytesInFile(); n > 0 && n < addr.PageSize && m.space.region(m.page).extendsFile() {
 		s.tailWatches[m.descriptor] = s.cmmus[0].WatchStores(m.page.address()+addr.Logical(n), addr.PageSize)
 	}
 }
@@ -43,7 +43,7 @@ func (s *System) updateWatches(p *page) {
 
 // pageContaining returns the cached page that contains an offset, or nil.
 func (o *Object) pageContaining(offset int64) *page {
-	return o.pages.get(number(min(offset, maxObject) / addr.PageSize))
+	return o.pages.get(pageNumber(min(offset, maxObject) / addr.PageSize))
 }
 
 // setSize changes the object's size, and moves the watches to its new end.
@@ -75,15 +75,15 @@ func (s *Space) noteStore(a addr.Logical, size int) {
 	if len(s.system.tailWatches) == 0 {
 		return
 	}
-	if r, p := s.region(pageOf(a)), s.slots.get(pageOf(a)).page; p != nil && r.extendsFile() && int(a.Offset())+size > p.filed() {
+	if r, p := s.region(pageOf(a)), s.slots.get(pageOf(a)).page; p != nil && r.extendsFile() && int(a.Offset())+size > p.bytesInFile() {
 		p.storedPastEnd = true
 	}
 }
 
 // bytesToWrite returns how much of a modified page's contents goes to its file.
 func (p *page) bytesToWrite(contents []byte) int {
-	n := p.filed()
-	if n == 0 || p.storedPastEnd || p.extends && len(bytes.TrimRight(contents[n:], "\x00")) > 0 {
+	n := p.bytesInFile()
+	if n == 0 || p.storedPastEnd || p.wiredForExtend && len(bytes.TrimRight(contents[n:], "\x00")) > 0 {
 		return addr.PageSize
 	}
 	return n

@@ -12,14 +12,15 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// File is the backing of an object. Whatever a read leaves out is taken as zeros.
+// File is the backing store of an object. Bytes that a short read leaves out are taken as
+// zeros.
 type File interface {
 	io.ReaderAt
 	io.WriterAt
 	io.Closer
 }
 
-// FileID tells one file from another, whatever their names.
+// FileID identifies a file, whatever its names are.
 type FileID struct {
 	Device uint64 `state:"Device"`
 	Inode  uint64 `state:"Inode"`
@@ -33,8 +34,8 @@ type FileInfo struct {
 	Writable bool
 }
 
-// OpenFile returns the one object for a file. It takes charge of closing file,
-// and the caller must Release the object.
+// OpenFile returns the page cache of a file, creating it if necessary. The System will
+// close file. The caller must Release the object.
 func (s *System) OpenFile(info FileInfo, file File) *Object {
 	o := s.files[info.ID]
 	if o == nil {
@@ -62,39 +63,39 @@ func (s *System) Executing(id FileID) bool {
 // have modified. Clean pages are left out, because the host may have edited the file.
 func (s *System) FileRead(id FileID, offset int64, data []byte) {
 	if o := s.files[id]; o != nil {
-		o.exchange(data, offset, false)
+		o.copyCached(data, offset, false)
 	}
 }
 
-// FileWritten shows to mappings the data that was just written to a file.
+// FileWritten updates the cached pages with data that was just written to a file.
 func (s *System) FileWritten(id FileID, offset int64, data []byte) {
 	if o := s.files[id]; o != nil && len(data) > 0 {
 		s.FileResized(id, max(o.size, offset+int64(len(data))))
-		o.exchange(data, offset, true)
+		o.copyCached(data, offset, true)
 	}
 }
 
-// FileResized shows a file's new length to mappings.
+// FileResized updates the page cache after a file's length has changed.
 func (s *System) FileResized(id FileID, size int64) {
 	if o := s.files[id]; o != nil {
 		_ = o.Resize(size) // a file's pages are all resident, so it cannot fail
 	}
 }
 
-// exchange copies data to the cached pages, or from those that are modified.
-func (o *Object) exchange(data []byte, offset int64, write bool) {
-	eachPart(data, offset, func(index number, within addr.Physical, part []byte) bool {
+// copyCached copies data to the cached pages, or from those that are modified.
+func (o *Object) copyCached(data []byte, offset int64, write bool) {
+	forEachPage(data, offset, func(index pageNumber, within addr.Physical, part []byte) bool {
 		if p := o.pages.get(index); p != nil && (write || o.system.modified(p)) {
-			o.system.move(p.frame.Address()+within, part, write)
+			o.system.copyPhysical(p.frame.Address()+within, part, write)
 		}
 		return true
 	})
 }
 
-// SyncFile writes to a file what mappings have stored.
+// SyncFile writes a file's modified pages back to it.
 func (s *System) SyncFile(id FileID) error {
 	if o := s.files[id]; o != nil {
-		return o.writeBack(everything())
+		return o.writeBack(allPages())
 	}
 	return nil
 }
@@ -102,7 +103,7 @@ func (s *System) SyncFile(id FileID) error {
 // SyncFiles is SyncFile for every file. It goes on after an error.
 func (s *System) SyncFiles() (err error) {
 	for _, o := range s.objects {
-		err = cmp.Or(err, o.writeBack(everything()))
+		err = cmp.Or(err, o.writeBack(allPages()))
 	}
 	return err
 }
@@ -110,7 +111,7 @@ func (s *System) SyncFiles() (err error) {
 // PendingWrites calls visit for each write that SyncFiles would make. It changes nothing.
 func (s *System) PendingWrites(visit func(id FileID, offset int64, data []byte)) {
 	for _, o := range s.objects {
-		for _, slot := range o.pages.in(everything()) {
+		for _, slot := range o.pages.in(allPages()) {
 			p := *slot
 			if o.file == nil || !s.modified(p) {
 				continue
@@ -125,10 +126,10 @@ func (s *System) PendingWrites(visit func(id FileID, offset int64, data []byte))
 	}
 }
 
-// Probe is for a system that reads a file as it maps it. It moves no page, but
-// counts as a FileRead and so may fail with IOError.
+// Probe simulates the read that Domain/OS makes when it maps a file. It reads no page, but
+// an injected FileRead failure makes it return IOError.
 func (o *Object) Probe() error {
-	if o.file != nil && o.system.fails(FileRead) {
+	if o.file != nil && o.system.injectedFailure(FileRead) {
 		return IOError
 	}
 	return nil
@@ -136,13 +137,13 @@ func (o *Object) Probe() error {
 
 func (p *page) offset() int64 { return int64(p.index) * addr.PageSize }
 
-// filed returns how many of a page's bytes are in its file.
-func (p *page) filed() int { return int(min(max(p.object.size-p.offset(), 0), addr.PageSize)) }
+// bytesInFile returns how many of a page's bytes are in its file.
+func (p *page) bytesInFile() int { return int(min(max(p.object.size-p.offset(), 0), addr.PageSize)) }
 
 func (s *System) readFile(p *page) bool {
 	n := 0
-	if wanted := p.filed(); wanted > 0 {
-		if s.fails(FileRead) {
+	if wanted := p.bytesInFile(); wanted > 0 {
+		if s.injectedFailure(FileRead) {
 			return false
 		}
 		var err error
@@ -151,67 +152,69 @@ func (s *System) readFile(p *page) bool {
 		}
 	}
 	clear(s.buffer[n:])
-	return s.move(p.frame.Address(), s.buffer[:], true)
+	return s.copyPhysical(p.frame.Address(), s.buffer[:], true)
 }
 
-// writeBack writes a file's page if it is modified. After an error it still is.
+// writeBack writes a file's page if it is modified. After an error the page stays
+// modified.
 func (s *System) writeBack(p *page) error {
 	if !s.modified(p) {
 		return nil
 	}
-	s.move(p.frame.Address(), s.buffer[:], false)
+	s.copyPhysical(p.frame.Address(), s.buffer[:], false)
 	o, n := p.object, p.bytesToWrite(s.buffer[:])
-	if s.fails(FileWrite) || !wrote(o.file, s.buffer[:n], p.offset()) {
-		s.tell(event.WriteFailed, p)
+	if s.injectedFailure(FileWrite) || !writeFull(o.file, s.buffer[:n], p.offset()) {
+		s.emitPaging(event.WriteFailed, p)
 		return IOError
 	}
 	if end := p.offset() + int64(n); end > o.size {
 		o.setSize(end)
 	}
-	s.unmark(p, cmmu.Modified)
-	s.tell(event.WriteBack, p)
+	s.clearMark(p, cmmu.Modified)
+	s.emitPaging(event.WriteBack, p)
 	return nil
 }
 
-func wrote(file File, data []byte, offset int64) bool {
+func writeFull(file File, data []byte, offset int64) bool {
 	n, err := file.WriteAt(data, offset)
 	return err == nil && n == len(data)
 }
 
-// Selector chooses the regions that an operation concerns. Nil chooses all.
+// Selector chooses the regions that an operation applies to. A nil Selector chooses all of
+// them.
 type Selector func(Region) bool
 
-func (choose Selector) has(r *Region) bool { return choose == nil || choose(*r) }
+func (selector Selector) selects(r *Region) bool { return selector == nil || selector(*r) }
 
-// Sync writes the modified pages of shared files in a range. It goes on after an
-// IOError, and fails at once with Unmapped.
-func (s *Space) Sync(a addr.Logical, bytes uint32, choose Selector) (err error) {
-	pages := spanOf(a, bytes)
-	if !s.covers(pages) {
+// Sync writes back the modified pages of the shared files in a range. It continues after
+// an IOError. If part of the range is not mapped, it writes nothing and returns Unmapped.
+func (s *Space) Sync(a addr.Logical, bytes uint32, selector Selector) (err error) {
+	pages := rangeOf(a, bytes)
+	if !s.isMapped(pages) {
 		return Unmapped
 	}
-	for r, part := range s.pieces(pages) {
-		if r.Shared && choose.has(r) {
-			err = cmp.Or(err, r.Object.writeBack(span{r.index(part.first), r.index(part.end)}))
+	for r, part := range s.regionsIn(pages) {
+		if r.Shared && selector.selects(r) {
+			err = cmp.Or(err, r.Object.writeBack(pageRange{r.index(part.first), r.index(part.end)}))
 		}
 	}
 	return err
 }
 
-// Purge pages out all that a range shows, to its file or to swap. If any of it
-// is wired or locked, by anyone, it fails with Held and changes nothing.
-func (s *Space) Purge(a addr.Logical, bytes uint32, choose Selector) (err error) {
-	pages := spanOf(a, bytes)
-	if !s.covers(pages) {
+// Purge evicts every page in a range, to its file or to swap. If any page is wired or
+// locked, by any process or driver, it fails with Held and changes nothing.
+func (s *Space) Purge(a addr.Logical, bytes uint32, selector Selector) (err error) {
+	pages := rangeOf(a, bytes)
+	if !s.isMapped(pages) {
 		return Unmapped
 	}
 	var resident []*page
-	for r, part := range s.pieces(pages) {
-		if !choose.has(r) {
+	for r, part := range s.regionsIn(pages) {
+		if !selector.selects(r) {
 			continue
 		}
 		for n := part.first; n < part.end; n++ {
-			if p := s.pageAt(n, r); p != nil && p.held() {
+			if p := s.pageAt(n, r); p != nil && p.pinned() {
 				return Held
 			} else if p != nil && p.resident() {
 				resident = append(resident, p)

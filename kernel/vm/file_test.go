@@ -15,7 +15,7 @@ func TestSharedStoresReachTheFile(t *testing.T) {
 		"exit":      func(_ *rig, s *vm.Space, _ addr.Logical) { s.Destroy() },
 		"fsync":     func(r *rig, _ *vm.Space, _ addr.Logical) { r.must(r.SyncFile(theFile)) },
 		"all files": func(r *rig, _ *vm.Space, _ addr.Logical) { r.must(r.SyncFiles()) },
-		"pressure":  func(r *rig, _ *vm.Space, _ addr.Logical) { r.squeeze() },
+		"pressure":  func(r *rig, _ *vm.Space, _ addr.Logical) { r.forcePageOut() },
 	} {
 		t.Run(name, func(t *testing.T) {
 			r, f := newRig(t, 256<<10), lettered(page+10)
@@ -100,9 +100,9 @@ func TestAnAnonymousObjectSurvivesPagingAndResizing(t *testing.T) {
 	o := r.NewObject("object", 0)
 	_, err := o.WriteAt([]byte("abcd"), page-2)
 	r.must(err)
-	r.squeeze()
+	r.forcePageOut()
 	r.must(o.Resize(page - 1))
-	r.squeeze()
+	r.forcePageOut()
 	r.must(o.Resize(page + 1))
 	data := make([]byte, 10)
 	n, err := o.ReadAt(data, page-2)

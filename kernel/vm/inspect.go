@@ -8,18 +8,18 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// Nothing in this file changes anything.
+// The functions in this file have no effect on the machine's state.
 
-// pageAt returns the page that n shows now, if one exists.
-func (s *Space) pageAt(n number, r *Region) *page {
+// pageAt returns the page that backs n now, if one exists.
+func (s *Space) pageAt(n pageNumber, r *Region) *page {
 	if slot := s.slots.get(n); slot.page != nil || slot.physical != 0 || r.Object == nil {
 		return slot.page
 	}
 	return r.Object.pages.get(r.index(n))
 }
 
-// Translate returns where an address is now, if its page is resident or is a
-// physical mapping, whether or not the tables say so yet.
+// Translate returns the physical address of a, if its page is resident or physically
+// mapped. It uses the kernel's records, not the page tables.
 func (s *Space) Translate(a addr.Logical) (addr.Physical, bool) {
 	n, offset := pageOf(a), addr.Physical(a.Offset())
 	if d := s.slots.get(n).physical; d != 0 {
@@ -33,8 +33,8 @@ func (s *Space) Translate(a addr.Logical) (addr.Physical, bool) {
 	return 0, false
 }
 
-// PageState is the answer of page_state: three flags, and from bit 8 up the
-// number of locks and wires on the frame.
+// PageState is the result of page_state: three flags, and from bit 8 up the number of
+// locks and wires on the frame.
 type PageState uint32
 
 // The flags.
@@ -67,7 +67,7 @@ func (s *Space) PageState(a addr.Logical) (PageState, bool) {
 	}
 	if slot := s.slots.get(n); slot.physical != 0 {
 		var d uint32
-		if slot.entered {
+		if slot.installed {
 			d, _ = s.system.bus.Peek(s.descriptorAt(n), bus.Word)
 		}
 		return residentState(cmmu.Descriptor(d), int(slot.wires)), true
@@ -91,7 +91,7 @@ func (s *Space) Regions() []Region {
 
 // Footprint returns how many private pages the space has, in memory or in swap.
 func (s *Space) Footprint() (pages int) {
-	for _, slot := range s.slots.in(everything()) {
+	for _, slot := range s.slots.in(allPages()) {
 		if slot.page != nil && slot.page.object == nil {
 			pages++
 		}
@@ -99,10 +99,10 @@ func (s *Space) Footprint() (pages int) {
 	return pages
 }
 
-// SegmentTable returns where the space's tables start now.
+// SegmentTable returns the current address of the space's segment table.
 func (s *Space) SegmentTable() addr.Physical { return s.segmentTable.Address() }
 
-// Place is a page of someone's address space.
+// Place identifies a logical page and the owner of its address space.
 type Place struct {
 	Owner int          `state:"Owner"`
 	Page  addr.Logical `state:"Page"`
@@ -111,8 +111,8 @@ type Place struct {
 // FrameInfo describes a frame.
 type FrameInfo struct {
 	Use Use
-	// Mappings are the descriptors that lead to a page, physical mappings aside.
-	// For a table it is the owner and the first address that the table maps.
+	// Mappings lists where a page is mapped, not counting physical mappings. For a table
+	// it holds the owner and the first address that the table maps.
 	Mappings             []Place
 	Wires, Locks         int
 	Referenced, Modified bool
@@ -149,7 +149,7 @@ func (s *System) Frame(f addr.Frame) FrameInfo {
 	return info
 }
 
-// WiredPage is a page with wires that have yet to be undone.
+// WiredPage is a page with outstanding wires.
 type WiredPage struct {
 	Place
 	Frame  addr.Frame
@@ -157,15 +157,16 @@ type WiredPage struct {
 	Caller addr.Logical // of the last
 }
 
-// Wired returns the wires that drivers can still undo, on pages mapped or not.
+// Wired returns the wires that drivers can still remove, including those on pages that are
+// no longer mapped.
 func (s *System) Wired() (pages []WiredPage) {
 	for _, space := range s.spaces {
-		for n, slot := range space.slots.in(everything()) {
-			if wires := slot.wires - space.floor(n); wires > 0 {
+		for n, slot := range space.slots.in(allPages()) {
+			if wires := slot.wires - space.initialWires(n); wires > 0 {
 				pages = append(pages, WiredPage{Place{space.owner, n.address()}, slot.frame(), int(wires), slot.wiredBy()})
 			}
 		}
-		for _, w := range space.allStrays() {
+		for _, w := range space.allOrphanedWires() {
 			pages = append(pages, WiredPage{w.place, w.frame(), int(w.wires), w.caller})
 		}
 	}
@@ -179,11 +180,11 @@ func (s *Space) Swapped(a addr.Logical) bool {
 		return false
 	}
 	p := s.pageAt(pageOf(a), r)
-	return p != nil && !p.resident() && p.stored != nil
+	return p != nil && !p.resident() && p.swapCopy != nil
 }
 
-// BeforeDescriptor has each descriptor shown to look, if that is not nil, just
-// before the kernel writes it.
-func (s *System) BeforeDescriptor(look func(at addr.Physical, d cmmu.Descriptor)) {
-	s.beforeStore = look
+// BeforeDescriptor sets a hook that is called just before the kernel writes a descriptor.
+// A nil hook removes it.
+func (s *System) BeforeDescriptor(hook func(at addr.Physical, d cmmu.Descriptor)) {
+	s.beforeStore = hook
 }

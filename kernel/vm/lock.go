@@ -10,76 +10,76 @@ type LockStyle uint8
 
 // The styles.
 const (
-	// FlatLocks are DG/UX's. They do not nest, they pass over the shared pages of
-	// files, and they force a copy of each privately mapped page.
+	// FlatLocks are DG/UX's. They do not nest, they skip the shared pages of files, and
+	// they force a copy of each privately mapped page.
 	FlatLocks LockStyle = iota + 1
-	// NestedLocks are CX/UX's. They are counted, and an unlock with no lock of
-	// its own to undo takes one of another process's.
+	// NestedLocks are CX/UX's. They are counted. A process that unlocks a page that it has
+	// not locked removes one of another process's locks.
 	NestedLocks
 )
 
-// Lock makes the pages of a range resident and keeps them so. After an error,
-// nothing more is locked than before.
-func (s *Space) Lock(a addr.Logical, bytes uint32, style LockStyle, choose Selector) error {
-	pages := spanOf(a, bytes)
-	if !s.covers(pages) {
+// Lock makes the pages of a range resident and locks them. After an error, no new page is
+// locked.
+func (s *Space) Lock(a addr.Logical, bytes uint32, style LockStyle, selector Selector) error {
+	pages := rangeOf(a, bytes)
+	if !s.isMapped(pages) {
 		return Unmapped
 	}
-	for r, part := range s.pieces(pages) {
-		if choose.has(r) && part.end > r.withinObject().end {
+	for r, part := range s.regionsIn(pages) {
+		if selector.selects(r) && part.end > r.withinObject().end {
 			return PastEnd
 		}
 	}
-	return s.lock(pages, style, choose)
+	return s.lock(pages, style, selector)
 }
 
-// LockAll is Lock of all that is mapped, but for pages past the end of a file.
-func (s *Space) LockAll(style LockStyle, choose Selector) error {
-	return s.lock(everything(), style, choose)
+// LockAll locks everything that is mapped, except pages past the end of a file.
+func (s *Space) LockAll(style LockStyle, selector Selector) error {
+	return s.lock(allPages(), style, selector)
 }
 
-// LockFuture has all that is mapped from now on locked, until UnlockFuture. A
-// mapping that cannot be locked is refused.
-func (s *Space) LockFuture(style LockStyle) { s.future = style }
+// LockFuture locks every new mapping until UnlockFuture is called. A mapping that cannot
+// be locked is refused.
+func (s *Space) LockFuture(style LockStyle) { s.futureLockStyle = style }
 
-// LockGrowth says whether the break and the stack get FlatLocks as they grow.
+// LockGrowth sets whether the break and the stack get FlatLocks as they grow.
 func (s *Space) LockGrowth(locked bool) { s.growthLocked = locked }
 
 // UnlockFuture undoes LockFuture and LockGrowth.
-func (s *Space) UnlockFuture() { s.future, s.growthLocked = 0, false }
+func (s *Space) UnlockFuture() { s.futureLockStyle, s.growthLocked = 0, false }
 
 // futureLocks returns how a new region must be locked, or 0 if it need not be.
 func (s *Space) futureLocks(r *Region) LockStyle {
-	if s.future == 0 && s.growthLocked && (r.Kind == Data || r.Kind == Stack) {
+	if s.futureLockStyle == 0 && s.growthLocked && (r.Kind == Data || r.Kind == Stack) {
 		return FlatLocks
 	}
-	return s.future
+	return s.futureLockStyle
 }
 
 // replaceLocked replaces what is mapped in r's range with r, locked. Locking can fail, so
 // the new pages are first locked in a staging space while the old mapping is still whole.
 func (s *Space) replaceLocked(r Region, style LockStyle) error {
-	sys, pages := s.system, r.span()
-	staging := &Space{system: sys, owner: s.owner, regions: []Region{r}, tables: map[number]addr.Frame{}}
+	sys, pages := s.system, r.pageRange()
+	staging := &Space{system: sys, owner: s.owner, regions: []Region{r}, tables: map[pageNumber]addr.Frame{}}
 
 	// The locks that go with the old mapping do not count against the limits.
-	limits, credit := sys.limits, s.heldOnlyByLocks(pages)
+	limits, credit := sys.limits, s.pinnedOnlyByLocks(pages)
 	sys.limits.locked += credit
-	sys.limits.held += credit
+	sys.limits.pinned += credit
 	err := staging.lock(pages, style, nil)
 	sys.limits = limits
-	credit = s.heldOnlyByLocks(pages) // less those that the new mapping has locked too
-	if err == nil && (sys.counts.locked-credit > limits.locked || sys.counts.held-credit > limits.held) {
+	credit = s.pinnedOnlyByLocks(pages) // less those that the new mapping has locked too
+	if err == nil && (sys.counts.locked-credit > limits.locked || sys.counts.pinned-credit > limits.pinned) {
 		err = LockLimit
 	}
 	if err != nil {
-		staging.empty(pages)
+		staging.clearSlots(pages)
 		return err
 	}
 
 	for n, slot := range staging.slots.in(pages) {
 		p := slot.page
-		staging.leave(n, slot)
+		staging.removeDescriptor(n, slot)
 		slot.page = p
 	}
 	s.remove(pages)
@@ -87,13 +87,13 @@ func (s *Space) replaceLocked(r Region, style LockStyle) error {
 	for n, staged := range staging.slots.in(pages) {
 		slot := s.slots.at(n)
 		*slot = *staged
-		_ = s.enter(n, slot, &r) // the staging space has just freed enough frames for the tables
+		_ = s.installDescriptor(n, slot, &r) // the staging space has just freed enough frames for the tables
 	}
 	return nil
 }
 
-// heldOnlyByLocks counts the pages that nothing holds but the space's locks in a range.
-func (s *Space) heldOnlyByLocks(pages span) (count int) {
+// pinnedOnlyByLocks counts the pages that are pinned only by the space's locks in a range.
+func (s *Space) pinnedOnlyByLocks(pages pageRange) (count int) {
 	locks := map[*page]int{}
 	for _, slot := range s.slots.in(pages) {
 		if p := slot.page; slot.locks > 0 {
@@ -106,10 +106,10 @@ func (s *Space) heldOnlyByLocks(pages span) (count int) {
 	return count
 }
 
-func (s *Space) lock(pages span, style LockStyle, choose Selector) error {
-	var locked []number
-	for r, part := range s.pieces(pages) {
-		if !choose.has(r) || r.Kind == Device || style == FlatLocks && r.Shared && r.Object.file != nil {
+func (s *Space) lock(pages pageRange, style LockStyle, selector Selector) error {
+	var locked []pageNumber
+	for r, part := range s.regionsIn(pages) {
+		if !selector.selects(r) || r.Kind == Device || style == FlatLocks && r.Shared && r.Object.file != nil {
 			continue
 		}
 		for n := part.first; n < min(part.end, r.withinObject().end); n++ {
@@ -128,14 +128,14 @@ func (s *Space) lock(pages span, style LockStyle, choose Selector) error {
 	return nil
 }
 
-func (s *Space) lockPage(n number, r *Region, style LockStyle) error {
-	// Even a nested lock must not leave a page where a store would move it.
-	own := style == FlatLocks || r.Protection&Write != 0 || s.slots.get(n).page != nil && s.slots.get(n).page.object == nil
-	slot, err := s.bring(n, r, own)
+func (s *Space) lockPage(n pageNumber, r *Region, style LockStyle) error {
+	// Break copy-on-write sharing now, or a later store would move the locked page.
+	forWrite := style == FlatLocks || r.Protection&Write != 0 || s.slots.get(n).page != nil && s.slots.get(n).page.object == nil
+	slot, err := s.faultIn(n, r, forWrite)
 	if err != nil {
 		return err
 	}
-	if slot.locks == maxHolds || !s.system.mayLock(slot.page) {
+	if slot.locks == maxPins || !s.system.mayLock(slot.page) {
 		return LockLimit
 	}
 	s.lockSlot(n, slot, 1)
@@ -143,21 +143,21 @@ func (s *Space) lockPage(n number, r *Region, style LockStyle) error {
 }
 
 func (s *System) mayLock(p *page) bool {
-	return (p.locks > 0 || s.counts.locked < s.limits.locked) && s.mayHold(p)
+	return (p.locks > 0 || s.counts.locked < s.limits.locked) && s.mayPin(p)
 }
 
-// Unlock undoes Lock. Pages that are not locked are no error.
-func (s *Space) Unlock(a addr.Logical, bytes uint32, style LockStyle, choose Selector) error {
-	pages := spanOf(a, bytes)
-	if !s.covers(pages) {
+// Unlock undoes Lock. It is not an error if a page is not locked.
+func (s *Space) Unlock(a addr.Logical, bytes uint32, style LockStyle, selector Selector) error {
+	pages := rangeOf(a, bytes)
+	if !s.isMapped(pages) {
 		return Unmapped
 	}
 	if style == FlatLocks {
-		s.clearLocks(pages, choose)
+		s.clearLocks(pages, selector)
 		return nil
 	}
-	for r, part := range s.pieces(pages) {
-		if choose.has(r) {
+	for r, part := range s.regionsIn(pages) {
+		if selector.selects(r) {
 			for n := part.first; n < part.end; n++ {
 				s.unlockOnce(n, r)
 			}
@@ -166,7 +166,7 @@ func (s *Space) Unlock(a addr.Logical, bytes uint32, style LockStyle, choose Sel
 	return nil
 }
 
-func (s *Space) unlockOnce(n number, r *Region) {
+func (s *Space) unlockOnce(n pageNumber, r *Region) {
 	p := s.pageAt(n, r)
 	if p == nil || p.locks == 0 {
 		return
@@ -180,11 +180,11 @@ func (s *Space) unlockOnce(n number, r *Region) {
 }
 
 // UnlockAll removes every one of the space's own locks, however nested.
-func (s *Space) UnlockAll(choose Selector) { s.clearLocks(everything(), choose) }
+func (s *Space) UnlockAll(selector Selector) { s.clearLocks(allPages(), selector) }
 
-func (s *Space) clearLocks(pages span, choose Selector) {
-	for r, part := range s.pieces(pages) {
-		if choose.has(r) {
+func (s *Space) clearLocks(pages pageRange, selector Selector) {
+	for r, part := range s.regionsIn(pages) {
+		if selector.selects(r) {
 			for n, slot := range s.slots.in(part) {
 				s.unlockSlot(n, slot, slot.locks)
 			}
@@ -192,29 +192,29 @@ func (s *Space) clearLocks(pages span, choose Selector) {
 	}
 }
 
-func (s *Space) lockSlot(n number, slot *slot, locks uint16) {
+func (s *Space) lockSlot(n pageNumber, slot *slot, locks uint16) {
 	s.addLocks(n, slot, int(locks), event.Locked)
 }
 
-func (s *Space) unlockSlot(n number, slot *slot, locks uint16) {
+func (s *Space) unlockSlot(n pageNumber, slot *slot, locks uint16) {
 	s.addLocks(n, slot, -int(locks), event.Unlocked)
 }
 
-func (s *Space) addLocks(n number, slot *slot, locks int, action event.WireAction) {
+func (s *Space) addLocks(n pageNumber, slot *slot, locks int, action event.WireAction) {
 	if locks == 0 {
 		return
 	}
 	slot.locks = uint16(int(slot.locks) + locks)
 	s.system.counts.addLocks(slot.page, locks)
-	s.tellWire(action, n, slot, 0)
+	s.emitWire(action, n, slot, 0)
 }
 
-// Lock makes all of an anonymous object resident, and keeps it so whether it is
-// mapped or not. It does not nest, and after an error nothing is locked.
+// Lock locks all of an anonymous object in memory, whether or not it is mapped. The lock
+// does not nest. After an error nothing is locked.
 func (o *Object) Lock() error {
 	for ; o.locked < pagesIn(uint64(min(o.size, maxObject))); o.locked++ {
 		p := o.page(o.locked)
-		err := o.bring(p)
+		err := o.pageIn(p)
 		if err == nil && !o.system.mayLock(p) {
 			err = LockLimit
 		}
@@ -223,7 +223,7 @@ func (o *Object) Lock() error {
 			return err
 		}
 		o.system.counts.addLocks(p, 1)
-		o.system.tellHolds(event.Wire{Action: event.Locked, Owner: event.NoOwner}, p)
+		o.system.emitPins(event.Wire{Action: event.Locked, Owner: event.NoOwner}, p)
 	}
 	return nil
 }
@@ -231,10 +231,10 @@ func (o *Object) Lock() error {
 // Unlock undoes Lock.
 func (o *Object) Unlock() { o.unlockFrom(0) }
 
-func (o *Object) unlockFrom(first number) {
-	for _, p := range o.pages.in(span{first, o.locked}) {
+func (o *Object) unlockFrom(first pageNumber) {
+	for _, p := range o.pages.in(pageRange{first, o.locked}) {
 		o.system.counts.addLocks(*p, -1)
-		o.system.tellHolds(event.Wire{Action: event.Unlocked, Owner: event.NoOwner}, *p)
+		o.system.emitPins(event.Wire{Action: event.Unlocked, Owner: event.NoOwner}, *p)
 	}
 	o.locked = min(o.locked, first)
 }

@@ -18,12 +18,12 @@ type cell struct {
 }
 
 type entry struct {
-	cell         *cell // nil if nothing is mapped
-	shared, file bool  // a private entry shows the file's cell until it has its own
-	writable     bool
-	device       bool
-	wires, locks int
-	strays       []*cell // one for each wire on what was here before; nil for a device
+	cell          *cell // nil if nothing is mapped
+	shared, file  bool  // a private entry shows the file's cell until it has its own
+	writable      bool
+	device        bool
+	wires, locks  int
+	orphanedWires []*cell // one for each wire on what was here before; nil for a device
 }
 
 func (e *entry) own() {
@@ -47,7 +47,7 @@ func (e *entry) become(other entry) {
 	if e.device {
 		e.cell = nil
 	}
-	other.strays = append(e.strays, slices.Repeat([]*cell{e.cell}, e.wires)...)
+	other.orphanedWires = append(e.orphanedWires, slices.Repeat([]*cell{e.cell}, e.wires)...)
 	*e = other
 }
 
@@ -56,10 +56,10 @@ func (e *entry) unwire() {
 		e.hold(-1, 0)
 		return
 	}
-	if c := e.strays[0]; c != nil {
+	if c := e.orphanedWires[0]; c != nil {
 		c.holds--
 	}
-	e.strays = e.strays[1:]
+	e.orphanedWires = e.orphanedWires[1:]
 }
 
 // The window lies across two segments.
@@ -98,7 +98,7 @@ func runModel(t *testing.T, steps int, choose func(n int) int) {
 	m.processes = []*process{{space: m.NewSpace(1)}}
 	actions := []func(*process, int, int){
 		m.mmap, m.mmap, m.munmap, m.protect, m.access, m.access, m.access, m.access, m.fork, m.exit, m.wire, m.unwire,
-		m.transfer, m.loseTransfer, m.lock, m.unlock, m.mapPhysical, m.unmapPhysical, m.get, m.release, m.press, m.sync,
+		m.transfer, m.loseTransfer, m.lock, m.unlock, m.mapPhysical, m.unmapPhysical, m.get, m.release, m.applyPressure, m.sync,
 	}
 	for range steps {
 		first := choose(windowPages)
@@ -233,7 +233,7 @@ func (m *model) fork(p *process, _, _ int) {
 	child := &process{m.rig.fork(p.space), p.entries}
 	for n := range child.entries {
 		e := &child.entries[n]
-		if e.wires, e.locks, e.strays = 0, 0, nil; e.cell != nil && !e.shared && !e.file && !e.device {
+		if e.wires, e.locks, e.orphanedWires = 0, 0, nil; e.cell != nil && !e.shared && !e.file && !e.device {
 			e.cell = &cell{value: e.cell.value}
 		}
 	}
@@ -244,7 +244,7 @@ func (m *model) exit(p *process, _, _ int) {
 	if len(m.processes) > 2 {
 		for n := range p.entries {
 			e := &p.entries[n]
-			for e.become(entry{}); len(e.strays) > 0; {
+			for e.become(entry{}); len(e.orphanedWires) > 0; {
 				e.unwire()
 			}
 		}
@@ -268,7 +268,7 @@ func (m *model) wire(p *process, first, count int) {
 }
 
 func (m *model) unwire(p *process, first, count int) {
-	ok := !slices.ContainsFunc(p.entries[first:first+count], func(e entry) bool { return e.wires+len(e.strays) == 0 })
+	ok := !slices.ContainsFunc(p.entries[first:first+count], func(e entry) bool { return e.wires+len(e.orphanedWires) == 0 })
 	equal(m.rig, m.Caller(p.space, 0).UnwireMemory(at(first), true, size(count)) == nil, ok)
 	for n := 0; ok && n < count; n++ {
 		p.entries[first+n].unwire()
@@ -283,7 +283,7 @@ func (m *model) transfer(p *process, n, _ int) {
 		e.own()
 		e.cell.value = byte(m.choose(256))
 		physical := c.GetPhysicalByteAddress(at(n), true)
-		m.press(p, 0, m.choose(4))
+		m.applyPressure(p, 0, m.choose(4))
 		m.bus.DMAWrite("model", physical, []byte{e.cell.value})
 		m.must(c.MarkAndUnwireMemory(at(n), true, 1, vm.WriteAccess))
 	}
@@ -382,8 +382,8 @@ func (m *model) release(*process, int, int) {
 	m.allocations = slices.Delete(m.allocations, i, i+1)
 }
 
-// press competes for frames, with anonymous pages and with a file's.
-func (m *model) press(_ *process, _, count int) {
+// applyPressure competes for frames, with anonymous pages and with a file's.
+func (m *model) applyPressure(_ *process, _, count int) {
 	s, o := m.process(size(count)), m.OpenFile(vm.FileInfo{Size: 1 << 30}, &file{})
 	for n := range addr.Logical(count * 10) {
 		m.write(s, dataStart+n*page, 1)

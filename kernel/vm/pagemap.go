@@ -6,38 +6,42 @@ import (
 	"aviion/addr"
 )
 
-// number is a page's place in an address space or an object.
-type number uint32
+// pageNumber is the index of a page in an address space or an object.
+type pageNumber uint32
 
-const spacePages number = 1 << (32 - addr.PageShift)
+const spacePages pageNumber = 1 << (32 - addr.PageShift)
 
-func pageOf(a addr.Logical) number { return number(a >> addr.PageShift) }
+func pageOf(a addr.Logical) pageNumber { return pageNumber(a >> addr.PageShift) }
 
-// pagesIn rounds a count of bytes up.
-func pagesIn(bytes uint64) number { return number((bytes + addr.PageSize - 1) >> addr.PageShift) }
-
-func (n number) address() addr.Logical { return addr.Logical(n) << addr.PageShift }
-
-// span is the pages from first up to but not including end, which may lie
-// beyond the address space.
-type span struct{ first, end number }
-
-// spanOf returns the pages that the bytes at a touch.
-func spanOf(a addr.Logical, bytes uint32) span {
-	if bytes == 0 {
-		return span{pageOf(a), pageOf(a)}
-	}
-	return span{pageOf(a), pagesIn(uint64(a) + uint64(bytes))}
+// pagesIn returns the number of pages that a count of bytes needs.
+func pagesIn(bytes uint64) pageNumber {
+	return pageNumber((bytes + addr.PageSize - 1) >> addr.PageShift)
 }
 
-func everything() span { return span{0, spacePages} }
+func (n pageNumber) address() addr.Logical { return addr.Logical(n) << addr.PageShift }
 
-func (s span) len() int { return int(s.end - s.first) }
+// pageRange is the pages from first up to but not including end. The end may lie beyond
+// the address space.
+type pageRange struct{ first, end pageNumber }
 
-func (s span) within(other span) span { return span{max(s.first, other.first), min(s.end, other.end)} }
+// rangeOf returns the pages that the bytes at a touch.
+func rangeOf(a addr.Logical, bytes uint32) pageRange {
+	if bytes == 0 {
+		return pageRange{pageOf(a), pageOf(a)}
+	}
+	return pageRange{pageOf(a), pagesIn(uint64(a) + uint64(bytes))}
+}
 
-// pageMap holds a value for every page number, and costs memory only near those
-// that are not zero.
+func allPages() pageRange { return pageRange{0, spacePages} }
+
+func (s pageRange) len() int { return int(s.end - s.first) }
+
+func (s pageRange) intersect(other pageRange) pageRange {
+	return pageRange{max(s.first, other.first), min(s.end, other.end)}
+}
+
+// pageMap is a sparse radix tree with a value for every page number. It allocates only the
+// leaves that hold nonzero values.
 type pageMap[T comparable] struct {
 	branches  [spacePages / branchPages]*[branchPages / leafPages]*[leafPages]T `state:"branches"`
 	leafCount int                                                               `state:"leafCount"`
@@ -48,8 +52,8 @@ const (
 	branchPages = 256 * leafPages
 )
 
-// leaf returns the one that holds n, or nil.
-func (m *pageMap[T]) leaf(n number) *[leafPages]T {
+// leaf returns the leaf that holds n, or nil.
+func (m *pageMap[T]) leaf(n pageNumber) *[leafPages]T {
 	if n < spacePages {
 		if branch := m.branches[n/branchPages]; branch != nil {
 			return branch[n%branchPages/leafPages]
@@ -58,15 +62,15 @@ func (m *pageMap[T]) leaf(n number) *[leafPages]T {
 	return nil
 }
 
-func (m *pageMap[T]) get(n number) (value T) {
+func (m *pageMap[T]) get(n pageNumber) (value T) {
 	if leaf := m.leaf(n); leaf != nil {
 		return leaf[n%leafPages]
 	}
 	return value
 }
 
-// at returns where n's value is kept. The pointer is good until prune.
-func (m *pageMap[T]) at(n number) *T {
+// at returns a pointer to n's value, which is valid until the next prune.
+func (m *pageMap[T]) at(n pageNumber) *T {
 	branch := &m.branches[n/branchPages]
 	if *branch == nil {
 		*branch = new([branchPages / leafPages]*[leafPages]T)
@@ -79,9 +83,9 @@ func (m *pageMap[T]) at(n number) *T {
 	return &(*leaf)[n%leafPages]
 }
 
-// leaves yields the leaves that exist and meet s, each with its first number.
-func (m *pageMap[T]) leaves(s span) iter.Seq2[number, **[leafPages]T] {
-	return func(yield func(number, **[leafPages]T) bool) {
+// leaves yields the existing leaves that overlap s, each with its first page number.
+func (m *pageMap[T]) leaves(s pageRange) iter.Seq2[pageNumber, **[leafPages]T] {
+	return func(yield func(pageNumber, **[leafPages]T) bool) {
 		for n := s.first &^ (leafPages - 1); n < min(s.end, spacePages); n += leafPages {
 			branch := m.branches[n/branchPages]
 			if branch == nil {
@@ -94,8 +98,8 @@ func (m *pageMap[T]) leaves(s span) iter.Seq2[number, **[leafPages]T] {
 }
 
 // in yields the values in s that are not zero, in order.
-func (m *pageMap[T]) in(s span) iter.Seq2[number, *T] {
-	return func(yield func(number, *T) bool) {
+func (m *pageMap[T]) in(s pageRange) iter.Seq2[pageNumber, *T] {
+	return func(yield func(pageNumber, *T) bool) {
 		var zero T
 		for first, leaf := range m.leaves(s) {
 			for n := max(first, s.first); n < min(first+leafPages, s.end); n++ {
@@ -108,7 +112,7 @@ func (m *pageMap[T]) in(s span) iter.Seq2[number, *T] {
 }
 
 // prune frees the leaves around s that hold only zeros.
-func (m *pageMap[T]) prune(s span) {
+func (m *pageMap[T]) prune(s pageRange) {
 	for _, leaf := range m.leaves(s) {
 		if **leaf == [leafPages]T{} {
 			*leaf = nil

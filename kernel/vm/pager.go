@@ -28,15 +28,15 @@ type frame struct {
 	page *page `state:"page"`
 
 	// The rest describe a table.
-	space   *Space `state:"space"`
-	segment number `state:"segment"`
-	entries int    `state:"entries"` // valid descriptors
-	pages   int    `state:"pages"`   // those of them that are not physical mappings
+	space   *Space     `state:"space"`
+	segment pageNumber `state:"segment"`
+	entries int        `state:"entries"` // valid descriptors
+	pages   int        `state:"pages"`   // those of them that are not physical mappings
 }
 
-// takeFrame returns a frame, with its old content, that is Free until the
-// caller says otherwise.
-func (s *System) takeFrame() (addr.Frame, error) {
+// getFreeFrame returns a frame, reclaiming one if necessary. The frame is not cleared, and
+// the caller must set its use.
+func (s *System) getFreeFrame() (addr.Frame, error) {
 	if len(s.free) == 0 {
 		if len(s.frames) < s.limits.frames {
 			s.frames = append(s.frames, frame{})
@@ -51,23 +51,23 @@ func (s *System) takeFrame() (addr.Frame, error) {
 	return f, nil
 }
 
-func (s *System) freeFrame(f addr.Frame) {
+func (s *System) putFreeFrame(f addr.Frame) {
 	s.frames[f] = frame{}
 	s.free = append(s.free, f)
 }
 
-// spareReserve makes sure that one more anonymous or held page would leave the
-// reserve whole.
-func (s *System) spareReserve() bool {
-	return s.counts.anonymous+s.counts.heldFile < s.limits.frames-s.limits.reserve || s.reclaim(true)
+// ensureReserve reports whether one more anonymous or pinned page would leave the reserve
+// intact. It pages one out if necessary.
+func (s *System) ensureReserve() bool {
+	return s.counts.anonymous+s.counts.pinnedFile < s.limits.frames-s.limits.reserve || s.reclaim(true)
 }
 
-// house gives a page a frame.
-func (s *System) house(p *page) error {
-	if !p.inFile() && !s.spareReserve() {
+// allocFrame gives a page a frame.
+func (s *System) allocFrame(p *page) error {
+	if !p.inFile() && !s.ensureReserve() {
 		return NoMemory
 	}
-	f, err := s.takeFrame()
+	f, err := s.getFreeFrame()
 	if err != nil {
 		return err
 	}
@@ -79,29 +79,29 @@ func (s *System) house(p *page) error {
 	return nil
 }
 
-// vacate undoes house.
-func (s *System) vacate(p *page) {
+// freeFrame frees a page's frame.
+func (s *System) freeFrame(p *page) {
 	if !p.inFile() {
 		s.counts.anonymous--
 	}
-	s.freeFrame(p.frame)
+	s.putFreeFrame(p.frame)
 	p.frame, p.marks = 0, 0
 }
 
-// reclaim frees a frame by the clock algorithm: the hand clears U as it goes
-// round, and takes the pages that it finds with U clear. It stops at the first,
-// or if asked at the first anonymous one.
+// reclaim frees a frame by the clock algorithm: the hand clears U as it goes round, and
+// evicts a page whose U is already clear. If anonymous is set, it continues until it has
+// evicted an anonymous page.
 func (s *System) reclaim(anonymous bool) bool {
-	// If a run of file pages cannot be written, paging through the few frames
-	// that are left would never complete an instruction.
+	// Give up when many file pages cannot be written. Paging through the few frames that
+	// are left would never complete an instruction.
 	unwritable := 0
 	for range 2 * len(s.frames) {
-		s.hand = (s.hand + 1) % len(s.frames)
-		switch f := s.frames[s.hand]; {
+		s.clockHand = (s.clockHand + 1) % len(s.frames)
+		switch f := s.frames[s.clockHand]; {
 		case f.use == PageTable && f.pages == 0 && f.space != s.kernel && !anonymous:
-			f.space.dropTable(f.segment)
+			f.space.freePageTable(f.segment)
 			return true
-		case f.page == nil || f.page.held() || f.page.busy || s.unmark(f.page, cmmu.Used):
+		case f.page == nil || f.page.pinned() || f.page.busy || s.clearMark(f.page, cmmu.Used):
 		case s.evict(f.page) == nil:
 			if !anonymous || f.use == AnonymousPage {
 				return true
@@ -115,8 +115,8 @@ func (s *System) reclaim(anonymous bool) bool {
 	return false
 }
 
-// evict takes a page that is not held out of its frame. It trusts M: what a
-// device wrote to a page that nobody marked is lost here.
+// evict removes an unpinned page from its frame. It trusts M: what a device wrote to a
+// page that nobody marked is lost here.
 func (s *System) evict(p *page) error {
 	var err error
 	action := event.Drop
@@ -128,43 +128,45 @@ func (s *System) evict(p *page) error {
 	if err != nil {
 		return err
 	}
-	s.tell(action, p)
+	s.emitPaging(action, p)
 
-	// With nothing stored there is nothing to remember the page for.
-	forget := p.stored == nil
+	// A page with no copy in swap can be dropped entirely: it will be zero-filled or read
+	// again.
+	forget := p.swapCopy == nil
 	for len(p.mappings) > 0 {
 		m := p.mappings[len(p.mappings)-1]
 		slot := m.space.slots.at(m.page)
-		m.space.leave(m.page, slot)
+		m.space.removeDescriptor(m.page, slot)
 		m.space.flushPage(m.page)
 		if forget && p.object == nil {
 			slot.page = nil
-			p.shares--
+			p.refs--
 		}
 	}
-	s.vacate(p)
+	s.freeFrame(p)
 	if forget && p.object != nil {
 		*p.object.pages.at(p.index) = nil
 	}
 	return nil
 }
 
-// swapOut finds a slot for an anonymous page that is leaving, if it needs one.
+// swapOut allocates a swap slot for an anonymous page that is being evicted, if it needs
+// one.
 func (s *System) swapOut(p *page) (event.PagingAction, error) {
 	modified := s.modified(p)
 	switch {
-	case !modified && p.stored == nil:
+	case !modified && p.swapCopy == nil:
 		return event.Drop, nil
 	case s.counts.swapped >= s.limits.swap:
 		return event.WriteFailed, NoMemory
 	case !modified:
 		s.counts.swapped++
 		return event.Drop, nil
-	case s.fails(SwapWrite):
-		s.tell(event.WriteFailed, p)
+	case s.injectedFailure(SwapWrite):
+		s.emitPaging(event.WriteFailed, p)
 		return event.WriteFailed, IOError
 	}
-	p.stored = s.contentOf(p)
+	p.swapCopy = s.copyOfFrame(p)
 	s.counts.swapped++
 	return event.SwapOut, nil
 }

@@ -15,7 +15,7 @@ func TestModifiedPagesGoToSwapAndCleanOnesAreDropped(t *testing.T) {
 	s := r.process(2)
 	r.write(s, dataStart, 7)
 	r.read(s, dataStart+page)
-	r.squeeze()
+	r.forcePageOut()
 	equal(r, r.state(s, dataStart)|r.state(s, dataStart+page), 0)
 	equal(r, r.Stats().UsedSwapSlots, 1)
 	equal(r, r.Stats().UsedFrames, 0)
@@ -122,7 +122,7 @@ func TestPhysicalMappingsCannotFillMemoryWithTables(t *testing.T) {
 	s := r.process(1)
 	r.must(s.SetBreak(vm.MapBase))
 	equal(r, r.Caller(s, 0).MapPhysicalMemory(0x1000000, card&^0x1fffffff, 1<<29, vm.Read, vm.MapShared, 0), vm.OK)
-	r.squeeze()
+	r.forcePageOut()
 	r.card[5] = 9
 	equal(r, r.read(s, 0x1000000+addr.Logical(card&0x1fffffff)+5), 9)
 }

@@ -6,22 +6,22 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// InvalidPhysicalAddress is the answer for an address that has no frame.
+// InvalidPhysicalAddress is the result for an address that has no frame.
 const InvalidPhysicalAddress addr.Physical = 0xffffffff
 
 // controlSpace is mapped to itself for the supervisor by every CMMU.
 const controlSpace addr.Logical = 0xfff00000
 
-// GetPhysicalByteAddress is vm_get_physical_byte_address. It brings nothing in,
-// and the answer stays true only while the page is wired.
+// GetPhysicalByteAddress is vm_get_physical_byte_address. It pages nothing in, and the
+// result stays valid only while the page is wired.
 func (c Caller) GetPhysicalByteAddress(a addr.Logical, isUser bool) addr.Physical {
-	in := c.begin("vm_get_physical_byte_address", uint32(a), truth(isUser))
+	in := c.begin("vm_get_physical_byte_address", uint32(a), boolToWord(isUser))
 	result := InvalidPhysicalAddress
 	if space := c.space(isUser); !isUser && a >= controlSpace {
 		result = addr.Physical(a)
 	} else if space != nil {
-		if strays := space.strays[pageOf(a)]; len(strays) > 0 && space.slots.get(pageOf(a)).wires == 0 && strays[0].page != nil {
-			result = strays[0].frame().Address() + addr.Physical(a.Offset())
+		if orphans := space.orphanedWires[pageOf(a)]; len(orphans) > 0 && space.slots.get(pageOf(a)).wires == 0 && orphans[0].page != nil {
+			result = orphans[0].frame().Address() + addr.Physical(a.Offset())
 		} else if physical, ok := space.Translate(a); ok {
 			result = physical
 		}
@@ -39,8 +39,8 @@ const (
 	MapPrivate Sharing = 2
 )
 
-// ControlFlags modify a physical mapping. With none it is in the calling
-// process's space, and is not cached.
+// ControlFlags modify a physical mapping. With no flags, the mapping is in the calling
+// process's space and is not cached.
 type ControlFlags uint32
 
 // The flags.
@@ -49,12 +49,12 @@ const (
 	WriteThrough
 )
 
-// MapPhysicalMemory is vm_map_physical_memory. It makes whole pages of a
-// process's data area, or of one unwired kernel allocation, lead to physical
-// addresses, and discards what they held. Any status but OK has changed nothing.
+// MapPhysicalMemory is vm_map_physical_memory. It maps physical addresses over whole pages
+// of a process's data area, or of one unwired kernel allocation, and discards their
+// contents. If the status is not OK, nothing has changed.
 func (c Caller) MapPhysicalMemory(a addr.Logical, physical addr.Physical, bytes uint32, access Protection, sharing Sharing, flags ControlFlags) Status {
 	in := c.begin("vm_map_physical_memory", uint32(a), uint32(physical), bytes, uint32(access), uint32(sharing), uint32(flags))
-	space, pages := c.space(flags&KernelAddressSpace == 0), spanOf(a, bytes)
+	space, pages := c.space(flags&KernelAddressSpace == 0), rangeOf(a, bytes)
 	switch {
 	case sharing != MapShared:
 		return in.status(MmapUnsupported)
@@ -75,17 +75,17 @@ func (c Caller) MapPhysicalMemory(a addr.Logical, physical addr.Physical, bytes 
 	if flags&WriteThrough != 0 {
 		caching = cmmu.WriteThrough
 	}
-	space.empty(pages)
+	space.clearSlots(pages)
 	for n := pages.first; n < pages.end; n++ {
 		slot := space.slots.at(n)
 		slot.physical = validDescriptor(physical.Frame()+addr.Frame(n-pages.first)) | caching
 		slot.protection = access & AnyAccess
 		// Lines from an earlier mapping may have gone stale, or be dirty.
-		c.system.uncache(slot.frame())
+		c.system.flushCacheFrame(slot.frame())
 		// If there is no frame for a page table now, the first touch tries again.
-		_ = space.enter(n, slot, nil)
+		_ = space.installDescriptor(n, slot, nil)
 	}
-	space.tell(event.MapPhysical, space.physicalRegion(pages))
+	space.emitMapping(event.MapPhysical, space.physicalRegion(pages))
 	return in.status(OK)
 }
 
@@ -94,7 +94,7 @@ func (r *Region) isData() bool {
 	return r.Kind == Data || r.Kind == Device || r.Kind == UnwiredHeap || r.Kind == Mapped && r.Object == nil
 }
 
-func (s *Space) allData(pages span) bool {
+func (s *Space) allData(pages pageRange) bool {
 	for n := pages.first; n < pages.end; n = pageOf(s.region(n).End) {
 		if r := s.region(n); r == nil || !r.isData() {
 			return false
@@ -103,7 +103,7 @@ func (s *Space) allData(pages span) bool {
 	return true
 }
 
-func (s *Space) mappable(pages span) Status {
+func (s *Space) mappable(pages pageRange) Status {
 	switch r := s.region(pages.first); {
 	case r == nil:
 		return MmapSpaceUnallocated
@@ -127,11 +127,11 @@ func (s *Space) mappable(pages span) Status {
 }
 
 // UnmapPhysicalMemory is vm_unmap_physical_memory. It undoes all or part of
-// MapPhysicalMemory: the pages stay valid, and are zero-filled when next
-// touched. Any status but OK has changed nothing.
+// MapPhysicalMemory: the pages stay valid, and are zero-filled when next touched. If the
+// status is not OK, nothing has changed.
 func (c Caller) UnmapPhysicalMemory(a addr.Logical, bytes uint32, flags ControlFlags) Status {
 	in := c.begin("vm_unmap_physical_memory", uint32(a), bytes, uint32(flags))
-	space, pages := c.space(flags&KernelAddressSpace == 0), spanOf(a, bytes)
+	space, pages := c.space(flags&KernelAddressSpace == 0), rangeOf(a, bytes)
 	switch {
 	case bytes == 0 || bytes%addr.PageSize != 0:
 		return in.status(MunmapBytesNotMultiple)
@@ -151,8 +151,9 @@ func (c Caller) UnmapPhysicalMemory(a addr.Logical, bytes uint32, flags ControlF
 	return in.status(OK)
 }
 
-// physicalRegion describes pages as the physical mapping in the first of them.
-func (s *Space) physicalRegion(pages span) Region {
+// physicalRegion describes a range as a physical mapping, with the attributes of its first
+// page.
+func (s *Space) physicalRegion(pages pageRange) Region {
 	slot := s.slots.get(pages.first)
 	return Region{
 		Start: pages.first.address(), End: pages.end.address(), Kind: Device,
@@ -160,20 +161,21 @@ func (s *Space) physicalRegion(pages span) Region {
 	}
 }
 
-// PhysicalMapping is a part of a region that leads to physical addresses, from its Offset on.
+// PhysicalMapping is a part of a region that is mapped to physical addresses, starting at
+// Offset.
 type PhysicalMapping struct {
 	Region
 	// Caching is cmmu.CacheInhibit or cmmu.WriteThrough.
 	Caching cmmu.Descriptor
 }
 
-// PhysicalMappings returns the space's, by address.
+// PhysicalMappings returns the space's physical mappings, sorted by address.
 func (s *Space) PhysicalMappings() (regions []PhysicalMapping) {
-	for n, slot := range s.slots.in(everything()) {
+	for n, slot := range s.slots.in(allPages()) {
 		if slot.physical == 0 {
 			continue
 		}
-		r := PhysicalMapping{s.physicalRegion(span{n, n + 1}), slot.physical & (cmmu.CacheInhibit | cmmu.WriteThrough)}
+		r := PhysicalMapping{s.physicalRegion(pageRange{n, n + 1}), slot.physical & (cmmu.CacheInhibit | cmmu.WriteThrough)}
 		if i := len(regions) - 1; i >= 0 && regions[i].End == r.Start &&
 			regions[i].Offset+regions[i].Size() == r.Offset && regions[i].Protection == r.Protection && regions[i].Caching == r.Caching {
 			regions[i].End = r.End

@@ -43,7 +43,7 @@ func Test_vm_map_physical_memory(t *testing.T) {
 	equal(r, s.PhysicalMappings()[0].Size(), 2*page)
 
 	child, afterExec := r.fork(s), r.process(3)
-	r.squeeze()
+	r.forcePageOut()
 	r.write(child, dataStart+page, 8)
 	equal(r, [2]byte{r.card[page], r.read(s, dataStart+page)}, [2]byte{8, 8})
 	child.Bequeath(afterExec)

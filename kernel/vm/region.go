@@ -9,8 +9,8 @@ import (
 	"aviion/event"
 )
 
-// Protection is a set of the accesses that a mapping allows. The 88200 can deny
-// only stores or everything, so any protection at all allows loads and fetches.
+// Protection is the set of accesses that a mapping allows. The 88200 can deny only stores
+// or all accesses, so any nonzero protection allows loads and fetches.
 type Protection uint8
 
 // The values are those of PROT_READ, PROT_WRITE and PROT_EXEC.
@@ -38,7 +38,7 @@ const (
 	Data // with bss and the break
 	Stack
 	Attached // by shmat
-	Device   // room for a driver's physical mapping
+	Device   // a driver's physical mapping, made by mmap
 	WiredHeap
 	UnwiredHeap
 )
@@ -47,35 +47,37 @@ func (k Kind) String() string {
 	return [...]string{"mapped", "text", "data", "stack", "attached", "device", "wired heap", "unwired heap"}[k]
 }
 
-// Region is a range of whole pages that are alike in what was asked for.
+// Region is a range of whole pages with the same attributes, like Linux's vm_area_struct.
 type Region struct {
 	Start      addr.Logical `state:"Start"`
 	End        addr.Logical `state:"End"`
 	Kind       Kind         `state:"Kind"`
 	Protection Protection   `state:"Protection"`
-	// Forbidden is what Protect must refuse to add.
+	// Forbidden holds the accesses that Protect may never add. It is the complement of
+	// BSD's maximum protection.
 	Forbidden Protection `state:"Forbidden"`
 
-	// Object is what the region shows, from Offset on. With none it shows zeros.
+	// Object backs the region, starting at Offset. If it is nil, the region is
+	// zero-filled.
 	Object *Object `state:"Object"`
 	Offset uint32  `state:"Offset"`
 	// Shared says that stores go to the object, not to a private copy.
 	Shared bool `state:"Shared"`
-	// Extend says that pages past the end of the file may be used, and that
-	// storing to them lengthens it.
+	// Extend allows access past the end of the file. A store there extends the file.
 	Extend bool `state:"Extend"`
-	// Inherit says that Bequeath passes the region on.
+	// Inherit keeps the region across exec: see Bequeath.
 	Inherit bool `state:"Inherit"`
 
-	// mapping is the same in all the pieces of what one call mapped.
-	mapping uint64 `state:"mapping"`
+	// mappingID identifies the call that mapped the region. The pieces of a split region
+	// share it.
+	mappingID uint64 `state:"mapping"`
 	// origin is the address at which Replace mapped the region. It is 0 if that is not known.
 	origin addr.Logical `state:"origin"`
 	// covered is the data that a fixed mapping of a device has replaced.
 	covered dataRegion `state:"covered"`
 }
 
-// maxRegions bounds a space's regions, and with them the cost of one more.
+// maxRegions limits the regions in one space, which bounds the cost of adding one.
 const maxRegions = 1 << 16
 
 // Size returns the region's length in bytes.
@@ -89,14 +91,16 @@ func (r Region) Name() string {
 	return r.Kind.String()
 }
 
-func (r *Region) span() span { return span{pageOf(r.Start), pageOf(r.End)} }
+func (r *Region) pageRange() pageRange { return pageRange{pageOf(r.Start), pageOf(r.End)} }
 
-// index returns which page of the object n shows.
-func (r *Region) index(n number) number { return n - pageOf(r.Start) + number(r.Offset/addr.PageSize) }
+// index returns the page number within the object that is mapped at n.
+func (r *Region) index(n pageNumber) pageNumber {
+	return n - pageOf(r.Start) + pageNumber(r.Offset/addr.PageSize)
+}
 
-// part returns the piece of r that lies in s.
-func (r Region) part(s span) Region {
-	s = s.within(r.span())
+// clip returns the part of r that lies in s.
+func (r Region) clip(s pageRange) Region {
+	s = s.intersect(r.pageRange())
 	if r.Object != nil {
 		r.Offset += uint32(s.first.address() - r.Start)
 	}
@@ -104,7 +108,7 @@ func (r Region) part(s span) Region {
 	return r
 }
 
-// retain counts one more region on r's object, and release one fewer.
+// retain adds a region's reference to its object, and release drops it.
 func (r *Region) retain() {
 	if o := r.Object; o != nil {
 		o.Retain()
@@ -123,38 +127,37 @@ func (r *Region) release() {
 	}
 }
 
-// after returns the index of the first region that ends after page n.
-func (s *Space) after(n number) int {
+// searchRegions returns the index of the first region that ends after page n.
+func (s *Space) searchRegions(n pageNumber) int {
 	return sort.Search(len(s.regions), func(i int) bool { return pageOf(s.regions[i].End) > n })
 }
 
-// region returns the region that holds page n, or nil. The pointer is good
-// until the regions change.
-func (s *Space) region(n number) *Region {
+// region returns the region that contains page n, or nil. The pointer is valid until the
+// regions change.
+func (s *Space) region(n pageNumber) *Region {
 	if s == s.system.kernel {
 		if b := s.system.heap.blocks.get(n); b != nil {
 			return &b.region
 		}
-	} else if i := s.after(n); i < len(s.regions) && pageOf(s.regions[i].Start) <= n {
+	} else if i := s.searchRegions(n); i < len(s.regions) && pageOf(s.regions[i].Start) <= n {
 		return &s.regions[i]
 	}
 	return nil
 }
 
-// pieces yields the regions of a user space that meet pages, each with the
-// pages that it has of them.
-func (s *Space) pieces(pages span) iter.Seq2[*Region, span] {
-	return func(yield func(*Region, span) bool) {
-		for i := s.after(pages.first); i < len(s.regions); i++ {
+// regionsIn yields each region of a user space that overlaps pages, with the overlap.
+func (s *Space) regionsIn(pages pageRange) iter.Seq2[*Region, pageRange] {
+	return func(yield func(*Region, pageRange) bool) {
+		for i := s.searchRegions(pages.first); i < len(s.regions); i++ {
 			r := &s.regions[i]
-			if part := pages.within(r.span()); part.first >= part.end || !yield(r, part) {
+			if part := pages.intersect(r.pageRange()); part.first >= part.end || !yield(r, part) {
 				return
 			}
 		}
 	}
 }
 
-func (s *Space) covers(pages span) bool {
+func (s *Space) isMapped(pages pageRange) bool {
 	for n := pages.first; n < pages.end; {
 		r := s.region(n)
 		if r == nil {
@@ -165,35 +168,35 @@ func (s *Space) covers(pages span) bool {
 	return true
 }
 
-func (s *Space) vacant(pages span) bool {
-	i := s.after(pages.first)
+func (s *Space) isUnmapped(pages pageRange) bool {
+	i := s.searchRegions(pages.first)
 	return i == len(s.regions) || pageOf(s.regions[i].Start) >= pages.end
 }
 
-// insert adds a region where there is none.
+// insert adds a region in a range that is not mapped.
 func (s *Space) insert(r Region) {
 	r.retain()
-	i := s.after(pageOf(r.Start))
+	i := s.searchRegions(pageOf(r.Start))
 	s.regions = slices.Insert(s.regions, i, r)
 	s.merge(i, i+1)
-	s.tell(event.Map, r)
+	s.emitMapping(event.Map, r)
 }
 
-// carve splits regions at both ends of pages, and returns the indexes of those
-// within.
-func (s *Space) carve(pages span) (from, to int) {
-	for _, n := range [...]number{pages.first, pages.end} {
-		if i := s.after(n); i < len(s.regions) && pageOf(s.regions[i].Start) < n {
+// splitAt splits the regions at both ends of a range, and returns the indexes of the
+// regions inside it.
+func (s *Space) splitAt(pages pageRange) (from, to int) {
+	for _, n := range [...]pageNumber{pages.first, pages.end} {
+		if i := s.searchRegions(n); i < len(s.regions) && pageOf(s.regions[i].Start) < n {
 			r := s.regions[i]
 			r.retain()
-			s.regions = slices.Replace(s.regions, i, i+1, r.part(span{0, n}), r.part(span{n, spacePages}))
+			s.regions = slices.Replace(s.regions, i, i+1, r.clip(pageRange{0, n}), r.clip(pageRange{n, spacePages}))
 		}
 	}
-	return s.after(pages.first), s.after(pages.end)
+	return s.searchRegions(pages.first), s.searchRegions(pages.end)
 }
 
-// merge joins the pieces of one mapping that have become alike, among the
-// regions in a range of indexes and their neighbours.
+// merge joins adjacent pieces of one mapping that have the same attributes again. It looks
+// at a range of indexes and at its two neighbours.
 func (s *Space) merge(from, to int) {
 	from, to = max(from-1, 0), min(to+1, len(s.regions))
 	kept := from
@@ -201,7 +204,7 @@ func (s *Space) merge(from, to int) {
 		last, r := &s.regions[kept], s.regions[i]
 		joined := *last
 		joined.End = r.End
-		if last.End == r.Start && joined.part(r.span()) == r {
+		if last.End == r.Start && joined.clip(r.pageRange()) == r {
 			*last = joined
 			r.release()
 		} else {
@@ -214,10 +217,10 @@ func (s *Space) merge(from, to int) {
 	}
 }
 
-func (s *Space) tell(action event.MappingAction, r Region) {
+func (s *Space) emitMapping(action event.MappingAction, r Region) {
 	if sys := s.system; sys.events.Wants(event.KindMapping) {
 		sys.events.Emit(&event.Mapping{
-			Action: action, Call: sys.call, Owner: s.owner, Start: r.Start, Length: r.Size(),
+			Action: action, Call: sys.currentCall, Owner: s.owner, Start: r.Start, Length: r.Size(),
 			Protection: r.Protection.String(), Shared: r.Shared, Name: r.Name(), Offset: r.Offset,
 		})
 	}

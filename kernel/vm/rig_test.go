@@ -24,7 +24,7 @@ const (
 	card addr.Physical = 0xfe100000
 )
 
-// board is a System with what stands in for a processor.
+// board is a System with a simulated processor.
 type board struct {
 	*vm.System
 	bus        *bus.Bus
@@ -76,7 +76,8 @@ func (b *board) store(s *vm.Space, a addr.Logical, value byte) error {
 	return err
 }
 
-// rig is a board that fails its test on any surprise, and is checked at the end.
+// rig is a board that fails its test on any unexpected error, and checks the invariants at
+// the end.
 type rig struct {
 	*board
 	t testing.TB
@@ -135,7 +136,7 @@ func (r *rig) fork(s *vm.Space) *vm.Space {
 	return child
 }
 
-// mmap places a region that is complete but for its addresses.
+// mmap chooses the addresses for a region and maps it.
 func (r *rig) mmap(s *vm.Space, pages uint32, region vm.Region) addr.Logical {
 	r.t.Helper()
 	a, err := s.FindRoom(pages*page, page, 0)
@@ -173,8 +174,8 @@ func (r *rig) descriptor(s *vm.Space, a addr.Logical) cmmu.Descriptor {
 	return cmmu.Descriptor(d)
 }
 
-// squeeze pushes out every page that is idle and not held.
-func (r *rig) squeeze() {
+// forcePageOut pushes out every page that is idle and not held.
+func (r *rig) forcePageOut() {
 	r.t.Helper()
 	pages := uint32(3 * r.Stats().Frames)
 	s := r.process(pages)
@@ -184,8 +185,8 @@ func (r *rig) squeeze() {
 	s.Destroy()
 }
 
-// heard returns a list that gains each event of a kind.
-func heard[E any, P interface {
+// recordEvents returns a list to which each event of one kind is appended.
+func recordEvents[E any, P interface {
 	*E
 	event.Event
 }](r *rig) *[]E {

@@ -8,16 +8,16 @@ import (
 	"aviion/event"
 )
 
-// Caller is someone who calls the routines of memory_allocation(3K), which are
-// its methods. Any argument is safe to pass, and every error is a *Halt.
+// Caller is the context of a call to the routines of memory_allocation(3K), which are its
+// methods. Any argument is safe to pass, and every error is a *Halt.
 type Caller struct {
 	system  *System
 	process *Space
 	site    addr.Logical
 }
 
-// Caller returns the routines as called on behalf of a process, or with nil of
-// none. The site is the address of the call, which halts and events will name.
+// Caller returns the context for calls on behalf of a process, which may be nil. The site
+// is the address of the call, for halt messages and events.
 func (s *System) Caller(process *Space, site addr.Logical) Caller { return Caller{s, process, site} }
 
 // space returns nil for a user address when no process is calling.
@@ -38,15 +38,15 @@ type call struct {
 }
 
 func (c Caller) begin(name string, arguments ...uint32) call {
-	in := call{Caller: c, name: name, outer: c.system.call}
+	in := call{Caller: c, name: name, outer: c.system.currentCall}
 	in.count = copy(in.arguments[:], arguments)
-	c.system.call = name
+	c.system.currentCall = name
 	return in
 }
 
 func (c *call) end(result uint32, halted bool) {
 	s := c.system
-	if s.call = c.outer; !s.events.Wants(event.KindVMCall) {
+	if s.currentCall = c.outer; !s.events.Wants(event.KindVMCall) {
 		return
 	}
 	e := &event.VMCall{Name: c.name, Caller: c.site, Arguments: slices.Clone(c.arguments[:c.count]), Result: result, Halted: halted}
@@ -71,8 +71,8 @@ func (c *call) halt(code Panic, format string, args ...any) error {
 	return &Halt{code, fmt.Sprintf("%s at %s: ", c.name, c.system.symbolize(c.site)) + fmt.Sprintf(format, args...)}
 }
 
-// Alignment is where an allocation may start. Other powers of two up to a page
-// are honoured too.
+// Alignment is the alignment of an allocation. Other powers of two up to a page are
+// accepted too.
 type Alignment uint32
 
 // The alignments.
@@ -86,51 +86,51 @@ const (
 	DefaultAlignmentNoPageCross = 1<<31 | DefaultAlignment
 )
 
-// InvalidMemoryPtr is what the perhaps forms return when they fail.
+// InvalidMemoryPtr is what the two vm_perhaps_get routines return when they fail.
 const InvalidMemoryPtr addr.Logical = 0xffffffff
 
 // GetWiredMemory is vm_get_wired_memory. It returns kernel memory that is never
 // paged out, or halts with PanicGetWiredMemory.
 func (c Caller) GetWiredMemory(bytes uint32, alignment Alignment) (addr.Logical, error) {
-	return c.demand("vm_get_wired_memory", PanicGetWiredMemory, bytes, alignment, true)
+	return c.mustAllocate("vm_get_wired_memory", PanicGetWiredMemory, bytes, alignment, true)
 }
 
 // GetUnwiredMemory is vm_get_unwired_memory. It returns kernel memory that may
 // be paged out, or halts with PanicGetUnwiredMemory.
 func (c Caller) GetUnwiredMemory(bytes uint32, alignment Alignment) (addr.Logical, error) {
-	return c.demand("vm_get_unwired_memory", PanicGetUnwiredMemory, bytes, alignment, false)
+	return c.mustAllocate("vm_get_unwired_memory", PanicGetUnwiredMemory, bytes, alignment, false)
 }
 
 // PerhapsGetWiredMemory is vm_perhaps_get_wired_memory: GetWiredMemory that
 // returns InvalidMemoryPtr instead of halting.
 func (c Caller) PerhapsGetWiredMemory(bytes uint32, alignment Alignment) addr.Logical {
-	return c.perhaps("vm_perhaps_get_wired_memory", bytes, alignment, true)
+	return c.tryAllocate("vm_perhaps_get_wired_memory", bytes, alignment, true)
 }
 
 // PerhapsGetUnwiredMemory is vm_perhaps_get_unwired_memory: GetUnwiredMemory
 // that returns InvalidMemoryPtr instead of halting.
 func (c Caller) PerhapsGetUnwiredMemory(bytes uint32, alignment Alignment) addr.Logical {
-	return c.perhaps("vm_perhaps_get_unwired_memory", bytes, alignment, false)
+	return c.tryAllocate("vm_perhaps_get_unwired_memory", bytes, alignment, false)
 }
 
-func (c Caller) demand(name string, code Panic, bytes uint32, alignment Alignment, wired bool) (addr.Logical, error) {
+func (c Caller) mustAllocate(name string, code Panic, bytes uint32, alignment Alignment, wired bool) (addr.Logical, error) {
 	in := c.begin(name, bytes, uint32(alignment))
-	a, why := in.get(bytes, alignment, wired)
+	a, reason := in.allocate(bytes, alignment, wired)
 	if a == InvalidMemoryPtr {
-		return a, in.halt(code, "cannot allocate %d bytes: %s", bytes, why)
+		return a, in.halt(code, "cannot allocate %d bytes: %s", bytes, reason)
 	}
 	in.end(uint32(a), false)
 	return a, nil
 }
 
-func (c Caller) perhaps(name string, bytes uint32, alignment Alignment, wired bool) addr.Logical {
+func (c Caller) tryAllocate(name string, bytes uint32, alignment Alignment, wired bool) addr.Logical {
 	in := c.begin(name, bytes, uint32(alignment))
-	a, _ := in.get(bytes, alignment, wired)
+	a, _ := in.allocate(bytes, alignment, wired)
 	in.end(uint32(a), false)
 	return a
 }
 
-func (c *call) get(bytes uint32, alignment Alignment, wired bool) (a addr.Logical, whyNot string) {
+func (c *call) allocate(bytes uint32, alignment Alignment, wired bool) (a addr.Logical, reason string) {
 	switch {
 	case bytes == 0:
 		return InvalidMemoryPtr, "the size must be positive"
@@ -141,7 +141,7 @@ func (c *call) get(bytes uint32, alignment Alignment, wired bool) (a addr.Logica
 	case alignment == 0 || alignment > PageAligned || alignment&(alignment-1) != 0:
 		return InvalidMemoryPtr, fmt.Sprintf("%#x is not an alignment", uint32(alignment))
 	}
-	a, ok := c.system.allocate(Allocation{Bytes: bytes, Wired: wired, Routine: c.name, GotAt: c.site}, alignment <= grain && bytes < addr.PageSize)
+	a, ok := c.system.allocate(Allocation{Bytes: bytes, Wired: wired, Routine: c.name, GotAt: c.site}, alignment <= granule && bytes < addr.PageSize)
 	if !ok {
 		return InvalidMemoryPtr, "there is not enough " + kindOf(wired) + " memory"
 	}

@@ -51,7 +51,7 @@ func Test_vm_get_wired_memory(t *testing.T) {
 	a := r.wired(2*page + 1)
 	r.write(r.Kernel(), a, 7)
 	at := r.driver.GetPhysicalByteAddress(a, false)
-	r.squeeze()
+	r.forcePageOut()
 	equal(r, r.driver.GetPhysicalByteAddress(a, false), at)
 	equal(r, r.state(r.Kernel(), a+2*page), vm.Resident|1<<8)
 	equal(r, r.read(r.Kernel(), a), 7)
@@ -63,7 +63,7 @@ func Test_vm_get_unwired_memory(t *testing.T) {
 	a := r.unwired(1 << 20)
 	equal(r, r.Stats().UsedFrames, 0)
 	r.write(r.Kernel(), a, 7)
-	r.squeeze()
+	r.forcePageOut()
 	equal(r, r.state(r.Kernel(), a), 0)
 	equal(r, r.read(r.Kernel(), a), 7)
 	r.refused(r.store(r.Kernel(), a+1<<20, 1), vm.Unmapped)
@@ -97,7 +97,7 @@ func Test_VM_PANIC_GET_WIRED_MEMORY(t *testing.T) {
 	_, err := r.driver.GetWiredMemory(1<<20, vm.PageAligned)
 	r.halted(err, vm.PanicGetWiredMemory, "VM_PANIC_GET_WIRED_MEMORY", "vm_get_wired_memory at 0x00001111", "1048576 bytes")
 
-	// Within the limit, but half way there is no frame to be had.
+	// The request is within the limit, but the frames run out half way.
 	s := r.process(40)
 	r.must(s.Poke(dataStart, make([]byte, 40*page)))
 	_, err = r.driver.GetWiredMemory(16*page, vm.PageAligned)
@@ -193,9 +193,9 @@ func Test_VM_PANIC_BAD_RELEASE(t *testing.T) {
 	r.halted(other.ReleaseUnwiredMemory(0, 100), vm.PanicBadRelease, "not returned by any get")
 }
 
-func TestCallsAreTold(t *testing.T) {
+func TestCallsEmitEvents(t *testing.T) {
 	r := newRig(t, 1<<20)
-	calls, wires := heard[event.VMCall](r), heard[event.Wire](r)
+	calls, wires := recordEvents[event.VMCall](r), recordEvents[event.Wire](r)
 	caller := r.Caller(r.process(1), 0x2222)
 	caller.WireMemory(dataStart, true, 1)
 	f := caller.GetPhysicalByteAddress(dataStart, true).Frame()
@@ -252,7 +252,7 @@ func TestHeaderTestsAndDocsAgree(t *testing.T) {
 	}
 }
 
-func TestEveryReleasedByteCanBeGotAgain(t *testing.T) {
+func TestEveryReleasedByteCanBeAllocatedAgain(t *testing.T) {
 	for _, bytes := range []uint32{24, 600, 1400, 2100} {
 		r := newRig(t, 256<<10)
 		get := func() addr.Logical { return r.driver.PerhapsGetWiredMemory(bytes, vm.DefaultAlignment) }

@@ -10,15 +10,15 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// The model has room for all that it asks. Here memory, swap and I/O keep
-// failing, and whatever is refused, the books must balance.
-func TestTheBooksBalanceWhenEverythingFails(t *testing.T) {
+// The model test never runs out of memory. Here memory, swap and I/O keep failing, and the
+// accounting must stay right whatever is refused.
+func TestAccountingStaysRightWhenEverythingFails(t *testing.T) {
 	for seed := range uint64(6) {
 		r, random := newRig(t, vm.MinMemory, swap(seed%6*4)), rand.New(rand.NewPCG(seed, 1))
 		objects := []*vm.Object{nil, nil, r.open(lettered(6 * page)), r.NewObject("object", 6*page)}
 		spaces := []*vm.Space{r.process(1), r.process(1), r.process(1)}
 		for range 4000 {
-			err := r.flail(random, spaces, objects)
+			err := r.randomOperation(random, spaces, objects)
 			_, refusal := errors.AsType[vm.Refusal](err)
 			if _, halt := errors.AsType[*vm.Halt](err); !refusal && !halt {
 				r.must(err)
@@ -35,7 +35,7 @@ func TestTheBooksBalanceWhenEverythingFails(t *testing.T) {
 	}
 }
 
-func (r *rig) flail(random *rand.Rand, spaces []*vm.Space, objects []*vm.Object) error {
+func (r *rig) randomOperation(random *rand.Rand, spaces []*vm.Space, objects []*vm.Object) error {
 	coin, which := func() bool { return random.IntN(2) == 0 }, random.IntN(len(spaces))
 	s, c := spaces[which], r.Caller(spaces[which], 0)
 	a, bytes := vm.MapBase+addr.Logical(random.Uint32N(6)*cmmu.SegmentSize+random.Uint32N(8)*page-4*page), page*(1+random.Uint32N(6))
@@ -112,7 +112,7 @@ func TestSpacesCannotFillTheHostsMemory(t *testing.T) {
 			break
 		}
 	}
-	// Each space weighs a 128th of what is allowed.
+	// Each space uses 1/128 of the limit on host memory.
 	equal(r, forks, 127)
 	var err error
 	for a := dataStart; err == nil && a < dataStart+1<<30; a += 32 * page {

@@ -8,38 +8,41 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// Space is an address space. Only the heap changes the regions of the kernel's.
+// Space is an address space. The regions of the kernel's space belong to the kernel heap.
 type Space struct {
-	system  *System            `state:"system"`
-	owner   int                `state:"owner"`
-	regions []Region           `state:"regions"` // in order
-	slots   pageMap[slot]      `state:"slots"`
-	layout  layout             `state:"layout"`
-	strays  map[number][]stray `state:"strays"` // the oldest first
+	system        *System                       `state:"system"`
+	owner         int                           `state:"owner"`
+	regions       []Region                      `state:"regions"` // in order
+	slots         pageMap[slot]                 `state:"slots"`
+	layout        layout                        `state:"layout"`
+	orphanedWires map[pageNumber][]orphanedWire `state:"strays"` // the oldest first
 
-	future       LockStyle `state:"future"` // how new regions are locked
-	growthLocked bool      `state:"growthLocked"`
+	futureLockStyle LockStyle `state:"future"` // how new regions are locked (MCL_FUTURE), or 0
+	growthLocked    bool      `state:"growthLocked"`
 
-	segmentTable addr.Frame            `state:"segmentTable"`
-	tables       map[number]addr.Frame `state:"tables"` // by segment; none is empty
+	segmentTable addr.Frame                `state:"segmentTable"`
+	tables       map[pageNumber]addr.Frame `state:"tables"` // by segment; none is empty
 }
 
-// slot is what backs one page of a space. In the zero slot nothing does yet.
+// slot records what backs one page of a space, like a software page table entry. The zero
+// slot has no backing yet.
 type slot struct {
-	// page is a private page wherever it is, or an object's while entered.
+	// page is a private page, resident or not. It points to an object's page only while
+	// the descriptor is installed.
 	page *page `state:"page"`
-	// physical and protection stand in for a page in a physical mapping.
+	// physical and protection describe a physical mapping, which has no page.
 	physical   cmmu.Descriptor `state:"physical"`
 	protection Protection      `state:"protection"`
-	// entered says that the descriptor is valid. It is in any slot that holds a page.
-	entered bool   `state:"entered"`
-	locks   uint16 `state:"locks"`
-	wires   uint16 `state:"wires"`
+	// installed is set while the page descriptor is valid. A slot with locks or wires on a
+	// page is always installed.
+	installed bool   `state:"entered"`
+	locks     uint16 `state:"locks"`
+	wires     uint16 `state:"wires"`
 }
 
 // NewSpace returns an empty address space for the process with the given ID.
 func (s *System) NewSpace(owner int) *Space {
-	space := &Space{system: s, owner: owner, tables: map[number]addr.Frame{}}
+	space := &Space{system: s, owner: owner, tables: map[pageNumber]addr.Frame{}}
 	s.spaces = append(s.spaces, space)
 	return space
 }
@@ -47,10 +50,10 @@ func (s *System) NewSpace(owner int) *Space {
 // Owner returns the ID that the space was made with.
 func (s *Space) Owner() int { return s.owner }
 
-// Map adds a region where there is none, or fails with NoRoom. A shared region
-// with no object gets an anonymous one.
+// Map adds a region, and fails with NoRoom if its range is in use. A shared region with no
+// object gets an anonymous one.
 func (s *Space) Map(r Region) error {
-	if r.valid() && !s.vacant(r.span()) {
+	if r.valid() && !s.isUnmapped(r.pageRange()) {
 		return NoRoom
 	}
 	return s.Replace(r)
@@ -76,41 +79,42 @@ func (s *Space) Replace(r Region) error {
 	if r.Protection&Execute != 0 && r.Object != nil {
 		s.system.SyncCaches() // another mapping may have written the code
 	}
-	r.mapping, r.origin, r.covered = s.system.newMapping(), r.Start, dataRegion{}
+	r.mappingID, r.origin, r.covered = s.system.newMappingID(), r.Start, dataRegion{}
 	return s.add(r)
 }
 
-func (s *System) newMapping() uint64 {
-	s.mappings++
-	return s.mappings
+func (s *System) newMappingID() uint64 {
+	s.lastMappingID++
+	return s.lastMappingID
 }
 
-// add puts r in place of what was there, and locks it if the future is locked.
+// add replaces whatever is mapped in r's range with r, and locks it if future locking is
+// on.
 func (s *Space) add(r Region) error {
-	if s.crowded() {
+	if s.regionLimitReached() {
 		return NoRoom
 	}
 	r.retain() // the region that it replaces may hold the object's last reference
 	defer r.release()
 	style := s.futureLocks(&r)
-	if style != 0 && !s.vacant(r.span()) {
+	if style != 0 && !s.isUnmapped(r.pageRange()) {
 		return s.replaceLocked(r, style)
 	}
-	s.remove(r.span())
+	s.remove(r.pageRange())
 	s.insert(r)
 	if style == 0 {
 		return nil
 	}
-	err := s.lock(r.span(), style, nil)
+	err := s.lock(r.pageRange(), style, nil)
 	if err != nil {
-		s.remove(r.span())
+		s.remove(r.pageRange())
 	}
 	return err
 }
 
-// withinObject returns those of r's pages that can be touched.
-func (r *Region) withinObject() span {
-	pages := r.span()
+// withinObject returns the pages of r that do not lie past the end of its object.
+func (r *Region) withinObject() pageRange {
+	pages := r.pageRange()
 	if r.Object != nil && !r.Extend {
 		left := max(r.Object.size-int64(r.Offset), 0)
 		pages.end = pages.first + pagesIn(uint64(min(left, int64(r.Size()))))
@@ -122,8 +126,8 @@ func (r *Region) withinObject() span {
 // locks. Shared stores go to their files first, and wired frames stay wired. Pages
 // that CoverWithDevice covered become data pages again.
 func (s *Space) Unmap(a addr.Logical, bytes uint32) error {
-	pages := spanOf(a, bytes)
-	if r := s.region(pages.first); r != nil && r.Start < a.Page() && pages.end < r.span().end && s.crowded() {
+	pages := rangeOf(a, bytes)
+	if r := s.region(pages.first); r != nil && r.Start < a.Page() && pages.end < r.pageRange().end && s.regionLimitReached() {
 		return NoRoom
 	}
 	s.unmap(pages)
@@ -136,66 +140,66 @@ func (s *Space) UnmapObject(a addr.Logical) error {
 	var newest uint64
 	seen := map[uint64]bool{}
 	for _, r := range s.regions {
-		madeAtA := r.origin == a || r.origin == 0 && r.Start == a && !seen[r.mapping]
+		madeAtA := r.origin == a || r.origin == 0 && r.Start == a && !seen[r.mappingID]
 		if madeAtA && (r.Kind == Mapped || r.Kind == Device) {
-			newest = max(newest, r.mapping)
+			newest = max(newest, r.mappingID)
 		}
-		seen[r.mapping] = true
+		seen[r.mappingID] = true
 	}
 	if newest == 0 {
 		return Invalid
 	}
 	for _, r := range slices.Clone(s.regions) {
-		if r.mapping == newest {
-			s.unmap(r.span())
+		if r.mappingID == newest {
+			s.unmap(r.pageRange())
 		}
 	}
 	return nil
 }
 
-func (s *Space) remove(pages span) {
-	if pages.len() == 0 || s.vacant(pages) {
+func (s *Space) remove(pages pageRange) {
+	if pages.len() == 0 || s.isUnmapped(pages) {
 		return
 	}
-	from, to := s.carve(pages)
-	s.empty(pages)
+	from, to := s.splitAt(pages)
+	s.clearSlots(pages)
 	for i := from; i < to; i++ {
 		r := &s.regions[i]
 		if r.Shared {
 			// A page that cannot be written stays modified, for a later try.
-			_ = r.Object.writeBack(span{r.index(r.span().first), r.index(r.span().end)})
+			_ = r.Object.writeBack(pageRange{r.index(r.pageRange().first), r.index(r.pageRange().end)})
 		}
-		s.tell(event.Unmap, *r)
+		s.emitMapping(event.Unmap, *r)
 		r.release()
 	}
 	s.regions = slices.Delete(s.regions, from, to)
-	s.layout.taken = min(s.layout.taken, pages.first)
+	s.layout.firstFree = min(s.layout.firstFree, pages.first)
 }
 
-// empty makes every slot in pages zero.
-func (s *Space) empty(pages span) {
+// clearSlots releases the pages in a range, and flushes their PATC entries.
+func (s *Space) clearSlots(pages pageRange) {
 	stale := flusher{space: s}
 	for n, slot := range s.slots.in(pages) {
-		if slot.entered {
+		if slot.installed {
 			stale.add(n)
 		}
-		s.emptySlot(n, slot)
+		s.clearSlot(n, slot)
 	}
 	stale.finish()
 	s.slots.prune(pages)
 }
 
-// emptySlot leaves the flush to its caller.
-func (s *Space) emptySlot(n number, old *slot) {
+// clearSlot releases one slot's page. The caller must flush the PATC.
+func (s *Space) clearSlot(n pageNumber, old *slot) {
 	s.unlockSlot(n, old, old.locks)
 	if old.wires > 0 {
-		s.strand(n, old)
+		s.orphanWires(n, old)
 	}
-	if old.entered {
-		s.leave(n, old)
+	if old.installed {
+		s.removeDescriptor(n, old)
 	}
 	if old.page != nil {
-		s.system.unshare(old.page)
+		s.system.releasePage(old.page)
 	}
 	*old = slot{}
 }
@@ -203,16 +207,16 @@ func (s *Space) emptySlot(n number, old *slot) {
 // Protect changes the protection of the pages that a range touches. It fails,
 // having changed nothing, with Unmapped, Protected or NoRoom.
 func (s *Space) Protect(a addr.Logical, bytes uint32, protection Protection) error {
-	pages := spanOf(a, bytes)
+	pages := rangeOf(a, bytes)
 	switch {
 	case pages.len() == 0:
 		return nil
-	case !s.covers(pages):
+	case !s.isMapped(pages):
 		return Unmapped
-	case s.crowded():
+	case s.regionLimitReached():
 		return NoRoom
 	}
-	for r := range s.pieces(pages) {
+	for r := range s.regionsIn(pages) {
 		if protection&r.Forbidden != 0 {
 			return Protected
 		}
@@ -222,18 +226,18 @@ func (s *Space) Protect(a addr.Logical, bytes uint32, protection Protection) err
 		s.system.SyncCaches()
 	}
 	stale := flusher{space: s}
-	from, to := s.carve(pages)
-	for r, part := range s.pieces(pages) {
+	from, to := s.splitAt(pages)
+	for r, part := range s.regionsIn(pages) {
 		r.Protection = protection
 		for n, slot := range s.slots.in(part) {
 			if slot.physical != 0 {
 				slot.protection = protection
 			}
-			if slot.entered && s.refresh(n, slot, r) {
+			if slot.installed && s.updateDescriptor(n, slot, r) {
 				stale.add(n)
 			}
 		}
-		s.tell(event.Protect, *r)
+		s.emitMapping(event.Protect, *r)
 	}
 	stale.finish()
 	s.merge(from, to)
@@ -246,23 +250,22 @@ func (s *Space) Destroy() {
 	if s == sys.active {
 		sys.Activate(nil)
 	}
-	s.remove(everything())
-	s.abandon()
+	s.remove(allPages())
+	s.abandonWires()
 	sys.spaces = slices.DeleteFunc(sys.spaces, func(other *Space) bool { return other == s })
 }
 
-// Fork returns a copy of a user space, without its locks and wires. The two
-// share each private page until one stores to it. Only held pages are copied
-// at once, since the parent's must not move.
+// Fork returns a copy of a user space, without its locks and wires. Private pages become
+// copy-on-write. Pinned pages are copied at once, because the parent's must not move.
 func (s *Space) Fork(owner int) (*Space, error) {
-	if s.system.weight()+s.weight() > maxWeight {
+	if s.system.hostCost()+s.hostCost() > maxHostCost {
 		return nil, NoMemory
 	}
 	child := s.system.NewSpace(owner)
 	child.layout = s.layout
 	child.regions = make([]Region, 0, len(s.regions))
 	for _, r := range s.regions {
-		if err := s.pass(child, r); err != nil {
+		if err := s.copyRegionTo(child, r); err != nil {
 			child.Destroy()
 			return nil, err
 		}
@@ -270,40 +273,40 @@ func (s *Space) Fork(owner int) (*Space, error) {
 	return child, nil
 }
 
-// Bequeath gives heir each Inherit region of s for which it has room. It is for
-// exec, so s loses its locks.
+// Bequeath copies each Inherit region of s to heir, the new address space of an exec. It
+// skips a region whose range is in use there. All the locks of s are removed.
 func (s *Space) Bequeath(heir *Space) {
 	s.UnlockAll(nil)
 	for _, r := range s.regions {
-		if r.Inherit && heir.vacant(r.span()) && s.pass(heir, r) != nil {
-			heir.remove(r.span())
+		if r.Inherit && heir.isUnmapped(r.pageRange()) && s.copyRegionTo(heir, r) != nil {
+			heir.remove(r.pageRange())
 		}
 	}
 }
 
-// pass copies one region to another space, which builds its own descriptors as
-// it faults.
-func (s *Space) pass(to *Space, r Region) error {
+// copyRegionTo copies one region to another space, which builds its own descriptors as it
+// faults.
+func (s *Space) copyRegionTo(to *Space, r Region) error {
 	to.insert(r)
 	stale := flusher{space: s}
 	defer stale.finish()
-	for n, from := range s.slots.in(r.span()) {
+	for n, from := range s.slots.in(r.pageRange()) {
 		switch p := from.page; {
 		case p == nil:
 			*to.slots.at(n) = slot{physical: from.physical, protection: from.protection}
 		case p.object != nil:
-		case p.held():
-			copied, err := s.system.duplicate(p)
+		case p.pinned():
+			copied, err := s.system.copyPage(p)
 			if err != nil {
 				return err
 			}
-			copied.marks |= cmmu.Modified // a device may have written what nobody has marked yet
+			copied.marks |= cmmu.Modified // a device may have written to the page without setting M
 			to.slots.at(n).page = copied
-			to.told(event.CopyOnWrite, n, copied)
+			to.emitPageIn(event.CopyOnWrite, n, copied)
 		default:
-			p.shares++
+			p.refs++
 			to.slots.at(n).page = p
-			if from.entered && s.refresh(n, from, &r) {
+			if from.installed && s.updateDescriptor(n, from, &r) {
 				stale.add(n)
 			}
 		}

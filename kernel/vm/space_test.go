@@ -218,10 +218,10 @@ func TestAMappingIsOneThingThoughProtectSplitsIt(t *testing.T) {
 	equal(r, len(s.Regions()), 5)
 }
 
-func TestEventsTellAPagesHistory(t *testing.T) {
+func TestEventsReportAPagesHistory(t *testing.T) {
 	r := newRig(t, 1<<20)
 	s := r.process(1)
-	mappings, pagings := heard[event.Mapping](r), heard[event.Paging](r)
+	mappings, pagings := recordEvents[event.Mapping](r), recordEvents[event.Paging](r)
 	r.Attribute("mmap")
 	a := r.mmap(s, 1, vm.Region{Protection: vm.Read | vm.Write})
 	r.write(s, a, 1)
@@ -266,7 +266,7 @@ func TestCheckFindsWhatIsWrong(t *testing.T) {
 	}
 }
 
-func TestTablesThatADeviceWipedAreMended(t *testing.T) {
+func TestTablesThatADeviceWipedAreRepaired(t *testing.T) {
 	r := newRig(t, 1<<20)
 	s := r.process(1)
 	r.write(s, dataStart, 9)

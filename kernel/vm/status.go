@@ -2,7 +2,7 @@ package vm
 
 import "fmt"
 
-// Status is what a routine returns. The names are DG/UX's and the values ours.
+// Status is what a routine returns. The names are DG/UX's, and the values are our own.
 type Status uint32
 
 // The statuses.

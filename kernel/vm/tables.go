@@ -11,12 +11,12 @@ import (
 
 const segmentPages = cmmu.SegmentSize / addr.PageSize
 
-func (s *System) load(at addr.Physical) cmmu.Descriptor {
+func (s *System) loadDescriptor(at addr.Physical) cmmu.Descriptor {
 	d, _ := s.bus.Load(event.ByKernel, at, bus.Word)
 	return cmmu.Descriptor(d)
 }
 
-func (s *System) store(at addr.Physical, d cmmu.Descriptor) {
+func (s *System) storeDescriptor(at addr.Physical, d cmmu.Descriptor) {
 	if s.beforeStore != nil {
 		s.beforeStore(at, d)
 	}
@@ -38,21 +38,22 @@ func (s *System) commandCache(command uint32, scope event.Scope, a addr.Physical
 	}
 }
 
-// uncache copies back and invalidates a frame's lines.
-func (s *System) uncache(f addr.Frame) {
+// flushCacheFrame copies back and invalidates a frame's cache lines.
+func (s *System) flushCacheFrame(f addr.Frame) {
 	s.commandCache(cmmu.CopyBackAndInvalidate, event.ScopePage, f.Address())
 }
 
 // SyncCaches makes code that a program has written visible to its fetches.
 func (s *System) SyncCaches() { s.commandCache(cmmu.CopyBack, event.ScopeAll, 0) }
 
-func (s *System) pointAt(half addr.Space, segmentTable addr.Frame) {
-	s.setRegister(cmmu.AreaPointer(half), uint32(validDescriptor(segmentTable)))
+func (s *System) setAreaPointer(cmmuSpace addr.Space, segmentTable addr.Frame) {
+	s.setRegister(cmmu.AreaPointer(cmmuSpace), uint32(validDescriptor(segmentTable)))
 }
 
 func validDescriptor(f addr.Frame) cmmu.Descriptor { return cmmu.Descriptor(f.Address()) | cmmu.Valid }
 
-// Activate makes a space, or with nil none, the one that user addresses mean.
+// Activate switches the user area pointers to a space and flushes the user PATC entries.
+// With nil, no user address is valid.
 func (s *System) Activate(space *Space) {
 	if space == s.active {
 		return
@@ -62,31 +63,31 @@ func (s *System) Activate(space *Space) {
 	if space != nil {
 		table = space.segmentTable
 	}
-	s.pointAt(addr.User, table)
+	s.setAreaPointer(addr.User, table)
 	s.setRegister(cmmu.SCR, cmmu.FlushCommand(addr.User, event.ScopeAll))
 }
 
 // Active returns the space that was last activated.
 func (s *System) Active() *Space { return s.active }
 
-// half tells which of the CMMUs' two spaces s is, and whether the PATCs can
-// hold any of it now.
-func (s *Space) half() (half addr.Space, cached bool) {
+// cmmuSpace returns whether s is the user or the supervisor space, and whether the PATCs
+// may now hold entries for it.
+func (s *Space) cmmuSpace() (cmmuSpace addr.Space, cached bool) {
 	if s == s.system.kernel {
 		return addr.Supervisor, true
 	}
 	return addr.User, s == s.system.active
 }
 
-func (s *Space) flushPage(n number) {
-	if half, cached := s.half(); cached {
+func (s *Space) flushPage(n pageNumber) {
+	if cmmuSpace, cached := s.cmmuSpace(); cached {
 		s.system.setRegister(cmmu.SAR, uint32(n.address()))
-		s.system.setRegister(cmmu.SCR, cmmu.FlushCommand(half, event.ScopePage))
+		s.system.setRegister(cmmu.SCR, cmmu.FlushCommand(cmmuSpace, event.ScopePage))
 	}
 }
 
-// flusher drops stale PATC entries: page by page at first, and all at once if
-// there turn out to be many.
+// flusher batches PATC flushes. It flushes the first few pages one by one, and the whole
+// space if there are more.
 type flusher struct {
 	space *Space
 	pages int
@@ -94,37 +95,38 @@ type flusher struct {
 
 const singleFlushes = 8
 
-func (f *flusher) add(n number) {
+func (f *flusher) add(n pageNumber) {
 	if f.pages++; f.pages <= singleFlushes {
 		f.space.flushPage(n)
 	}
 }
 
 func (f *flusher) finish() {
-	if half, cached := f.space.half(); cached && f.pages > singleFlushes {
-		f.space.system.setRegister(cmmu.SCR, cmmu.FlushCommand(half, event.ScopeAll))
+	if cmmuSpace, cached := f.space.cmmuSpace(); cached && f.pages > singleFlushes {
+		f.space.system.setRegister(cmmu.SCR, cmmu.FlushCommand(cmmuSpace, event.ScopeAll))
 	}
 }
 
 // descriptorAt returns where n's descriptor is. Its page table must exist.
-func (s *Space) descriptorAt(n number) addr.Physical {
+func (s *Space) descriptorAt(n pageNumber) addr.Physical {
 	return cmmu.PageSlot(s.tables[n/segmentPages].Address(), n.address())
 }
 
-// needTable returns the page table for n, which it makes if need be.
-func (s *Space) needTable(n number) (addr.Frame, error) {
+// ensurePageTable returns the page table for n, and creates it if necessary.
+func (s *Space) ensurePageTable(n pageNumber) (addr.Frame, error) {
 	if table, ok := s.tables[n/segmentPages]; ok {
 		return table, nil
 	}
-	// In this order, because finding one frame may free the segment table.
-	table, err := s.system.takeFrame()
+	// Get the page table's frame first, because reclaiming a frame may free the segment
+	// table.
+	table, err := s.system.getFreeFrame()
 	if err != nil {
 		return 0, err
 	}
 	if s.segmentTable == emptyTable {
-		f, err := s.system.takeFrame()
+		f, err := s.system.getFreeFrame()
 		if err != nil {
-			s.system.freeFrame(table)
+			s.system.putFreeFrame(table)
 			return 0, err
 		}
 		s.clearTable(f, frame{use: SegmentTable})
@@ -132,7 +134,7 @@ func (s *Space) needTable(n number) (addr.Frame, error) {
 	}
 	s.clearTable(table, frame{use: PageTable, segment: n / segmentPages})
 	s.tables[n/segmentPages] = table
-	s.link(n, validDescriptor(table))
+	s.setSegmentDescriptor(n, validDescriptor(table))
 	return table, nil
 }
 
@@ -142,19 +144,19 @@ func (s *Space) clearTable(f addr.Frame, as frame) {
 	s.system.bus.Zero(event.ByKernel, f.Address(), addr.PageSize)
 }
 
-// link writes the segment descriptor for n.
-func (s *Space) link(n number, d cmmu.Descriptor) {
-	s.system.store(cmmu.SegmentSlot(s.segmentTable.Address(), n.address()), d)
+// setSegmentDescriptor writes the segment descriptor for n.
+func (s *Space) setSegmentDescriptor(n pageNumber, d cmmu.Descriptor) {
+	s.system.storeDescriptor(cmmu.SegmentSlot(s.segmentTable.Address(), n.address()), d)
 }
 
 func (s *Space) setSegmentTable(f addr.Frame) {
 	s.segmentTable = f
 	if s == s.system.active {
-		s.system.pointAt(addr.User, f)
+		s.system.setAreaPointer(addr.User, f)
 	}
 }
 
-// descriptor returns what a slot in r should have in the tables, but for U and M.
+// descriptor returns the page descriptor for a slot in r, without U and M.
 func (s *Space) descriptor(slot *slot, r *Region) cmmu.Descriptor {
 	d, allowed := slot.physical, slot.protection
 	if d == 0 {
@@ -172,16 +174,17 @@ func (s *Space) descriptor(slot *slot, r *Region) cmmu.Descriptor {
 	return d
 }
 
-// enter makes the descriptor for a slot with a resident page or a physical mapping.
-func (s *Space) enter(n number, slot *slot, r *Region) error {
+// installDescriptor writes the descriptor of a slot that has a resident page or a physical
+// mapping, like BSD's pmap_enter.
+func (s *Space) installDescriptor(n pageNumber, slot *slot, r *Region) error {
 	p := slot.page
 	if p != nil {
-		if len(p.mappings) >= maxMappings && !p.shedMapping() {
+		if len(p.mappings) >= maxMappings && !p.evictOldestMapping() {
 			return NoMemory
 		}
 		p.busy = true
 	}
-	table, err := s.needTable(n)
+	table, err := s.ensurePageTable(n)
 	if p != nil {
 		p.busy = false
 	}
@@ -189,26 +192,27 @@ func (s *Space) enter(n number, slot *slot, r *Region) error {
 		return err
 	}
 	at := cmmu.PageSlot(table.Address(), n.address())
-	slot.entered = true
+	slot.installed = true
 	s.system.frames[table].entries++
 	if p != nil {
 		s.system.frames[table].pages++
 		p.mappings = append(p.mappings, mapping{s, n, at})
 		s.system.watchTail(p, mapping{s, n, at})
 	}
-	s.system.store(at, s.descriptor(slot, r))
+	s.system.storeDescriptor(at, s.descriptor(slot, r))
 	return nil
 }
 
-// maxMappings bounds the descriptors that lead to one page, as taking one away costs
-// a search of them all.
+// maxMappings limits the descriptors that point to one page, because removing one needs a
+// linear search.
 const maxMappings = 1 << 10
 
-// shedMapping takes away the oldest descriptor that a fault can bring back, if there is one.
-func (p *page) shedMapping() bool {
+// evictOldestMapping removes the oldest descriptor that is not wired or locked, and
+// reports whether there was one. A later fault installs it again.
+func (p *page) evictOldestMapping() bool {
 	for _, m := range p.mappings {
 		if slot := m.space.slots.at(m.page); slot.locks == 0 && slot.wires == 0 {
-			m.space.leave(m.page, slot)
+			m.space.removeDescriptor(m.page, slot)
 			m.space.flushPage(m.page)
 			return true
 		}
@@ -216,47 +220,49 @@ func (p *page) shedMapping() bool {
 	return false
 }
 
-// refresh brings an entered slot's descriptor up to date, and reports whether
-// that calls for a flush.
-func (s *Space) refresh(n number, slot *slot, r *Region) bool {
+// updateDescriptor rewrites an installed descriptor if it is out of date, and reports
+// whether the PATC must be flushed.
+func (s *Space) updateDescriptor(n pageNumber, slot *slot, r *Region) bool {
 	at := s.descriptorAt(n)
-	old := s.system.load(at)
-	d := s.descriptor(slot, r) | old&bothMarks
+	old := s.system.loadDescriptor(at)
+	d := s.descriptor(slot, r) | old&usedAndModified
 	if d != old {
-		s.system.store(at, d)
+		s.system.storeDescriptor(at, d)
 	}
 	return d != old
 }
 
-// leave undoes enter, and frees tables that are left empty. The caller flushes.
-func (s *Space) leave(n number, slot *slot) {
+// removeDescriptor invalidates a descriptor, and frees any table that becomes empty. The
+// caller must flush the PATC.
+func (s *Space) removeDescriptor(n pageNumber, slot *slot) {
 	sys, table := s.system, s.tables[n/segmentPages]
 	at := cmmu.PageSlot(table.Address(), n.address())
 	if p := slot.page; p != nil {
-		sys.detach(p, at)
+		sys.removeMapping(p, at)
 		sys.frames[table].pages--
 		if p.object != nil {
 			slot.page = nil
 		}
 	}
-	slot.entered = false
-	sys.store(at, 0)
+	slot.installed = false
+	sys.storeDescriptor(at, 0)
 
 	if sys.frames[table].entries--; sys.frames[table].entries > 0 {
 		return
 	}
-	s.link(n, 0)
+	s.setSegmentDescriptor(n, 0)
 	delete(s.tables, n/segmentPages)
-	sys.freeFrame(table)
+	sys.putFreeFrame(table)
 	if len(s.tables) == 0 && s != sys.kernel {
-		sys.freeFrame(s.segmentTable)
+		sys.putFreeFrame(s.segmentTable)
 		s.setSegmentTable(emptyTable)
 	}
 }
 
-// detach forgets one of a page's descriptors, but not its marks.
-func (s *System) detach(p *page, descriptor addr.Physical) {
-	p.marks |= s.load(descriptor) & bothMarks
+// removeMapping removes a descriptor from a page's reverse map, and saves its U and M bits
+// in the page.
+func (s *System) removeMapping(p *page, descriptor addr.Physical) {
+	p.marks |= s.loadDescriptor(descriptor) & usedAndModified
 	s.unwatchTail(descriptor)
 	i := len(p.mappings) - 1
 	for p.mappings[i].descriptor != descriptor {
@@ -265,12 +271,12 @@ func (s *System) detach(p *page, descriptor addr.Physical) {
 	p.mappings = slices.Delete(p.mappings, i, i+1)
 }
 
-// dropTable frees a page table that has only physical mappings.
-func (s *Space) dropTable(segment number) {
+// freePageTable frees a page table that has only physical mappings.
+func (s *Space) freePageTable(segment pageNumber) {
 	stale := flusher{space: s}
-	for n, slot := range s.slots.in(span{segment * segmentPages, (segment + 1) * segmentPages}) {
-		if slot.entered {
-			s.leave(n, slot)
+	for n, slot := range s.slots.in(pageRange{segment * segmentPages, (segment + 1) * segmentPages}) {
+		if slot.installed {
+			s.removeDescriptor(n, slot)
 			stale.add(n)
 		}
 	}

@@ -2,10 +2,11 @@
 // pager, wires and locks, and the kernel heap. It needs a bus and two CMMUs, but
 // no processor.
 //
-// What a process asked for is a list of regions. What backs an address now is a
-// slot, which leads to a page: 4 KiB of content that is in a frame, in swap or
-// in a file. The page tables in emulated RAM are made from the slots on demand
-// and freed when empty; the only truth that they alone hold is U and M.
+// A Space is an address space: a list of regions, like BSD's vm_map. Each page of it that
+// is in use has a slot, which points to a page: 4 KiB of data that is in a frame, in swap
+// or in a file. An Object is the page cache of a file, or shared anonymous memory. The
+// page tables in emulated RAM are built from the slots on demand, as by BSD's pmap, and
+// freed when they are empty. Only the U and M bits live in the tables alone.
 //
 // The fifteen routines of DG/UX's memory_allocation(3K) are the methods of
 // Caller. docs/kernel-memory.md describes the whole.
@@ -47,26 +48,26 @@ func DefaultConfig(memory uint32) Config {
 
 // System is the memory of one machine. It is a root of saved state.
 type System struct {
-	frames []frame      `state:"frames"` // by number; those past the end have never been used
-	free   []addr.Frame `state:"free"`
-	hand   int          `state:"hand"` // the frame that the pager last looked at
+	frames    []frame      `state:"frames"` // by frame number; frames past the end have never been used
+	free      []addr.Frame `state:"free"`
+	clockHand int          `state:"hand"` // the frame that the pager last looked at
 
-	limits limits                        `state:"limits"`
-	counts counts                        `state:"counts"`
-	moves  [event.WriteFailed + 1]uint64 `state:"moves"` // by action
+	limits       limits                        `state:"limits"`
+	counts       counts                        `state:"counts"`
+	pagingCounts [event.WriteFailed + 1]uint64 `state:"moves"` // by action
 
 	kernel *Space   `state:"kernel"`
-	active *Space   `state:"active"` // whose tables the user area pointers lead to, if any
+	active *Space   `state:"active"` // the space that the user area pointers point to, or nil
 	spaces []*Space `state:"spaces"`
 	heap   heap     `state:"heap"`
-	// abandoned are the strays of spaces that are gone.
-	abandoned []stray `state:"abandoned"`
+	// abandoned holds the orphaned wires of spaces that have been destroyed.
+	abandoned []orphanedWire `state:"abandoned"`
 
-	objects  []*Object          `state:"objects"`
-	files    map[FileID]*Object `state:"files"`
-	failures []Failure          `state:"failures"`
-	mappings uint64             `state:"mappings"` // how many have been made: the last Region.mapping
-	call     string             `state:"call"`
+	objects       []*Object          `state:"objects"`
+	files         map[FileID]*Object `state:"files"`
+	failures      []Failure          `state:"failures"`
+	lastMappingID uint64             `state:"mappings"` // the last Region.mappingID given out
+	currentCall   string             `state:"call"`
 
 	writeBackAge time.Duration `state:"-"`
 	// tailWatches holds a function that removes each watch, by the address of its page descriptor.
@@ -76,43 +77,43 @@ type System struct {
 	events    *event.Stream             `state:"-"`
 	cmmus     [2]*cmmu.CMMU             `state:"-"`
 	symbolize func(addr.Logical) string `state:"-"`
-	// beforeStore is a debugger's, or nil.
+	// beforeStore is the debugger's hook for descriptor writes, or nil.
 	beforeStore func(addr.Physical, cmmu.Descriptor) `state:"-"`
-	buffer      content                              `state:"-"`
+	buffer      pageData                             `state:"-"`
 }
 
 // limits are in pages.
 type limits struct {
 	frames int `state:"frames"`
-	// reserve is the frames that anonymous and held pages leave to page tables
-	// and files. With it every instruction can complete, so a full machine fails
-	// a request instead of thrashing for ever.
+	// reserve is the number of frames that anonymous and pinned pages must leave for page
+	// tables and file pages. It lets every instruction complete, so a full machine fails a
+	// request instead of thrashing for ever.
 	reserve int `state:"reserve"`
 	swap    int `state:"swap"`
 	locked  int `state:"locked"`
-	held    int `state:"held"`
+	pinned  int `state:"held"`
 }
 
 // counts are in pages. Check recounts them all.
 type counts struct {
-	anonymous int `state:"anonymous"` // resident, and backed by swap
-	swapped   int `state:"swapped"`   // in swap and not resident
-	locked    int `state:"locked"`
-	held      int `state:"held"`     // wired or locked
-	heldFile  int `state:"heldFile"` // held, and backed by a file
+	anonymous  int `state:"anonymous"` // resident, and backed by swap
+	swapped    int `state:"swapped"`   // in swap and not resident
+	locked     int `state:"locked"`
+	pinned     int `state:"held"`     // wired or locked
+	pinnedFile int `state:"heldFile"` // pinned, and backed by a file
 }
 
 // The first two frames are never freed.
 const (
-	// emptyTable is the segment table of every space that has no page table.
-	// As no page is ever here, frame 0 also stands for no frame.
+	// emptyTable is the segment table of every space that has no page table. No page is
+	// ever in frame 0, so that number also means "no frame".
 	emptyTable  addr.Frame = 0
 	kernelTable addr.Frame = 1
 	fixedFrames            = 2
 )
 
-// New takes charge of all the RAM on a bus, of which there must be MinMemory or
-// more, and turns translation on in both CMMUs.
+// New manages all the RAM on a bus, which must be at least MinMemory. It turns on
+// translation in both CMMUs.
 func New(b *bus.Bus, events *event.Stream, data, code *cmmu.CMMU, config Config) *System {
 	frames := len(b.RAM()) / addr.PageSize
 	reserve := min(frames/4, max(16, frames/32))
@@ -121,7 +122,7 @@ func New(b *bus.Bus, events *event.Stream, data, code *cmmu.CMMU, config Config)
 		frames: []frame{emptyTable: {use: SegmentTable}, kernelTable: {use: SegmentTable}},
 		limits: limits{
 			frames: frames, reserve: reserve, swap: pages(config.Swap),
-			locked: pages(config.LockLimit), held: min(pages(config.WiredLimit), frames-reserve),
+			locked: pages(config.LockLimit), pinned: min(pages(config.WiredLimit), frames-reserve),
 		},
 		writeBackAge: cmp.Or(config.WriteBackAge, DefaultWriteBackAge),
 		tailWatches:  map[addr.Physical]func(){},
@@ -136,8 +137,8 @@ func New(b *bus.Bus, events *event.Stream, data, code *cmmu.CMMU, config Config)
 	s.kernel = s.NewSpace(event.KernelOwner)
 	s.kernel.segmentTable = kernelTable
 	b.Zero(event.ByKernel, 0, fixedFrames*addr.PageSize)
-	s.pointAt(addr.Supervisor, kernelTable)
-	s.pointAt(addr.User, emptyTable)
+	s.setAreaPointer(addr.Supervisor, kernelTable)
+	s.setAreaPointer(addr.User, emptyTable)
 	return s
 }
 
@@ -147,18 +148,19 @@ func (s *System) Kernel() *Space { return s.kernel }
 // WriteBackAge returns how often the kernel should call SyncFiles.
 func (s *System) WriteBackAge() time.Duration { return s.writeBackAge }
 
-// Attribute names the call in hand, for the mapping events that follow.
-func (s *System) Attribute(call string) { s.call = call }
+// Attribute sets the name of the current system call, which the following mapping events
+// will carry.
+func (s *System) Attribute(call string) { s.currentCall = call }
 
-// SetSymbolizer says how a Halt should show the address of a caller.
+// SetSymbolizer sets how a Halt's message shows the address of a caller.
 func (s *System) SetSymbolizer(symbolize func(addr.Logical) string) { s.symbolize = symbolize }
 
-// Stats is a System's state in pages, and its work since power-on.
+// Stats holds a System's page counts, and its paging totals since power-on.
 type Stats struct {
 	Frames, FreeFrames int
 	// UsedFrames leaves out the two that are never freed.
 	UsedFrames int
-	// HeldFrames are wired, locked or both.
+	// HeldFrames is the number of pinned frames: wired, locked or both.
 	HeldFrames, LockedFrames int
 	SwapSlots, UsedSwapSlots int
 
@@ -171,10 +173,10 @@ func (s *System) Stats() Stats {
 	used := len(s.frames) - len(s.free)
 	return Stats{
 		Frames: s.limits.frames, FreeFrames: s.limits.frames - used, UsedFrames: used - fixedFrames,
-		HeldFrames: s.counts.held, LockedFrames: s.counts.locked,
+		HeldFrames: s.counts.pinned, LockedFrames: s.counts.locked,
 		SwapSlots: s.limits.swap, UsedSwapSlots: s.counts.swapped,
-		ZeroFills: s.moves[event.ZeroFill], FileIns: s.moves[event.FileIn], SwapIns: s.moves[event.SwapIn],
-		Copies: s.moves[event.CopyOnWrite], WriteBacks: s.moves[event.WriteBack],
-		SwapOuts: s.moves[event.SwapOut], Drops: s.moves[event.Drop],
+		ZeroFills: s.pagingCounts[event.ZeroFill], FileIns: s.pagingCounts[event.FileIn], SwapIns: s.pagingCounts[event.SwapIn],
+		Copies: s.pagingCounts[event.CopyOnWrite], WriteBacks: s.pagingCounts[event.WriteBack],
+		SwapOuts: s.pagingCounts[event.SwapOut], Drops: s.pagingCounts[event.Drop],
 	}
 }

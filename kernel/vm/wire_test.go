@@ -28,7 +28,7 @@ func Test_vm_check_access_and_wire_memory(t *testing.T) {
 	equal(r, c.CheckAccessAndWireMemory(dataStart+2*page-1, true, 2, vm.WriteAccess), vm.OK)
 	equal(r, c.CheckAccessAndWireMemory(dataStart+page, true, page, vm.ReadAccess), vm.OK)
 	equal(r, c.CheckAccessAndWireMemory(dataStart+1, true, 0, vm.ReadAccess), vm.OK)
-	r.squeeze()
+	r.forcePageOut()
 	equal(r, r.holds(s, dataStart), [4]int{0, 2, 1, 0})
 	equal(r, r.state(s, dataStart+2*page), vm.Resident|1<<8)
 	equal(r, r.Wired()[0].Caller, 0x2222)
@@ -49,7 +49,7 @@ func TestAWiredPageStaysPutAcrossFork(t *testing.T) {
 	equal(r, [3]byte{r.read(s, dataStart), r.read(older, dataStart), r.read(younger, dataStart)}, [3]byte{2, 1, 1})
 	equal(r, r.state(younger, dataStart).Holds(), 0)
 
-	wires := heard[event.Wire](r)
+	wires := recordEvents[event.Wire](r)
 	s.Destroy()
 	equal(r, (*wires)[0].Action, event.Abandoned)
 	r.FreeAbandoned(1, 2)
@@ -79,7 +79,7 @@ func TestWireOutlivesItsMapping(t *testing.T) {
 				r.write(s, a, 1)
 			}
 
-			r.squeeze()
+			r.forcePageOut()
 			r.must(r.Check())
 			equal(r, c.GetPhysicalByteAddress(a+5, true), at)
 			equal(r, len(r.Frame(at.Frame()).Mappings), 0)
@@ -119,7 +119,7 @@ func afterDMA(t *testing.T, unwire func(vm.Caller, addr.Logical, bool, uint32) e
 		{s, r.mmap(s, 1, vm.Region{Protection: vm.AnyAccess, Object: object}), 'a'},
 		{s, r.mmap(s, 1, vm.Region{Protection: vm.AnyAccess, Object: object, Offset: page, Shared: true}), 'b'},
 	} {
-		r.squeeze()
+		r.forcePageOut()
 		a, isUser := buffer.address, buffer.space == s
 		equal(r, c.CheckAccessAndWireMemory(a, isUser, 1, vm.WriteAccess), vm.OK)
 		r.dma(c, a, isUser, '!')
@@ -127,7 +127,7 @@ func afterDMA(t *testing.T, unwire func(vm.Caller, addr.Logical, bool, uint32) e
 		r.must(unwire(c, a, isUser, 1))
 		equal(r, r.state(buffer.space, a), want)
 		equal(r, r.read(buffer.space, a), '!')
-		r.squeeze()
+		r.forcePageOut()
 		if want&vm.Modified != 0 {
 			buffer.old = '!'
 		}
@@ -217,7 +217,7 @@ func Test_VM_EIO_PAGE_IN_FAILED(t *testing.T) {
 	s := r.process(4)
 	c, mapped := r.Caller(s, 0), r.mmap(s, 1, vm.Region{Protection: vm.Read, Object: r.open(lettered(page))})
 	r.write(s, dataStart+2*page, 1)
-	r.squeeze()
+	r.forcePageOut()
 	r.Inject(vm.Failure{Transfer: vm.SwapRead, Count: 1})
 	r.Inject(vm.Failure{Transfer: vm.FileRead, Count: 1})
 	equal(r, c.WireMemory(dataStart, true, 4*page), vm.PageInFailed)
@@ -237,6 +237,6 @@ func TestForksCopyOfAPinnedPageKeepsWhatADeviceWrote(t *testing.T) {
 	r.dma(c, dataStart, true, 'w')
 	r.dma(c, dataStart+page, true, 'l')
 	child := r.fork(parent)
-	r.squeeze()
+	r.forcePageOut()
 	equal(r, [2]byte{r.read(child, dataStart), r.read(child, dataStart+page)}, [2]byte{'w', 'l'})
 }

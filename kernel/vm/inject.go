@@ -1,6 +1,6 @@
 package vm
 
-// Transfer is a way that pages move to or from backing storage.
+// Transfer is a kind of paging I/O.
 type Transfer uint8
 
 // The transfers.
@@ -11,7 +11,7 @@ const (
 	FileWrite
 )
 
-// Failure is a hard I/O error to come.
+// Failure describes hard I/O errors to inject.
 type Failure struct {
 	Transfer Transfer `state:"Transfer"`
 	// After is how many such transfers succeed first.
@@ -20,14 +20,14 @@ type Failure struct {
 	Count int `state:"Count"`
 }
 
-// Inject arranges a failure.
+// Inject schedules a failure.
 func (s *System) Inject(f Failure) { s.failures = append(s.failures, f) }
 
-// Repair withdraws every injected failure.
+// Repair cancels every injected failure.
 func (s *System) Repair() { s.failures = nil }
 
-// fails counts a transfer, and reports whether it is to fail.
-func (s *System) fails(t Transfer) (failed bool) {
+// injectedFailure counts a transfer, and reports whether it must fail.
+func (s *System) injectedFailure(t Transfer) (failed bool) {
 	kept := s.failures[:0]
 	for _, f := range s.failures {
 		switch {

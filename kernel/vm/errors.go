@@ -6,10 +6,11 @@ import (
 	"aviion/addr"
 )
 
-// Refusal is why an access or a request failed. Test for one with errors.Is.
+// Refusal is an error code: the reason that an access or a request failed. Test for one
+// with errors.Is.
 type Refusal uint8
 
-// The refusals.
+// The error codes. Held means that a page is wired or locked.
 const (
 	Unmapped Refusal = iota + 1
 	Protected
