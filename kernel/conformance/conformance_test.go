@@ -222,7 +222,8 @@ func (r *run) succeed() {
 
 func (r *run) expectOnHost(offset, letter uint32) {
 	data, err := os.ReadFile(filepath.Join(r.root, "letters"))
-	if r.must(err); int(offset) >= len(data) || data[offset] != byte(letter) {
+	r.must(err)
+	if int(offset) >= len(data) || data[offset] != byte(letter) {
 		fmt.Fprintf(&r.out, "the host's file lacks %q at %d\n", byte(letter), offset)
 	}
 }
@@ -285,7 +286,8 @@ func TestForkOf16MiBCopiesNoDataPage(t *testing.T) {
 			copies++
 		}
 	})
-	if r.succeed(); copies != 0 {
+	r.succeed()
+	if copies != 0 {
 		t.Errorf("%d pages were copied", copies)
 	}
 }

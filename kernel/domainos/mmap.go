@@ -36,7 +36,8 @@ type request struct {
 
 // readLength reads and checks the length argument, and checks that it is writable.
 func (r *request) readLength(space *vm.Space) (err error) {
-	switch r.length, err = space.LoadWord(r.lengthAt); {
+	r.length, err = space.LoadWord(r.lengthAt)
+	switch {
 	case err != nil || !space.Accessible(r.lengthAt, 4, true):
 		return abi.EFAULT
 	case r.length == 0 || !wholePages(r.length) || !wholePages(r.Offset):
@@ -62,7 +63,8 @@ func (r *request) fitFile() error {
 
 // place chooses an address, which is congruent to the position if any such range is free.
 func (r *request) place(space *vm.Space) (err error) {
-	if r.Start, err = space.FindRoom(r.length, segmentSize, r.Offset); err != nil {
+	r.Start, err = space.FindRoom(r.length, segmentSize, r.Offset)
+	if err != nil {
 		r.Start, err = space.FindRoom(r.length, addr.PageSize, 0)
 	}
 	return kernel.MappingError(err)
@@ -103,7 +105,8 @@ func mmap(c *kernel.Call) (_ uint32, err error) {
 		write && !r.Shared, fixed && uint32(r.Start)%segmentSize != r.Offset%segmentSize:
 		return 0, abi.EINVAL
 	case kind == mapFile:
-		if r.Object, r.Forbidden, err = c.MappableFile(fd, write); err != nil {
+		r.Object, r.Forbidden, err = c.MappableFile(fd, write)
+		if err != nil {
 			return 0, err
 		}
 		defer r.Object.Release()

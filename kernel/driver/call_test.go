@@ -36,7 +36,8 @@ func TestGoSleepWakeUpAndSignal(t *testing.T) {
 	r := newRig(t, Strict).add(&scripted{
 		init: func(c *Call) error { return errors.Join(c.CreateNode("node", 0), c.AttachInterrupt(irq.Software0, 5)) },
 		ioctl: func(c *Call) error {
-			if c.Progress++; c.Progress == 1 || c.Signalled() {
+			c.Progress++
+			if c.Progress == 1 || c.Signalled() {
 				return c.Sleep(5, true)
 			}
 			return nil

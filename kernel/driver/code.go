@@ -70,9 +70,13 @@ func (m *Manager) resumeCode(c *Call) {
 
 func (m *Manager) initContext(c *Call) bool {
 	x := &c.context
-	if x.PSR = m88k.MODE | m88k.AbsentUnits; c.entry == entryInterrupt {
+	x.PSR = m88k.MODE | m88k.AbsentUnits
+	if c.entry == entryInterrupt {
 		x.PSR, c.stack = x.PSR|m88k.IND, m.interruptStack
-	} else if c.stack = m.allocStack(); c.stack == 0 {
+	} else {
+		c.stack = m.allocStack()
+	}
+	if c.stack == 0 {
 		return false
 	}
 	x.R[1], x.R[2], x.R[31] = uint32(m.stubs), c.Handle, uint32(c.stack+frameOffset)
@@ -108,7 +112,8 @@ func (m *Manager) exception(c *Call) {
 		err = m.handleFault(c, v)
 	}
 	if status, proceed := m.handleError(c, err); proceed {
-		if c.site = 0; status != 0 {
+		c.site = 0
+		if status != 0 {
 			x.R[2] = status
 		}
 		cpu.Resume(x)
@@ -157,7 +162,8 @@ func (m *Manager) handleFault(c *Call, v m88k.Vector) error {
 		return m.handleDataFault(c, in)
 	case m88k.IllegalDivide:
 		var finished bool
-		if v, finished = x.FinishDivide(in.Word); finished {
+		v, finished = x.FinishDivide(in.Word)
+		if finished {
 			return nil
 		}
 	case m88k.FloatPrecise, m88k.FloatImprecise:

@@ -125,7 +125,8 @@ table:	.long	0, 0, 0, 0, 0
 
 func TestEveryRoutineByName(t *testing.T) {
 	r := newRig(t, Strict).load(everyRoutine).start()
-	if r.runThrough(); r.Halted() != "" || r.console.String() != "node" {
+	r.runThrough()
+	if r.Halted() != "" || r.console.String() != "node" {
 		t.Errorf("printed %q; halt: %s", &r.console, r.Halted())
 	}
 	for _, routine := range routines()[1:] {
@@ -253,7 +254,8 @@ func TestNodeEntries(t *testing.T) {
 	r.want(n.Ioctl(reader, 0, uint32(dataStart)), 0x444d4131, 0)
 
 	n.Close(2)
-	if r.runThrough(); r.console.String() != "node" || r.Halted() != "" {
+	r.runThrough()
+	if r.console.String() != "node" || r.Halted() != "" {
 		t.Errorf("close printed %q; halt: %s", &r.console, r.Halted())
 	}
 }

@@ -23,7 +23,8 @@ type disk struct {
 }
 
 func (d *disk) Init(c *driver.Call) (err error) {
-	if d.registers, err = c.VM().GetUnwiredMemory(addr.PageSize, vm.PageAligned); err != nil {
+	d.registers, err = c.VM().GetUnwiredMemory(addr.PageSize, vm.PageAligned)
+	if err != nil {
 		return err
 	}
 	status := c.VM().MapPhysicalMemory(d.registers, transfer.Registers, addr.PageSize, vm.Read|vm.Write, vm.MapShared, vm.KernelAddressSpace)

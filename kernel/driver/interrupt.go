@@ -37,7 +37,8 @@ func (c *Call) attach(source uint32, start addr.Logical, handle uint32) error {
 		return EBUSY
 	}
 	if start != 0 && m.interruptStack == 0 {
-		if m.interruptStack = m.allocStack(); m.interruptStack == 0 {
+		m.interruptStack = m.allocStack()
+		if m.interruptStack == 0 {
 			return ENOMEM
 		}
 	}
@@ -87,7 +88,10 @@ func (m *Manager) finishInterrupt(c *Call) {
 	h := &m.handlers[m.activeSource]
 	if m.pending()&m.activeSource.Bit() == 0 {
 		h.uncleared = 0
-	} else if h.uncleared++; h.uncleared == maxUncleared {
+		return
+	}
+	h.uncleared++
+	if h.uncleared == maxUncleared {
 		m.haltAt(c.entryAddress(), fmt.Errorf("interrupt source %d is still asserted after %d calls of its handler", m.activeSource, maxUncleared))
 	}
 }

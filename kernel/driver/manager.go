@@ -168,7 +168,8 @@ func (m *Manager) Sleepers() (places []string) {
 // nextPhaseCall queues the next driver's init or exit, or ends the phase.
 func (m *Manager) nextPhaseCall() {
 	if m.phaseCalls == len(m.modules) {
-		if m.phase++; m.phase == serving {
+		m.phase++
+		if m.phase == serving {
 			m.check.recordPermanent()
 		} else {
 			m.check.reportLeaks()
@@ -181,7 +182,8 @@ func (m *Manager) nextPhaseCall() {
 		next = m.modules[len(m.modules)-1-m.phaseCalls]
 		c = m.newCall(next, entryExit, next.exit)
 	}
-	if m.phaseCalls++; c.exists() {
+	m.phaseCalls++
+	if c.exists() {
 		m.phaseCall, m.ready = c, append(m.ready, c)
 	}
 }
@@ -219,7 +221,8 @@ func (m *Manager) handleError(c *Call, err error) (status uint32, proceed bool) 
 }
 
 func (m *Manager) finish(c *Call) {
-	if c.done = true; m.current == c {
+	c.done = true
+	if m.current == c {
 		m.current = nil
 	}
 	switch {

@@ -118,7 +118,8 @@ func (c *Call) resolveFault(r cmmu.Request) (retry bool, err error) {
 	m := c.manager
 	space := m.config.VM.Kernel()
 	if r.Space == addr.User {
-		if space = c.process.Space; space == nil {
+		space = c.process.Space
+		if space == nil {
 			return false, accessError(r, errors.New("no process is calling"))
 		}
 	}

@@ -201,7 +201,8 @@ func (r *rig) run(budget uint64) *rig {
 // start runs the drivers' inits, which must succeed.
 func (r *rig) start() *rig {
 	r.t.Helper()
-	if r.run(1 << 20); !r.Serving() {
+	r.run(1 << 20)
+	if !r.Serving() {
 		r.t.Fatalf("the drivers did not start: %s%s", r.Halted(), &r.log)
 	}
 	return r

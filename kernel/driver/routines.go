@@ -158,7 +158,8 @@ func createNode(c *Call, a arguments) (uint32, error) {
 // Handlers do not nest, so interrupts stay disabled in a handler.
 func (c *Call) allowInterrupts(allow bool) uint32 {
 	wasEnabled := c.context.PSR&m88k.IND == 0
-	if c.context.PSR |= m88k.IND; allow && c.entry != entryInterrupt {
+	c.context.PSR |= m88k.IND
+	if allow && c.entry != entryInterrupt {
 		c.context.PSR &^= m88k.IND
 	}
 	return boolToWord(wasEnabled)

@@ -63,7 +63,8 @@ func (c *checker) checkRegions(space *Space) {
 			c.fail("owner %d has the bad region %+v", space.owner, r)
 		}
 		end = r.End
-		if c.regions[r.Object]++; r.Kind == Text {
+		c.regions[r.Object]++
+		if r.Kind == Text {
 			c.texts[r.Object]++
 		}
 	}
@@ -132,7 +133,8 @@ func (c *checker) checkTables(space *Space, segments map[addr.Physical]cmmu.Desc
 			c.fail("owner %d's page table in frame %d should have %d valid descriptors", space.owner, table, want.entries)
 		}
 	}
-	if c.owned += len(space.tables); len(space.tables) > 0 && space != c.kernel {
+	c.owned += len(space.tables)
+	if len(space.tables) > 0 && space != c.kernel {
 		c.owned++
 	}
 }
@@ -156,7 +158,8 @@ func (c *checker) checkObjects() {
 			c.fail("object %q has %d references and %d regions", o.name, o.references, c.regions[o])
 		}
 		for index, p := range o.pages.in(allPages()) {
-			if c.usesOf(*p); (*p).object != o || (*p).index != index || o.file != nil && !(*p).resident() {
+			c.usesOf(*p)
+			if (*p).object != o || (*p).index != index || o.file != nil && !(*p).resident() {
 				c.fail("object %q has a bad page at %d", o.name, index)
 			}
 			if index < o.locked {
@@ -177,7 +180,8 @@ func (c *checker) checkPages() {
 		}
 		counted.countPins(p, 1)
 		if p.resident() {
-			if c.owned++; !p.inFile() {
+			c.owned++
+			if !p.inFile() {
 				counted.anonymous++
 			}
 		} else if p.swapCopy != nil {

@@ -125,7 +125,8 @@ func (s *Space) CopyInString(a addr.Logical, limit int) (string, error) {
 			return "", err
 		}
 		before, _, ended := bytes.Cut(part, []byte{0})
-		if text = append(text, before...); ended && len(text) <= limit {
+		text = append(text, before...)
+		if ended && len(text) <= limit {
 			return string(text), nil
 		}
 		a += addr.Logical(len(part))
@@ -167,7 +168,8 @@ func (s *Space) checkAccess(pages pageRange, allows func(Protection) bool) error
 		ordinary := part.len()
 		for _, slot := range s.slots.in(part) {
 			if slot.physical != 0 {
-				if ordinary--; !allows(slot.protection) {
+				ordinary--
+				if !allows(slot.protection) {
 					refusal = Protected
 				}
 			}

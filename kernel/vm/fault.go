@@ -120,7 +120,8 @@ func (s *Space) faultIn(n pageNumber, r *Region, forWrite bool) (*slot, error) {
 // residentPage makes the page at n resident. It also reports whether the page was resident
 // already.
 func (s *Space) residentPage(n pageNumber, slot *slot, r *Region) (p *page, already bool, err error) {
-	switch p = slot.page; {
+	p = slot.page
+	switch {
 	case p != nil:
 	case r.Object == nil:
 		p = &page{refs: 1}

@@ -147,7 +147,8 @@ func (s *System) readFile(p *page) bool {
 			return false
 		}
 		var err error
-		if n, err = p.object.file.ReadAt(s.buffer[:wanted], p.offset()); err != nil && !errors.Is(err, io.EOF) {
+		n, err = p.object.file.ReadAt(s.buffer[:wanted], p.offset())
+		if err != nil && !errors.Is(err, io.EOF) {
 			return false
 		}
 	}

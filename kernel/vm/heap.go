@@ -95,7 +95,8 @@ func (b *block) searchAllocations(a addr.Logical) int {
 
 // find returns the live allocation that holds a.
 func (h *heap) find(a addr.Logical) (b *block, index int, ok bool) {
-	if b = h.blocks.get(pageOf(a)); b == nil {
+	b = h.blocks.get(pageOf(a))
+	if b == nil {
 		return nil, 0, false
 	}
 	index = b.searchAllocations(a)
@@ -127,7 +128,8 @@ func (s *System) allocate(a Allocation, shares bool) (addr.Logical, bool) {
 			b.shared = true
 			gaps.free(extent{uint32(b.region.Start), addr.PageSize})
 		}
-		if start, ok = gaps.alloc(roundToGranule(a.Bytes), fullSearch); !ok {
+		start, ok = gaps.alloc(roundToGranule(a.Bytes), fullSearch)
+		if !ok {
 			return 0, false
 		}
 	}

@@ -112,7 +112,8 @@ func (s *Space) loadByCopy(r Region, segment Segment) error {
 	var buffer pageData
 	for done := uint32(0); done < segment.FileSize; done += addr.PageSize {
 		n, err := segment.Object.ReadAt(buffer[:min(addr.PageSize, segment.FileSize-done)], int64(segment.Offset)+int64(done))
-		if err = cmp.Or(err, s.Poke(segment.Address+addr.Logical(done), buffer[:n])); err != nil {
+		err = cmp.Or(err, s.Poke(segment.Address+addr.Logical(done), buffer[:n]))
+		if err != nil {
 			return err
 		}
 	}
@@ -191,7 +192,8 @@ func (s *Space) growStack(n pageNumber) error {
 		s.system.currentCall = "stack growth"
 	}
 	err := s.add(Region{Start: n.address(), End: l.stackBottom.address(), Kind: Stack, Protection: l.stackProtection, mappingID: l.stackMappingID})
-	if s.system.currentCall = call; err == nil {
+	s.system.currentCall = call
+	if err == nil {
 		l.stackBottom = n
 	}
 	return err

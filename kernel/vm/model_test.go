@@ -188,7 +188,8 @@ func (m *model) munmap(p *process, first, count int) {
 
 func (m *model) protect(p *process, first, count int) {
 	protection, writable := m.protection()
-	if equal(m.rig, p.space.Protect(at(first), size(count), protection) == nil, p.mapped(first, count)); p.mapped(first, count) {
+	equal(m.rig, p.space.Protect(at(first), size(count), protection) == nil, p.mapped(first, count))
+	if p.mapped(first, count) {
 		for n := range count {
 			p.entries[first+n].writable = writable
 		}
@@ -219,7 +220,8 @@ func (m *model) access(p *process, first, count int) {
 		} else {
 			err = m.store(p.space, at(n), value)
 		}
-		if equal(m.rig, err == nil, e.writable); e.writable {
+		equal(m.rig, err == nil, e.writable)
+		if e.writable {
 			e.own()
 			e.cell.value = value
 		}
@@ -233,7 +235,8 @@ func (m *model) fork(p *process, _, _ int) {
 	child := &process{m.rig.fork(p.space), p.entries}
 	for n := range child.entries {
 		e := &child.entries[n]
-		if e.wires, e.locks, e.orphanedWires = 0, 0, nil; e.cell != nil && !e.shared && !e.file && !e.device {
+		e.wires, e.locks, e.orphanedWires = 0, 0, nil
+		if e.cell != nil && !e.shared && !e.file && !e.device {
 			e.cell = &cell{value: e.cell.value}
 		}
 	}

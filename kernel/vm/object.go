@@ -66,7 +66,8 @@ func (o *Object) Retain() { o.references++ }
 
 // Release drops a reference. The last one frees the pages and closes the file.
 func (o *Object) Release() {
-	if o.references--; o.references > 0 {
+	o.references--
+	if o.references > 0 {
 		return
 	}
 	s := o.system
@@ -156,7 +157,8 @@ func (o *Object) touchPage(p *page, write bool) error {
 	if err := o.pageIn(p); err != nil {
 		return err
 	}
-	if p.marks |= cmmu.Used; write {
+	p.marks |= cmmu.Used
+	if write {
 		p.marks |= cmmu.Modified
 	}
 	return nil
@@ -184,7 +186,8 @@ func (o *Object) transfer(data []byte, offset int64, write bool) (done int, err 
 	}
 	forEachPage(data, offset, func(index pageNumber, within addr.Physical, part []byte) bool {
 		p := o.page(index)
-		if err = o.touchPage(p, write); err == nil {
+		err = o.touchPage(p, write)
+		if err == nil {
 			o.system.copyPhysical(p.frame.Address()+within, part, write)
 			done += len(part)
 		}

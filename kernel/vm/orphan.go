@@ -40,10 +40,12 @@ func (s *Space) unwireOrphan(n pageNumber, marks cmmu.Descriptor, caller addr.Lo
 	if oldest.page != nil {
 		oldest.page.marks |= marks
 	}
-	if s.system.dropOrphanedWire(oldest, event.Unwired, caller); oldest.wires > 0 {
+	s.system.dropOrphanedWire(oldest, event.Unwired, caller)
+	if oldest.wires > 0 {
 		return
 	}
-	if s.orphanedWires[n] = slices.Delete(s.orphanedWires[n], 0, 1); len(s.orphanedWires[n]) == 0 {
+	s.orphanedWires[n] = slices.Delete(s.orphanedWires[n], 0, 1)
+	if len(s.orphanedWires[n]) == 0 {
 		delete(s.orphanedWires, n)
 	}
 }
@@ -84,7 +86,8 @@ func (s *Space) allOrphanedWires() (all []orphanedWire) {
 // their addresses again.
 func (s *Space) abandonWires() {
 	for _, w := range s.allOrphanedWires() {
-		if s.system.emitOrphanedWire(event.Abandoned, &w, w.caller); w.page != nil {
+		s.system.emitOrphanedWire(event.Abandoned, &w, w.caller)
+		if w.page != nil {
 			s.system.abandoned = append(s.system.abandoned, w)
 		}
 	}

@@ -151,7 +151,8 @@ func (s *System) copyOfFrame(p *page) *pageData {
 
 // releasePage drops one slot's reference to a private page.
 func (s *System) releasePage(p *page) {
-	if p.refs--; p.refs == 0 {
+	p.refs--
+	if p.refs == 0 {
 		s.discard(p)
 	}
 }

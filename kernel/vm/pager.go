@@ -107,7 +107,8 @@ func (s *System) reclaim(anonymous bool) bool {
 				return true
 			}
 		case f.use == FilePage:
-			if unwritable++; unwritable > s.limits.reserve && !anonymous {
+			unwritable++
+			if unwritable > s.limits.reserve && !anonymous {
 				return false
 			}
 		}

@@ -75,7 +75,8 @@ func (s *Space) wirePage(n pageNumber, caller addr.Logical) error {
 	if slot.wires == maxPins || p != nil && !s.system.mayPin(p) {
 		return LockLimit
 	}
-	if slot.wires++; p != nil {
+	slot.wires++
+	if p != nil {
 		s.system.counts.setWires(p, append(p.wiredBy, caller))
 		p.wiredForExtend = p.wiredForExtend || r.extendsFile()
 	}
@@ -91,7 +92,8 @@ func (s *Space) unwireSlot(n pageNumber, slot *slot, action event.WireAction, ca
 }
 
 func (s *System) dropWire(slot *slot) {
-	if slot.wires--; slot.page != nil {
+	slot.wires--
+	if slot.page != nil {
 		s.counts.setWires(slot.page, slot.page.wiredBy[:len(slot.page.wiredBy)-1])
 	}
 }

@@ -55,7 +55,8 @@ func (b *board) translate(unit *cmmu.CMMU, s *vm.Space, a addr.Logical, write bo
 		if err := s.Resolve(a, write); err != nil {
 			return 0, err
 		}
-		if t = unit.Translate(request); t.Fault != event.NoFault {
+		t = unit.Translate(request)
+		if t.Fault != event.NoFault {
 			return 0, fmt.Errorf("%v at %v after it was resolved", t.Fault, a)
 		}
 	}

@@ -46,7 +46,8 @@ func (c Caller) begin(name string, arguments ...uint32) call {
 
 func (c *call) end(result uint32, halted bool) {
 	s := c.system
-	if s.currentCall = c.outer; !s.events.Wants(event.KindVMCall) {
+	s.currentCall = c.outer
+	if !s.events.Wants(event.KindVMCall) {
 		return
 	}
 	e := &event.VMCall{Name: c.name, Caller: c.site, Arguments: slices.Clone(c.arguments[:c.count]), Result: result, Halted: halted}
@@ -135,7 +136,8 @@ func (c *call) allocate(bytes uint32, alignment Alignment, wired bool) (a addr.L
 	case bytes == 0:
 		return InvalidMemoryPtr, "the size must be positive"
 	case alignment == DefaultAlignmentNoPageCross:
-		if alignment = DefaultAlignment; bytes > addr.PageSize {
+		alignment = DefaultAlignment
+		if bytes > addr.PageSize {
 			return InvalidMemoryPtr, "so many must cross a page"
 		}
 	case alignment == 0 || alignment > PageAligned || alignment&(alignment-1) != 0:

@@ -58,7 +58,8 @@ func (r *rig) randomOperation(random *rand.Rand, spaces []*vm.Space, objects []*
 	case 6:
 		return s.Unlock(a, bytes, style, nil)
 	case 7:
-		if s.UnlockFuture(); random.IntN(4) == 0 {
+		s.UnlockFuture()
+		if random.IntN(4) == 0 {
 			s.LockFuture(style)
 		}
 	case 8:

@@ -96,7 +96,8 @@ type flusher struct {
 const singleFlushes = 8
 
 func (f *flusher) add(n pageNumber) {
-	if f.pages++; f.pages <= singleFlushes {
+	f.pages++
+	if f.pages <= singleFlushes {
 		f.space.flushPage(n)
 	}
 }
@@ -247,7 +248,8 @@ func (s *Space) removeDescriptor(n pageNumber, slot *slot) {
 	slot.installed = false
 	sys.storeDescriptor(at, 0)
 
-	if sys.frames[table].entries--; sys.frames[table].entries > 0 {
+	sys.frames[table].entries--
+	if sys.frames[table].entries > 0 {
 		return
 	}
 	s.setSegmentDescriptor(n, 0)
