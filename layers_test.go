@@ -14,7 +14,7 @@ import (
 // layer returns how far down the list in docs/architecture.md a package is.
 func layer(dir string) int {
 	layers := [][]string{
-		{"cmd", "internal/bench", "internal/testdisk"}, {"debug"}, {"internal/launch"}, {"trace"}, {"machine"}, {"kernel"}, {"kernel/vm"},
+		{"cmd", "internal/bench", "internal/testdisk"}, {"internal/session"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"}, {"machine"}, {"kernel"}, {"kernel/vm"},
 		{"devices", "roms"}, {"cpu", "internal/filetype/rawcode"}, {"mmu"},
 	}
 	// From the bottom, so that kernel/vm is not taken for kernel.
@@ -41,6 +41,9 @@ func TestImportsPointDown(t *testing.T) {
 		from := filepath.ToSlash(filepath.Dir(path))
 		for _, spec := range file.Imports {
 			name, _ := strconv.Unquote(spec.Path.Value)
+			if strings.HasPrefix(name, "github.com/spf13/") && !strings.HasPrefix(from, "cmd/") {
+				t.Errorf("%s imports %s, but only a command may parse flags", path, name)
+			}
 			if to, ours := strings.CutPrefix(name, "aviion/"); ours {
 				if checked++; layer(to) < layer(from) {
 					t.Errorf("%s imports %s, which is above it", path, to)

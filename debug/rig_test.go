@@ -77,7 +77,7 @@ func program(t testing.TB, name string, memory uint32) machine.Config {
 }
 
 func assembler(t testing.TB) asm.Options {
-	return asm.Options{Files: guest.With(os.DirFS(testenv.Root(t) + "/cmd/aviion/demos")), IncludeDirs: []string{guest.IncludeDir, "."}}
+	return asm.Options{Files: guest.With(os.DirFS(testenv.Root(t) + "/internal/demo/demos")), IncludeDirs: []string{guest.IncludeDir, "."}}
 }
 
 // source describes a user program, with the demos' macros, and perhaps a driver.

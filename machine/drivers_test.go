@@ -63,7 +63,7 @@ buffer:	.space	0x3000
 
 func newContenders(t *testing.T) *Machine {
 	t.Helper()
-	demos := os.DirFS(filepath.Join(testenv.Root(t), "cmd", "aviion", "demos"))
+	demos := os.DirFS(filepath.Join(testenv.Root(t), "internal", "demo", "demos"))
 	options := asm.Options{Files: guest.With(demos), IncludeDirs: []string{guest.IncludeDir}}
 	program, err := asm.Executable(options, asm.Text("contenders.s", contenders))
 	if err != nil {

@@ -41,7 +41,7 @@ func temporary(t testing.TB, name, text string) string {
 // assemble can include the demos' sources.
 func assemble(t testing.TB, as func(asm.Options, ...asm.Source) ([]byte, error), source string) []byte {
 	t.Helper()
-	demos := os.DirFS(filepath.Join(testenv.Root(t), "cmd", "aviion", "demos"))
+	demos := os.DirFS(filepath.Join(testenv.Root(t), "internal", "demo", "demos"))
 	return must(as(asm.Options{Files: guest.With(demos), IncludeDirs: []string{guest.IncludeDir}}, asm.Text("test.s", source)))
 }
 

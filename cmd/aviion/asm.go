@@ -10,6 +10,7 @@ import (
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
 	"aviion/internal/input"
+	"aviion/internal/launch"
 	"aviion/internal/output"
 	"aviion/object"
 )
@@ -71,7 +72,7 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	result, err := build(f.Options, sources...)
 	if err != nil {
 		cmd.PrintErrln(err)
-		return exitStatus(statusRefused)
+		return launch.Status(launch.StatusRefused)
 	}
 	return w.WriteFile(f.output, result, mode)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"aviion/internal/launch"
 	"aviion/internal/testdisk"
 	"aviion/internal/testenv"
 )
@@ -47,7 +48,7 @@ func TestAClosedPipeLeavesTheTerminalAsItWas(t *testing.T) {
 	check(t, err)
 	stdout.Close()
 	check(t, cmd.Start())
-	leaves(t, cmd, user, statusHalted)
+	leaves(t, cmd, user, launch.StatusHalted)
 }
 
 func TestADiskHasOneWriterAndSurvivesItsDeath(t *testing.T) {

@@ -1,84 +1,65 @@
 package main
 
 import (
-	"fmt"
+	"errors"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
-	"aviion/addr"
+	"aviion/internal/launch"
 	"aviion/machine"
-	"aviion/object"
 )
 
-// bootFlags choose and equip a board.
-type bootFlags struct {
-	machine     string
-	loadAddress *addr.Logical
-	av4300      av4300Flags
-	console     consoleFlags
-}
+// boardFlags choose and equip a board, and say where its console is.
+type boardFlags struct{ launch.Board }
 
-func (b *bootFlags) addFlags(cmd *cobra.Command) {
+func (b *boardFlags) addFlags(cmd *cobra.Command) {
+	b.Board = launch.DefaultBoard()
 	flags := cmd.Flags()
-	flags.StringVar(&b.machine, "machine", "av4300", "the `BOARD`: av4300 or testm88k")
-	flags.Var(optionalAddress{&b.loadAddress}, "load-address", "take IMAGE as a raw image that is loaded and entered at `ADDRESS` (default 0 for a file with no header)")
-	b.av4300.addFlags(flags)
-	b.console.addFlags(flags)
+	flags.StringVar(&b.Machine, "machine", b.Machine, "the `BOARD`: av4300 or testm88k")
+	flags.Var(optionalAddress{&b.LoadAddress}, "load-address", "take IMAGE as a raw image that is loaded and entered at `ADDRESS` (default 0 for a file with no header)")
+	b.addAV4300Flags(flags)
+	b.addConsoleFlags(flags)
 	complete(cmd, "machine", "av4300", "testm88k")
 }
 
+func (b *boardFlags) addAV4300Flags(flags *pflag.FlagSet) {
+	flags.Func("disk", "a raw image `FILE` as the next SCSI disk; FILE:ro is read-only", func(text string) error {
+		path, readOnly := strings.CutSuffix(text, ":ro")
+		return b.addDrive(machine.Drive{Path: path, ReadOnly: readOnly})
+	})
+	flags.Func("cdrom", "an ISO image `FILE` as the next SCSI drive", func(path string) error {
+		return b.addDrive(machine.Drive{Path: path, CDROM: true})
+	})
+	flags.BoolVar(&b.AV4300.Snapshot, "snapshot", false, "throw away what the guest writes to disks and NVRAM")
+	flags.StringVar(&b.AV4300.NVRAM, "nvram", "", "keep the NVRAM and calendar in `FILE`")
+	flags.StringVar(&b.ROM, "rom", "", "use the PROM dump in `FILE`, and not our firmware")
+	flags.StringVar(&b.AV4300.BootString, "boot-string", "", "the device, file and flags to boot with, such as 'sd(0,0,0)bsd -s', or just the flags (`TEXT`)")
+	flags.BoolVar(&b.AV4300.Prompt, "prompt", false, "stop at the firmware's SCM> prompt")
+	flags.DurationVar(&b.AV4300.Patience, "patience", b.AV4300.Patience, "once input has ended, stop a guest that is idle and silent for this much of its `TIME`; 0 never does")
+	flags.BoolVar(&b.AV4300.NoSkip, "no-idle-skip", false, "run idle loops in full")
+}
+
+func (b *boardFlags) addDrive(d machine.Drive) error {
+	if d.Path == "" {
+		return errors.New("no file is named")
+	}
+	b.AV4300.Drives = append(b.AV4300.Drives, d)
+	return nil
+}
+
 func bootCommand() *cobra.Command {
-	var s session
-	var b bootFlags
+	var s sessionFlags
+	var b boardFlags
 	cmd := &cobra.Command{
 		Use:   "boot [flags] [IMAGE]",
 		Short: "Start a bare board, with IMAGE loaded if given",
 		Args:  takes(0, 1),
-		RunE:  func(_ *cobra.Command, args []string) error { return b.run(&s, args) },
+		RunE:  func(_ *cobra.Command, args []string) error { return s.run(s.options().Board(b.Board, args)) },
 	}
-	s.addFlags(cmd)
+	s.addFlags(cmd, machine.DefaultMemory)
 	b.addFlags(cmd)
 	cmd.Flags().SetInterspersed(true) // an image takes no arguments of its own
 	return cmd
-}
-
-func (b *bootFlags) run(s *session, args []string) error {
-	config, err := b.config(s, args)
-	if err != nil {
-		return err
-	}
-	if s.port, err = b.console.connect(&config.Host); err != nil {
-		return err
-	} else if s.port != nil {
-		defer s.port.Close()
-	}
-	return s.run(config)
-}
-
-func (b *bootFlags) config(s *session, args []string) (machine.Config, error) {
-	s.inputs = append(s.inputs, b.av4300.rom)
-	system, err := b.system(s.dropProgram(args), s.maxInstructions != 0)
-	if err != nil {
-		return machine.Config{}, err
-	}
-	return s.config(system)
-}
-
-func (b *bootFlags) system(args []string, limited bool) (_ machine.System, err error) {
-	var image *object.Image
-	if len(args) > 0 {
-		if image, err = readImage(args[0], b.loadAddress, loadBootable); err != nil {
-			return nil, err
-		}
-	}
-	switch {
-	case b.machine == "av4300":
-		return b.av4300.system(image, limited)
-	case b.machine != "testm88k":
-		return nil, fmt.Errorf("--machine %s: the boards are av4300 and testm88k", b.machine)
-	case b.av4300.given() != "":
-		return nil, fmt.Errorf("--%s is for av4300, not for testm88k", b.av4300.given())
-	default:
-		return machine.TestM88K{Image: image}, nil
-	}
 }

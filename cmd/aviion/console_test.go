@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"aviion/internal/launch"
 	"aviion/internal/testdisk"
 	"aviion/internal/testenv"
 )
@@ -96,7 +97,7 @@ func TestASignalStopsARunWhoseClientDoesNotRead(t *testing.T) {
 	time.Sleep(500 * time.Millisecond)
 	check(t, cmd.Process.Signal(syscall.SIGTERM))
 	_ = cmd.Wait()
-	if _, err := os.Stat(snapshot); err != nil || cmd.ProcessState.ExitCode() != statusSignal+int(syscall.SIGTERM) {
+	if _, err := os.Stat(snapshot); err != nil || cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGTERM) {
 		t.Errorf("%v, %v", cmd.ProcessState, err)
 	}
 }
@@ -106,7 +107,7 @@ func TestASignalEndsTheWaitForAClient(t *testing.T) {
 	for _, command := range []string{"boot", "debug"} {
 		cmd, _ := startListening(t, command, "--machine", "av4300", "--console", "tcp:0")
 		check(t, cmd.Process.Signal(syscall.SIGHUP))
-		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != statusSignal+int(syscall.SIGHUP) {
+		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGHUP) {
 			t.Errorf("%s: %v", command, cmd.ProcessState)
 		}
 	}

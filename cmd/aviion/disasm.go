@@ -9,6 +9,7 @@ import (
 	"aviion/addr"
 	"aviion/cpu/m88k/asm"
 	"aviion/internal/input"
+	"aviion/internal/launch"
 	"aviion/object"
 )
 
@@ -35,7 +36,7 @@ func disasmCommand() *cobra.Command {
 			case f.source:
 				load = object.Load // a source would lose what ties the file to others
 			}
-			image, err := readImage(args[0], f.loadAddress, load)
+			image, err := launch.ReadImage(args[0], f.loadAddress, load)
 			if err != nil {
 				return err
 			}

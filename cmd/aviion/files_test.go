@@ -16,6 +16,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"aviion/internal/launch"
 )
 
 // fileFlag says what a flag does with the file that it names.
@@ -204,7 +206,7 @@ func TestNoCommandWritesAnInput(t *testing.T) {
 				own := fileFlags[strings.Trim(writer, "- %")].sample // the guest may write this one
 				targets := slices.Clone(victims)
 				if own == "" {
-					if status, stderr := shellIn(dir, line("new", "")); status == statusRefused || os.Remove(filepath.Join(dir, "new")) != nil {
+					if status, stderr := shellIn(dir, line("new", "")); status == launch.StatusRefused || os.Remove(filepath.Join(dir, "new")) != nil {
 						t.Fatalf("%s wrote nothing: %s", line("new", ""), stderr)
 					}
 					targets = append(targets, [2]string{"redirected", ">> redirected"})
@@ -215,7 +217,7 @@ func TestNoCommandWritesAnInput(t *testing.T) {
 						continue // a snapshot may replace the one that it goes on from
 					}
 					status, stderr := shellIn(dir, line(file, words))
-					if status != statusRefused || !refusal.MatchString(stderr) {
+					if status != launch.StatusRefused || !refusal.MatchString(stderr) {
 						t.Errorf("%s: status %d: %s", line(file, words), status, stderr)
 					}
 					after := contentsOf(t, dir)

@@ -11,6 +11,7 @@ import (
 	"aviion/addr"
 	"aviion/event"
 	"aviion/internal/input"
+	"aviion/internal/launch"
 	"aviion/trace"
 )
 
@@ -23,15 +24,7 @@ func (s *size) Set(text string) error {
 	return err
 }
 
-func (s *size) String() string {
-	n, unit := uint64(*s), ""
-	for _, larger := range []string{"K", "M", "G"} {
-		if n != 0 && n%1024 == 0 {
-			n, unit = n/1024, larger
-		}
-	}
-	return fmt.Sprint(n, unit)
-}
+func (s *size) String() string { return launch.FormatSize(uint64(*s)) }
 
 func (*size) Type() string { return "SIZE" }
 
@@ -84,14 +77,14 @@ func (k *kindsFlag) String() string { return trace.KindNames(event.Kind(*k)) }
 func (*kindsFlag) Type() string     { return "LIST" }
 
 // date is a flag for a moment that a guest's 32-bit time can hold.
-type date struct{ time.Time }
+type date struct{ *time.Time }
 
-func (d *date) Set(text string) error {
+func (d date) Set(text string) error {
 	seconds, err := input.Number(strings.TrimPrefix(text, "@"), 31)
-	d.Time = time.Unix(int64(seconds), 0)
+	*d.Time = time.Unix(int64(seconds), 0)
 	for _, layout := range []string{time.RFC3339, time.DateOnly, time.DateTime, "2006-01-02T15:04:05"} {
 		if err != nil {
-			d.Time, err = time.Parse(layout, text)
+			*d.Time, err = time.Parse(layout, text)
 		}
 	}
 	if err != nil || d.Unix() < 0 || d.Unix() >= 1<<31 {
@@ -100,14 +93,14 @@ func (d *date) Set(text string) error {
 	return nil
 }
 
-func (d *date) String() string {
+func (d date) String() string {
 	if d.IsZero() {
 		return ""
 	}
 	return d.UTC().Format(time.RFC3339)
 }
 
-func (*date) Type() string { return "DATE" }
+func (date) Type() string { return "DATE" }
 
 func addEngineFlag(cmd *cobra.Command, engine *string) {
 	cmd.Flags().StringVar(engine, "engine", "", "the `ENGINE`: interpreter or jit (default the fastest that this host has)")

@@ -16,21 +16,8 @@ import (
 	"golang.org/x/term"
 
 	"aviion/internal/input"
+	"aviion/internal/launch"
 )
-
-// The exit statuses that are the emulator's own.
-const (
-	statusDifferent = 1 // a comparison or a test has failed
-	statusHalted    = 123
-	statusLimit     = 124
-	statusRefused   = 125
-	statusSignal    = 128 // plus the signal
-)
-
-// exitStatus is an error that has been reported already, or needs no report.
-type exitStatus int
-
-func (s exitStatus) Error() string { return fmt.Sprintf("exit status %d", int(s)) }
 
 func main() {
 	putOffCollection()
@@ -53,13 +40,13 @@ func execute(args []string) int {
 	if err == nil {
 		return 0
 	}
-	if status, ok := errors.AsType[exitStatus](err); ok {
+	if status, ok := errors.AsType[launch.Status](err); ok {
 		return int(status)
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") {
 		fmt.Fprintln(os.Stderr, "aviion:", input.Printable(line))
 	}
-	return statusRefused
+	return launch.StatusRefused
 }
 
 func rootCommand() *cobra.Command {

@@ -8,6 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"aviion/internal/launch"
 )
 
 func manCommand() *cobra.Command {
@@ -36,7 +38,7 @@ The guest's own, or %d plus the signal that killed it; %d for a system halt; %d 
 The default of \-\-engine.
 .SH SEE ALSO
 The folder docs, which comes with the program.
-`, statusSignal, statusHalted, statusLimit, statusRefused)
+`, launch.StatusSignal, launch.StatusHalted, launch.StatusLimit, launch.StatusRefused)
 	return page.String()
 }
 

@@ -100,7 +100,7 @@ func TestGuestsNamesStayText(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	options := asm.Options{Files: guest.With(os.DirFS("demos")), IncludeDirs: []string{guest.IncludeDir, "."}}
+	options := asm.Options{Files: guest.With(os.DirFS("../../internal/demo/demos")), IncludeDirs: []string{guest.IncludeDir, "."}}
 	program, err := asm.Executable(options, asm.Text("p.s", namesProgram))
 	write("program", program, err)
 	write(hostile, program, err)

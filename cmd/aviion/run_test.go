@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"aviion/internal/launch"
 	"aviion/internal/testenv"
 )
 
@@ -64,7 +65,7 @@ func TestASecondSignalRestoresTheTerminalOfARunThatIsHeldUp(t *testing.T) {
 	user.Sees("= 4")
 	_ = cmd.Process.Signal(syscall.SIGHUP)
 	_ = cmd.Process.Signal(syscall.SIGTERM)
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() <= statusSignal {
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() <= launch.StatusSignal {
 		t.Error(cmd.ProcessState)
 	}
 	user.CheckModes()

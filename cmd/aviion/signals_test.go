@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"testing"
 
+	"aviion/internal/launch"
 	"aviion/internal/signals"
 	"aviion/internal/testenv"
 )
@@ -37,7 +38,7 @@ func TestEverySignalThatEndsACommandRestoresTheTerminal(t *testing.T) {
 	for name, args := range rawCommands(t) {
 		t.Run(name, func(t *testing.T) {
 			for _, s := range append(signals.Fatal(), syscall.SIGHUP, syscall.SIGINT, syscall.SIGTERM) {
-				cmd, want := exec.Command("aviion", args...), statusSignal+int(s)
+				cmd, want := exec.Command("aviion", args...), launch.StatusSignal+int(s)
 				if name == "a debugged guest" && s == syscall.SIGINT {
 					want = 0 // it stops only the debugger's command
 				}
@@ -68,7 +69,7 @@ func TestTheTerminalIsRawAgainAfterAStop(t *testing.T) {
 				user.AwaitModes(true)
 			}
 			end(cmd, user, "SIGTERM")
-			leaves(t, cmd, user, statusSignal+int(syscall.SIGTERM))
+			leaves(t, cmd, user, launch.StatusSignal+int(syscall.SIGTERM))
 		})
 	}
 }
@@ -126,7 +127,7 @@ func TestIgnoredSignalsStayIgnored(t *testing.T) {
 			}
 			converse(user, "xyzzy\r", "xyzzy")
 			end(cmd, user, "SIGTERM")
-			leaves(t, cmd, user, statusSignal+int(syscall.SIGTERM))
+			leaves(t, cmd, user, launch.StatusSignal+int(syscall.SIGTERM))
 		})
 	}
 }
@@ -173,7 +174,7 @@ func TestNoChildOutlivesTheTestCommand(t *testing.T) {
 		check(t, cmd.Process.Signal(s))
 		_ = cmd.Wait()
 		testenv.Eventually(t, "the case to end after "+s.String(), func() bool { return !hasWriter() })
-		if left, _ := os.ReadDir(scratch); s != syscall.SIGKILL && (len(left) > 0 || cmd.ProcessState.ExitCode() != statusSignal+int(s)) {
+		if left, _ := os.ReadDir(scratch); s != syscall.SIGKILL && (len(left) > 0 || cmd.ProcessState.ExitCode() != launch.StatusSignal+int(s)) {
 			t.Errorf("after %v: %v, %d scratch directories, %q", s, cmd.ProcessState, len(left), &output)
 		}
 	}

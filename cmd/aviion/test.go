@@ -19,7 +19,9 @@ import (
 	"golang.org/x/term"
 
 	"aviion/internal/input"
+	"aviion/internal/launch"
 	"aviion/internal/output"
+	"aviion/internal/session"
 	"aviion/internal/signals"
 	"aviion/trace/suite"
 )
@@ -101,7 +103,7 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 		return err
 	}
 	// Every signal stops the run in good order, so that no child or scratch directory is left.
-	ctx, release := catchSignals(append(signals.Fatal(), syscall.SIGINT, syscall.SIGPIPE)...)
+	ctx, release := session.CatchSignals(append(signals.Fatal(), syscall.SIGINT, syscall.SIGPIPE)...)
 	defer release()
 
 	// Where no bar can be drawn, as in a CI's log, each case gets a line.
@@ -123,7 +125,7 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 	}
 	results := t.runner.Run(ctx, cases)
 	if _ = bar.Finish(); ctx.Err() != nil {
-		return signalStatus(ctx)
+		return launch.SignalStatus(ctx)
 	}
 
 	failed := counts[suite.Failed] + counts[suite.Broken]
@@ -134,7 +136,7 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 	if err := t.writeJUnit(filepath.Base(folders[0]), results); err != nil || failed == 0 {
 		return err
 	}
-	return exitStatus(statusDifferent)
+	return launch.Status(launch.StatusDifferent)
 }
 
 func (t *testFlags) prepareJUnit(cases []suite.Case) error {

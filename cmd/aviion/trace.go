@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"aviion/event"
+	"aviion/internal/launch"
+	"aviion/internal/session"
 	"aviion/machine"
 	"aviion/trace"
 )
@@ -51,7 +53,7 @@ func tell(cmd *cobra.Command, result trace.Result) error {
 	note(cmd, result.Notes...)
 	if result.Difference != nil {
 		fmt.Fprint(cmd.OutOrStdout(), result.Difference)
-		return exitStatus(statusDifferent)
+		return launch.Status(launch.StatusDifferent)
 	}
 	_, err := fmt.Fprintf(cmd.OutOrStdout(), "equal: %d events\n", result.Events)
 	return err
@@ -130,7 +132,7 @@ func (r *replayFlags) open(path string) (*trace.Replay, error) {
 func verifyCommand() *cobra.Command {
 	var c compareFlags
 	var r replayFlags
-	var s session
+	var d session.Debugger
 	cmd := &cobra.Command{
 		Use:   "verify [flags] FILE",
 		Short: "Replay a trace, and find the first difference from it",
@@ -151,13 +153,16 @@ there are any, and otherwise the copies that the trace carries.`,
 				return err
 			}
 			note(cmd, replay.Sources()...)
-			return s.debugDifference(cmd, replay, result)
+			if d.JSON {
+				cmd.SetOut(os.Stderr)
+			}
+			return session.Verified(replay, result, d, func() error { return tell(cmd, result) })
 		},
 	}
 	c.addFlags(cmd.Flags())
 	r.addFlags(cmd.Flags())
 	addEngineFlag(cmd, &r.engine)
-	s.debugger.addFlags(cmd.Flags(), true)
+	addDebuggerFlags(&d, cmd.Flags(), true)
 	cmd.Flags().Lookup("debug").Usage = "open the debugger at the first difference"
 	_ = cmd.Flags().MarkHidden("input") // the trace holds that
 	return cmd

@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"aviion/internal/launch"
 	"aviion/internal/testenv"
 )
 
@@ -127,7 +128,7 @@ func TestTheWindow(t *testing.T) {
 	d.changes(image.Rect(200, 17, 600, 41), "keydown ctrl key c sleep 0.3 keyup ctrl") // the message
 	d.xdotool("key", "F10")
 	defer time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != statusSignal+int(syscall.SIGINT) {
+	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGINT) {
 		t.Errorf("%v, but the guest was killed by SIGINT", cmd.ProcessState)
 	}
 }
@@ -137,7 +138,7 @@ func TestADisplayThatCannotBeOpened(t *testing.T) {
 	cmd := exec.Command("aviion", "demo", "hello", "--window")
 	cmd.Env = append(os.Environ(), "DISPLAY=nonsense")
 	out, _ := cmd.CombinedOutput()
-	if cmd.ProcessState.ExitCode() != statusRefused || bytes.Count(out, []byte("\n")) != 1 || !bytes.Contains(out, []byte("display nonsense")) {
+	if cmd.ProcessState.ExitCode() != launch.StatusRefused || bytes.Count(out, []byte("\n")) != 1 || !bytes.Contains(out, []byte("display nonsense")) {
 		t.Errorf("%v: %s", cmd.ProcessState, out)
 	}
 }

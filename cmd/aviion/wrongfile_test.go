@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"aviion/internal/launch"
 	"aviion/internal/testdisk"
 	"aviion/internal/testenv"
 )
@@ -59,7 +60,7 @@ func TestEachCommandNamesAWrongFile(t *testing.T) {
 		{"a.iso.gz", "attach it with --cdrom", unpacking},
 	} {
 		for _, line := range c.commands {
-			if out, status := runOnFile(t, line, sampleOfType(t, c.sample)); status == 0 || status == statusLimit || !strings.Contains(out, c.want) {
+			if out, status := runOnFile(t, line, sampleOfType(t, c.sample)); status == 0 || status == launch.StatusLimit || !strings.Contains(out, c.want) {
 				t.Errorf("aviion %s, with %s: status %d, %q", line, c.sample, status, out)
 			}
 		}
@@ -88,7 +89,7 @@ func TestAnArchiveCanBeASecondDisk(t *testing.T) {
 	// A compressed file is refused even when it has the size of an NVRAM dump.
 	packed := append(sampleOfType(t, "a.tgz"), make([]byte, 2048)...)[:2048]
 	for _, line := range []string{line, "boot --nvram file"} {
-		if out, status := runOnFile(t, line, packed); status != statusRefused || !strings.Contains(out, "gzip -d") {
+		if out, status := runOnFile(t, line, packed); status != launch.StatusRefused || !strings.Contains(out, "gzip -d") {
 			t.Errorf("aviion %s: status %d, %q", line, status, out)
 		}
 	}

@@ -32,7 +32,7 @@ func check(t testing.TB, err error) {
 
 // lostDMA has a program, a driver, DMA and the pager.
 func lostDMA(t testing.TB) machine.Config {
-	options := asm.Options{Files: guest.With(os.DirFS(testenv.Root(t) + "/cmd/aviion/demos")), IncludeDirs: []string{guest.IncludeDir, "."}}
+	options := asm.Options{Files: guest.With(os.DirFS(testenv.Root(t) + "/internal/demo/demos")), IncludeDirs: []string{guest.IncludeDir, "."}}
 	program, err := asm.Executable(options, asm.Text("p.s", `.include "dma.s"`))
 	check(t, err)
 	driver, err := asm.Object(options, asm.Text("d.s", `.include "lost-dma-driver.s"`))

@@ -104,7 +104,7 @@ func recipes() []recipe {
 func makeStock(t *testing.T, dir string) {
 	t.Helper()
 	root := testenv.Root(t)
-	guests, demos := filepath.Join(root, "internal/compat/testdata/guests"), filepath.Join(root, "cmd/aviion/demos")
+	guests, demos := filepath.Join(root, "internal/compat/testdata/guests"), filepath.Join(root, "internal/demo/demos")
 	for name, contents := range map[string][]byte{
 		"root/.keep": nil, "work/old": nil, "ro/text": []byte("read-only"), "ro/sub/file": nil, "single": []byte("one file"),
 		"disk": testdisk.Image(t), "spare": make([]byte, 4096), "cdrom": make([]byte, 4096),

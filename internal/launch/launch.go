@@ -1,163 +1,121 @@
-// Package launch prepares a run for any front end. It merges a snapshot's settings
-// with those that the user gives, and checks the files that the guest may write.
+// Package launch sets up a run and carries it out, for any front end. Options.Hosted and
+// Options.Board turn plain settings into a Run, which assembles the machine, runs it and
+// writes its outputs. The package parses no flags and catches no signals.
 package launch
 
 import (
-	"errors"
 	"fmt"
-	"path/filepath"
+	"io"
 	"slices"
+	"time"
 
 	"aviion/host"
+	"aviion/internal/input"
 	"aviion/internal/output"
 	"aviion/machine"
 )
 
-// Settings are what the user asks for.
-type Settings struct {
-	// Config is the machine that would be assembled if there were no snapshot. It
-	// needs no program or image, nor even a System.
-	Config machine.Config
-	// Given names the settings that the user chose, as their flags are named. The
-	// others in Config are only defaults.
+// Options are the settings of any run. Errors name them as the command's flags do.
+type Options struct {
+	Memory          uint64
+	Engine          string
+	Cache           bool
+	Date            time.Time
+	MaxInstructions uint64 // 0 for no limit
+	Stats           bool
+	Restore         string // a snapshot's file
+	Outputs
+
+	Stdin          io.Reader
+	Stdout, Stderr io.Writer
+	// Given names the settings that the user chose, as in Settings.
 	Given []string
-	// Warn takes each warning, as one line.
-	Warn func(string)
+	// Protected are the front end's own input files, which no output may replace.
+	Protected []string
+
+	snapshot *machine.Snapshot // in the file Restore, once it has been read
 }
 
-func (s Settings) gives(name string) bool { return slices.Contains(s.Given, name) }
+// Gives reports whether the user chose a setting.
+func (o *Options) Gives(name string) bool { return slices.Contains(o.Given, name) }
 
-// Restore returns the configuration that goes on from a snapshot. Each setting that
-// was given is honoured or refused. Errors start with name, which is the snapshot's.
-func (s Settings) Restore(name string, snapshot *machine.Snapshot) (machine.Config, error) {
-	if err := s.checkFixed(snapshot.Config()); err != nil {
-		return machine.Config{}, fmt.Errorf("%s: %w", name, err)
-	}
-	config, err := s.merge(snapshot.Config())
-	if err != nil {
-		return config, fmt.Errorf("%s: %w", name, err)
-	}
-	for _, changed := range config.ChangedFiles() {
-		if isBoard(config) && !slices.Contains(storage(s.Config.System), changed.Path) {
-			return config, fmt.Errorf("%w; to use it with %s all the same, name it again with --disk, --cdrom or --nvram", changed, name)
-		}
-		s.Warn(changed.Error())
-	}
-	return config, nil
+// RestoresBoard reports whether the run goes on from a snapshot of a bare board.
+func (o *Options) RestoresBoard() bool {
+	return o.Restore != "" && o.openSnapshot() == nil && isBoard(o.snapshot.Config())
 }
 
-// Replace assembles a machine from a snapshot, to take the place of a running one that
-// was started with these settings. The caller closes that one, which may write files, and
-// then reports the new one's ChangedFiles. After an error the old one can go on.
-//
-// The settings that only describe a machine, such as its memory, were for the old one.
-// Those that say which files the guest may write hold for the new one too.
-func (s Settings) Replace(old *machine.Machine, path string, adjust func(*machine.Config)) (m *machine.Machine, _ error) {
-	snapshot, err := machine.OpenSnapshot(path)
-	if err != nil {
-		return nil, err
+// openSnapshot reads the file only once, as it may be a pipe.
+func (o *Options) openSnapshot() (err error) {
+	if o.snapshot == nil {
+		o.snapshot, err = machine.OpenSnapshot(o.Restore)
 	}
-	config, err := s.merge(snapshot.Config())
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	return err
+}
+
+func (o *Options) warn(text string) {
+	if o.Stderr != nil {
+		fmt.Fprintln(o.Stderr, "aviion: warning:", input.Printable(text))
 	}
-	if isBoard(config) {
-		if changed := config.ChangedFiles(); len(changed) > 0 {
-			return nil, fmt.Errorf("%w; to use it with %s all the same, start again with --restore, and name it with --disk, --cdrom or --nvram", changed[0], path)
+}
+
+// newRun starts on a run that reads the given files. It returns the command's
+// arguments, or none if a snapshot has the program already.
+func (o *Options) newRun(args []string, inputs ...string) (*Run, []string) {
+	r := &Run{Options: *o, Inputs: slices.Concat(o.Protected, inputs)}
+	if o.Restore == "" || len(args) == 0 {
+		return r, args
+	}
+	r.Inputs = append(r.Inputs, args[0])
+	o.warn(fmt.Sprintf("ignoring %s, as the snapshot has its own", args[0]))
+	return r, nil
+}
+
+// configure sets the configuration that the options describe, apart from any snapshot.
+func (r *Run) configure(system machine.System) error {
+	if r.Memory < machine.MinMemory || r.Memory > machine.MaxMemory {
+		return fmt.Errorf("--memory %s: must be from %dM to %dM", FormatSize(r.Memory), machine.MinMemory>>20, machine.MaxMemory>>20)
+	}
+	r.Config = machine.Config{Memory: uint32(r.Memory), Engine: machine.Engine(r.Engine), Cache: r.Cache, System: system}
+	r.Config.Host = host.Config{Date: r.Date, Stdin: r.Stdin, Stdout: r.Stdout, Stderr: r.Stderr}
+	return nil
+}
+
+// resolve merges any snapshot into the configuration. Then it refuses a run that could
+// not write its outputs, or would write to an input.
+func (r *Run) resolve() error {
+	r.settings = Settings{Config: r.Config, Given: r.Given, Warn: r.warn}
+	if r.Restore != "" {
+		if err := r.mergeSnapshot(); err != nil {
+			return err
 		}
 	}
-	adjust(&config)
-	err = old.Host.Unlocked(func() error {
-		m, err = machine.New(config)
+	if err := checkStorage(r.Config, output.Writer{Inputs: r.Inputs}.Protecting(r.Restore)); err != nil {
 		return err
-	})
-	return m, err
-}
-
-func isBoard(config machine.Config) bool {
-	_, hosted := config.System.(machine.Hosted)
-	return !hosted
-}
-
-// storage returns the paths of a board's drives and NVRAM.
-func storage(system machine.System) (paths []string) {
-	board, _ := system.(machine.AV4300)
-	for _, d := range board.Drives {
-		paths = append(paths, d.Path)
 	}
-	return append(paths, board.NVRAM)
+	r.Inputs = append(r.Inputs, inputs(r.Config)...)
+	return r.checkOutputs(r.Inputs)
 }
 
-// Inputs returns the host files that a configuration names.
-func Inputs(config machine.Config) []string {
-	return slices.Concat(sources(config), storage(config.System))
+func (r *Run) mergeSnapshot() (err error) {
+	switch err := r.openSnapshot(); {
+	case err != nil:
+		return err
+	case !isBoard(r.Config) && r.RestoresBoard():
+		return fmt.Errorf("%s: a snapshot of a bare board: try aviion boot --restore", r.Restore)
+	case isBoard(r.Config) && !r.RestoresBoard():
+		return fmt.Errorf("%s: a snapshot of a program under the built-in kernel: try aviion run --restore", r.Restore)
+	}
+	r.Config, err = r.settings.Restore(r.Restore, r.snapshot)
+	return err
 }
 
-// sources is Inputs without a board's storage.
-func sources(config machine.Config) (paths []string) {
-	switch s := config.System.(type) {
-	case machine.Hosted:
-		if s.Image == nil && s.Contents == nil {
-			paths = append(paths, s.Program)
-		}
-		for _, m := range s.Mounts {
-			paths = append(paths, m.Host)
-		}
-	case machine.TestM88K:
-		if s.Image != nil {
-			paths = append(paths, s.Image.Name)
-		}
-	case machine.AV4300:
-		if s.Kernel != nil {
-			paths = append(paths, s.Kernel.Name)
+// FormatSize writes a number of bytes as a flag would take it, with K, M or G.
+func FormatSize(n uint64) string {
+	unit := ""
+	for _, larger := range []string{"K", "M", "G"} {
+		if n != 0 && n%1024 == 0 {
+			n, unit = n/1024, larger
 		}
 	}
-	return paths
-}
-
-// CheckStorage refuses a board that would write its disks or NVRAM to one of the
-// run's other inputs.
-func CheckStorage(config machine.Config, w output.Writer) error {
-	board, _ := config.System.(machine.AV4300)
-	if board.Snapshot {
-		return nil
-	}
-	w = w.Protecting(sources(config)...)
-	var errs []error
-	refuse := func(flag, path string) {
-		if path != "" && w.InUse(path) {
-			errs = append(errs, fmt.Errorf("%s %s: %w", flag, path, output.ErrInput))
-		}
-	}
-	for _, d := range board.Drives {
-		if !d.ReadOnly && !d.CDROM {
-			refuse("--disk", d.Path)
-		}
-	}
-	refuse("--nvram", board.NVRAM)
-	return errors.Join(errs...)
-}
-
-// announce warns of a writable path that only the snapshot names, unless it is what
-// the user would expect: where it was, and within the current directory.
-func (s Settings) announce(path string) {
-	if (host.Tree{Path: path}).Check() != nil {
-		return
-	}
-	full := canonical(path)
-	rest, err := filepath.Rel(canonical("."), full)
-	switch {
-	case err != nil || !filepath.IsLocal(rest):
-		s.Warn(fmt.Sprintf("the guest may write to %s, which is outside the current directory", full))
-	case !filepath.IsAbs(path): // which a snapshot gives only if nothing is at the full name
-		s.Warn(fmt.Sprintf("the guest may write to %s, as %s is no longer where it was saved", full, path))
-	}
-}
-
-func canonical(path string) string {
-	path, _ = filepath.Abs(path)
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
-	}
-	return path
+	return fmt.Sprint(n, unit)
 }

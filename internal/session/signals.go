@@ -1,7 +1,6 @@
-package main
+package session
 
 import (
-	"cmp"
 	"context"
 	"os"
 	"os/signal"
@@ -10,6 +9,7 @@ import (
 	"syscall"
 	"time"
 
+	"aviion/internal/launch"
 	"aviion/internal/signals"
 	"aviion/internal/terminal"
 )
@@ -18,11 +18,11 @@ import (
 // The timeout command sends one to its child, and then one to the child's group.
 const duplicateWindow = 250 * time.Millisecond
 
-// catchSignals returns a context that SIGTERM, SIGHUP or one of the extra signals
+// CatchSignals returns a context that SIGTERM, SIGHUP or one of the extra signals
 // cancels, so that the command can stop in good order and write its files. A second
 // signal, or a fatal one such as SIGQUIT, restores the terminal and exits at once,
 // since the command may be blocked by the host.
-func catchSignals(extra ...syscall.Signal) (_ context.Context, release func()) {
+func CatchSignals(extra ...syscall.Signal) (_ context.Context, release func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	orderly := append(extra, syscall.SIGTERM, syscall.SIGHUP)
 	received := make(chan os.Signal, 4)
@@ -35,7 +35,7 @@ func catchSignals(extra ...syscall.Signal) (_ context.Context, release func()) {
 				firstAt = time.Now()
 				cancel(signals.Caught(number))
 			case number != first || time.Since(firstAt) > duplicateWindow:
-				terminal.Exit(statusSignal + int(number))
+				terminal.Exit(launch.StatusSignal + int(number))
 			}
 		}
 	}()
@@ -43,10 +43,4 @@ func catchSignals(extra ...syscall.Signal) (_ context.Context, release func()) {
 		signal.Stop(received)
 		close(received)
 	})
-}
-
-// signalStatus is the status of a command that was interrupted: by the signal that
-// cancelled a context, or else by a key that stands for SIGINT.
-func signalStatus(ctx context.Context) exitStatus {
-	return exitStatus(statusSignal + int(cmp.Or(signals.Cause(ctx), syscall.SIGINT)))
 }

@@ -1,4 +1,4 @@
-package main
+package launch
 
 import (
 	"errors"
@@ -11,11 +11,11 @@ import (
 	"aviion/object"
 )
 
-// loader is object.Load, or one of its kin.
-type loader func(name string, data []byte) (*object.Image, error)
+// Loader is object.Load, or a function like it.
+type Loader func(name string, data []byte) (*object.Image, error)
 
-// readImage takes the file as a raw image if it is given an address.
-func readImage(path string, at *addr.Logical, load loader) (*object.Image, error) {
+// ReadImage reads a file with a Loader, or as a raw image if it is given an address.
+func ReadImage(path string, at *addr.Logical, load Loader) (*object.Image, error) {
 	data, err := input.ReadFile(path, object.MaxFileSize)
 	if err != nil {
 		return nil, err

@@ -1,12 +1,11 @@
-package main
+package launch
 
 import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
-
-	"github.com/spf13/pflag"
 
 	"aviion/internal/input"
 	"aviion/kernel/driver"
@@ -15,38 +14,25 @@ import (
 	"aviion/object"
 )
 
-// driverFlags are for those who write and test drivers.
-type driverFlags struct {
-	drivers, failures []string
-	strict, noCheck   bool
-	screenshot        string
-}
-
-func (d *driverFlags) addFlags(flags *pflag.FlagSet) {
-	flags.StringArrayVar(&d.drivers, "driver", nil, "load a driver from a relocatable object `FILE` (repeatable)")
-	flags.BoolVar(&d.strict, "strict", false, "halt at the driver checker's first warning")
-	flags.BoolVar(&d.noCheck, "no-check", false, "turn the driver checker off")
-	flags.StringVar(&d.screenshot, "screenshot", "", "when the run stops, save the frame buffer as `FILE.png`")
-	flags.StringArrayVar(&d.failures, "io-error", nil, "fail the pager's I/O, as `KIND[:AFTER[:COUNT]]`: swap-read, swap-write, file-read or file-write (repeatable)")
-}
-
-func (d *driverFlags) apply(h *machine.Hosted) error {
+// addDrivers loads the drivers, and sets up their checker and the pager's failures.
+func (k Kernel) addDrivers(h *machine.Hosted) error {
 	switch {
-	case d.strict && d.noCheck:
+	case k.Strict && k.NoCheck:
 		return errors.New("--strict needs the checker, which --no-check turns off")
-	case d.strict:
+	case k.Strict:
 		h.Checking = driver.Strict
-	case d.noCheck:
+	case k.NoCheck:
 		h.Checking = driver.Unchecked
 	}
-	for _, path := range d.drivers {
+	h.Drivers = slices.Clone(k.BuiltIn)
+	for _, path := range k.Drivers {
 		data, err := input.ReadFile(path, object.MaxFileSize)
 		if err != nil {
 			return err
 		}
 		h.Drivers = append(h.Drivers, machine.Driver{Name: filepath.Base(path), Object: data})
 	}
-	for _, text := range d.failures {
+	for _, text := range k.Failures {
 		failure, ok := parseFailure(text)
 		if !ok {
 			return fmt.Errorf("--io-error %s: not KIND[:AFTER[:COUNT]], with KIND swap-read, swap-write, file-read or file-write", text)

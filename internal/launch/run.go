@@ -1,0 +1,111 @@
+package launch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	"aviion/host"
+	"aviion/host/tcpport"
+	"aviion/machine"
+	"aviion/trace"
+)
+
+// Run is a run whose settings have been checked. Call Assemble, then Execute or a
+// debugger, then Finish, and close the machine and the Run.
+type Run struct {
+	Options
+	// Config may be adjusted before Assemble.
+	Config machine.Config
+	// Inputs are the files that no output may replace.
+	Inputs []string
+
+	// Assemble sets these.
+	Recorder *trace.Recorder // nil unless there is a trace
+	Limit    uint64          // the count at which MaxInstructions have run, or 0
+
+	settings Settings
+	port     *tcpport.Port // the console, if it is one
+}
+
+// Close closes the console's port, if it has one.
+func (r *Run) Close() {
+	if r.port != nil {
+		r.port.Close()
+	}
+}
+
+// Assemble makes the machine, and starts any trace.
+func (r *Run) Assemble() (*machine.Machine, error) {
+	// A restored guest has files open already.
+	m, err := r.assemble(func(m *machine.Machine) error { return r.checkOutputs(m.FilesInUse()) })
+	if err == nil && r.MaxInstructions != 0 {
+		r.Limit = m.Clock.Instructions() + min(r.MaxInstructions, math.MaxInt64)
+	}
+	return m, err
+}
+
+// Replace is the debugger's restore. The new machine takes over the streams of the
+// first, but not its console's script. See Settings.Replace.
+func (r *Run) Replace(old *machine.Machine, path string, adjust func(*machine.Config)) (*machine.Machine, error) {
+	settings := r.settings
+	settings.Config.Engine, settings.Config.Host, settings.Warn = r.Config.Engine, r.Config.Host, r.warn
+	if line := r.Config.Host.Line; line != nil {
+		settings.Config.Host.Line = &host.Line{Escape: line.Escape, Pace: line.Pace, Remote: line.Remote}
+	}
+	return settings.Replace(old, path, adjust)
+}
+
+// ErrEscaped is Execute's error when the user has pressed the console's escape key.
+var ErrEscaped = errors.New("the escape key was pressed")
+
+// Execute runs the machine until it stops or the context is cancelled, and reports why
+// on the host's diagnostics. It returns the exit Status as an error, or ErrEscaped.
+func (r *Run) Execute(ctx context.Context, m *machine.Machine) error {
+	defer m.Host.ReleaseTerminal()
+	defer context.AfterFunc(ctx, m.Host.Interrupt)()
+
+	started, before := time.Now(), m.Clock.Instructions()
+	budget := cmp.Or(r.MaxInstructions, math.MaxUint64)
+	overran := interruptAfter(m, allowance(budget))
+	stop, escaped := r.runWithConsole(ctx, m, budget)
+	timedOut := overran() && stop.Reason == machine.Interrupted
+	if escaped {
+		return ErrEscaped
+	}
+	log := m.Host.Diagnostics()
+	if r.Stats {
+		PrintStats(log, m, m.Clock.Instructions()-before, time.Since(started))
+	}
+	switch {
+	case timedOut:
+		fmt.Fprintf(log, "aviion: stopped after %d instructions, as they have taken the %v of the host's time that --max-instructions allows\n",
+			m.Clock.Instructions(), allowance(budget).Round(time.Second))
+		return Status(StatusLimit)
+	case stop.Reason == machine.Interrupted:
+		return SignalStatus(ctx)
+	case stop.Reason == machine.Halted:
+		fmt.Fprintln(log, "aviion: system halt:", stop.Message)
+	case stop.Reason == machine.BudgetSpent:
+		fmt.Fprintf(log, "aviion: stopped after %d instructions, at %v\n", m.Clock.Instructions(), m.CPU.PC())
+	}
+	return StatusOf(stop)
+}
+
+// PrintStats reports on a machine that has just run n instructions.
+func PrintStats(w io.Writer, m *machine.Machine, n uint64, elapsed time.Duration) {
+	code, data := m.Code.Stats(), m.Data.Stats()
+	fmt.Fprintf(w, "instructions    %d in %.3f s, %.1f million a second\n", n, elapsed.Seconds(), float64(n)/1e6/elapsed.Seconds())
+	fmt.Fprintf(w, "emulated time   %.3f s\n", m.Clock.Now().Duration().Seconds())
+	fmt.Fprintf(w, "table searches  %d code, %d data\n", code.Searches, data.Searches)
+	fmt.Fprintf(w, "PATC evictions  %d code, %d data\n", code.Evictions, data.Evictions)
+	fmt.Fprintf(w, "PATC flushes    %d code, %d data\n", code.Flushes, data.Flushes)
+	fmt.Fprintf(w, "CMMU faults     %d code, %d data\n", code.Faults, data.Faults)
+	if m.Data.Caching() {
+		fmt.Fprintf(w, "data cache      %d hits, %d misses, %d copy-backs\n", data.CacheHits, data.CacheMisses, data.CopyBacks)
+	}
+}
