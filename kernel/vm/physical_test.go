@@ -188,3 +188,13 @@ func Test_VM_EINVAL_MUNMAP_DATA_NOT_MAPPED(t *testing.T) {
 	a.unmapping(dataStart, page, 0)
 	a.unmapping(dataStart+2*page, 2*page, 0)
 }
+
+func TestUnmappingLeavesZerosInInitialisedData(t *testing.T) {
+	r := newRig(t, 1<<20)
+	s, program := r.NewSpace(1), r.open(lettered(3*page))
+	r.must(s.Load(vm.Segment{Address: dataStart, Size: 3 * page, Kind: vm.Data, Object: program, FileSize: 3 * page}))
+	c := r.Caller(s, 0)
+	equal(r, c.MapPhysicalMemory(dataStart+page, card, page, readWrite, vm.MapShared, 0), vm.OK)
+	equal(r, c.UnmapPhysicalMemory(dataStart+page, page, 0), vm.OK)
+	equal(r, [3]byte{r.read(s, dataStart), r.read(s, dataStart+page), r.read(s, dataStart+2*page)}, [3]byte{'a', 0, 'c'})
+}
