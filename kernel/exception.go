@@ -1,17 +1,17 @@
 package kernel
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"strings"
 
-	"aviion/addr"
 	"aviion/cpu/m88k"
 	"aviion/cpu/m88k/ieee"
 	"aviion/cpu/m88k/isa"
 	"aviion/event"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/sys"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
 )
@@ -25,84 +25,77 @@ const (
 	codeBounds     = 0x80000003
 )
 
-// fault is an exception that the kernel could not put right.
-type fault struct {
-	signal  abi.Signal   `state:"signal"`
-	code    uint32       `state:"code"`
-	address addr.Logical `state:"address"`
-	cause   string       `state:"cause"`
-}
+// The traps that mean the same under every ABI.
+const (
+	trapSyncCaches m88k.Vector = 502
+	trapZeroDivide m88k.Vector = 503
+	trapFirstDebug m88k.Vector = 504
+)
 
-// exception deals with what the processor has just raised. The process's
-// context is saved.
-func (k *Kernel) exception(p *process) {
-	x := &p.context
-	switch v := k.cpu.Vector(); v {
-	case trapBCS, trapSystem, trapLocal:
-		k.syscall(p, v)
-	case trapSignalReturn:
-		k.returnFromSignal(p)
+// exception deals with what the processor has just raised. The process's registers are saved.
+func (k *Kernel) exception(p *proc.Process) {
+	t, x, v := sys.TaskOf(p), &p.Registers, k.parts.CPU.Vector()
+	if t.ABI().Trap(t, v) {
+		return
+	}
+	switch v {
 	case m88k.Interrupt:
 		if x.SNIP&m88k.V == 0 {
 			x.Skip()
 		}
 	case trapSyncCaches:
-		k.vm.SyncCaches()
+		k.parts.VM.SyncCaches()
 	case m88k.InstructionAccess:
-		if x.SXIP.Address() == handlerReturn {
-			k.returnFromHandler(p)
-		} else {
-			k.pageFault(p, k.code, cmmu.Request{Address: x.SXIP.Address()})
-		}
+		k.pageFault(t, k.parts.Code, cmmu.Request{Address: x.SXIP.Address()})
 	case m88k.DataAccess:
-		k.pageFault(p, k.data, k.cpu.FaultedAccess())
+		k.pageFault(t, k.parts.Data, k.parts.CPU.FaultedAccess())
 	default:
-		if f := p.complete(v); f.signal != 0 {
-			k.raise(p, f)
+		if fault := complete(t, v); fault.Signal != 0 {
+			p.Raise(fault)
 		}
 	}
 }
 
 // complete finishes what the chip leaves to software, or says why it cannot.
-func (p *process) complete(v m88k.Vector) fault {
-	x := &p.context
-	word, _ := p.instruction()
+func complete(t *sys.Task, v m88k.Vector) proc.SignalInfo {
+	x := &t.Registers
+	word, _ := t.Instruction()
 	switch {
 	case v == m88k.IllegalDivide:
 		reason, ok := x.FinishDivide(word)
 		if ok {
-			return fault{}
+			return proc.SignalInfo{}
 		}
 		if reason == m88k.IntegerOverflow {
-			return p.complete(reason)
+			return complete(t, reason)
 		}
 		fallthrough
 	case v == trapZeroDivide:
-		return fault{signal: abi.SIGFPE, code: codeZeroDivide, cause: "integer division by zero"}
+		return proc.SignalInfo{Signal: unix.SIGFPE, Code: codeZeroDivide, Cause: "integer division by zero"}
 	case v == m88k.FloatPrecise || v == m88k.FloatImprecise:
 		enabled, ok := x.FinishFloat(word)
 		if !ok {
-			return fault{signal: abi.SIGILL, code: codeIllegal, cause: "unimplemented or privileged floating-point instruction"}
+			return proc.SignalInfo{Signal: unix.SIGILL, Code: codeIllegal, Cause: "unimplemented or privileged floating-point instruction"}
 		}
 		if enabled == 0 {
-			return fault{}
+			return proc.SignalInfo{}
 		}
-		return fault{signal: abi.SIGFPE, code: uint32(enabled), cause: floatCause(enabled)}
+		return proc.SignalInfo{Signal: unix.SIGFPE, Code: uint32(enabled), Cause: floatCause(enabled)}
 	case v == m88k.IntegerOverflow:
-		return fault{signal: abi.SIGFPE, code: codeOverflow, cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGFPE, Code: codeOverflow, Cause: v.String()}
 	case v == m88k.BoundsCheck:
-		return fault{signal: abi.SIGFPE, code: codeBounds, cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGFPE, Code: codeBounds, Cause: v.String()}
 	case v == m88k.MisalignedAccess:
 		a := m88k.EffectiveAddress(isa.Decode(word), &x.R)
-		return fault{signal: abi.SIGBUS, address: a, cause: fmt.Sprintf("misaligned access to %v", a)}
+		return proc.SignalInfo{Signal: unix.SIGBUS, Address: a, Cause: fmt.Sprintf("misaligned access to %v", a)}
 	case v == m88k.PrivilegeViolation:
-		return fault{signal: abi.SIGILL, code: codePrivileged, cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGILL, Code: codePrivileged, Cause: v.String()}
 	case v < m88k.FirstUserTrap:
-		return fault{signal: abi.SIGILL, code: codeIllegal, cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGILL, Code: codeIllegal, Cause: v.String()}
 	case v >= trapFirstDebug:
-		return fault{signal: abi.SIGTRAP, code: uint32(v), cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGTRAP, Code: uint32(v), Cause: v.String()}
 	default:
-		return fault{signal: abi.SIGSYS, code: uint32(v), cause: v.String() + " is not a system call"}
+		return proc.SignalInfo{Signal: unix.SIGSYS, Code: uint32(v), Cause: v.String() + " is not a system call"}
 	}
 }
 
@@ -116,32 +109,25 @@ func floatCause(flags ieee.Flags) string {
 	return "floating-point " + strings.Join(names, " and ")
 }
 
-// instruction returns the word that raised the exception.
-func (p *process) instruction() (word uint32, ok bool) {
-	var data [4]byte
-	ok = p.space.Peek(p.context.SXIP.Address(), data[:])
-	return binary.BigEndian.Uint32(data[:]), ok
-}
-
-func (k *Kernel) pageFault(p *process, unit *cmmu.CMMU, r cmmu.Request) {
-	err := p.space.Resolve(r.Address, r.Write)
-	// A handler that mends the fault returns to the instruction too.
-	p.context.Retry()
+func (k *Kernel) pageFault(t *sys.Task, unit *cmmu.CMMU, r cmmu.Request) {
+	err := t.Space.Resolve(r.Address, r.Write)
+	// A handler that fixes the fault returns to the instruction too.
+	t.Registers.Retry()
 	if err == nil {
 		return
 	}
-	f := fault{signal: abi.SIGSEGV, address: r.Address}
+	f := proc.SignalInfo{Signal: unix.SIGSEGV, Address: r.Address}
 	switch {
 	case errors.Is(err, vm.NoMemory):
-		if k.killLargest(p) {
+		if k.killLargest(t) {
 			return
 		}
-		f.signal = abi.SIGKILL
+		f.Signal = unix.SIGKILL
 	case errors.Is(err, vm.PastEnd), errors.Is(err, vm.IOError), errors.Is(err, vm.BusError):
-		f.signal = abi.SIGBUS
+		f.Signal = unix.SIGBUS
 	}
 	access := "load from"
-	if unit == k.code {
+	if unit == k.parts.Code {
 		access = "fetch from"
 	} else if r.Write {
 		access = "store to"
@@ -149,28 +135,28 @@ func (k *Kernel) pageFault(p *process, unit *cmmu.CMMU, r cmmu.Request) {
 	if refused, ok := errors.AsType[*vm.Fault](err); ok {
 		err = refused.Refusal
 	}
-	f.cause = fmt.Sprintf("%s %v: %v; %s", access, r.Address, err, refusal(unit.LookupTables(r)))
-	k.raise(p, f)
+	f.Cause = fmt.Sprintf("%s %v: %v; %s", access, r.Address, err, describeWalk(unit.LookupTables(r)))
+	t.Raise(f)
 }
 
 // killLargest frees memory for a process that has run out, by ending one that
 // holds more. It reports whether there was one.
-func (k *Kernel) killLargest(needy *process) bool {
+func (k *Kernel) killLargest(needy *sys.Task) bool {
 	largest := needy
-	for _, p := range k.processes {
-		if !p.zombie && p.pid != firstPID && !p.call.inDriver() && p.space.Footprint() > largest.space.Footprint() {
-			largest = p
+	for _, p := range k.procs.All() {
+		if t := sys.TaskOf(p); !p.Zombie() && p.PID != proc.FirstPID && !p.Call.InDriver() && t.Space.Footprint() > largest.Space.Footprint() {
+			largest = t
 		}
 	}
 	if largest != needy {
-		k.warnOnce(fmt.Sprintf("%v killed by SIGKILL: memory and swap are full", largest))
-		k.terminate(largest, waitStatus(abi.SIGKILL))
+		k.sys.WarnOnce(fmt.Sprintf("%v killed by SIGKILL: memory and swap are full", largest.Process))
+		largest.Terminate(proc.Status{Signal: unix.SIGKILL})
 	}
 	return largest != needy
 }
 
-// refusal names the descriptor at which a table search ended.
-func refusal(w cmmu.Walk) string {
+// describeWalk names the descriptor at which a table search ended.
+func describeWalk(w cmmu.Walk) string {
 	last := w.Steps[len(w.Steps)-1]
 	if w.Fault == event.WriteViolation {
 		for _, step := range w.Steps[1:] {
@@ -188,38 +174,4 @@ func refusal(w cmmu.Walk) string {
 		return text
 	}
 	return fmt.Sprintf("%v: %s", w.Fault, text)
-}
-
-// raise tells of a fault. Acting on it is a later step, so that a debugger that
-// pauses at the event finds the process as it was.
-func (k *Kernel) raise(p *process, f fault) {
-	p.fault = f
-	k.announce(p, event.Signalled, f.signal.String(), int(f.signal))
-}
-
-// deliverFault sends a fault's signal. It cannot be blocked or ignored, as the
-// program would only fault again.
-func (k *Kernel) deliverFault(p *process) {
-	f := p.fault
-	if p.fault = (fault{}); k.stopsForTracer(p, f) {
-		return
-	}
-	if p.signals.catches(f.signal) && !p.signals.blocked.Has(f.signal) && k.catch(p, f) == nil {
-		return
-	}
-	pc := p.context.SXIP.Address()
-	where := pc.String()
-	if name := p.program.symbols.Describe(pc); name != "" {
-		where += " <" + name + ">"
-	}
-	if word, ok := p.instruction(); ok {
-		where += ": " + strings.Join(strings.Fields(isa.Disassemble(word, pc)), " ")
-	}
-	report := fmt.Sprintf("%v killed by %v at %s: %s", p, f.signal, where, f.cause)
-	if p.pid == firstPID {
-		k.log.Error(report)
-	} else {
-		k.warnOnce(report)
-	}
-	k.terminate(p, waitStatus(f.signal))
 }

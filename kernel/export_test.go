@@ -1,20 +1,34 @@
 package kernel
 
+import (
+	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/abi/bcs"
+)
+
 // Row is a system call, with how to reach it.
 type Row struct {
-	Syscall
+	abi.Row
 	Trap, Vendor uint32
+}
+
+// tables returns the BCS's calls, and then those of some systems.
+func tables(systems ...System) []abi.Table {
+	all := bcs.Tables()
+	for _, s := range systems {
+		all = append(all, abi.Table{Title: s.Title, Trap: bcs.TrapSystem, Rows: s.rows()})
+	}
+	return all
 }
 
 // Rows returns the BCS's calls, and then a system's.
 func Rows(s System) (rows []Row) {
 	for _, t := range tables(s) {
-		for _, call := range t.calls {
-			rows = append(rows, Row{call, uint32(t.trap), t.vendor})
+		for _, row := range t.Rows {
+			rows = append(rows, Row{row, uint32(t.Trap), t.Vendor})
 		}
 	}
 	return rows
 }
 
 // Held counts what should all have gone once every process has.
-func (k *Kernel) Held() int { return k.openFiles + len(k.locks) + len(k.fifos) }
+func (k *Kernel) Held() int { return k.vfs.Held() + k.pipes.Len() }

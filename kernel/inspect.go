@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"aviion/cpu/m88k"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/sys"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
 	"aviion/object"
 )
@@ -28,7 +30,7 @@ type ProcessInfo struct {
 
 // Processes lists the processes, oldest first. It changes nothing.
 func (k *Kernel) Processes() (all []ProcessInfo) {
-	for _, p := range k.processes {
+	for _, p := range k.procs.All() {
 		all = append(all, k.inspect(p))
 	}
 	return all
@@ -37,41 +39,43 @@ func (k *Kernel) Processes() (all []ProcessInfo) {
 // Current returns the process that last had the processor, if there is one. It
 // changes nothing.
 func (k *Kernel) Current() (_ ProcessInfo, ok bool) {
-	if k.current == nil {
+	if k.procs.Current() == nil {
 		return ProcessInfo{}, false
 	}
-	return k.inspect(k.current), true
+	return k.inspect(k.procs.Current()), true
 }
 
 // CurrentPID is a quick Current. It returns 0 if there is no process.
 func (k *Kernel) CurrentPID() int {
-	if k.current == nil {
+	if k.procs.Current() == nil {
 		return 0
 	}
-	return k.current.pid
+	return k.procs.Current().PID
 }
 
-func (k *Kernel) inspect(p *process) ProcessInfo {
+func (k *Kernel) inspect(p *proc.Process) ProcessInfo {
+	t, current := sys.TaskOf(p), p == k.procs.Current()
 	info := ProcessInfo{
-		PID: p.pid, Parent: p.parent, Group: p.group, UID: p.user.effective, Name: p.name, State: k.stateOf(p),
-		Current: p == k.current, InProcessor: p == k.current && k.loaded, InCall: p.call.active,
-		Context: p.context, Symbols: p.program.symbols, Space: p.space,
+		PID: p.PID, Parent: p.Parent, Group: p.Group, UID: p.UID.Effective, Name: p.Name, State: k.stateOf(p),
+		Current: current, InProcessor: current && k.procs.Loaded(), InCall: p.Call.Active,
+		Context: p.Registers, Symbols: t.Program.Symbols, Space: t.Space,
 	}
 	if info.InProcessor {
-		info.Context = k.liveContext()
+		info.Context = k.procs.LiveRegisters()
 	}
 	return info
 }
 
-func (k *Kernel) stateOf(p *process) string {
+func (k *Kernel) stateOf(p *proc.Process) string {
 	switch {
-	case p.zombie:
+	case p.Zombie():
 		return "a zombie"
-	case p.stopped:
+	case p.Stopped():
 		return "stopped"
-	case p.call.active && p.call.retried:
-		return "waiting in " + k.syscalls.find(p.call.number).Name
-	case p == k.current:
+	case p.Call.Active && p.Call.Retried:
+		t := sys.TaskOf(p)
+		return "waiting in " + t.ABI().CallName(t)
+	case p == k.procs.Current():
 		return "running"
 	default:
 		return "runnable"
@@ -80,10 +84,8 @@ func (k *Kernel) stateOf(p *process) string {
 
 // CallNames lists the system calls, in order of name.
 func (k *Kernel) CallNames() (names []string) {
-	for _, t := range tables(k.system) {
-		for _, call := range t.calls {
-			names = append(names, call.Name)
-		}
+	for _, abi := range k.sys.ABIs {
+		names = append(names, abi.CallNames()...)
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
@@ -91,7 +93,7 @@ func (k *Kernel) CallNames() (names []string) {
 
 // SignalNames lists the signals, as events name them.
 func (*Kernel) SignalNames() (names []string) {
-	for s := abi.Signal(1); s.Valid(); s++ {
+	for s := unix.Signal(1); s.Valid(); s++ {
 		names = append(names, s.String())
 	}
 	return names

@@ -1,25 +1,36 @@
-// Package kernel is a Unix, written in Go, for 88100 programs: processes,
-// files, signals and the system calls of the 88open BCS.
+// Package kernel is a Unix, written in Go, for 88100 programs. This package is its
+// public interface, and wires together the parts under kernel/internal.
 //
-// The kernel runs between instructions and takes no emulated time. A system
-// call that must wait returns, and is made again when its process is woken, so
-// all that it has done so far is data in its Call.
+// The kernel runs between instructions and takes no emulated time. A system call that
+// must wait returns, and is made again when its process is woken.
 package kernel
 
 import (
+	"cmp"
 	"io"
+	"path"
+	"path/filepath"
 
 	"github.com/sirupsen/logrus"
 
 	"aviion/clock"
 	"aviion/cpu/m88k"
 	"aviion/devices/irq"
-	"aviion/event"
 	"aviion/host"
 	"aviion/internal/state"
 	"aviion/kernel/driver"
+	"aviion/kernel/internal/abi/bcs"
+	"aviion/kernel/internal/console"
+	"aviion/kernel/internal/devfs"
+	"aviion/kernel/internal/hostfs"
+	"aviion/kernel/internal/ipc"
+	"aviion/kernel/internal/loader"
+	"aviion/kernel/internal/pipe"
+	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/sys"
+	"aviion/kernel/internal/vfs"
 	"aviion/kernel/vm"
-	"aviion/mmu/cmmu"
+	"aviion/object"
 )
 
 // Config is what a kernel starts with.
@@ -45,7 +56,7 @@ type Config struct {
 	EscapeKey byte `state:"EscapeKey"`
 }
 
-// Mount puts a host folder or file in the guest's tree.
+// Mount puts a host directory or file in the guest's tree.
 type Mount struct {
 	Guest    string `state:"Guest"`
 	Host     string `state:"Host"`
@@ -76,96 +87,102 @@ type Parts struct {
 
 // Kernel is the operating system, and a root of saved state.
 type Kernel struct {
-	config     Config             `state:"-"`
-	cpu        *m88k.CPU          `state:"-"`
-	code, data *cmmu.CMMU         `state:"-"`
-	clock      *clock.Clock       `state:"-"`
-	events     *event.Stream      `state:"-"`
-	vm         *vm.System         `state:"-"`
-	host       *host.Host         `state:"-"`
-	log        logrus.FieldLogger `state:"-"`
-	system     System             `state:"-"`
-	syscalls   callIndex          `state:"-"`
-	mounts     []mount            `state:"-"`
-	drivers    *driver.Manager    `state:"-"`
-	warned     map[string]bool    `state:"-"`
+	config  Config          `state:"-"`
+	parts   Parts           `state:"-"`
+	drivers *driver.Manager `state:"-"`
 
-	processes []*process  `state:"processes"` // oldest first, zombies included
-	lastPID   int         `state:"lastPID"`
-	current   *process    `state:"current"`
-	loaded    bool        `state:"loaded"`    // the processor, not current.context, has current's registers
-	sliceLeft uint64      `state:"sliceLeft"` // instructions until the next process gets a turn
-	due       clock.Ticks `state:"due"`       // no time-out comes before this
-	nextPoll  clock.Ticks `state:"nextPoll"`  // when next to look for input while busy
-	nextSync  clock.Ticks `state:"nextSync"`  // when next to write back shared stores
-	timeShift int64       `state:"timeShift"` // microseconds by which the guest has set its date
-	stop      Stop        `state:"stop"`      // final, once the run has ended
-	endedAt   clock.Ticks `state:"endedAt"`
+	sys     *sys.Kernel      `state:"sys,root"`
+	procs   *proc.Table      `state:"processes,root"`
+	vfs     *vfs.VFS         `state:"vfs,root"`
+	files   *hostfs.Files    `state:"hostfs,root"`
+	devices *devfs.FS        `state:"devfs,root"`
+	pipes   *pipe.Table      `state:"pipes,root"`
+	console *console.Console `state:"console,root"`
+	ipc     *ipc.Namespace   `state:"ipc,root"`
+	loader  *loader.Loader   `state:"loader,root"`
 
-	console   console                 `state:"console"`
-	devices   map[string]deviceEntry  `state:"devices"` // by path
-	owners    map[host.Inode]owner    `state:"owners"`  // of files that differ from the default
-	fifos     map[host.Inode]*pipe    `state:"fifos"`
-	programs  map[host.Inode]*program `state:"programs"`
-	locks     []recordLock            `state:"locks"`
-	accounts  *file                   `state:"accounts"` // acct's, or nil
-	openFiles int                     `state:"openFiles"`
-	lastPipe  uint32                  `state:"lastPipe"`
-
-	queues     ipcTable[messageQueue]  `state:"queues"`
-	semaphores ipcTable[semaphoreSet]  `state:"semaphores"`
-	segments   ipcTable[sharedSegment] `state:"segments"`
-
-	sharedObjects map[string]*sharedObject `state:"sharedObjects"`
+	nextPoll clock.Ticks `state:"nextPoll"` // when next to look for input while busy
+	nextSync clock.Ticks `state:"nextSync"` // when next to write back shared stores
+	stop     Stop        `state:"stop"`     // final, once the run has ended
+	endedAt  clock.Ticks `state:"endedAt"`
 }
 
 // New returns a kernel with no process. It takes over the processor's exceptions.
 func New(parts Parts, config Config) *Kernel {
-	k := &Kernel{
-		config: config, cpu: parts.CPU, code: parts.Code, data: parts.Data, clock: parts.Clock,
-		events: parts.Events, vm: parts.VM, host: parts.Host, log: parts.Log, system: parts.System,
-		syscalls: indexCalls(parts.System), mounts: sortMounts(config.Mounts), warned: map[string]bool{},
-		lastPID: initPID, console: newConsole(),
-		devices: map[string]deviceEntry{}, owners: map[host.Inode]owner{}, fifos: map[host.Inode]*pipe{},
-		programs: map[host.Inode]*program{},
+	if parts.Log == nil {
+		parts.Log = &logrus.Logger{Out: io.Discard}
 	}
-	if k.log == nil {
-		k.log = &logrus.Logger{Out: io.Discard}
+	k := &Kernel{config: config, parts: parts, sys: new(sys.Kernel), devices: devfs.New()}
+	k.procs = proc.NewTable(proc.Config{CPU: parts.CPU, Clock: parts.Clock, Events: parts.Events, FirstEnded: k.firstEnded})
+	k.pipes, k.ipc, k.loader = pipe.NewTable(k.procs), ipc.New(k.procs, parts.VM), loader.New(parts.VM, k.sys.Recognise)
+	k.files = hostfs.New(hostfs.Config{Host: parts.Host, VM: parts.VM, UID: config.UID, Warn: k.sys.WarnOnce, OpenedForWriting: k.loader.Forget})
+	k.vfs = vfs.New(vfs.Config{Mounts: k.mounts(), UID: config.UID, Waker: k.procs, OpenFIFO: k.pipes.OpenFIFO, Executing: k.files.Executing})
+	k.console = console.New(console.Config{
+		Host: parts.Host, Events: parts.Events, Files: k.files, Jobs: k.procs, Session: proc.FirstPID, EscapeKey: config.EscapeKey,
+	})
+	k.sys.Parts = sys.Parts{
+		CPU: parts.CPU, Clock: parts.Clock, Host: parts.Host, VM: parts.VM, Log: parts.Log, UID: config.UID, AccPlock: config.AccPlock,
+		Procs: k.procs, VFS: k.vfs, Pipes: k.pipes, Console: k.console, IPC: k.ipc, Loader: k.loader,
+		// The BCS comes last, as it accepts any program.
+		ABIs: []sys.ABI{bcs.New(parts.Events, parts.System.Name, parts.System.rows())},
 	}
 	k.drivers = driver.New(driver.Config{
-		Wiring: parts.Wiring, CPU: k.cpu, Interrupts: parts.Interrupts, VM: k.vm, Kernel: driverServices{k}, Log: k.log, Checking: parts.Checking,
+		Wiring: parts.Wiring, CPU: parts.CPU, Interrupts: parts.Interrupts, VM: parts.VM, Kernel: driverServices{k}, Log: parts.Log, Checking: parts.Checking,
 	})
-	k.addDevice("null", &nullDevice{})
-	k.addDevice("zero", &zeroDevice{})
-	k.addDevice("tty", &consoleFile{stream: host.Screen})
-	k.cpu.HandleInGo()
+	k.addDevice("null", devfs.Null{})
+	k.addDevice("zero", devfs.Zero{})
+	k.addDevice("tty", k.console.Stream(host.Screen))
+	parts.CPU.HandleInGo()
 	return k
+}
+
+// mounts returns the device files, and then one mount for each of the host's trees.
+func (k *Kernel) mounts() []vfs.Mount {
+	mounts := []vfs.Mount{{FS: k.devices, ReadOnly: true}}
+	for tree, m := range k.config.Mounts {
+		mounts = append(mounts, vfs.Mount{FS: k.files.Mount(tree), Path: path.Join("/", m.Guest), ReadOnly: m.ReadOnly})
+	}
+	return append(mounts, vfs.Mount{FS: k.files.Mount(len(k.config.Mounts)), ReadOnly: true})
+}
+
+func (k *Kernel) addDevice(name string, d devfs.Device) (ok bool) {
+	ok = k.devices.Add(name, d)
+	if ok {
+		k.vfs.AddDevice(name)
+	}
+	return ok
 }
 
 // StateTypes lists what the kernel's interfaces may hold, for snapshots.
 func (*Kernel) StateTypes() []any {
 	return []any{
-		state.Type{Name: "hostFile", Value: &hostFile{}},
-		state.Type{Name: "directory", Value: &directory{}},
-		state.Type{Name: "pipeEnd", Value: &pipeEnd{}},
-		state.Type{Name: "consoleFile", Value: &consoleFile{}},
-		state.Type{Name: "nullDevice", Value: &nullDevice{}},
-		state.Type{Name: "zeroDevice", Value: &zeroDevice{}},
-		state.Type{Name: "sharedFile", Value: &sharedFile{}},
-		state.Type{Name: "driverFile", Value: &driverFile{}},
+		state.Type{Name: "task", Value: &sys.Task{}},
+		state.Type{Name: "host-file", Value: &hostfs.File{}},
+		state.Type{Name: "host-pager", Value: hostfs.Pager{}},
+		state.Type{Name: "directory", Value: &vfs.Directory{}},
+		state.Type{Name: "pipe-end", Value: &pipe.End{}},
+		state.Type{Name: "stream", Value: &console.Stream{}},
+		state.Type{Name: "shared-object", Value: &ipc.SharedObject{}},
+		state.Type{Name: "null", Value: devfs.Null{}},
+		state.Type{Name: "zero", Value: devfs.Zero{}},
+		state.Type{Name: "driver-file", Value: &devfs.Driver{}},
 	}
 }
 
-// maxWarnings keeps a guest from flooding standard error.
-const maxWarnings = 200
-
-// warnOnce logs a warning unless the same one has been given.
-func (k *Kernel) warnOnce(text string) {
-	if k.warned[text] || len(k.warned) > maxWarnings {
-		return
+// Start makes the first process, if the configuration has a program. vet, if not nil,
+// may refuse its image.
+func (k *Kernel) Start(vet func(*object.Image) error) error {
+	config := k.config
+	if config.Program == "" && config.Image == nil {
+		return nil
 	}
-	if k.warned[text] = true; len(k.warned) > maxWarnings {
-		text = "too many warnings; no more will be shown"
+	first := sys.First{
+		Image: config.Image, File: k.vfs.Detached(uint32(len(config.Mounts) + 1)), HostName: cmp.Or(config.Program, "program"),
+		Exec: sys.Exec{Args: config.Args, Env: config.Env}, Cwd: config.Cwd, Vet: vet,
 	}
-	k.log.Warn(text)
+	if len(first.Args) == 0 {
+		first.Args = []string{first.HostName}
+	}
+	first.Name = filepath.ToSlash(first.Args[0])
+	return k.sys.Start(first)
 }

@@ -314,7 +314,8 @@ func TestOneCallMovesOnlySoMuch(t *testing.T) {
 	newRig(t, `
 		null = open "/dev/null" 1
 		write null buf 0x7fffffff -> 0x10000000
-		dg.writev null [buf 5 buf 0x7fffffff buf 0x7fffffff buf 9] 4 -> 0x10000000
+		dg.writev null [buf 5 buf 0x30000000 buf 0x30000000 buf 9] 4 -> 0x10000000
+		dg.writev null [buf 5 buf 0x7fffffff] 2 -> EINVAL
 		dg.writev null [buf 0x10000000 buf 9] 2 -> 0x10000000`).succeed()
 }
 

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/abi/bcs"
 )
 
 // Reference returns a Markdown section for each table of calls: the BCS's, and
@@ -12,12 +15,12 @@ import (
 func Reference(systems ...System) string {
 	var page strings.Builder
 	for _, t := range tables(systems...) {
-		fmt.Fprintf(&page, "\n## %s\n\nTrap %d", t.title, t.trap)
-		if t.trap == trapLocal {
-			fmt.Fprintf(&page, ", with %d in r8", t.vendor)
+		fmt.Fprintf(&page, "\n## %s\n\nTrap %d", t.Title, t.Trap)
+		if t.Trap == bcs.TrapLocal {
+			fmt.Fprintf(&page, ", with %d in r8", t.Vendor)
 		}
 		page.WriteString(".\n\n| r9 | Call | Gaps |\n|---|---|---|\n")
-		for _, row := range slices.SortedFunc(slices.Values(t.calls), func(a, b Syscall) int { return cmp.Compare(a.Number, b.Number) }) {
+		for _, row := range slices.SortedFunc(slices.Values(t.Rows), func(a, b abi.Row) int { return cmp.Compare(a.Number, b.Number) }) {
 			args := strings.Fields(row.Args)
 			for i := range args {
 				args[i], _, _ = strings.Cut(args[i], ":")

@@ -10,7 +10,7 @@ import (
 	"aviion/cpu/m88k/asm"
 	"aviion/kernel"
 	"aviion/kernel/dgux"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/unix"
 )
 
 // A script is a short way to write an 88100 program that makes system calls and
@@ -145,7 +145,7 @@ func (c *compiler) value(r int, words []string) []string {
 
 func (c *compiler) named(word string) uint32 {
 	for n := range uint32(200) {
-		if abi.Signal(n).String() == word || abi.Errno(n).Error() == word {
+		if unix.Signal(n).String() == word || unix.Errno(n).Error() == word {
 			return n
 		}
 	}

@@ -1,20 +1,8 @@
 package kernel
 
 import (
-	"fmt"
-
-	"aviion/cpu/m88k"
-)
-
-// The vectors that programs trap to.
-const (
-	trapSystem       m88k.Vector = 128 // the calls of the chosen System
-	trapSignalReturn m88k.Vector = 448
-	trapLocal        m88k.Vector = 449 // sys_local: extensions to the BCS, by vendor
-	trapBCS          m88k.Vector = 450
-	trapSyncCaches   m88k.Vector = 502
-	trapZeroDivide   m88k.Vector = 503
-	trapFirstDebug   m88k.Vector = 504
+	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/abi/bcs"
 )
 
 // System is one operating system's own calls, which trap 128 reaches.
@@ -41,64 +29,29 @@ type Syscall struct {
 	Do func(*Call) (uint32, error)
 }
 
-// callNumber is all that a program gives to choose a call.
-type callNumber struct {
-	trap   m88k.Vector `state:"trap"`
-	vendor uint32      `state:"vendor"`
-	number uint32      `state:"number"`
-}
+// Common returns a row, under a System's own number, for a call that many kinds of
+// Unix have. If the kernel has none of that name, the row says so.
+func Common(number uint32, name string) Syscall { return publicRow(bcs.Common(number, name)) }
 
-func (n callNumber) String() string {
-	if n.trap == trapLocal {
-		return fmt.Sprintf("trap %d, vendor %d, number %d", n.trap, n.vendor, n.number)
+func publicRow(row abi.Row) Syscall {
+	s := Syscall{Number: row.Number, Name: row.Name, Args: row.Args, Gaps: row.Gaps}
+	if row.Do != nil {
+		s.Do = func(c *Call) (uint32, error) { return row.Do(c.inner()) }
 	}
-	return fmt.Sprintf("trap %d, number %d", n.trap, n.number)
+	return s
 }
 
-// table is the calls of one trap, or for sys_local of one vendor.
-type table struct {
-	title  string
-	trap   m88k.Vector
-	vendor uint32
-	calls  []Syscall
-}
-
-func tables(systems ...System) []table {
-	all := []table{
-		{"88open BCS", trapBCS, 0, bcsCalls()},
-		{"BCS networking supplement", trapLocal, 1, networkCalls()},
-		{"BCS symbolic links", trapLocal, 2, linkCalls()},
-	}
-	for _, s := range systems {
-		all = append(all, table{s.Title, trapSystem, 0, s.Calls})
-	}
-	return all
-}
-
-// callIndex is the tables of one system, each with its rows at their numbers.
-type callIndex []table
-
-func indexCalls(s System) callIndex {
-	index := tables(s)
-	for i, t := range index {
-		last := uint32(0)
-		for _, row := range t.calls {
-			last = max(last, row.Number)
+func (s System) rows() (rows []abi.Row) {
+	call := new(Call) // reused
+	for _, public := range s.Calls {
+		row := abi.Row{Number: public.Number, Name: public.Name, Args: public.Args, Gaps: public.Gaps}
+		if public.Do != nil {
+			row.Do = func(c *abi.Call) (uint32, error) {
+				*call = Call{c.Args, c}
+				return public.Do(call)
+			}
 		}
-		index[i].calls = make([]Syscall, last+1)
-		for _, row := range t.calls {
-			index[i].calls[row.Number] = row
-		}
+		rows = append(rows, row)
 	}
-	return index
-}
-
-// find returns nil for a number that has no row.
-func (index callIndex) find(n callNumber) *Syscall {
-	for i := range index {
-		if t := &index[i]; t.trap == n.trap && t.vendor == n.vendor && n.number < uint32(len(t.calls)) && t.calls[n.number].Name != "" {
-			return &t.calls[n.number]
-		}
-	}
-	return nil
+	return rows
 }

@@ -1,6 +1,7 @@
 package migrate
 
 import (
+	"maps"
 	"strings"
 
 	"aviion/internal/state"
@@ -69,4 +70,67 @@ func flags(v state.Value, names ...string) state.Text {
 		}
 	}
 	return state.Text(strings.Join(set, "|"))
+}
+
+// list, entries and pointer take a nil Value for an empty one of their kind.
+func list(v state.Value) state.List {
+	l, _ := v.(state.List)
+	return l
+}
+
+func entries(v state.Value) state.Map {
+	m, _ := v.(state.Map)
+	return m
+}
+
+func pointer(v state.Value) *state.Pointer {
+	p, _ := v.(*state.Pointer)
+	return p
+}
+
+func number(v state.Value) state.Uint { return v.(state.Uint) }
+func text(v state.Value) string       { return string(v.(state.Text)) }
+
+func boolean(b bool) state.Uint {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// pick returns some fields of a struct. Each word of names is "old:new", or one name for both.
+func pick(from state.Value, names string) state.Struct {
+	picked, all := state.Struct{}, fields(from)
+	for name := range strings.FieldsSeq(names) {
+		old, renamed, ok := strings.Cut(name, ":")
+		if !ok {
+			renamed = old
+		}
+		if value, present := all[old]; present {
+			picked[renamed] = value
+		}
+	}
+	return picked
+}
+
+// with adds fields to a struct.
+func with(s, more state.Struct) state.Struct {
+	maps.Copy(s, more)
+	return s
+}
+
+// each converts the elements of a slice or an array, or the values of a map.
+func each(v state.Value, convert func(state.Value) state.Value) state.Value {
+	for i, element := range list(v) {
+		list(v)[i] = convert(element)
+	}
+	for i, entry := range entries(v) {
+		entries(v)[i].Value = convert(entry.Value)
+	}
+	return v
+}
+
+// eachPick is each for a conversion that pick can make.
+func eachPick(v state.Value, names string) state.Value {
+	return each(v, func(v state.Value) state.Value { return pick(v, names) })
 }

@@ -10,6 +10,7 @@ import (
 // in order. After an error the roots are unusable.
 func Restore(im *Image, roots []Root) (err error) {
 	defer catch(&err)
+	roots = withParts(roots)
 	r := restoring{reader: newReader(im), types: concreteTypes(roots), layouts: map[layout][]field{}}
 	r.roots = r.length(r.number())
 	for range r.roots {

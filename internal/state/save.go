@@ -13,6 +13,7 @@ import (
 // states give equal images. If earlier is not nil, the two share their pages.
 func Save(roots []Root, earlier *Image) (_ *Image, err error) {
 	defer catch(&err)
+	roots = withParts(roots)
 	s := saver{
 		writer: newWriter(),
 		types:  map[reflect.Type]string{},

@@ -22,6 +22,7 @@ type Schema struct {
 
 // Describe returns the schema of the roots.
 func Describe(roots []Root) Schema {
+	roots = withParts(roots)
 	d := describer{paths: map[reflect.Type]string{}}
 	isRoot := map[reflect.Type]bool{}
 	for _, root := range roots {

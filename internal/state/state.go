@@ -12,6 +12,7 @@ package state
 import (
 	"fmt"
 	"reflect"
+	"strings"
 	"time"
 )
 
@@ -55,6 +56,26 @@ type field struct {
 	enum  *Enum // nil unless its values are stored by name
 }
 
+// rootOption ends the tag of a root's field that points to another fixed part.
+const rootOption = ",root"
+
+// withParts adds to some roots the parts that their fields name, as "root.field".
+func withParts(roots []Root) (all []Root) {
+	for _, root := range roots {
+		all = append(all, root)
+		v := reflect.ValueOf(root.Part).Elem()
+		if v.Kind() != reflect.Struct {
+			continue
+		}
+		for f, value := range v.Fields() {
+			if name, ok := strings.CutSuffix(f.Tag.Get("state"), rootOption); ok {
+				all = append(all, Root{root.Name + "." + name, open(value).Interface()})
+			}
+		}
+	}
+	return all
+}
+
 func savedFields(t reflect.Type) (fields []field) {
 	for i := range t.NumField() {
 		f := t.Field(i)
@@ -62,7 +83,7 @@ func savedFields(t reflect.Type) (fields []field) {
 		if !tagged {
 			name = f.Name
 		}
-		if name != "-" && name != "_" {
+		if name != "-" && name != "_" && !strings.HasSuffix(name, rootOption) {
 			fields = append(fields, field{name, i, enumOf(f.Type)})
 		}
 	}

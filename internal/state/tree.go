@@ -51,6 +51,7 @@ const valueSize = 48
 // roots that it is meant for are needed to find them; they are not changed.
 func Decode(im *Image, roots []Root) (_ Tree, err error) {
 	defer catch(&err)
+	roots = withParts(roots)
 	d, tree := decoder{reader: newReader(im), types: concreteTypes(roots), fields: map[reflect.Type]map[string]reflect.Type{}}, Tree{}
 	for range d.length(d.number()) {
 		name := d.text()

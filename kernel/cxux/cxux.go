@@ -7,7 +7,7 @@ import (
 
 	"aviion/addr"
 	"aviion/kernel"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
 )
 
@@ -34,7 +34,7 @@ func mmap(c *kernel.Call) (uint32, error) { return c.Mmap(kernel.SHMLBA) }
 func munmap(c *kernel.Call) (uint32, error) {
 	at := addr.Logical(c.Args[0])
 	if at%kernel.SHMLBA != 0 {
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	}
 	return 0, kernel.MappingError(c.Space().UnmapObject(at))
 }
@@ -44,11 +44,11 @@ func munmap(c *kernel.Call) (uint32, error) {
 func locking(do func(*kernel.Call) error) func(*kernel.Call) (uint32, error) {
 	return func(c *kernel.Call) (uint32, error) {
 		if !c.MayLock() {
-			return 0, abi.EPERM
+			return 0, unix.EPERM
 		}
 		err := do(c)
 		if errors.Is(err, vm.IOError) {
-			return 0, abi.EAGAIN
+			return 0, unix.EAGAIN
 		}
 		return 0, kernel.MappingError(err)
 	}
@@ -61,7 +61,7 @@ func munlock(c *kernel.Call) error { return onRange(c, c.Space().Unlock) }
 func onRange(c *kernel.Call, do func(addr.Logical, uint32, vm.LockStyle, vm.Selector) error) error {
 	at := addr.Logical(c.Args[0])
 	if at.Offset() != 0 {
-		return abi.EINVAL
+		return unix.EINVAL
 	}
 	return do(at, c.Args[1], vm.NestedLocks, nil)
 }

@@ -5,7 +5,7 @@ import (
 
 	"aviion/addr"
 	"aviion/kernel"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
 )
 
@@ -70,11 +70,11 @@ func memcntl(c *kernel.Call) (uint32, error) {
 	m, mask := control{addr.Logical(c.Args[0]), c.Args[1], c.Args[2], c.Args[3], attributes(c.Args[4])}, c.Args[5]
 	switch {
 	case mask != 0 || !m.valid():
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	case m.command != mcSync && !c.Privileged():
-		return 0, abi.EPERM
+		return 0, unix.EPERM
 	case m.length == 0 && !m.wholeSpace():
-		return 0, abi.ENOMEM
+		return 0, unix.ENOMEM
 	}
 
 	var err error
@@ -109,7 +109,7 @@ func (m control) sync(c *kernel.Call) error {
 	})
 	switch {
 	case errors.Is(err, vm.NoMemory): // swap is full
-		return abi.EIO
+		return unix.EIO
 	case err != nil || m.argument&msAsync != 0:
 		return err
 	default:

@@ -3,7 +3,7 @@ package dgux
 import (
 	"aviion/addr"
 	"aviion/kernel"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
 )
 
@@ -24,21 +24,21 @@ func mmap(c *kernel.Call) (uint32, error) { return c.Mmap(addr.PageSize) }
 func munmap(c *kernel.Call) (uint32, error) {
 	at, length := addr.Logical(c.Args[0]), c.Args[1]
 	if at.Offset() != 0 || length == 0 || uint64(at)+uint64(length) > uint64(vm.StackTop) {
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	}
 	return 0, kernel.MappingError(c.Space().Unmap(at, length))
 }
 
 func mprotect(c *kernel.Call) (uint32, error) {
 	if c.Args[2] > uint32(vm.AnyAccess) {
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	}
 	return 0, c.Protect(vm.Protection(c.Args[2]))
 }
 
 func stkprotect(c *kernel.Call) (uint32, error) {
 	if c.Args[0]|uint32(vm.Execute) != uint32(vm.AnyAccess) {
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	}
 	c.Space().SetStackProtection(vm.Protection(c.Args[0]))
 	return 0, nil

@@ -5,7 +5,7 @@ package domainos
 import (
 	"aviion/addr"
 	"aviion/kernel"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
 )
 
@@ -37,7 +37,7 @@ func regionAt(c *kernel.Call, at addr.Logical) (vm.Region, error) {
 	if r, ok := c.Space().Mapping(at); ok && r.Kind == vm.Mapped {
 		return r, nil
 	}
-	return vm.Region{}, abi.ENOENT
+	return vm.Region{}, unix.ENOENT
 }
 
 func msync(c *kernel.Call) (uint32, error) {
@@ -45,7 +45,7 @@ func msync(c *kernel.Call) (uint32, error) {
 	r, ok := c.Space().Mapping(at)
 	switch {
 	case !ok:
-		return 0, abi.ENOENT
+		return 0, unix.ENOENT
 	case !r.Shared:
 		return 0, nil
 	case length == 0:
@@ -66,7 +66,7 @@ func munmap(c *kernel.Call) (uint32, error) {
 		return 0, err
 	}
 	if length := c.Args[1]; length == 0 || !wholePages(length) {
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	}
 	return 0, kernel.MappingError(c.Space().Unmap(r.Start, r.Size()))
 }
@@ -74,7 +74,7 @@ func munmap(c *kernel.Call) (uint32, error) {
 func mprotect(c *kernel.Call) (uint32, error) {
 	protection, defined := protectionOf(c.Args[2])
 	if r, err := regionAt(c, addr.Logical(c.Args[0])); !defined || err == nil && !r.Shared && protection&vm.Write != 0 {
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	}
 	return 0, c.Protect(protection)
 }

@@ -5,7 +5,7 @@ import (
 
 	"aviion/addr"
 	"aviion/kernel"
-	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
 )
 
@@ -39,9 +39,9 @@ func (r *request) readLength(space *vm.Space) (err error) {
 	r.length, err = space.LoadWord(r.lengthAt)
 	switch {
 	case err != nil || !space.Accessible(r.lengthAt, 4, true):
-		return abi.EFAULT
+		return unix.EFAULT
 	case r.length == 0 || !wholePages(r.length) || !wholePages(r.Offset):
-		return abi.EINVAL
+		return unix.EINVAL
 	}
 	return nil
 }
@@ -54,7 +54,7 @@ func (r *request) fitFile() error {
 	if !r.Extend {
 		left := (r.Object.Size() - int64(r.Offset) + addr.PageSize - 1) &^ (addr.PageSize - 1)
 		if left <= 0 {
-			return abi.EINVAL
+			return unix.EINVAL
 		}
 		r.length = uint32(min(left, int64(r.length)))
 	}
@@ -81,7 +81,7 @@ func (r *request) install(space *vm.Space, old vm.Region) (uint32, error) {
 		r.Offset = 0
 	}
 	if err := space.Replace(r.Region); err != nil {
-		return 0, abi.ENOMEM
+		return 0, unix.ENOMEM
 	}
 	if old.Start == r.Start {
 		old.Start = min(r.End, old.End)
@@ -103,7 +103,7 @@ func mmap(c *kernel.Call) (_ uint32, err error) {
 	switch {
 	case !defined, flags&^mapFlags != 0, kind != mapFile && kind != mapAnon, kind == mapAnon && fd != -1,
 		write && !r.Shared, fixed && uint32(r.Start)%segmentSize != r.Offset%segmentSize:
-		return 0, abi.EINVAL
+		return 0, unix.EINVAL
 	case kind == mapFile:
 		r.Object, r.Forbidden, err = c.MappableFile(fd, write)
 		if err != nil {
@@ -138,7 +138,7 @@ func (r *request) replacedRegion(c *kernel.Call) (vm.Region, error) {
 		old = vm.Region{Start: r.Start, End: r.Start}
 	}
 	if uint64(r.Start)+uint64(r.length) > uint64(vm.StackTop) || r.length > old.Size() && !c.Space().Vacant(old.End, r.length-old.Size()) {
-		return old, abi.ENOMEM
+		return old, unix.ENOMEM
 	}
 	return old, nil
 }

@@ -1,0 +1,162 @@
+package abi
+
+import (
+	"aviion/addr"
+	"aviion/clock"
+	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/sys"
+	"aviion/kernel/internal/unix"
+	"aviion/kernel/internal/vfs"
+)
+
+func access(c *Call) (uint32, error) {
+	if c.Args[1] > 7 {
+		return 0, unix.EINVAL
+	}
+	path, err := c.Path(0)
+	if err != nil {
+		return 0, err
+	}
+	return 0, c.Access(path, unix.Mode(c.Args[1]))
+}
+
+func chdir(c *Call, at vfs.Node) (uint32, error) { return 0, c.Chdir(at) }
+func chmod(c *Call, at vfs.Node) (uint32, error) { return 0, c.Chmod(at, unix.Mode(c.Args[1])) }
+func chown(c *Call, at vfs.Node) (uint32, error) { return 0, c.Chown(at, c.Args[1], c.Args[2]) }
+
+func lseek(c *Call, f *vfs.File) (uint32, error) {
+	return Result(f.Lseek(int64(c.Int(1)), unix.Whence(c.Args[2])))
+}
+
+func onNewName(do func(*vfs.Context, vfs.Node, unix.Mode) error) Handler {
+	return func(c *Call) (uint32, error) {
+		at, err := c.NewName(0)
+		if err != nil {
+			return 0, err
+		}
+		return 0, do(c.Context, at, unix.Mode(c.Args[1]))
+	}
+}
+
+func onTwoNames(do func(c *vfs.Context, from, to vfs.Node) error) NodeHandler {
+	return func(c *Call, from vfs.Node) (uint32, error) {
+		to, err := c.NewName(1)
+		if err != nil {
+			return 0, err
+		}
+		return 0, do(c.Context, from, to)
+	}
+}
+
+func symlink(c *Call) (uint32, error) {
+	target, err := c.Path(0)
+	if err != nil {
+		return 0, err
+	}
+	at, err := c.NewName(1)
+	if err != nil {
+		return 0, err
+	}
+	return 0, c.Symlink(target, at)
+}
+
+func readlink(c *Call, at vfs.Node) (uint32, error) {
+	if c.Int(2) < 0 {
+		return 0, unix.EINVAL
+	}
+	target, err := c.Readlink(at)
+	if err != nil {
+		return 0, err
+	}
+	target = target[:min(len(target), c.Int(2))]
+	return uint32(len(target)), c.CopyOut(1, []byte(target))
+}
+
+func syncFiles(c *Call) (uint32, error) {
+	_ = c.Kernel.VM.SyncFiles() // a write that fails has given its own warning
+	return 0, nil
+}
+
+func pipe(c *Call) (uint32, error) {
+	read, write, err := c.Pipe()
+	if err != nil {
+		return 0, err
+	}
+	return c.Two(uint32(read), uint32(write))
+}
+
+func (c *Call) vector() vfs.Vector { return vfs.Vector{Address: c.Address(1), Size: c.Args[2]} }
+
+func onVectors(do func(*sys.Task, *vfs.File, ...vfs.Vector) (uint32, error)) Handler {
+	const maxVectors = 16
+	return OnFile(func(c *Call, f *vfs.File) (uint32, error) {
+		if c.Args[2] == 0 || c.Args[2] > maxVectors {
+			return 0, unix.EINVAL
+		}
+		words, err := c.Load(1, 2*c.Int(2))
+		if err != nil {
+			return 0, err
+		}
+		vectors := make([]vfs.Vector, c.Args[2])
+		for i := range vectors {
+			vectors[i] = vfs.Vector{Address: addr.Logical(words[2*i]), Size: words[2*i+1]}
+		}
+		return do(c.Task, f, vectors...)
+	})
+}
+
+func poll(c *Call) (uint32, error) {
+	if c.Args[1] > proc.MaxDescriptors {
+		return 0, unix.EINVAL
+	}
+	// Each entry is a descriptor, and then the events wanted and found in one word.
+	words, err := c.Load(0, 2*c.Int(1))
+	if err != nil {
+		return 0, err
+	}
+	fds, timeout := make([]sys.PollFD, c.Args[1]), clock.Never
+	for i := range fds {
+		fds[i] = sys.PollFD{FD: int(int32(words[2*i])), Wanted: unix.PollEvents(words[2*i+1] >> 16)}
+	}
+	if c.Int(2) >= 0 {
+		timeout = clock.Ticks(c.Args[2]) * 1000 * unix.Microsecond
+	}
+	count, err := c.Poll(fds, timeout)
+	if err != nil {
+		return 0, err
+	}
+	for i, p := range fds {
+		words[2*i+1] = uint32(p.Wanted)<<16 | uint32(p.Found)
+	}
+	return count, c.Store(0, words...)
+}
+
+func selectReady(c *Call) (count uint32, err error) {
+	if c.Int(0) < 0 {
+		return 0, unix.EINVAL
+	}
+	timeout := clock.Never
+	if c.Args[4] != 0 {
+		words, err := c.Load(4, 2)
+		if err != nil {
+			return 0, err
+		}
+		if timeout, err = spanOf(words); err != nil {
+			return 0, err
+		}
+	}
+	n := min(c.Int(0), c.DescriptorLimit())
+	var sets [3]sys.FDSet
+	for i := 0; i < len(sets) && err == nil; i++ {
+		if c.Args[1+i] != 0 {
+			sets[i], err = c.Load(1+i, (n+31)/32)
+		}
+	}
+	if err == nil {
+		count, err = c.Select(n, sets, timeout)
+	}
+	for i := 0; i < len(sets) && err == nil; i++ {
+		err = c.StoreIfAsked(1+i, sets[i]...)
+	}
+	return count, err
+}
