@@ -121,9 +121,9 @@ dd if=/dev/zero of=disk bs=4096 count=1
 for name in cdrom mounted open typed read-only redirected; do cp disk $name; done
 echo step > script
 printf 'command: run --driver dma.o --max-instructions 9 dma\ntrace: trace\n' > a.case
-aviion run --mount /f=mounted --max-instructions 200 --save kernel.snap opener || test $? = 124
-aviion boot --disk disk --nvram nvram --max-instructions 9 --save board.snap || test $? = 124
-aviion run --driver dma.o --max-instructions 9 --trace trace dma || test $? = 124
+aviion run --memory 4M --mount /f=mounted --max-instructions 200 --save kernel.snap opener || test $? = 124
+aviion boot --memory 4M --disk disk --nvram nvram --max-instructions 9 --save board.snap || test $? = 124
+aviion run --memory 4M --driver dma.o --max-instructions 9 --trace trace dma || test $? = 124
 awk '$3 == "insn" && ++n == 5 { next } 1' trace > wrong.trace
 `
 
@@ -133,6 +133,60 @@ func shellIn(dir, line string) (status int, stderr string) {
 	sh.Dir, sh.Stderr = dir, &text
 	_ = sh.Run() // the status says all
 	return sh.ProcessState.ExitCode(), text.String()
+}
+
+// runHere is shellIn for one aviion command, in this process and its directory. It
+// knows single quotes, "<" and ">>".
+func runHere(t *testing.T, line string) (status int, stderr string) {
+	t.Helper()
+	var args []string
+	in, out := os.DevNull, os.DevNull
+	words := regexp.MustCompile(`'[^']*'|(<|>>) \S+|\S+`).FindAllString(line, -1)
+	for _, word := range words[1:] {
+		if name, ok := strings.CutPrefix(word, "< "); ok {
+			in = name
+		} else if name, ok := strings.CutPrefix(word, ">> "); ok {
+			out = name
+		} else {
+			args = append(args, strings.Trim(word, "'"))
+		}
+	}
+	redirect := func(stream **os.File, name string, flags int) (undo func()) {
+		file, err := os.OpenFile(name, flags, 0o600)
+		check(t, err)
+		old := *stream
+		*stream = file
+		return func() {
+			*stream = old
+			file.Close()
+		}
+	}
+	const log = "../stderr"
+	defer redirect(&os.Stdin, in, os.O_RDONLY)()
+	defer redirect(&os.Stdout, out, os.O_WRONLY|os.O_APPEND)()
+	defer redirect(&os.Stderr, log, os.O_WRONLY|os.O_CREATE|os.O_TRUNC)()
+	status = execute(args)
+	text, err := os.ReadFile(log)
+	check(t, err)
+	return status, string(text)
+}
+
+// inOwnProcess reports whether the test has a process to itself, where it may change the
+// directory, the streams and the signals. If not, it runs the test again in one.
+func inOwnProcess(t *testing.T) bool {
+	t.Helper()
+	const marker = "AVIION_TEST_PROCESS"
+	if os.Getenv(marker) != "" {
+		return true
+	}
+	t.Parallel()
+	// The file must be called aviion, since aviion test starts its own executable.
+	cmd := exec.Command("aviion", "-test.v", "-test.run=^"+t.Name()+"$")
+	cmd.Args[0], cmd.Env = "tests", append(os.Environ(), marker+"=1")
+	if out, err := cmd.CombinedOutput(); err != nil || !bytes.Contains(out, []byte("--- PASS: "+t.Name())) {
+		t.Errorf("%v\n%s", err, out)
+	}
+	return false
 }
 
 func contentsOf(t *testing.T, dir string) map[string]string {
@@ -150,9 +204,12 @@ func contentsOf(t *testing.T, dir string) map[string]string {
 }
 
 // TestNoCommandWritesAnInput aims every output of every command at each of the command's
-// inputs, and at a read-only file.
+// inputs, and at a read-only file. That is hundreds of commands, too many to start a
+// process for each.
 func TestNoCommandWritesAnInput(t *testing.T) {
-	t.Parallel()
+	if !inOwnProcess(t) {
+		return
+	}
 	checkFileTablesAreComplete(t, rootCommand())
 	// Once the samples have moved, their snapshots find the files by their relative names.
 	made, samples := t.TempDir(), filepath.Join(t.TempDir(), "samples")
@@ -163,15 +220,15 @@ func TestNoCommandWritesAnInput(t *testing.T) {
 	refusal := regexp.MustCompile(`both an input and the output|is read-only|permission denied|is redirected to it|in use by another|(?m)^aviion: \w+\.snap: (it|--)`)
 	for _, c := range fileCommands {
 		t.Run(c.command+" "+c.flags, func(t *testing.T) {
-			t.Parallel()
 			dir := t.TempDir()
+			t.Chdir(dir)
 			check(t, os.CopyFS(dir, os.DirFS(samples)), os.Chmod(filepath.Join(dir, "read-only"), 0o444))
 			before := contentsOf(t, dir)
 			cmd, _, err := rootCommand().Find(strings.Fields(c.command))
 			check(t, err)
 			start := "aviion " + c.command + " " + c.flags
 			if cmd.Flag("max-instructions") != nil {
-				start += " --max-instructions 9"
+				start += " --memory 4M --max-instructions 9"
 			}
 
 			// Each victim is a file, and the words that make it an input.
@@ -206,7 +263,7 @@ func TestNoCommandWritesAnInput(t *testing.T) {
 				own := fileFlags[strings.Trim(writer, "- %")].sample // the guest may write this one
 				targets := slices.Clone(victims)
 				if own == "" {
-					if status, stderr := shellIn(dir, line("new", "")); status == launch.StatusRefused || os.Remove(filepath.Join(dir, "new")) != nil {
+					if status, stderr := runHere(t, line("new", "")); status == launch.StatusRefused || os.Remove(filepath.Join(dir, "new")) != nil {
 						t.Fatalf("%s wrote nothing: %s", line("new", ""), stderr)
 					}
 					targets = append(targets, [2]string{"redirected", ">> redirected"})
@@ -216,7 +273,7 @@ func TestNoCommandWritesAnInput(t *testing.T) {
 					if file == own || strings.HasSuffix(file, ".snap") && strings.Contains(writer, "save") {
 						continue // a snapshot may replace the one that it goes on from
 					}
-					status, stderr := shellIn(dir, line(file, words))
+					status, stderr := runHere(t, line(file, words))
 					if status != launch.StatusRefused || !refusal.MatchString(stderr) {
 						t.Errorf("%s: status %d: %s", line(file, words), status, stderr)
 					}
