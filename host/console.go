@@ -22,13 +22,13 @@ const (
 	Stdout Stream = iota + 1
 	Stderr
 	Screen // the terminal that standard input comes from, wherever output goes
-	Stdin  // not to print to
+	Stdin  // for input only
 )
 
 // Forever is a timeout that never comes.
 const Forever time.Duration = math.MaxInt64
 
-// Terminal tells which standard streams are a terminal, and its size.
+// Terminal reports which standard streams are a terminal, and its size.
 type Terminal struct {
 	Stdin      bool   `json:",omitzero" state:"Stdin"`
 	Stdout     bool   `json:",omitzero" state:"Stdout"`
@@ -39,19 +39,19 @@ type Terminal struct {
 }
 
 // Terminal describes the standard streams as they are now.
-func (h *Host) Terminal() Terminal { return h.door.Call(Request{Op: OpTerminal}).Terminal }
+func (h *Host) Terminal() Terminal { return h.backend.Call(Request{Op: OpTerminal}).Terminal }
 
 // SetRaw turns off, or back on, all that the host does to a terminal on
 // standard input: echo, line editing, signal keys and new-line conversion.
 func (h *Host) SetRaw(raw bool) {
 	h.raw = raw
-	h.door.Call(Request{Op: OpMode})
+	h.backend.Call(Request{Op: OpMode})
 }
 
 // Input returns up to limit bytes of standard input, without waiting. It takes
 // no more than that from the host. Once all has been returned, eof is true.
 func (h *Host) Input(limit int) (data []byte, eof bool) {
-	reply := h.door.Call(Request{Op: OpInput, Length: limit})
+	reply := h.backend.Call(Request{Op: OpInput, Length: limit})
 	h.resized = h.resized || reply.Resized
 	return reply.Data, reply.EOF
 }
@@ -66,18 +66,18 @@ func (h *Host) Resized() (resized bool) {
 // Wait sleeps until Input has bytes or the end to report, until the timeout, or
 // until Interrupt. It does not move the machine's clock.
 func (h *Host) Wait(timeout time.Duration) (waited time.Duration, ready bool) {
-	reply := h.door.Call(Request{Op: OpWait, Timeout: timeout})
+	reply := h.backend.Call(Request{Op: OpWait, Timeout: timeout})
 	return reply.Waited, reply.Ready
 }
 
 // Sleep is a Wait that input does not end.
 func (h *Host) Sleep(timeout time.Duration) (waited time.Duration) {
-	return h.door.Call(Request{Op: OpSleep, Timeout: timeout}).Waited
+	return h.backend.Call(Request{Op: OpSleep, Timeout: timeout}).Waited
 }
 
 // Print writes all of text.
 func (h *Host) Print(to Stream, text []byte) error {
-	return h.door.Call(Request{Op: OpPrint, Stream: to, Data: text}).Err.orNil()
+	return h.backend.Call(Request{Op: OpPrint, Stream: to, Data: text}).Err.orNil()
 }
 
 // Interrupt pauses the clock and ends any Wait or Sleep, until Interrupted is
@@ -100,7 +100,7 @@ func (h *Host) Interrupted() bool {
 // the console. Any goroutine may call it.
 func (h *Host) ReleaseTerminal() { h.live.console.setMode(false) }
 
-// AbandonTerminal is a ReleaseTerminal for good, by a goroutine that is about to
+// AbandonTerminal is a permanent ReleaseTerminal, by a goroutine that is about to
 // end the emulator while the guest may still be running.
 func (h *Host) AbandonTerminal() {
 	h.live.console.abandoned.Store(true)
@@ -134,7 +134,7 @@ type console struct {
 	streams     [Stdin + 1]io.Writer
 	keyboard    *os.File // standard input, if it is a terminal
 	interrupted atomic.Bool
-	escaped     bool // a Line's interrupt, which leaves the guest to finish its slice
+	escaped     bool // set by a Line; unlike interrupted, it lets the guest finish its time slice
 	resized     atomic.Bool
 	muted       atomic.Bool
 	abandoned   atomic.Bool
@@ -227,7 +227,7 @@ func (c *console) wait(timeout time.Duration, forInput bool) (waited time.Durati
 			break
 		}
 	}
-	// When a script's input comes is an accident, which a trace should not hold.
+	// The arrival time of piped input varies, so keep it out of a trace.
 	if ready && c.keyboard == nil {
 		waited = 0
 	}
@@ -242,7 +242,7 @@ func (c *console) setMode(raw bool) {
 	defer c.mutex.Unlock()
 	raw = raw && !c.abandoned.Load()
 	if current := c.raw.Load(); raw && current == nil {
-		// A terminal that refuses has gone away, and its input will say so.
+		// This fails only if the terminal has gone away, and then a read fails too.
 		if mode, err := terminal.MakeRaw(c.keyboard); err == nil {
 			c.raw.Store(mode)
 			c.unwatch = watchWindow(func() { c.resized.Store(true); c.input.wake() })

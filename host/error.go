@@ -6,7 +6,7 @@ import (
 	"syscall"
 )
 
-// Error is a failure in words that are the same on every host and name no path.
+// Error is an error whose text is the same on every host and contains no path.
 type Error string
 
 // The errors.
@@ -45,12 +45,12 @@ func portable(err error) Error {
 	if err == nil {
 		return ""
 	}
-	if ours, ok := errors.AsType[Error](err); ok {
-		return ours
+	if e, ok := errors.AsType[Error](err); ok {
+		return e
 	}
 	for _, row := range []struct {
-		theirs error
-		ours   Error
+		native   error
+		portable Error
 	}{
 		{syscall.ENOTEMPTY, ErrNotEmpty}, // before ErrExist, which matches it too
 		{fs.ErrNotExist, ErrNotFound}, {fs.ErrPermission, ErrPermission}, {fs.ErrExist, ErrExists},
@@ -60,8 +60,8 @@ func portable(err error) Error {
 		{syscall.ENAMETOOLONG, ErrNameTooLong}, {syscall.EXDEV, ErrCrossDevice},
 		{syscall.EINVAL, ErrInvalid}, {syscall.EPIPE, ErrBrokenPipe},
 	} {
-		if errors.Is(err, row.theirs) {
-			return row.ours
+		if errors.Is(err, row.native) {
+			return row.portable
 		}
 	}
 	return ErrIO

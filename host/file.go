@@ -32,7 +32,7 @@ type Handle uint32
 // out in order of first sight, whatever the host's are.
 type Inode uint32
 
-// Type is a sort of file.
+// Type is a file type.
 type Type uint8
 
 // The types. A host's devices, pipes and sockets are Special, and cannot be opened.
@@ -43,7 +43,7 @@ const (
 	Special
 )
 
-// Info describes a file. It has no owner and no set-ID bits: those are the guest's affair.
+// Info describes a file. It has no owner and no set-ID bits: the guest's kernel keeps those.
 type Info struct {
 	Inode Inode  `state:"Inode"`
 	Type  Type   `state:"Type"`
@@ -72,7 +72,7 @@ const (
 	Append    // of a write: at the end of the file. Open does not take it
 )
 
-// opened is what it takes to open a handle again after a restore.
+// opened is the state needed to reopen a handle after a restore.
 type opened struct {
 	path  Path  `state:"path"`
 	flags Flags `state:"flags"`
@@ -84,15 +84,15 @@ func (h *Host) Stat(p Path) (Info, error) { return h.describe(Request{Op: OpStat
 
 // StatHandle describes an open file.
 func (h *Host) StatHandle(f Handle) (Info, error) {
-	reply := h.door.Call(Request{Op: OpStat, Handle: f})
+	reply := h.backend.Call(Request{Op: OpStat, Handle: f})
 	return h.withTimes(reply), reply.Err.orNil()
 }
 
 // List returns a directory's entries in order of name, without "." and "..".
 func (h *Host) List(dir Path) ([]Entry, error) {
-	reply := h.door.Call(Request{Op: OpList, Path: dir})
+	reply := h.backend.Call(Request{Op: OpList, Path: dir})
 	for _, entry := range reply.Entries {
-		h.saw(dir.Join(entry.Name), entry.Inode)
+		h.addName(dir.Join(entry.Name), entry.Inode)
 	}
 	return reply.Entries, reply.Err.orNil()
 }
@@ -132,9 +132,9 @@ func (h *Host) CloseHandle(f Handle) error {
 	return h.do(Request{Op: OpClose, Handle: f})
 }
 
-// ReadAt fills buffer from the given offset. It falls short only at the end of the file.
+// ReadAt fills buffer from the given offset. The count is short only at the end of the file.
 func (h *Host) ReadAt(f Handle, buffer []byte, offset int64) (int, error) {
-	reply := h.door.Call(Request{Op: OpRead, Handle: f, Offset: offset, Length: len(buffer)})
+	reply := h.backend.Call(Request{Op: OpRead, Handle: f, Offset: offset, Length: len(buffer)})
 	return copy(buffer, reply.Data), reply.Err.orNil()
 }
 
@@ -171,7 +171,7 @@ func (h *Host) Symlink(target string, p Path) (Info, error) {
 
 // Readlink returns a symbolic link's target.
 func (h *Host) Readlink(p Path) (string, error) {
-	reply := h.door.Call(Request{Op: OpReadlink, Path: p})
+	reply := h.backend.Call(Request{Op: OpReadlink, Path: p})
 	return string(reply.Data), reply.Err.orNil()
 }
 
@@ -179,7 +179,7 @@ func (h *Host) Readlink(p Path) (string, error) {
 func (h *Host) Link(from, to Path) error {
 	err := h.do(Request{Op: OpLink, Path: from, To: to})
 	if err == nil {
-		h.saw(to, h.inodes[from])
+		h.addName(to, h.inodes[from])
 		h.touchParent(to)
 	}
 	return err
@@ -217,7 +217,7 @@ func (h *Host) Rename(from, to Path) error {
 		}
 	}
 	delete(h.inodes, from)
-	h.saw(to, reply.Info.Inode)
+	h.addName(to, reply.Info.Inode)
 	if reply.Info.Type == Directory && from != to {
 		for old, inode := range h.inodes {
 			if p, ok := old.moved(from, to); ok {
@@ -240,29 +240,29 @@ func (h *Host) Chmod(f Handle, p Path, perm uint16) error {
 	return err
 }
 
-func (h *Host) do(r Request) error { return h.door.Call(r).Err.orNil() }
+func (h *Host) do(r Request) error { return h.backend.Call(r).Err.orNil() }
 
 func (h *Host) modify(r Request) error {
 	inode := h.handles[r.Handle].inode
 	h.Touch(inode, ModifyTime|ChangeTime)
 	err := h.do(r)
 	if err == nil {
-		h.follow(inode, r)
+		h.updateUnlinked(inode, r)
 	}
 	return err
 }
 
-// describe makes a request whose reply tells of the file at its Path.
+// describe makes a request whose reply describes the file at its Path.
 func (h *Host) describe(r Request) (Info, error) {
-	reply := h.door.Call(r)
+	reply := h.backend.Call(r)
 	if reply.Err == ErrNotFound {
-		h.lost(r.Path)
+		h.dropName(r.Path)
 	}
 	if reply.Err != "" {
 		return Info{}, reply.Err
 	}
 	info := reply.Info
-	h.saw(r.Path, info.Inode)
+	h.addName(r.Path, info.Inode)
 	if reply.Created {
 		h.Touch(info.Inode, AccessTime|ModifyTime|ChangeTime)
 		h.touchParent(r.Path)
@@ -270,16 +270,16 @@ func (h *Host) describe(r Request) (Info, error) {
 	return h.withTimes(reply), nil
 }
 
-func (h *Host) saw(p Path, inode Inode) {
+func (h *Host) addName(p Path, inode Inode) {
 	if h.inodes[p] != inode {
-		h.lost(p)
+		h.dropName(p)
 		h.inodes[p], h.lastInode = inode, max(h.lastInode, inode)
 	}
 }
 
-// lost notes that a name no longer leads to the file that it did. That file may have
+// dropName notes that a name no longer leads to the file that it did. That file may have
 // another name, so its times are kept if the guest has changed it.
-func (h *Host) lost(p Path) {
+func (h *Host) dropName(p Path) {
 	inode, known := h.inodes[p]
 	if !known {
 		return

@@ -1,5 +1,5 @@
-// Package host is a machine's one door to the world outside it: the console,
-// the date and files.
+// Package host is a machine's only interface to the world outside it: the
+// console, the date and files.
 //
 // Each method of Host makes a Request and reads a Reply, both plain data, so a
 // run can be recorded and then replayed with no side effect. Host itself is
@@ -25,21 +25,22 @@ type Config struct {
 	Date time.Time
 	// Trees are what a Path's Tree indexes. None is opened until it is used.
 	Trees []Tree
-	// Offline lets no request reach a file in the Trees. It is for a replay, whose Door
-	// answers for them, and whose paths are not the user's own.
+	// Offline blocks all access to the files in the Trees. It is for a replay, which
+	// takes its replies from a trace and must not trust that trace's paths.
 	Offline bool
-	// Line, if not nil, makes the standard streams the far end of a board's console.
+	// Line, if not nil, connects a board's serial console to the standard streams.
 	Line *Line
-	// Door, if not nil, is given the real door and returns the one to use.
+	// Door, if not nil, wraps the host interface: it is given the real one, and returns
+	// the one to use.
 	Door func(live Door) Door
 }
 
-// Tree is a host folder that the guest cannot leave, or a single host file.
+// Tree is a mount's source: a host directory that the guest cannot leave, or a single host file.
 type Tree struct {
 	Path     string
 	ReadOnly bool
-	// Contents, if not nil, is read in place of a single file that is open
-	// already. The file may have gone.
+	// Contents, if not nil, is served to reads of a single file that is already
+	// open, so the file itself need not exist.
 	Contents []byte
 }
 
@@ -53,10 +54,10 @@ func (t Tree) Check() error {
 
 // Host is one machine's view of the host, and a root of its saved state.
 type Host struct {
-	clock *clock.Clock `state:"-"`
-	door  Door         `state:"-"`
-	live  *live        `state:"-"`
-	line  *line        `state:"-"`
+	clock   *clock.Clock `state:"-"`
+	backend Door         `state:"-"`
+	live    *live        `state:"-"`
+	line    *line        `state:"-"`
 
 	date    int64 `state:"date"` // Unix microseconds at tick 0, once dated is set
 	dated   bool  `state:"dated"`
@@ -78,11 +79,11 @@ func New(config Config, c *clock.Clock) *Host {
 		times: map[Inode]Times{}, unlinked: map[Inode]*unlinked{},
 	}
 	h.live = newLive(h, config)
-	h.door = h.live
+	h.backend = h.live
 	c.PauseWhile(&h.live.console.interrupted)
 	if config.Line != nil {
 		h.line = newLine(h, *config.Line)
-		h.door = h.line
+		h.backend = h.line
 	}
 	if config.Door != nil {
 		h.Interpose(config.Door)
@@ -90,13 +91,13 @@ func New(config Config, c *clock.Clock) *Host {
 	return h
 }
 
-// Interpose puts another door in front of the present one.
-func (h *Host) Interpose(wrap func(Door) Door) { h.door = wrap(h.door) }
+// Interpose wraps the current host interface in another, such as a recorder.
+func (h *Host) Interpose(wrap func(Door) Door) { h.backend = wrap(h.backend) }
 
 // Now returns the guest's time: the date at power-on plus the clock's.
 func (h *Host) Now() time.Time {
 	if !h.dated {
-		h.date, h.dated = h.door.Call(Request{Op: OpDate}).Date, true
+		h.date, h.dated = h.backend.Call(Request{Op: OpDate}).Date, true
 	}
 	return time.UnixMicro(h.date).Add(h.clock.Now().Duration()).UTC()
 }
@@ -107,8 +108,8 @@ func (h *Host) Close() error {
 	return h.live.files.close()
 }
 
-// live is the door that does the work. It reads the Host's state, but never
-// writes it, as a replay would not.
+// live is the backend that makes real calls on the host. It reads the Host's state
+// but never writes it, because a replay runs without it and must reach the same state.
 type live struct {
 	console *console
 	files   *files

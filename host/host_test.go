@@ -30,7 +30,7 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func inFolder(dir string) host.Config {
+func inDirectory(dir string) host.Config {
 	return host.Config{Trees: []host.Tree{{Path: dir}}, Date: time.Unix(700_000_000, 0)}
 }
 
@@ -105,7 +105,7 @@ func TestWaitEndsAtTimeoutOrInterrupt(t *testing.T) {
 	}
 }
 
-// journal records replies, or with no door behind it gives them again.
+// journal records replies, or with no backend gives them again.
 type journal struct {
 	live    host.Door
 	replies []host.Reply
@@ -152,12 +152,12 @@ func record(t *testing.T) (h *host.Host, j *journal, dir string) {
 	t.Helper()
 	dir, j = t.TempDir(), &journal{}
 	check(t, os.WriteFile(filepath.Join(dir, "old"), nil, 0o600))
-	h = newHost(t, inFolder(dir))
+	h = newHost(t, inDirectory(dir))
 	h.Interpose(func(live host.Door) host.Door { j.live = live; return j })
 	return h, j, dir
 }
 
-func TestRepliesDoNotVaryWithTheFolder(t *testing.T) {
+func TestRepliesDoNotVaryWithTheDirectory(t *testing.T) {
 	first, a, _ := record(t)
 	second, b, _ := record(t)
 	exercise(t, first)
@@ -177,7 +177,7 @@ func TestAStateMadeByReplayReopensItsFiles(t *testing.T) {
 	moved, nameless := exercise(t, replayed)
 	image, err := state.Save([]state.Root{{Name: "host", Part: replayed}}, nil)
 	check(t, err)
-	h := newHost(t, inFolder(dir))
+	h := newHost(t, inDirectory(dir))
 	check(t, state.Restore(image, []state.Root{{Name: "host", Part: h}}))
 
 	for f, text := range map[host.Handle]string{moved: "d/z", nameless: "d/a!"} {
@@ -212,7 +212,7 @@ func TestALockKeepsOutASecondWriter(t *testing.T) {
 	disk := filepath.Join(t.TempDir(), "disk")
 	check(t, os.WriteFile(disk, nil, 0o600))
 	for _, want := range []error{nil, host.ErrLocked} {
-		if _, _, err := newHost(t, inFolder(disk)).Open(named("."), host.Read|host.Write|host.Lock, 0); !errors.Is(err, want) {
+		if _, _, err := newHost(t, inDirectory(disk)).Open(named("."), host.Read|host.Write|host.Lock, 0); !errors.Is(err, want) {
 			t.Errorf("got %v, want %v", err, want)
 		}
 	}

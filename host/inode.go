@@ -26,8 +26,8 @@ type knownFile struct {
 	unchecked bool
 }
 
-// number returns a file's inode number.
-func (f *files) number(p Path, info fs.FileInfo) Inode {
+// inodeOf returns a file's inode number.
+func (f *files) inodeOf(p Path, info fs.FileInfo) Inode {
 	id, _ := f.identify(p, info)
 	k := f.known[id]
 	if k == nil || k.differs(info) && f.isReused(k, p, info) {
@@ -110,9 +110,9 @@ func (f *files) renamed(from, to Path, info fs.FileInfo) {
 	}
 }
 
-// catchUp learns, by the files' names, the numbers that were handed out before a
+// learnRestoredInodes learns, by the files' names, the numbers that were handed out before a
 // restore or during a replay. It reports whether there were any.
-func (f *files) catchUp() bool {
+func (f *files) learnRestoredInodes() bool {
 	if f.last >= f.host.lastInode {
 		return false
 	}
@@ -177,9 +177,9 @@ func (f *files) stat(inode Inode, p Path, from fs.FileInfo) Reply {
 	reply := Reply{Info: f.describe(inode, p, from)}
 	t := from.ModTime().UnixMicro()
 	// With a fixed date, it makes no difference when a tree was made.
-	capped := !f.newest.IsZero() && (p.Name == "." || t > f.newest.UnixMicro())
+	capped := !f.fixedDate.IsZero() && (p.Name == "." || t > f.fixedDate.UnixMicro())
 	if capped {
-		t = f.newest.UnixMicro()
+		t = f.fixedDate.UnixMicro()
 	}
 	guest := f.host.guestTimes(inode)
 	reply.Info.Times = guest.over(Times{t, t, t})
@@ -198,5 +198,5 @@ func (f *files) stat(inode Inode, p Path, from fs.FileInfo) Reply {
 func (f *files) created(p Path, info fs.FileInfo) Reply {
 	f.forgetFile(p, info)
 	f.changedParent(p)
-	return Reply{Created: true, Info: f.describe(f.number(p, info), p, info)}
+	return Reply{Created: true, Info: f.describe(f.inodeOf(p, info), p, info)}
 }

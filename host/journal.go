@@ -8,15 +8,15 @@ import (
 // Position is a place in a Journal: how many requests came before it.
 type Position uint64
 
-// Journal is a door that keeps the host's replies in memory, so that a machine
-// can go back to a checkpoint and come forward again with no side effect. At its
-// end it is live again.
+// Journal is a Door that keeps the host's replies in memory, so that a machine
+// can return to a checkpoint and run forward again with no side effect. Past the
+// last reply, requests go to the host again.
 type Journal struct {
 	live    Door
 	entries []journalEntry // the replies that are not zero
 	at, end Position
 	next    int    // the first entry that is not before at
-	unread  []byte // input from a future that was cut
+	unread  []byte // input that Cut took back, to be read again
 	size    int
 }
 
@@ -26,17 +26,17 @@ type journalEntry struct {
 	input bool
 }
 
-// NewJournal puts a journal in front of a host's door.
+// NewJournal puts a journal in front of a Host's interface.
 func NewJournal(h *Host) *Journal {
-	j := &Journal{live: h.door}
-	h.door = j
+	j := &Journal{live: h.backend}
+	h.backend = j
 	return j
 }
 
 // Call implements Door.
 func (j *Journal) Call(r Request) (reply Reply) {
 	if !j.Replaying() {
-		reply = j.ask(r)
+		reply = j.callLive(r)
 		j.record(r, reply)
 	} else if j.next < len(j.entries) && j.entries[j.next].at == j.at {
 		reply = *j.entries[j.next].reply
@@ -46,7 +46,7 @@ func (j *Journal) Call(r Request) (reply Reply) {
 	return reply
 }
 
-func (j *Journal) ask(r Request) (reply Reply) {
+func (j *Journal) callLive(r Request) (reply Reply) {
 	switch {
 	case len(j.unread) > 0 && r.Op == OpInput:
 		n := min(r.Length, len(j.unread))
@@ -69,7 +69,7 @@ func (j *Journal) record(r Request, reply Reply) {
 		return
 	}
 	e := journalEntry{at: j.at, input: r.Op == OpInput}
-	// A board is told a hundred times a second that its input has ended.
+	// A board polls its ended input a hundred times a second, so share that reply.
 	if n := len(j.entries); n > 0 && onlyEOF(reply) && onlyEOF(*j.entries[n-1].reply) {
 		e.reply = j.entries[n-1].reply
 	} else {
@@ -88,7 +88,7 @@ func (e journalEntry) size() int {
 	return entry + reply + len(e.reply.Data) + name*len(e.reply.Entries)
 }
 
-// Position returns the present place. Keep it with each checkpoint.
+// Position returns the current position. Keep it with each checkpoint.
 func (j *Journal) Position() Position { return j.at }
 
 // Replaying reports whether the next request will be answered from memory.
@@ -106,8 +106,8 @@ func (j *Journal) index(of Position) int {
 	return i
 }
 
-// Cut drops the future, as the past has been changed. The input that was read in
-// it will be read again. What it did to the host's files stays done.
+// Cut discards the replies after the current position, because the machine's state
+// has been edited. Their input will be read again. Changes to host files are not undone.
 func (j *Journal) Cut() {
 	var input []byte
 	for _, e := range j.entries[j.next:] {
@@ -119,7 +119,7 @@ func (j *Journal) Cut() {
 	j.end, j.unread = j.at, append(input, j.unread...)
 }
 
-// Forget drops what came before a place, which no checkpoint needs any more.
+// Forget drops the replies before a position, which no checkpoint needs any more.
 func (j *Journal) Forget(before Position) {
 	n := j.index(min(before, j.at))
 	j.drop(0, n)

@@ -6,26 +6,26 @@ import (
 	"time"
 )
 
-// Line is how a board's console meets its user. It stands behind any journal,
-// so a replay needs none of it.
+// Line configures a board's serial console: a script, an escape key and pacing. A
+// journal records its results, so a replay does not need it.
 type Line struct {
 	// Script is taken in order. Standard input follows when it is done.
 	Script []Cue
 	// Escape, unless it is zero, is a key on a raw terminal that the guest never
-	// sees. It interrupts the run, and Escaped tells so.
+	// sees. It interrupts the run, and Escaped reports that.
 	Escape byte
 	Pace   Pace
 	// Remote says that a person types on Stdin, although it is no terminal.
 	Remote bool
 }
 
-// Cue is one step of a script.
+// Cue is one expect-and-send step of a script.
 type Cue struct {
 	// Expect is text to wait for. Only output that follows the last match counts.
 	Expect string
 	// Send is typed then.
 	Send string
-	// Quit interrupts the run then, and Escaped tells so.
+	// Quit interrupts the run then, and Escaped reports that.
 	Quit bool
 }
 
@@ -39,9 +39,9 @@ const (
 	ScriptQuit
 )
 
-// Idle tells that the guest has nothing to do for a span of its time. It sleeps
-// if the Line's pace asks for that, and the guest cannot tell.
-func (h *Host) Idle(span time.Duration) { h.door.Call(Request{Op: OpIdle, Timeout: span}) }
+// Idle reports that the guest has nothing to do for a span of its time. It sleeps
+// if the Line's pace asks for that, which has no effect on the guest.
+func (h *Host) Idle(span time.Duration) { h.backend.Call(Request{Op: OpIdle, Timeout: span}) }
 
 // Escaped reports whether the Line has interrupted the run since it was last
 // asked. Like Interrupted, it is not journalled.
@@ -63,25 +63,25 @@ func (h *Host) Expecting() string {
 // pipeGrace is how long a pipe has to go on with its input, before the guest runs on.
 const pipeGrace = 100 * time.Millisecond
 
-// line is the door of a Line. While the script waits for the guest, it reports
+// line is the Door that implements a Line. While the script waits for the guest, it reports
 // the end of input, as none can come until the guest prints more.
 type line struct {
 	Line
-	host    *Host
-	pacer   pacer
-	printed []byte // the latest output, as much as could be the expected text
-	sent    []byte // by the script, and not yet taken
-	typed   []byte // likewise, from standard input
-	ended   bool   // standard input has
-	dry     bool   // it had nothing when it was last asked
-	escaped Escape
-	silence time.Duration // idle time since a byte last went either way
+	host     *Host
+	pacer    pacer
+	printed  []byte // the latest output, as much as could be the expected text
+	sent     []byte // by the script, and not yet taken
+	typed    []byte // likewise, from standard input
+	ended    bool   // standard input has
+	wasEmpty bool   // it had nothing when it was last asked
+	escaped  Escape
+	silence  time.Duration // idle time since a byte last went either way
 }
 
 func newLine(h *Host, config Line) *line {
 	l := &line{Line: config, host: h, pacer: pacer{now: time.Now}}
 	l.pacer.sleep = l.sleep
-	l.follow()
+	l.advanceScript()
 	return l
 }
 
@@ -97,14 +97,14 @@ func (l *line) Call(r Request) Reply {
 		l.silence = 0
 		for _, c := range r.Data {
 			l.printed = append(l.printed, c)
-			l.follow()
+			l.advanceScript()
 		}
 	}
 	return l.host.live.Call(r)
 }
 
-// follow takes each cue that the output so far has met.
-func (l *line) follow() {
+// advanceScript runs each step whose expected text has been printed.
+func (l *line) advanceScript() {
 	for len(l.Script) > 0 && bytes.HasSuffix(l.printed, []byte(l.Script[0].Expect)) {
 		if l.sent = append(l.sent, l.Script[0].Send...); l.Script[0].Quit {
 			l.escape(ScriptQuit)
@@ -133,11 +133,11 @@ func (l *line) input(limit int) Reply {
 		l.readKeys()
 	} else if len(l.Script) == 0 && len(l.typed) == 0 && !l.ended {
 		// A fixed date asks for the same run each time, however promptly a pipe's bytes come.
-		if !l.dry && !l.Remote && !l.host.live.files.newest.IsZero() {
+		if !l.wasEmpty && !l.Remote && !l.host.live.files.fixedDate.IsZero() {
 			l.host.live.Call(Request{Op: OpWait, Timeout: pipeGrace})
 		}
 		reply := l.host.live.Call(Request{Op: OpInput, Length: max(limit, 1)})
-		l.typed, l.ended, l.dry = reply.Data, reply.EOF, len(reply.Data) == 0
+		l.typed, l.ended, l.wasEmpty = reply.Data, reply.EOF, len(reply.Data) == 0
 	}
 
 	from := &l.sent
@@ -173,15 +173,15 @@ func (l *line) readKeys() {
 // pace lets the host's time catch up with the guest's, which is about to skip a span.
 func (l *line) pace(span time.Duration) {
 	guest := l.host.clock.Now().Duration() + span
-	nap := briefNap
-	if l.silence += span; l.silence > lull {
-		nap = longNap
+	slack := shortSlack
+	if l.silence += span; l.silence > quietAfter {
+		slack = longSlack
 	}
 	switch {
 	case l.Pace == PaceReal:
-		l.pacer.reach(guest, Forever, nap)
-	case span > 0 && (l.Pace == PaceIdle || l.Pace == PaceAuto && l.attended()):
-		l.pacer.reach(guest, span, nap)
+		l.pacer.sleepUntil(guest, Forever, slack)
+	case span > 0 && (l.Pace == PaceIdle || l.Pace == PaceAuto && l.interactive()):
+		l.pacer.sleepUntil(guest, span, slack)
 	}
 }
 
@@ -194,9 +194,9 @@ func (l *line) sleep(span time.Duration) {
 	l.host.live.Call(Request{Op: op, Timeout: span})
 }
 
-// attended reports whether the guest may be waiting for someone, and not just for
+// interactive reports whether the guest may be waiting for someone, and not just for
 // time to pass.
-func (l *line) attended() bool {
+func (l *line) interactive() bool {
 	if len(l.Script) > 0 || len(l.sent) > 0 || l.ended {
 		return false
 	}

@@ -60,7 +60,7 @@ func TestPaces(t *testing.T) {
 				h.clock.Skip(clock.TicksIn(span))
 			}
 		}
-		if (*wall - c.want).Abs() > 2*longNap {
+		if (*wall - c.want).Abs() > 2*longSlack {
 			t.Errorf("%s: slept for %v, want %v", name, *wall, c.want)
 		}
 	}

@@ -17,22 +17,22 @@ import (
 // polled is a terminal, pipe or device. It leaves no read outstanding, so the
 // debugger and the user's shell get whatever the guest did not ask for.
 type polled struct {
-	in           *os.File
-	fd           int
-	alarm, waker *os.File // a pipe that ends a wait
-	alarmFd      int
-	rung         sync.Mutex // held while a byte is in that pipe
+	in                     *os.File
+	fd                     int
+	wakeReader, wakeWriter *os.File // a pipe that ends a wait
+	wakeFd                 int
+	wakePending            sync.Mutex // held while a byte is in that pipe
 }
 
 // poll returns nil if the file cannot be polled. It uses select, since poll
 // does not work on macOS's terminals.
 func poll(in *os.File) source {
-	alarm, waker, err := os.Pipe()
+	wakeReader, wakeWriter, err := os.Pipe()
 	if err != nil {
 		return nil
 	}
-	p := &polled{in: in, fd: int(in.Fd()), alarm: alarm, waker: waker, alarmFd: int(alarm.Fd())}
-	if max(p.fd, p.alarmFd) >= unix.FD_SETSIZE {
+	p := &polled{in: in, fd: int(in.Fd()), wakeReader: wakeReader, wakeWriter: wakeWriter, wakeFd: int(wakeReader.Fd())}
+	if max(p.fd, p.wakeFd) >= unix.FD_SETSIZE {
 		p.close()
 		return nil
 	}
@@ -49,31 +49,31 @@ func (p *polled) read(limit int) (data []byte, eof bool) {
 
 func (p *polled) wait(timeout time.Duration, forInput bool) bool {
 	var set unix.FdSet
-	set.Set(p.alarmFd)
+	set.Set(p.wakeFd)
 	if forInput {
 		set.Set(p.fd)
 	}
 	limit := unix.NsecToTimeval(int64(timeout))
-	if _, err := unix.Select(max(p.fd, p.alarmFd)+1, &set, nil, nil, &limit); err != nil {
+	if _, err := unix.Select(max(p.fd, p.wakeFd)+1, &set, nil, nil, &limit); err != nil {
 		// Anything but a signal will make a read fail too, and end the input.
 		return forInput && !errors.Is(err, unix.EINTR)
 	}
-	if set.IsSet(p.alarmFd) {
-		_, _ = p.alarm.Read([]byte{0})
-		p.rung.Unlock()
+	if set.IsSet(p.wakeFd) {
+		_, _ = p.wakeReader.Read([]byte{0})
+		p.wakePending.Unlock()
 	}
 	return forInput && set.IsSet(p.fd)
 }
 
 func (p *polled) wake() {
-	if p.rung.TryLock() {
-		_, _ = p.waker.Write([]byte{0})
+	if p.wakePending.TryLock() {
+		_, _ = p.wakeWriter.Write([]byte{0})
 	}
 }
 
 func (p *polled) close() {
-	p.alarm.Close()
-	p.waker.Close()
+	p.wakeReader.Close()
+	p.wakeWriter.Close()
 }
 
 func identify(_ Path, info fs.FileInfo) (identity, uint32) {

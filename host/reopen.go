@@ -17,7 +17,7 @@ const maxSearched = 100_000
 // Restored opens the files of a state that was saved by another Host, before
 // anything can take their names. A failure shows when the guest next uses the file.
 func (h *Host) Restored() {
-	if f := h.live.files; f.catchUp() {
+	if f := h.live.files; f.learnRestoredInodes() {
 		for _, handle := range slices.Sorted(maps.Keys(h.handles)) {
 			if o := h.handles[handle]; h.unlinked[o.inode] == nil && o.path.Name != "." {
 				_, _ = f.reopen(handle)
@@ -36,11 +36,11 @@ func (f *files) reopen(handle Handle) (_ liveFile, err error) {
 	if file, ok := f.open[handle]; ok && file.inode == want.inode && file.flags == want.flags {
 		return file, nil
 	}
-	_ = f.forget(handle)
+	_ = f.closeHandle(handle)
 	file := liveFile{inode: want.inode, flags: want.flags}
 	switch u := f.host.unlinked[want.inode]; {
-	case u != nil || f.revived[want.inode] != "":
-		file.File, err = f.revive(want.inode, u)
+	case u != nil || f.tempCopies[want.inode] != "":
+		file.File, err = f.openTempCopy(want.inode, u)
 	case want.path == streamPath && f.streams[want.inode] != nil:
 		file.File, file.borrowed = f.streams[want.inode], true
 	default:
@@ -75,7 +75,7 @@ func (f *files) reopenByName(handle Handle, want opened) (*os.File, error) {
 			return nil, err
 		}
 		info, err := root.Stat(name)
-		if err != nil || f.number(p, info) != want.inode {
+		if err != nil || f.inodeOf(p, info) != want.inode {
 			continue
 		}
 		r := Request{Path: p, Flags: want.flags}
@@ -94,7 +94,7 @@ func (f *files) reopenByName(handle Handle, want opened) (*os.File, error) {
 func (f *files) currentName(handle Handle) (_ Path, named bool) {
 	p, named := f.host.PathOf(handle)
 	file, open := f.open[handle]
-	if !open || file.inode != f.host.handles[handle].inode || p.Name == "." || f.revived[file.inode] != "" {
+	if !open || file.inode != f.host.handles[handle].inode || p.Name == "." || f.tempCopies[file.inode] != "" {
 		return p, named
 	}
 	want, err := file.Stat()

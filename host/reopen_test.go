@@ -50,11 +50,11 @@ func TestARestoredHandleFollowsTheGuestsRenames(t *testing.T) {
 		for _, saver := range []func(*testing.T, *host.Host) *state.Image{save, snapshot} {
 			dir := t.TempDir()
 			check(t, os.Mkdir(filepath.Join(dir, "d"), 0o700))
-			h := newHost(t, inFolder(dir))
+			h := newHost(t, inDirectory(dir))
 			f := create(t, h, "d/log", "old")
 			move(h)
 			create(t, h, "d/log", "new")
-			h = restore(t, saver(t, h), inFolder(dir))
+			h = restore(t, saver(t, h), inDirectory(dir))
 			if p, ok := h.PathOf(f); p != named(name) || !ok {
 				t.Errorf("the file is at %v, %v; want %s", p, ok, name)
 			}
@@ -74,12 +74,12 @@ func TestARestoredHandleFollowsTheHostsRenames(t *testing.T) {
 			check(t, os.Rename(log, moved))
 			check(t, os.WriteFile(log, []byte("new"), 0o600))
 		}
-		h := newHost(t, inFolder(dir))
+		h := newHost(t, inDirectory(dir))
 		f := create(t, h, "log", "old")
 		if beforeSave {
 			rotate()
 		}
-		h = restore(t, snapshot(t, h), inFolder(dir))
+		h = restore(t, snapshot(t, h), inDirectory(dir))
 		if !beforeSave {
 			rotate()
 		}
@@ -92,13 +92,13 @@ func TestARestoredHandleFollowsTheHostsRenames(t *testing.T) {
 func TestARestoredHandleNeverWritesToAnotherFile(t *testing.T) {
 	dir := t.TempDir()
 	name := filepath.Join(dir, "f")
-	h := newHost(t, inFolder(dir))
+	h := newHost(t, inDirectory(dir))
 	f := create(t, h, "f", "old")
 	checkpoint := save(t, h)
 	check(t, os.Link(name, filepath.Join(t.TempDir(), "outside")))
 	check(t, h.Remove(named("f")))
 	create(t, h, "f", "new")
-	restored := restore(t, save(t, h), inFolder(dir))
+	restored := restore(t, save(t, h), inDirectory(dir))
 	check(t, h.CloseHandle(f))
 	check(t, state.Restore(checkpoint, roots(h)))
 	for _, h := range []*host.Host{restored, h} {
@@ -112,10 +112,10 @@ func TestARestoredHandleNeverWritesToAnotherFile(t *testing.T) {
 // This tests something only for a user who is not root.
 func TestARestoredHandleWritesAReadOnlyFile(t *testing.T) {
 	dir := t.TempDir()
-	h := newHost(t, inFolder(dir))
+	h := newHost(t, inDirectory(dir))
 	f, _, err := h.Open(named("f"), host.Write|host.Create, 0o444)
 	check(t, err)
-	h = restore(t, save(t, h), inFolder(dir))
+	h = restore(t, save(t, h), inDirectory(dir))
 	check(t, h.WriteAt(f, []byte("text"), 0))
 	wantFile(t, filepath.Join(dir, "f"), "text")
 	if perm := stat(t, h, "f").Perm; perm != 0o444 {
@@ -125,7 +125,7 @@ func TestARestoredHandleWritesAReadOnlyFile(t *testing.T) {
 
 func TestAppendOverwritesNothing(t *testing.T) {
 	dir := t.TempDir()
-	a, b := newHost(t, inFolder(dir)), newHost(t, inFolder(dir))
+	a, b := newHost(t, inDirectory(dir)), newHost(t, inDirectory(dir))
 	f, g := create(t, a, "log", ""), create(t, b, "log", "")
 	check(t, a.Append(f, []byte("one"), 0))
 	check(t, b.Append(g, []byte("two"), 0))

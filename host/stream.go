@@ -24,7 +24,7 @@ var streamPath = Path{Tree: -1}
 // Redirection describes a standard stream. It gives ErrSpecial unless the stream
 // is a regular file.
 func (h *Host) Redirection(s Stream) (Redirection, error) {
-	reply := h.door.Call(Request{Op: OpStat, Stream: s})
+	reply := h.backend.Call(Request{Op: OpStat, Stream: s})
 	h.lastInode = max(h.lastInode, reply.Info.Inode)
 	return Redirection{h.withTimes(reply), reply.Offset, reply.Flags}, reply.Err.orNil()
 }
@@ -40,7 +40,7 @@ func (h *Host) StatStream(s Stream) (_ Info, offset int64, _ error) {
 // copy of the file, and is refused if the handle can write.
 func (h *Host) OpenStream(s Stream, flags Flags) (Handle, Info, error) {
 	f, flags := h.lastHandle+1, flags&(Read|Write)
-	reply := h.door.Call(Request{Op: OpOpen, Stream: s, Handle: f, Flags: flags})
+	reply := h.backend.Call(Request{Op: OpOpen, Stream: s, Handle: f, Flags: flags})
 	if reply.Err != "" {
 		return 0, Info{}, reply.Err
 	}
@@ -74,16 +74,16 @@ func (l *live) onStream(r Request) (reply Reply, _ error) {
 	}
 	if r.Op == OpSeek {
 		if in, ok := l.console.input.(*reader); ok && r.Stream == Stdin {
-			in.held = chunk{}
+			in.buffered = chunk{}
 		}
 		_, err = file.Seek(r.Offset, io.SeekStart)
 		return reply, err
 	}
-	l.files.catchUp()
+	l.files.learnRestoredInodes()
 	outside := Path{Tree: -1, Name: file.Name()}
-	reply = l.files.stat(l.files.number(outside, info), outside, info)
+	reply = l.files.stat(l.files.inodeOf(outside, info), outside, info)
 	if r.Op == OpOpen {
-		_ = l.files.forget(r.Handle)
+		_ = l.files.closeHandle(r.Handle)
 		l.files.streams[reply.Info.Inode] = file
 		l.files.open[r.Handle] = liveFile{file, reply.Info.Inode, r.Flags, true}
 		return reply, nil

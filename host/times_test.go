@@ -45,7 +45,7 @@ func TestEachChangeMovesOnlyItsOwnTimes(t *testing.T) {
 	for _, name := range []string{"d", "f"} {
 		check(t, os.Chtimes(filepath.Join(dir, name), old, old))
 	}
-	h := host.New(inFolder(dir), c)
+	h := host.New(inDirectory(dir), c)
 	defer h.Close()
 	step := func() int64 {
 		c.Advance(1000)
@@ -140,7 +140,7 @@ func TestTheGuestsOwnChangesAreNotEdits(t *testing.T) {
 
 func TestANewFileNeverHasAnOldOnesNumber(t *testing.T) {
 	dir := t.TempDir()
-	h := newHost(t, inFolder(dir))
+	h := newHost(t, inDirectory(dir))
 	check(t, h.CloseHandle(create(t, h, "first", "")))
 	first := stat(t, h, "first").Inode
 	check(t, os.Remove(filepath.Join(dir, "first")))

@@ -17,18 +17,18 @@ const errOffline Error = "a replay does not read the host's files"
 
 // files is the live side of the file operations.
 type files struct {
-	host    *Host
-	trees   []Tree
-	newest  time.Time // if not zero, the latest time that a file may show
-	roots   map[string]*os.Root
-	single  map[int]bool // for the trees in use: whether each is one file
-	open    map[Handle]liveFile
-	known   map[identity]*knownFile
-	byInode map[Inode]*knownFile
-	last    Inode
-	revived map[Inode]string   // the temporary files of revive
-	streams map[Inode]*os.File // those that OpenStream has opened in this run
-	offline bool
+	host       *Host
+	trees      []Tree
+	fixedDate  time.Time // if not zero, the latest time that a file may show
+	roots      map[string]*os.Root
+	single     map[int]bool // for the trees in use: whether each is one file
+	open       map[Handle]liveFile
+	known      map[identity]*knownFile
+	byInode    map[Inode]*knownFile
+	last       Inode
+	tempCopies map[Inode]string   // the temporary files of openTempCopy
+	streams    map[Inode]*os.File // those that OpenStream has opened in this run
+	offline    bool
 	// identify returns what tells a file from all others, and its number of names.
 	identify func(Path, fs.FileInfo) (identity, uint32)
 	// protected marks each tree that is one file whose mode is read-only. The host
@@ -53,9 +53,9 @@ func (f liveFile) Close() error {
 
 func newFiles(h *Host, config Config) *files {
 	return &files{
-		host: h, trees: slices.Clone(config.Trees), newest: config.Date,
+		host: h, trees: slices.Clone(config.Trees), fixedDate: config.Date,
 		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
-		revived: map[Inode]string{}, offline: config.Offline, protected: map[int]bool{},
+		tempCopies: map[Inode]string{}, offline: config.Offline, protected: map[int]bool{},
 		streams: map[Inode]*os.File{}, known: map[identity]*knownFile{}, byInode: map[Inode]*knownFile{}, identify: identify,
 	}
 }
@@ -67,10 +67,10 @@ func (f *files) close() (err error) {
 	for _, root := range f.roots {
 		err = errors.Join(err, root.Close())
 	}
-	for _, name := range f.revived {
+	for _, name := range f.tempCopies {
 		err = errors.Join(err, os.Remove(name))
 	}
-	clear(f.revived)
+	clear(f.tempCopies)
 	clear(f.open)
 	clear(f.roots)
 	return err
@@ -118,7 +118,7 @@ func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
 }
 
 func (f *files) call(r Request) (reply Reply, err error) {
-	f.catchUp()
+	f.learnRestoredInodes()
 	if r.Op == OpOpen {
 		return f.openHandle(r)
 	} else if r.Handle != 0 {
@@ -164,10 +164,10 @@ func (f *files) call(r Request) (reply Reply, err error) {
 	case err != nil:
 		return reply, err
 	case r.Op == OpStat:
-		return f.stat(f.number(r.Path, info), r.Path, info), nil
+		return f.stat(f.inodeOf(r.Path, info), r.Path, info), nil
 	case r.Op == OpSetTimes:
 		f.changed(r.Path)
-		return Reply{Info: f.describe(f.number(r.Path, info), r.Path, info)}, nil
+		return Reply{Info: f.describe(f.inodeOf(r.Path, info), r.Path, info)}, nil
 	default:
 		return f.created(r.Path, info), nil
 	}
@@ -175,7 +175,7 @@ func (f *files) call(r Request) (reply Reply, err error) {
 
 func (f *files) onHandle(r Request) (reply Reply, err error) {
 	if r.Op == OpClose {
-		return reply, f.forget(r.Handle)
+		return reply, f.closeHandle(r.Handle)
 	}
 	if contents := f.contents(r.Handle); contents != nil && r.Op == OpRead {
 		return r.Answer(contents), nil
@@ -212,7 +212,7 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 		reply = f.stat(file.inode, path, info)
 		if u := f.host.unlinked[file.inode]; u != nil {
 			reply.Info.Links, reply.Info.Perm = 0, u.perm
-		} else if f.revived[file.inode] != "" {
+		} else if f.tempCopies[file.inode] != "" {
 			reply.Info.Links = 0
 		}
 	default:
@@ -221,8 +221,8 @@ func (f *files) onHandle(r Request) (reply Reply, err error) {
 	return reply, err
 }
 
-// forget closes what is open here under a handle, if anything is.
-func (f *files) forget(handle Handle) error {
+// closeHandle closes the host file of a handle, if it has one.
+func (f *files) closeHandle(handle Handle) error {
 	file, ok := f.open[handle]
 	if !ok {
 		return nil
@@ -233,7 +233,7 @@ func (f *files) forget(handle Handle) error {
 }
 
 func (f *files) openHandle(r Request) (reply Reply, _ error) {
-	_ = f.forget(r.Handle)
+	_ = f.closeHandle(r.Handle)
 	file, info, created, err := f.openFile(r)
 	switch {
 	case err != nil:
@@ -241,7 +241,7 @@ func (f *files) openHandle(r Request) (reply Reply, _ error) {
 	case created:
 		reply = f.created(r.Path, info)
 	default:
-		reply = f.stat(f.number(r.Path, info), r.Path, info)
+		reply = f.stat(f.inodeOf(r.Path, info), r.Path, info)
 	}
 	f.open[r.Handle] = liveFile{File: file, inode: reply.Info.Inode, flags: r.Flags &^ (Create | Exclusive)}
 	return reply, nil
@@ -312,7 +312,7 @@ func (f *files) list(root *os.Root, name string, p Path) (entries []Entry, err e
 	sorted, err := fs.ReadDir(dir.FS(), ".")
 	for _, entry := range sorted {
 		if info, err := dir.Lstat(entry.Name()); err == nil {
-			entries = append(entries, Entry{entry.Name(), f.number(p.Join(entry.Name()), info)})
+			entries = append(entries, Entry{entry.Name(), f.inodeOf(p.Join(entry.Name()), info)})
 		}
 	}
 	return entries, err
@@ -337,7 +337,7 @@ func (f *files) move(root *os.Root, name string, r Request) (reply Reply, err er
 	if err != nil {
 		return reply, err
 	}
-	reply.Info = f.describe(f.number(r.Path, info), r.Path, info)
+	reply.Info = f.describe(f.inodeOf(r.Path, info), r.Path, info)
 	if r.Path == r.To {
 		return reply, nil
 	}

@@ -57,15 +57,15 @@ func (h *Host) unlink(name Path, r Request) Reply {
 			_ = h.CloseHandle(f) // nothing was written through it
 		}
 	}
-	reply := h.door.Call(r)
+	reply := h.backend.Call(r)
 	if reply.Err == "" && kept != nil {
 		h.unlinked[inode] = kept
 	}
 	return reply
 }
 
-// follow keeps the copy of an unlinked file in step with a write or a truncation.
-func (h *Host) follow(inode Inode, r Request) {
+// updateUnlinked keeps the copy of an unlinked file in step with a write or a truncation.
+func (h *Host) updateUnlinked(inode Inode, r Request) {
 	u := h.unlinked[inode]
 	if u == nil {
 		return
@@ -128,7 +128,7 @@ func (h *Host) nameOf(inode Inode, tree int) (name Path, ok bool) {
 // capture copies an open file whose name has gone.
 func (f *files) capture(o opened, room int64) (*unlinked, error) {
 	for handle, other := range f.host.handles {
-		if other.inode == o.inode && f.revived[o.inode] != "" {
+		if other.inode == o.inode && f.tempCopies[o.inode] != "" {
 			_, _ = f.reopen(handle) // a failure is reported below
 		}
 	}
@@ -152,7 +152,7 @@ func (f *files) capture(o opened, room int64) (*unlinked, error) {
 	switch {
 	case info.Size() > room:
 		return nil, fmt.Errorf("a snapshot holds at most %dM of such files", maxUnlinkedSaved>>20)
-	case links > 0 && writes && f.revived[o.inode] == "":
+	case links > 0 && writes && f.tempCopies[o.inode] == "":
 		return nil, errors.New("it has another name, which a restored guest's writes would not reach")
 	}
 	u := &unlinked{make([]byte, info.Size()), uint16(permissions(info))}
@@ -163,19 +163,19 @@ func (f *files) capture(o opened, room int64) (*unlinked, error) {
 	return u, portable(err).orNil()
 }
 
-// revive opens a temporary file that stands for an unlinked one after a restore.
-func (f *files) revive(inode Inode, u *unlinked) (*os.File, error) {
-	if f.revived[inode] == "" {
+// openTempCopy opens a temporary file that stands for an unlinked one after a restore.
+func (f *files) openTempCopy(inode Inode, u *unlinked) (*os.File, error) {
+	if f.tempCopies[inode] == "" {
 		file, err := os.CreateTemp("", "aviion-unlinked-")
 		if err != nil {
 			return nil, err
 		}
-		f.revived[inode] = file.Name()
+		f.tempCopies[inode] = file.Name()
 		if _, err = file.Write(u.data); err != nil {
 			file.Close()
 			return nil, err
 		}
 		return file, nil
 	}
-	return os.OpenFile(f.revived[inode], os.O_RDWR, 0)
+	return os.OpenFile(f.tempCopies[inode], os.O_RDWR, 0)
 }

@@ -20,8 +20,8 @@ import (
 	"aviion/internal/pane"
 )
 
-// nap slows the polling of a window that is left alone. Keys and clicks wait for it.
-const nap = 60 * time.Millisecond
+// idleDelay slows the polling of a window that is left alone. Keys and clicks wait for it.
+const idleDelay = 60 * time.Millisecond
 
 func main() {
 	w := &window{events: json.NewEncoder(os.Stdout), changes: make(chan change, 1)}
@@ -51,7 +51,7 @@ type window struct {
 	drawn   bool
 	active  time.Time  // when there was last an event or a picture
 	held    ebiten.Key // the key last pressed
-	repeat  time.Time  // when that strikes again
+	repeat  time.Time  // when that repeats
 	turn    float64    // of the wheel, and not yet reported
 }
 
@@ -99,7 +99,7 @@ func (w *window) reportKeys() {
 	// Windows reports AltGr as Control with Alt.
 	shift, control := ebiten.IsKeyPressed(ebiten.KeyShift), ebiten.IsKeyPressed(ebiten.KeyControl) && !ebiten.IsKeyPressed(ebiten.KeyAlt)
 	for _, key := range inpututil.AppendPressedKeys(nil) {
-		if w.strikes(key) {
+		if w.pressedOrRepeats(key) {
 			name := ebiten.KeyName(key) // as the keyboard's layout has it
 			if name == "" {
 				name = key.String()
@@ -109,8 +109,8 @@ func (w *window) reportKeys() {
 	}
 }
 
-// strikes reports whether a key that is down has just been pressed, or repeats.
-func (w *window) strikes(key ebiten.Key) bool {
+// pressedOrRepeats reports whether a key that is down has just been pressed, or repeats.
+func (w *window) pressedOrRepeats(key ebiten.Key) bool {
 	switch now := time.Now(); {
 	case inpututil.IsKeyJustPressed(key):
 		w.held, w.repeat = key, now.Add(400*time.Millisecond)
@@ -139,7 +139,7 @@ func (w *window) Draw(screen *ebiten.Image) {
 		screen.DrawImage(w.picture, &ebiten.DrawImageOptions{Blend: ebiten.BlendCopy})
 		w.drawn, w.active = true, time.Now()
 	} else if time.Since(w.active) > time.Second {
-		time.Sleep(nap)
+		time.Sleep(idleDelay)
 	}
 }
 

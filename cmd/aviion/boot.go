@@ -55,7 +55,7 @@ func bootCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "boot [flags] [IMAGE]",
 		Short: "Start a bare board, with IMAGE loaded if given",
-		Args:  takes(0, 1),
+		Args:  argCount(0, 1),
 		RunE:  func(_ *cobra.Command, args []string) error { return s.run(s.options().Board(b.Board, args)) },
 	}
 	s.addFlags(cmd, machine.DefaultMemory)

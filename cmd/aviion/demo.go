@@ -13,7 +13,7 @@ func demoCommand() *cobra.Command {
 	var s sessionFlags
 	var k kernelFlags
 	var dir, list string
-	cmd := &cobra.Command{Use: "demo [flags] [NAME]", Short: "Run an example that is built in", Args: takes(0, 1)}
+	cmd := &cobra.Command{Use: "demo [flags] [NAME]", Short: "Run an example that is built in", Args: argCount(0, 1)}
 	for _, d := range demo.All() {
 		cmd.ValidArgs, list = append(cmd.ValidArgs, d.Name), list+fmt.Sprintf("  %-12s %s\n", d.Name, d.About)
 	}

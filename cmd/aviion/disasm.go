@@ -25,7 +25,7 @@ func disasmCommand() *cobra.Command {
 		Use:     "disasm [flags] FILE",
 		Short:   "Disassemble an executable, an object or a raw image",
 		Example: "  aviion disasm --symbol main hello\n  aviion disasm --source hello > hello.s",
-		Args:    takes(1, 1),
+		Args:    argCount(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			load := object.Inspect
 			switch ranged := f.start != "" || f.stop != ""; {

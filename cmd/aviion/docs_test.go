@@ -35,7 +35,7 @@ var (
 	statusShown = regexp.MustCompile(`# exits with (\d+)`)
 )
 
-// TestTheDocs follows each page from top to bottom, in a folder of its own.
+// TestTheDocs follows each page from top to bottom, in a directory of its own.
 //
 //	```sh         Each line is run, and must succeed, or do as "# exits with N" says.
 //	```console    Each "$ " line is run, and must print what follows it.
@@ -48,34 +48,34 @@ func TestTheDocs(t *testing.T) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			page, err := os.ReadFile(path)
-			folder := t.TempDir()
-			check(t, err, os.Mkdir(filepath.Join(folder, "docs"), 0o777))
+			dir := t.TempDir()
+			check(t, err, os.Mkdir(filepath.Join(dir, "docs"), 0o777))
 			if bytes.Contains(page, []byte(" testdata/")) { // a copy, which --update may rewrite
-				check(t, os.CopyFS(filepath.Join(folder, "testdata"), os.DirFS(filepath.Join(root, "testdata"))))
+				check(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS(filepath.Join(root, "testdata"))))
 			}
 			for _, span := range codeSpan.FindAllSubmatch(page, -1) {
 				checkFlagNames(t, strings.Fields(string(span[1])))
 			}
 			for _, block := range codeBlock.FindAllStringSubmatch(string(page), -1) {
-				follow(t, folder, block[1], block[2], block[3])
+				follow(t, dir, block[1], block[2], block[3])
 			}
 		})
 	}
 }
 
-func follow(t *testing.T, folder, kind, file, text string) {
+func follow(t *testing.T, dir, kind, file, text string) {
 	switch {
 	case file != "":
-		file = filepath.Join(folder, file)
+		file = filepath.Join(dir, file)
 		check(t, os.MkdirAll(filepath.Dir(file), 0o777), os.WriteFile(file, []byte(text), 0o666))
 	case kind == "sh":
 		for line := range strings.Lines(text) {
-			runLine(t, folder, line)
+			runLine(t, dir, line)
 		}
 	case kind == "console":
 		for _, turn := range strings.Split("\n"+text, "\n$ ")[1:] {
 			line, shown, _ := strings.Cut(turn, "\n")
-			if out, ran := runLine(t, folder, line); ran && strings.TrimSpace(out) != strings.TrimSpace(shown) {
+			if out, ran := runLine(t, dir, line); ran && strings.TrimSpace(out) != strings.TrimSpace(shown) {
 				t.Errorf("%s\nprints\n%s", line, out)
 			}
 		}
@@ -84,7 +84,7 @@ func follow(t *testing.T, folder, kind, file, text string) {
 	}
 }
 
-func runLine(t *testing.T, folder, line string) (out string, ran bool) {
+func runLine(t *testing.T, dir, line string) (out string, ran bool) {
 	line = ourCommand.ReplaceAllString(strings.TrimSpace(line), "aviion ")
 	for pattern, why := range notRun {
 		if regexp.MustCompile(pattern).MatchString(line) {
@@ -95,7 +95,7 @@ func runLine(t *testing.T, folder, line string) (out string, ran bool) {
 	}
 	var output bytes.Buffer
 	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = folder, &output, &output
+	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &output, &output
 	if strings.HasPrefix(line, "gxemul ") {
 		testenv.Program(t, "gxemul")
 		cmd.Stdin = testenv.NewTerminal(t).TTY

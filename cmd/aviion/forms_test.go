@@ -50,13 +50,13 @@ func inLatin1(data []byte) []byte {
 func TestEachCommandTakesFilesAsPeopleHaveThem(t *testing.T) {
 	t.Parallel()
 	const name, greeting = "été 1990", "hello from an 88100\n"
-	folder, hello := t.TempDir(), testenv.Guest(t, "user/hello")
+	dir, hello := t.TempDir(), testenv.Guest(t, "user/hello")
 	aviion := func(line string, stdin []byte) string {
 		cmd := exec.Command("aviion")
 		for word := range strings.FieldsSeq(line) {
 			cmd.Args = append(cmd.Args, strings.NewReplacer("FILE", name, "HELLO", hello).Replace(word))
 		}
-		cmd.Dir, cmd.Stdin = folder, bytes.NewReader(stdin)
+		cmd.Dir, cmd.Stdin = dir, bytes.NewReader(stdin)
 		out, _ := cmd.CombinedOutput()
 		return string(out)
 	}
@@ -67,7 +67,7 @@ func TestEachCommandTakesFilesAsPeopleHaveThem(t *testing.T) {
 		"script":    "# café\nprint $1000\nPRINT 4096 + 0X1000\n",
 		"case":      "# café\ncommand: demo hello\nstatus: 0\noutput: Hello from an MC88100, by way of two MC88200s.\n",
 	} {
-		check(t, os.WriteFile(filepath.Join(folder, file), []byte(text), 0o666))
+		check(t, os.WriteFile(filepath.Join(dir, file), []byte(text), 0o666))
 	}
 	for _, line := range []string{
 		"asm -o exec exec.s", "asm --raw -o rom exec.s", "demo dma --export .",
@@ -97,11 +97,11 @@ func TestEachCommandTakesFilesAsPeopleHaveThem(t *testing.T) {
 		{"trace diff - trace", "trace", "equal: ", []form{fromNotepad, paddedGzip}},
 	} {
 		if !filepath.IsAbs(c.file) {
-			c.file = filepath.Join(folder, c.file)
+			c.file = filepath.Join(dir, c.file)
 		}
 		clean, err := os.ReadFile(c.file)
 		for i, form := range c.forms {
-			check(t, err, os.WriteFile(filepath.Join(folder, name), form(clean), 0o777))
+			check(t, err, os.WriteFile(filepath.Join(dir, name), form(clean), 0o777))
 			if out := aviion(c.command, form(clean)); !strings.Contains(out, c.want) {
 				t.Errorf("aviion %s, with form %d: %q", c.command, i, out)
 			}

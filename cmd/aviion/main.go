@@ -20,13 +20,13 @@ import (
 )
 
 func main() {
-	putOffCollection()
+	delayFirstGC()
 	os.Exit(execute(os.Args[1:]))
 }
 
-// putOffCollection keeps the making of a machine's RAM from setting off a garbage
-// collection, which a short run would notice. The first comes at 64 MiB.
-func putOffCollection() {
+// delayFirstGC keeps the allocation of a machine's RAM from triggering a garbage
+// collection, which would slow a short run. The first comes at 64 MiB.
+func delayFirstGC() {
 	if os.Getenv("GOGC") == "" {
 		usual := debug.SetGCPercent(1600)
 		runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
@@ -102,8 +102,8 @@ func group(name, about string, commands ...*cobra.Command) *cobra.Command {
 	return cmd
 }
 
-// takes checks the number of a command's arguments.
-func takes(least, most int) cobra.PositionalArgs {
+// argCount checks the number of a command's arguments.
+func argCount(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least {
 			return fmt.Errorf("an argument is missing: the usage is %s", cmd.UseLine())

@@ -16,7 +16,7 @@ func manCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "man",
 		Short: "Print the manual page, for man -l -",
-		Args:  takes(0, 0),
+		Args:  argCount(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			_, err := fmt.Fprint(cmd.OutOrStdout(), manPage(cmd.Root()))
 			return err
@@ -37,7 +37,7 @@ The guest's own, or %d plus the signal that killed it; %d for a system halt; %d 
 .B AVIION_ENGINE
 The default of \-\-engine.
 .SH SEE ALSO
-The folder docs, which comes with the program.
+The directory docs, which comes with the program.
 `, launch.StatusSignal, launch.StatusHalted, launch.StatusLimit, launch.StatusRefused)
 	return page.String()
 }

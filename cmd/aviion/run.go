@@ -22,7 +22,7 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	k.set, k.Kernel = flags, launch.DefaultKernel()
 	flags.StringVar(&k.OS, "os", k.OS, "the `SYSTEM` whose calls trap 128 reaches: dgux, cxux or domainos")
 	flags.StringVar(&k.Root, "root", k.Root, "the host `DIR` that is the guest's /")
-	flags.StringArrayVar(&k.Mounts, "mount", nil, "put a host folder or file in the guest's tree, as `GUEST=HOST[:ro]` (repeatable)")
+	flags.StringArrayVar(&k.Mounts, "mount", nil, "put a host directory or file in the guest's tree, as `GUEST=HOST[:ro]` (repeatable)")
 	flags.StringVar(&k.Cwd, "cwd", k.Cwd, "the guest `DIR` to start in")
 	flags.StringArrayVar(&k.Env, "env", nil, "set `NAME=VALUE` in the guest's environment (repeatable)")
 	flags.Var((*number)(&k.UID), "uid", "run as user and group `N`, who owns the host's files (default 0, the superuser)")

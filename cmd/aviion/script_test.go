@@ -15,7 +15,7 @@ import (
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"aviion": main}) }
 
 // TestScripts runs the command as a user would. In a script $GUESTS is the
-// folder of compiled test programs, and "status N COMMAND..." checks an exit status.
+// directory of compiled test programs, and "status N COMMAND..." checks an exit status.
 func TestScripts(t *testing.T) {
 	t.Parallel()
 	testscript.Run(t, testscript.Params{

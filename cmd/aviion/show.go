@@ -29,7 +29,7 @@ func showCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "show [flags] FILE",
 		Short: "Print, summarise or export a trace",
-		Args:  takes(1, 1),
+		Args:  argCount(1, 1),
 		RunE:  func(cmd *cobra.Command, args []string) error { return s.show(cmd, args[0]) },
 	}
 	flags := cmd.Flags()

@@ -26,7 +26,7 @@ import (
 	"aviion/trace/suite"
 )
 
-// testFlags choose cases, and say how to run them and tell of them.
+// testFlags choose cases, and say how to run them and report them.
 type testFlags struct {
 	runner        suite.Runner
 	junit         string
@@ -39,8 +39,8 @@ func testCommand() *cobra.Command {
 	t := testFlags{runner: suite.Runner{Jobs: runtime.NumCPU()}, shard: 1, shards: 1}
 	cmd := &cobra.Command{
 		Use:   "test [flags] DIR...",
-		Short: "Run the regression cases in a folder",
-		Long: `Run the regression cases in a folder: each file in or below it whose name ends in .case.
+		Short: "Run the regression cases in a directory",
+		Long: `Run the regression cases in a directory: each file in or below it whose name ends in .case.
 
   command: run --driver mine.o program
   input: a line to type
@@ -49,7 +49,7 @@ func testCommand() *cobra.Command {
   output: a line that it prints
 
 Write the first three, and --update fills in the rest.`,
-		Args: takes(1, math.MaxInt),
+		Args: argCount(1, math.MaxInt),
 		RunE: t.run,
 	}
 	flags := cmd.Flags()
@@ -72,14 +72,14 @@ Write the first three, and --update fills in the rest.`,
 	return cmd
 }
 
-func (t *testFlags) cases(folders []string) (all []suite.Case, _ error) {
-	for _, folder := range folders {
-		found, err := suite.Find(folder)
+func (t *testFlags) cases(dirs []string) (all []suite.Case, _ error) {
+	for _, dir := range dirs {
+		found, err := suite.Find(dir)
 		if err != nil {
 			return nil, err
 		}
 		for _, c := range found {
-			if len(folders) > 1 {
+			if len(dirs) > 1 {
 				c.Name = strings.TrimSuffix(filepath.ToSlash(c.Path), path.Ext(c.Path))
 			}
 			all = append(all, c)
@@ -91,8 +91,8 @@ func (t *testFlags) cases(folders []string) (all []suite.Case, _ error) {
 	return suite.Shard(all, int(t.shard), int(t.shards)), nil
 }
 
-func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
-	cases, err := t.cases(folders)
+func (t *testFlags) run(cmd *cobra.Command, dirs []string) error {
+	cases, err := t.cases(dirs)
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (t *testFlags) run(cmd *cobra.Command, folders []string) error {
 		fmt.Fprintf(out, ", %d updated", counts[suite.Updated])
 	}
 	fmt.Fprintln(out)
-	if err := t.writeJUnit(filepath.Base(folders[0]), results); err != nil || failed == 0 {
+	if err := t.writeJUnit(filepath.Base(dirs[0]), results); err != nil || failed == 0 {
 		return err
 	}
 	return launch.Status(launch.StatusDifferent)

@@ -48,8 +48,8 @@ func (c *compareFlags) comparison() trace.Comparison {
 	return c.how
 }
 
-// tell prints a comparison's result, and returns its exit status as an error.
-func tell(cmd *cobra.Command, result trace.Result) error {
+// printResult prints a comparison's result, and returns its exit status as an error.
+func printResult(cmd *cobra.Command, result trace.Result) error {
 	note(cmd, result.Notes...)
 	if result.Difference != nil {
 		fmt.Fprint(cmd.OutOrStdout(), result.Difference)
@@ -70,7 +70,7 @@ func diffCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "diff [flags] A B",
 		Short: "Find the first difference between two traces; either may be a log from gxemul -i",
-		Args:  takes(2, 2),
+		Args:  argCount(2, 2),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if args[0] == "-" && args[1] == "-" {
 				return errors.New("only one of the traces can be standard input")
@@ -86,7 +86,7 @@ func diffCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return tell(cmd, result)
+			return printResult(cmd, result)
 		},
 	}
 	c.addFlags(cmd.Flags())
@@ -139,9 +139,9 @@ func verifyCommand() *cobra.Command {
 		Long: `Replay a trace, and find the first difference from it.
 
 Input, file reads and time come from the trace, and nothing is written. The program
-and the drivers are the files of their names in this folder or beside the trace, if
+and the drivers are the files of their names in this directory or beside the trace, if
 there are any, and otherwise the copies that the trace carries.`,
-		Args: takes(1, 1),
+		Args: argCount(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			replay, err := r.open(args[0])
 			if err != nil {
@@ -156,7 +156,7 @@ there are any, and otherwise the copies that the trace carries.`,
 			if d.JSON {
 				cmd.SetOut(os.Stderr)
 			}
-			return session.Verified(replay, result, d, func() error { return tell(cmd, result) })
+			return session.Verified(replay, result, d, func() error { return printResult(cmd, result) })
 		},
 	}
 	c.addFlags(cmd.Flags())

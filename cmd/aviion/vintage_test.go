@@ -19,7 +19,7 @@ func vintageShell(t *testing.T, args ...string) (cmd *exec.Cmd, root string) {
 	t.Helper()
 	bin := os.Getenv("AVIION_BCS_PROGRAMS")
 	if bin == "" {
-		t.Skip("set AVIION_BCS_PROGRAMS to a folder that has 88open BCS builds of sh, ls, find and yacc, and yaccpar")
+		t.Skip("set AVIION_BCS_PROGRAMS to a directory that has 88open BCS builds of sh, ls, find and yacc, and yaccpar")
 	}
 	root = t.TempDir()
 	if err := os.Mkdir(filepath.Join(root, "tmp"), 0o777); err != nil {

@@ -1,4 +1,4 @@
-// Package disk is a raw disk image on the host, reached through the door.
+// Package disk is a raw disk image on the host, reached through the host interface.
 package disk
 
 import (
@@ -7,7 +7,7 @@ import (
 	"aviion/host"
 )
 
-// Mode is what becomes of the guest's writes.
+// Mode says where the guest's writes go.
 type Mode uint8
 
 // The modes.
@@ -33,8 +33,8 @@ type Image struct {
 	host *host.Host `state:"-"`
 }
 
-// Open opens and locks the file that is a tree. Many programs may read an image,
-// but one that writes it is alone.
+// Open opens and locks a single-file tree. Readers share the lock, and a writer
+// holds it exclusively.
 func Open(h *host.Host, tree int, mode Mode) (*Image, error) {
 	flags := host.Read | host.Lock
 	if mode == Writable {
@@ -68,7 +68,7 @@ func (im *Image) Read(data []byte, offset int64) error {
 	return nil
 }
 
-// Write stores data at an offset. In a writable image it then outlasts a kill of
+// Write stores data at an offset. In a writable image it then survives a kill of
 // the emulator.
 func (im *Image) Write(data []byte, offset int64) error {
 	switch {

@@ -55,7 +55,7 @@ func (c *client) send(text []byte) error {
 }
 
 // undelivered returns the output that has not reached the client. A write succeeds
-// even after the client has left, so only its acknowledgements tell. The bytes that
+// even after the client has left, so only its acknowledgements count. The bytes that
 // Telnet adds are counted too, which can repeat a little output but loses none.
 func (c *client) undelivered() []byte {
 	return c.sent[max(len(c.sent)-c.unwritten-c.unacknowledged(), 0):]

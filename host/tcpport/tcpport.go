@@ -151,8 +151,8 @@ func (p *Port) take() (text []byte) {
 	return text
 }
 
-// Write queues output for the client. It never waits and never fails: a cable that
-// is unplugged does not stop a machine.
+// Write queues output for the client. It never waits and never fails, just as a
+// serial port works with no cable.
 func (p *Port) Write(text []byte) (int, error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()

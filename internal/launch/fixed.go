@@ -40,7 +40,7 @@ func (s Settings) checkFixed(saved machine.Config) error {
 		"boot-string": isAV4300 && board.BootString == givenBoard.BootString,
 		"prompt":      isAV4300 && board.Prompt == givenBoard.Prompt,
 
-		// A snapshot has what came of these, but not their values.
+		// A snapshot holds the effects of these, but not their values.
 		"env": false, "driver": false, "io-error": false, "rom": false, "load-address": false,
 	}
 	for _, name := range s.Given {

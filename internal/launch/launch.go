@@ -39,7 +39,7 @@ type Options struct {
 // Gives reports whether the user chose a setting.
 func (o *Options) Gives(name string) bool { return slices.Contains(o.Given, name) }
 
-// RestoresBoard reports whether the run goes on from a snapshot of a bare board.
+// RestoresBoard reports whether the run resumes a snapshot of a bare board.
 func (o *Options) RestoresBoard() bool {
 	return o.Restore != "" && o.openSnapshot() == nil && isBoard(o.snapshot.Config())
 }
@@ -58,7 +58,7 @@ func (o *Options) warn(text string) {
 	}
 }
 
-// newRun starts on a run that reads the given files. It returns the command's
+// newRun creates a run that reads the given files. It returns the command's
 // arguments, or none if a snapshot has the program already.
 func (o *Options) newRun(args []string, inputs ...string) (*Run, []string) {
 	r := &Run{Options: *o, Inputs: slices.Concat(o.Protected, inputs)}

@@ -54,7 +54,7 @@ func (s Settings) mergeHosted(h machine.Hosted) (machine.Hosted, error) {
 		} else if err := (host.Tree{Path: m.Host}).Check(); err != nil {
 			return h, fmt.Errorf("the guest's %s was %w; if it has moved, give --root or --mount", m.Guest, err)
 		} else if !m.ReadOnly {
-			s.announce(m.Host)
+			s.warnIfUnexpected(m.Host)
 		}
 	}
 	return h, nil
@@ -95,13 +95,13 @@ func (s Settings) mergeBoard(board machine.AV4300) (machine.AV4300, error) {
 	}
 	for _, d := range board.Drives {
 		if len(given.Drives) == 0 && writable(d) && !board.Snapshot {
-			s.announce(d.Path)
+			s.warnIfUnexpected(d.Path)
 		}
 	}
 	if given.NVRAM != "" {
 		board.NVRAM = given.NVRAM
 	} else if board.NVRAM != "" && !board.Snapshot {
-		s.announce(board.NVRAM)
+		s.warnIfUnexpected(board.NVRAM)
 	}
 	board.Persist = given.Persist
 	if s.gives("patience") {

@@ -18,10 +18,10 @@ type Outputs struct {
 	Tracing                 trace.Options
 }
 
-// assemble is machine.New, with a recorder if there is to be a trace. If vet refuses
+// assemble is machine.New, with a recorder if there is to be a trace. If validate refuses
 // the machine, no file is touched.
-func (r *Run) assemble(vet func(*machine.Machine) error) (m *machine.Machine, err error) {
-	if r.Tracing.Vet = vet; r.Trace != "" {
+func (r *Run) assemble(validate func(*machine.Machine) error) (m *machine.Machine, err error) {
+	if r.Tracing.Vet = validate; r.Trace != "" {
 		if r.Recorder, err = trace.Create(r.Trace, r.Config, r.Tracing); err != nil {
 			return nil, err
 		}
@@ -32,13 +32,13 @@ func (r *Run) assemble(vet func(*machine.Machine) error) (m *machine.Machine, er
 	}
 	if m, err = machine.New(r.Config); err != nil {
 		return nil, err
-	} else if err := vet(m); err != nil {
+	} else if err := validate(m); err != nil {
 		return nil, errors.Join(err, m.Close())
 	}
 	return m, nil
 }
 
-// checkOutputs lets a snapshot replace the one that it goes on from, and no other input.
+// checkOutputs lets a snapshot replace the one that was restored, and no other input.
 func (r *Run) checkOutputs(inputs []string) error {
 	targets := []output.Target{
 		{Flag: "--save", Path: r.Save}, {Flag: "--trace", Path: r.Trace, InPlace: true}, {Flag: "--screenshot", Path: r.Screenshot},
@@ -68,7 +68,7 @@ func (r *Run) Finish(m *machine.Machine) (err error) {
 		err = errors.Join(err, fmt.Errorf("--screenshot %s: the machine has no frame buffer", r.Screenshot))
 	} else if r.Screenshot != "" {
 		var file bytes.Buffer
-		_ = png.Encode(&file, screen) // a buffer takes all
+		_ = png.Encode(&file, screen) // writing to a buffer cannot fail
 		err = errors.Join(err, w.WriteFile(r.Screenshot, file.Bytes(), 0o666))
 	}
 	return err

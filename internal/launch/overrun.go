@@ -8,14 +8,14 @@ import (
 	"aviion/machine"
 )
 
-// allowance is the host's processor time that a limit in instructions stands for.
+// cpuTimeLimit returns the host CPU time that a run with an instruction limit may use.
 // The slowest instruction takes far less, but one system call can take a second.
-func allowance(instructions uint64) time.Duration {
+func cpuTimeLimit(instructions uint64) time.Duration {
 	const least, each = 10 * time.Second, 5 * time.Microsecond
 	return least + time.Duration(min(instructions, 1<<48))*each
 }
 
-// interruptAfter interrupts a machine once the host has worked for so long. Its
+// interruptAfter interrupts a machine once the process has used that much CPU time. Its
 // goroutine ends at stop, which reports whether that happened.
 func interruptAfter(m *machine.Machine, work time.Duration) (stop func() bool) {
 	var overrun atomic.Bool

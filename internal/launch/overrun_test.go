@@ -20,7 +20,7 @@ func TestTooMuchWorkInterruptsARun(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer m.Close()
-	overran := interruptAfter(m, allowance(math.MaxUint64))
+	overran := interruptAfter(m, cpuTimeLimit(math.MaxUint64))
 	if stop := m.Run(1000); overran() || stop.Reason != machine.BudgetSpent {
 		t.Errorf("with time to spare it stopped with %+v", stop)
 	}

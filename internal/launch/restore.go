@@ -25,7 +25,7 @@ type Settings struct {
 
 func (s Settings) gives(name string) bool { return slices.Contains(s.Given, name) }
 
-// Restore returns the configuration that goes on from a snapshot. Each setting that
+// Restore returns the configuration that resumes a snapshot. Each setting that
 // was given is honoured or refused. Errors start with name, which is the snapshot's.
 func (s Settings) Restore(name string, snapshot *machine.Snapshot) (machine.Config, error) {
 	if err := s.checkFixed(snapshot.Config()); err != nil {
@@ -136,9 +136,9 @@ func checkStorage(config machine.Config, w output.Writer) error {
 	return errors.Join(errs...)
 }
 
-// announce warns of a writable path that only the snapshot names, unless it is what
+// warnIfUnexpected warns of a writable path that only the snapshot names, unless it is what
 // the user would expect: where it was, and within the current directory.
-func (s Settings) announce(path string) {
+func (s Settings) warnIfUnexpected(path string) {
 	if (host.Tree{Path: path}).Check() != nil {
 		return
 	}

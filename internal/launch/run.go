@@ -71,7 +71,7 @@ func (r *Run) Execute(ctx context.Context, m *machine.Machine) error {
 
 	started, before := time.Now(), m.Clock.Instructions()
 	budget := cmp.Or(r.MaxInstructions, math.MaxUint64)
-	overran := interruptAfter(m, allowance(budget))
+	overran := interruptAfter(m, cpuTimeLimit(budget))
 	stop, escaped := r.runWithConsole(ctx, m, budget)
 	timedOut := overran() && stop.Reason == machine.Interrupted
 	if escaped {
@@ -84,7 +84,7 @@ func (r *Run) Execute(ctx context.Context, m *machine.Machine) error {
 	switch {
 	case timedOut:
 		fmt.Fprintf(log, "aviion: stopped after %d instructions, as they have taken the %v of the host's time that --max-instructions allows\n",
-			m.Clock.Instructions(), allowance(budget).Round(time.Second))
+			m.Clock.Instructions(), cpuTimeLimit(budget).Round(time.Second))
 		return Status(StatusLimit)
 	case stop.Reason == machine.Interrupted:
 		return SignalStatus(ctx)

@@ -55,7 +55,7 @@ type File struct {
 	target    string
 }
 
-// Create starts on a file's new contents. Call Discard in any case.
+// Create begins writing a file's new contents. Call Discard in any case.
 func (w Writer) Create(path string, mode fs.FileMode) (*File, error) {
 	old, err := w.permit(path)
 	if err != nil {

@@ -82,7 +82,7 @@ func (w Writer) permit(path string) (old fs.FileInfo, err error) {
 	case old != nil && !old.Mode().IsRegular(): // a device or a pipe loses nothing
 		return old, nil
 	case old == nil && (dir == nil || !dir.IsDir()):
-		return nil, errors.New("no such folder")
+		return nil, errors.New("no such directory")
 	case old == nil && !errors.Is(err, fs.ErrNotExist):
 		return nil, err
 	case w.InUse(path):

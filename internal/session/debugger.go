@@ -57,7 +57,7 @@ func (d *Debugger) interactive() bool {
 	return len(d.Batches) == 0 && term.IsTerminal(int(os.Stdin.Fd()))
 }
 
-// prepare reads the scripts, and shares out the standard streams between the debugger
+// prepare reads the scripts, and divides the standard streams between the debugger
 // and the guest.
 func (d *Debugger) prepare(r *launch.Run) (err error) {
 	config := &r.Config
@@ -91,7 +91,7 @@ func (d *Debugger) prepare(r *launch.Run) (err error) {
 	return d.openWindow(config)
 }
 
-// interruptWithCtrlC takes the key from a guest that has the terminal raw.
+// interruptWithCtrlC makes Ctrl-C stop in the debugger, even on a raw terminal.
 func interruptWithCtrlC(config *machine.Config) {
 	const ctrlC = 'C' & 0x1f
 	if h, ok := config.System.(machine.Hosted); ok {

@@ -35,7 +35,7 @@ func Notify(c chan<- os.Signal, list ...syscall.Signal) {
 }
 
 // NotifyContext is signal.NotifyContext for those of the signals that are not
-// ignored. Cause tells which one came.
+// ignored. Cause reports which one arrived.
 func NotifyContext(parent context.Context, list ...syscall.Signal) (_ context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(parent)
 	received := make(chan os.Signal, 1)

@@ -103,7 +103,7 @@ func (r *Raw) leave() {
 	}
 	// In the background, the modes are another job's.
 	if r.saved != nil && !InBackground(r.file) {
-		_ = term.Restore(int(r.file.Fd()), r.saved) // a terminal that refuses has gone away
+		_ = term.Restore(int(r.file.Fd()), r.saved) // this fails only if the terminal has gone away
 		r.saved = nil
 	}
 }
@@ -119,6 +119,6 @@ func resume() {
 	process.Lock()
 	defer process.Unlock()
 	for _, r := range process.users {
-		_ = r.enter() // a terminal that refuses has gone away, and its input will say so
+		_ = r.enter() // this fails only if the terminal has gone away
 	}
 }

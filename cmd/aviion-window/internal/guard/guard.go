@@ -1,8 +1,8 @@
 //go:build window
 
-// Package guard turns away whoever starts aviion-window other than through the aviion
-// that it belongs with. Go initialises packages in order of path, so this comes before
-// Ebitengine can panic for want of a display.
+// Package guard refuses to run aviion-window unless it was started by the matching
+// aviion. Go initialises packages in order of path, so this comes before
+// Ebitengine can panic because there is no display.
 package guard
 
 import (

@@ -10,11 +10,11 @@ import (
 	"slices"
 )
 
-// What is here looks at the open files for a snapshot's sake. It goes round any
-// journal, and the guest cannot tell.
+// This file inspects the open files for a snapshot. It bypasses any journal, and has
+// no effect that the guest can see.
 
-// Contents returns the file that is a tree, if the guest has it open. It is nil
-// if not.
+// Contents returns the data of a single-file tree, or nil if the guest does not have
+// it open.
 func (h *Host) Contents(tree int) ([]byte, error) {
 	for f, o := range h.handles {
 		if o.path.Tree != tree {
@@ -44,7 +44,7 @@ func (h *Host) OpenFiles() map[Path]Flags {
 	return open
 }
 
-// Stamp tells what an open file held at one time.
+// Stamp is the size and checksum that an open file had when a snapshot was saved.
 type Stamp struct {
 	Handle Handle `state:"Handle"`
 	Path   Path   `state:"Path"`
@@ -157,7 +157,7 @@ func (f *files) reader(handle Handle) (io.Reader, error) {
 	return io.NewSectionReader(file, 0, 1<<62), err
 }
 
-// contents returns what stands in for a handle's file, or nil.
+// contents returns the Tree.Contents that replace a handle's file, or nil.
 func (f *files) contents(handle Handle) []byte {
 	if o, ok := f.host.handles[handle]; ok && uint(o.path.Tree) < uint(len(f.trees)) {
 		return f.trees[o.path.Tree].Contents
@@ -165,7 +165,7 @@ func (f *files) contents(handle Handle) []byte {
 	return nil
 }
 
-// Answer answers a request to read a file that holds contents.
+// Answer returns the reply to a read request, given the file's contents.
 func (r Request) Answer(contents []byte) Reply {
 	rest := contents[min(max(r.Offset, 0), int64(len(contents))):]
 	return Reply{Data: slices.Clip(rest[:min(r.Length, len(rest))])}

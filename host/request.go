@@ -2,8 +2,9 @@ package host
 
 import "time"
 
-// Door answers requests. The real one does the work; a recorder or a replayer
-// stands in front of it. A Door may keep a reply, but must copy a request's Data.
+// Door is the host interface: every request that a machine makes of the host goes
+// through it. The real one makes system calls, and a recorder or a replayer can wrap
+// it. A Door may keep a reply, but must copy a request's Data.
 type Door interface {
 	Call(Request) Reply
 }
@@ -11,7 +12,7 @@ type Door interface {
 // Op is what a request asks for.
 type Op string
 
-// The operations. Each has a method of Host that tells what it does.
+// The operations. Each is documented at the method of Host that requests it.
 const (
 	OpDate     Op = "date"
 	OpTerminal Op = "terminal"
@@ -64,7 +65,7 @@ type Reply struct {
 	Ready    bool          `json:",omitzero"` // a wait was ended by input
 	Resized  bool          `json:",omitzero"` // the terminal's window has changed size
 	Created  bool          `json:",omitzero"`
-	Edited   bool          `json:",omitzero"` // the host has edited a file whose times the guest does not take from it
+	Edited   bool          `json:",omitzero"` // the host has edited a file whose real time the guest does not see
 	Waited   time.Duration `json:",omitzero"`
 	Date     int64         `json:",omitzero"` // Unix microseconds
 	Offset   int64         `json:",omitzero"` // of a standard stream
