@@ -223,7 +223,8 @@ func (c *console) wait(timeout time.Duration, forInput bool) (waited time.Durati
 	start := time.Now()
 	for !c.interrupted.Load() && !c.escaped {
 		ready = forInput && c.resized.Load() || c.input.wait(min(timeout-waited, time.Hour), forInput)
-		if waited = min(time.Since(start), timeout); ready || waited == timeout {
+		waited = min(time.Since(start), timeout)
+		if ready || waited == timeout {
 			break
 		}
 	}

@@ -65,7 +65,8 @@ func (j *Journal) callLive(r Request) (reply Reply) {
 }
 
 func (j *Journal) record(r Request, reply Reply) {
-	if j.end++; reply.isZero() {
+	j.end++
+	if reply.isZero() {
 		return
 	}
 	e := journalEntry{at: j.at, input: r.Op == OpInput}

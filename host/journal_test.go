@@ -26,7 +26,8 @@ func TestJournalReplaysCutsAndForgets(t *testing.T) {
 	echo("c")
 
 	j.Seek(mark)
-	if echo("b"); !j.Replaying() || out.String() != "abc" {
+	echo("b")
+	if !j.Replaying() || out.String() != "abc" {
 		t.Errorf("the replay printed: %q", &out)
 	}
 	j.Cut()
@@ -39,7 +40,8 @@ func TestJournalReplaysCutsAndForgets(t *testing.T) {
 	before := j.Size()
 	j.Forget(mark)
 	j.Seek(mark)
-	if echo("b"); j.Size() >= before {
+	echo("b")
+	if j.Size() >= before {
 		t.Errorf("the size went from %d to %d", before, j.Size())
 	}
 }

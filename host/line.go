@@ -106,7 +106,8 @@ func (l *line) Call(r Request) Reply {
 // advanceScript runs each step whose expected text has been printed.
 func (l *line) advanceScript() {
 	for len(l.Script) > 0 && bytes.HasSuffix(l.printed, []byte(l.Script[0].Expect)) {
-		if l.sent = append(l.sent, l.Script[0].Send...); l.Script[0].Quit {
+		l.sent = append(l.sent, l.Script[0].Send...)
+		if l.Script[0].Quit {
 			l.escape(ScriptQuit)
 		}
 		l.Script, l.printed = l.Script[1:], l.printed[:0]
@@ -159,7 +160,8 @@ func (l *line) input(limit int) Reply {
 func (l *line) readKeys() {
 	for !l.ended && l.escaped == NoEscape {
 		reply := l.host.live.Call(Request{Op: OpInput, Length: 1})
-		if l.ended = reply.EOF; len(reply.Data) == 0 {
+		l.ended = reply.EOF
+		if len(reply.Data) == 0 {
 			return
 		}
 		if key := reply.Data[0]; key == l.Escape && key != 0 && l.host.raw {
@@ -174,7 +176,8 @@ func (l *line) readKeys() {
 func (l *line) pace(span time.Duration) {
 	guest := l.host.clock.Now().Duration() + span
 	slack := shortSlack
-	if l.silence += span; l.silence > quietAfter {
+	l.silence += span
+	if l.silence > quietAfter {
 		slack = longSlack
 	}
 	switch {

@@ -53,7 +53,8 @@ func TestPaces(t *testing.T) {
 		h, wall := pacedHost(c.line, c.stdin)
 		const span = 4 * time.Millisecond
 		for i := range int(70 * time.Second / span) {
-			if h.Input(0); i >= 5000 && i < 10000 {
+			h.Input(0)
+			if i >= 5000 && i < 10000 {
 				h.clock.Advance(uint64(clock.TicksIn(span)))
 			} else {
 				h.Idle(span)

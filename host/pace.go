@@ -47,7 +47,8 @@ func (p *pacer) sleepUntil(guest, limit, slack time.Duration) {
 	if !p.due.IsZero() {
 		ahead = max(min(p.due.Add(guest-p.guest).Sub(now), limit), -longestLag)
 	}
-	if p.guest, p.due = guest, now.Add(ahead); ahead > 0 {
+	p.guest, p.due = guest, now.Add(ahead)
+	if ahead > 0 {
 		p.sleep(ahead + slack)
 	}
 }

@@ -77,7 +77,8 @@ func (h *Host) updateUnlinked(inode Inode, r Request) {
 		return
 	}
 	u.data = append(u.data, make([]byte, max(growth, 0))...)
-	if copy(u.data[r.Offset:], r.Data); r.Op == OpTruncate {
+	copy(u.data[r.Offset:], r.Data)
+	if r.Op == OpTruncate {
 		u.data = u.data[:end]
 	}
 }
@@ -171,7 +172,8 @@ func (f *files) openTempCopy(inode Inode, u *unlinked) (*os.File, error) {
 			return nil, err
 		}
 		f.tempCopies[inode] = file.Name()
-		if _, err = file.Write(u.data); err != nil {
+		_, err = file.Write(u.data)
+		if err != nil {
 			file.Close()
 			return nil, err
 		}

@@ -129,7 +129,8 @@ func (w *window) reportMouse() {
 	}
 	_, turn := ebiten.Wheel()
 	var whole float64
-	if whole, w.turn = math.Modf(w.turn + turn); whole != 0 {
+	whole, w.turn = math.Modf(w.turn + turn)
+	if whole != 0 {
 		w.send(pane.Event{Kind: pane.Wheel, X: x, Y: y, Turn: int(whole)})
 	}
 }

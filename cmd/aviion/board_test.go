@@ -21,7 +21,8 @@ func TestBootOnATerminal(t *testing.T) {
 		user.Sees("boots 00000001")
 		user.Type("\x03\x1a\r")
 		user.Sees("00000003\r\n0000001a\r\n0000000d\r\n")
-		if end(cmd, user, ending); ending == "\x1d" && user.Sees("(aviion) ") {
+		end(cmd, user, ending)
+		if ending == "\x1d" && user.Sees("(aviion) ") {
 			user.Type("quit\r")
 		}
 		leaves(t, cmd, user, want)

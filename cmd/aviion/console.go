@@ -17,7 +17,8 @@ func (b *boardFlags) addConsoleFlags(flags *pflag.FlagSet) {
 	flags.Func("escape", "the `KEY` that stops in the debugger, on a terminal, or none (default ^], or ^C for aviion debug)", b.setEscape)
 	flags.Func("pace", "`HOW` to keep to the wall clock: auto, none, idle (only while the guest is) or real (25 MHz)", func(text string) error {
 		i := slices.Index([]string{host.PaceAuto: "auto", host.PaceNone: "none", host.PaceIdle: "idle", host.PaceReal: "real"}, text)
-		if b.Line.Pace = host.Pace(i); i < 0 {
+		b.Line.Pace = host.Pace(i)
+		if i < 0 {
 			return errors.New("not auto, none, idle or real")
 		}
 		return nil

@@ -107,7 +107,8 @@ func TestASignalEndsTheWaitForAClient(t *testing.T) {
 	for _, command := range []string{"boot", "debug"} {
 		cmd, _ := startListening(t, command, "--machine", "av4300", "--console", "tcp:0")
 		check(t, cmd.Process.Signal(syscall.SIGHUP))
-		if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGHUP) {
+		_ = cmd.Wait()
+		if cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGHUP) {
 			t.Errorf("%s: %v", command, cmd.ProcessState)
 		}
 	}

@@ -130,7 +130,8 @@ func TestGuestsNamesStayText(t *testing.T) {
 			t.Errorf("%.40s: the name is not in:\n%q", command, out)
 		}
 		for line := range strings.Lines(strings.ReplaceAll(string(out), "\t", " ")) {
-			if line = strings.TrimSuffix(line, "\n"); input.Printable(line) != line || strings.HasPrefix(strings.TrimSpace(line), "FORGED") {
+			line = strings.TrimSuffix(line, "\n")
+			if input.Printable(line) != line || strings.HasPrefix(strings.TrimSpace(line), "FORGED") {
 				t.Errorf("%.40s: %q", command, line)
 			}
 		}

@@ -22,7 +22,8 @@ func debugOnTerminal(t *testing.T, args ...string) (*exec.Cmd, *testenv.Terminal
 // converse types each text and waits for the one after it.
 func converse(user *testenv.Terminal, turns ...string) {
 	for i := 0; i < len(turns); i += 2 {
-		if user.Type(turns[i]); !user.Sees(turns[i+1]) {
+		user.Type(turns[i])
+		if !user.Sees(turns[i+1]) {
 			return
 		}
 	}

@@ -65,7 +65,8 @@ func TestASecondSignalRestoresTheTerminalOfARunThatIsHeldUp(t *testing.T) {
 	user.Sees("= 4")
 	_ = cmd.Process.Signal(syscall.SIGHUP)
 	_ = cmd.Process.Signal(syscall.SIGTERM)
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() <= launch.StatusSignal {
+	_ = cmd.Wait()
+	if cmd.ProcessState.ExitCode() <= launch.StatusSignal {
 		t.Error(cmd.ProcessState)
 	}
 	user.CheckModes()
@@ -78,11 +79,13 @@ func TestAClosedPipeIsTheGuestsSIGPIPE(t *testing.T) {
 	defer w.Close()
 	r.Close()
 	cmd := echoCommand(t)
-	if cmd.Stdin, err = os.Open(testenv.Guest(t, "README.md")); err != nil {
+	cmd.Stdin, err = os.Open(testenv.Guest(t, "README.md"))
+	if err != nil {
 		t.Fatal(err)
 	}
 	cmd.Stdout = w
-	if _ = cmd.Run(); cmd.ProcessState.ExitCode() != 128+13 {
+	_ = cmd.Run()
+	if cmd.ProcessState.ExitCode() != 128+13 {
 		t.Error(cmd.ProcessState)
 	}
 }

@@ -125,7 +125,8 @@ func (s *sink) Write(data []byte) (int, error) {
 
 // end returns the first error. After one it replaces no file.
 func (s *sink) end(err error) error {
-	if err = cmp.Or(err, input.Named(s.name, s.buffer.Flush())); err != nil || s.file == nil {
+	err = cmp.Or(err, input.Named(s.name, s.buffer.Flush()))
+	if err != nil || s.file == nil {
 		return err
 	}
 	return input.Named(s.name, s.file.Commit())

@@ -14,7 +14,8 @@ import (
 func startOnTerminal(t *testing.T, cmd *exec.Cmd) *testenv.Terminal {
 	t.Helper()
 	user := testenv.NewTerminal(t)
-	if cmd.Stdin, cmd.Stderr = user.TTY, user.TTY; cmd.Stdout == nil {
+	cmd.Stdin, cmd.Stderr = user.TTY, user.TTY
+	if cmd.Stdout == nil {
 		cmd.Stdout = user.TTY
 	}
 	if err := cmd.Start(); err != nil {
@@ -36,7 +37,8 @@ func end(cmd *exec.Cmd, user *testenv.Terminal, keys string) {
 // leaves checks a command's exit status, and that it put the terminal's modes back.
 func leaves(t *testing.T, cmd *exec.Cmd, user *testenv.Terminal, status int) {
 	t.Helper()
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != status {
+	_ = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != status {
 		t.Errorf("%v, want status %d", cmd.ProcessState, status)
 	}
 	user.CheckModes()

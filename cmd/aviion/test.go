@@ -85,7 +85,8 @@ func (t *testFlags) cases(dirs []string) (all []suite.Case, _ error) {
 			all = append(all, c)
 		}
 	}
-	if all = slices.DeleteFunc(all, func(c suite.Case) bool { return t.pattern != nil && !t.pattern.MatchString(c.Name) }); len(all) == 0 {
+	all = slices.DeleteFunc(all, func(c suite.Case) bool { return t.pattern != nil && !t.pattern.MatchString(c.Name) })
+	if len(all) == 0 {
 		return nil, fmt.Errorf("--run %v: no case matches", t.pattern)
 	}
 	return suite.Shard(all, int(t.shard), int(t.shards)), nil
@@ -96,7 +97,8 @@ func (t *testFlags) run(cmd *cobra.Command, dirs []string) error {
 	if err != nil {
 		return err
 	}
-	if t.runner.Aviion, err = os.Executable(); err != nil {
+	t.runner.Aviion, err = os.Executable()
+	if err != nil {
 		return err
 	}
 	if err := t.prepareJUnit(cases); err != nil {
@@ -114,7 +116,8 @@ func (t *testFlags) run(cmd *cobra.Command, dirs []string) error {
 	done := 0
 	t.runner.Done = func(r suite.Result) {
 		counts[r.Verdict]++
-		if done++; r.Verdict != suite.Passed || t.verbose || !drawn {
+		done++
+		if r.Verdict != suite.Passed || t.verbose || !drawn {
 			_ = bar.Clear() // as below: the display is no part of the result
 			fmt.Fprintf(out, "[%d/%d] %-7s %s (%.2f s)\n", done, len(cases), r.Verdict, input.Printable(r.Name), r.Time.Seconds())
 			for line := range strings.Lines(r.Report) {
@@ -124,12 +127,14 @@ func (t *testFlags) run(cmd *cobra.Command, dirs []string) error {
 		_ = bar.Add(1)
 	}
 	results := t.runner.Run(ctx, cases)
-	if _ = bar.Finish(); ctx.Err() != nil {
+	_ = bar.Finish()
+	if ctx.Err() != nil {
 		return launch.SignalStatus(ctx)
 	}
 
 	failed := counts[suite.Failed] + counts[suite.Broken]
-	if fmt.Fprintf(out, "%d passed, %d failed", counts[suite.Passed], failed); t.runner.Update {
+	fmt.Fprintf(out, "%d passed, %d failed", counts[suite.Passed], failed)
+	if t.runner.Update {
 		fmt.Fprintf(out, ", %d updated", counts[suite.Updated])
 	}
 	fmt.Fprintln(out)

@@ -77,7 +77,8 @@ func diffCommand() *cobra.Command {
 			}
 			var readers [2]*trace.Reader
 			for i, path := range args {
-				if readers[i], err = openTrace(path); err != nil {
+				readers[i], err = openTrace(path)
+				if err != nil {
 					return err
 				}
 				defer readers[i].Close()

@@ -90,11 +90,13 @@ func TestVintageShellOnATerminal(t *testing.T) {
 		{"(exit 5)\r", "# "},
 		{"\x04", ""},
 	} {
-		if user.Type(step[0]); !user.Sees(step[1]) {
+		user.Type(step[0])
+		if !user.Sees(step[1]) {
 			return
 		}
 	}
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 5 {
+	_ = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != 5 {
 		t.Error(cmd.ProcessState)
 	}
 	user.CheckModes()

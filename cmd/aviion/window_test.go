@@ -128,7 +128,8 @@ func TestTheWindow(t *testing.T) {
 	d.changes(image.Rect(200, 17, 600, 41), "keydown ctrl key c sleep 0.3 keyup ctrl") // the message
 	d.xdotool("key", "F10")
 	defer time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
-	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGINT) {
+	_ = cmd.Wait()
+	if cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGINT) {
 		t.Errorf("%v, but the guest was killed by SIGINT", cmd.ProcessState)
 	}
 }

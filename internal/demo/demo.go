@@ -77,7 +77,8 @@ func (d Demo) build() (program []byte, drivers []machine.Driver, err error) {
 		}
 		return as(asm.Options{Files: guest.With(demoFiles), IncludeDirs: []string{guest.IncludeDir}}, asm.Source{Name: name, Data: data})
 	}
-	if program, err = assemble(asm.Executable, d.program); err != nil || d.driver == "" {
+	program, err = assemble(asm.Executable, d.program)
+	if err != nil || d.driver == "" {
 		return program, nil, err
 	}
 	driver, err := assemble(asm.Object, d.driver)

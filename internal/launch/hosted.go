@@ -117,7 +117,8 @@ func (k Kernel) mounts() ([]kernel.Mount, error) {
 	for _, text := range k.Mounts {
 		var m kernel.Mount
 		m.Guest, m.Host, _ = strings.Cut(text, "=")
-		if m.Host, m.ReadOnly = strings.CutSuffix(m.Host, ":ro"); !path.IsAbs(m.Guest) || m.Host == "" {
+		m.Host, m.ReadOnly = strings.CutSuffix(m.Host, ":ro")
+		if !path.IsAbs(m.Guest) || m.Host == "" {
 			return nil, fmt.Errorf("--mount %s: not GUEST=HOST or GUEST=HOST:ro, with GUEST starting at /", text)
 		}
 		if err := (host.Tree{Path: m.Host}).Check(); err != nil {

@@ -21,8 +21,10 @@ type Outputs struct {
 // assemble is machine.New, with a recorder if there is to be a trace. If validate refuses
 // the machine, no file is touched.
 func (r *Run) assemble(validate func(*machine.Machine) error) (m *machine.Machine, err error) {
-	if r.Tracing.Vet = validate; r.Trace != "" {
-		if r.Recorder, err = trace.Create(r.Trace, r.Config, r.Tracing); err != nil {
+	r.Tracing.Vet = validate
+	if r.Trace != "" {
+		r.Recorder, err = trace.Create(r.Trace, r.Config, r.Tracing)
+		if err != nil {
 			return nil, err
 		}
 		return r.Recorder.Machine, nil
@@ -30,7 +32,8 @@ func (r *Run) assemble(validate func(*machine.Machine) error) (m *machine.Machin
 	if f := r.Tracing.Filter; r.Tracing.Kinds != 0 || len(f.PIDs)+len(f.Addresses)+len(f.Counts) > 0 {
 		return nil, errors.New("--trace-events and the --trace- filters need --trace FILE")
 	}
-	if m, err = machine.New(r.Config); err != nil {
+	m, err = machine.New(r.Config)
+	if err != nil {
 		return nil, err
 	} else if err := validate(m); err != nil {
 		return nil, errors.Join(err, m.Close())

@@ -61,7 +61,8 @@ func (d *Debugger) interactive() bool {
 // and the guest.
 func (d *Debugger) prepare(r *launch.Run) (err error) {
 	config := &r.Config
-	if d.On = d.On || len(d.Batches) > 0 || d.JSON; !d.On {
+	d.On = d.On || len(d.Batches) > 0 || d.JSON
+	if !d.On {
 		return d.openWindow(config)
 	} else if d.History < debug.MinHistory || d.History > 1<<40 {
 		return fmt.Errorf("--history %s: must be from 1M to 1024G", launch.FormatSize(d.History))
@@ -69,13 +70,16 @@ func (d *Debugger) prepare(r *launch.Run) (err error) {
 	for i, b := range d.Batches {
 		if b.Name == "" {
 			continue
-		} else if d.Batches[i].Lines, err = prompt.Script(b.Name); err != nil {
+		}
+		d.Batches[i].Lines, err = prompt.Script(b.Name)
+		if err != nil {
 			return err
 		}
 	}
 	if streams := &config.Host; d.Input != "" {
 		data, err := input.ReadStored(d.Input, maxGuestInput)
-		if streams.Stdin = bytes.NewReader(data); err != nil {
+		streams.Stdin = bytes.NewReader(data)
+		if err != nil {
 			return err
 		}
 	} else if len(d.Batches) == 0 && !d.Window && !d.interactive() && streams.Stdin == os.Stdin {
@@ -108,7 +112,8 @@ func (d *Debugger) debug(r *launch.Run, m *machine.Machine, start uint64) error 
 	ctx, release := CatchSignals()
 	defer release()
 	signal.Ignore(syscall.SIGPIPE)
-	if m.Host.ReleaseTerminal(); m.Clock.Instructions() == 0 {
+	m.Host.ReleaseTerminal()
+	if m.Clock.Instructions() == 0 {
 		r.AwaitClient(ctx, m)
 	}
 	started, before := time.Now(), m.Clock.Instructions()
@@ -143,7 +148,8 @@ func (d *Debugger) debug(r *launch.Run, m *machine.Machine, start uint64) error 
 	}
 	r.Inputs = driver.Inputs
 	err = errors.Join(err, windowErr, driver.Err, r.Finish(core.Machine()))
-	if core.Release(); r.Stats {
+	core.Release()
+	if r.Stats {
 		launch.PrintStats(os.Stderr, core.Machine(), core.Count()-min(before, core.Count()), time.Since(started))
 	}
 	err = errors.Join(err, core.Machine().Close())

@@ -20,10 +20,13 @@ import (
 func (d *Debugger) openWindow(config *machine.Config) (err error) {
 	if !d.Window {
 		return nil
-	} else if d.window, err = view.Open(); err != nil {
+	}
+	d.window, err = view.Open()
+	if err != nil {
 		return fmt.Errorf("--window: %w", err)
 	}
-	if d.running, d.On = !d.On, true; config.Host.Stdin == os.Stdin {
+	d.running, d.On = !d.On, true
+	if config.Host.Stdin == os.Stdin {
 		var script io.Reader
 		if !term.IsTerminal(int(os.Stdin.Fd())) {
 			script = os.Stdin
