@@ -27,12 +27,8 @@ type Stop struct {
 	Message string `state:"Message"` // for Halted
 }
 
-const (
-	// pollInterval is how often a busy machine looks for input.
-	pollInterval = clock.Second / 10
-	// syncInterval is how old a store to a shared mapping may grow before it is written.
-	syncInterval = 30 * clock.Second
-)
+// pollInterval is how often a busy machine looks for input.
+const pollInterval = clock.Second / 10
 
 // Run takes up to budget instructions. When the budget is spent, the kernel has done
 // all that it can without running one, and the processor holds the program that is
@@ -91,7 +87,7 @@ func (k *Kernel) expireTimers() {
 		}
 	}
 	if now >= k.nextSync {
-		k.nextSync = now + syncInterval
+		k.nextSync = now + clock.TicksIn(k.parts.VM.WriteBackAge())
 		k.syncFiles()
 	}
 	k.procs.ExpireTimers(k.nextPoll)
