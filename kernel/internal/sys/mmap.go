@@ -45,12 +45,16 @@ func (t *Task) Mmap(f *vfs.File, m Mapping) (_ addr.Logical, err error) {
 		}
 	}
 	r.End = r.Start + addr.Logical(size)
-	return r.Start, t.mapFile(f, r)
+	t.Syscall.window = r.Start
+	return r.Start, t.mapFile(f, r, m.Fixed)
 }
 
-func (t *Task) mapFile(f *vfs.File, r vm.Region) (err error) {
+func (t *Task) mapFile(f *vfs.File, r vm.Region, fixed bool) (err error) {
 	switch ops := f.Ops.(type) {
 	case *devfs.Driver:
+		if fixed {
+			return t.mapDeviceFixed(ops, r)
+		}
 		return t.mapDevice(ops, r)
 	case devfs.Zero:
 		r.Offset = 0
@@ -72,10 +76,24 @@ func (t *Task) mapFile(f *vfs.File, r vm.Region) (err error) {
 	return unix.MappingError(t.Space.Replace(r))
 }
 
-// mapDevice makes the range ordinary data, and has the driver map physical memory over it.
+// mapDeviceFixed has the driver map physical memory over pages of the data area. As with
+// vm_map_physical_memory, a refused call changes nothing.
+func (t *Task) mapDeviceFixed(device *devfs.Driver, r vm.Region) error {
+	if !t.Call.Retried {
+		if err := t.Space.CheckDeviceRange(r.Start, r.Size()); err != nil {
+			return unix.MappingError(err)
+		}
+	}
+	if err := device.Mmap(t.caller(), r); err != nil {
+		return err
+	}
+	t.Space.CoverWithDevice(r)
+	return nil
+}
+
+// mapDevice reserves a free range, and has the driver map physical memory over it.
 func (t *Task) mapDevice(device *devfs.Driver, r vm.Region) error {
 	if !t.Call.Retried {
-		t.Syscall.window = r.Start
 		window := vm.Region{Start: r.Start, End: r.End, Kind: vm.Device, Protection: r.Protection, Forbidden: r.Forbidden}
 		if err := t.Space.Replace(window); err != nil {
 			return unix.MappingError(err)
