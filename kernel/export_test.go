@@ -3,6 +3,7 @@ package kernel
 import (
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bcs"
+	"aviion/kernel/internal/sys"
 )
 
 // Row is a system call, with how to reach it.
@@ -32,3 +33,6 @@ func Rows(s System) (rows []Row) {
 
 // Held counts what should all have gone once every process has.
 func (k *Kernel) Held() int { return k.vfs.Held() + k.pipes.Len() }
+
+// AddABI has an ABI asked first whether it recognises a program.
+func (k *Kernel) AddABI(a sys.ABI) { k.sys.ABIs = append([]sys.ABI{a}, k.sys.ABIs...) }
