@@ -14,18 +14,45 @@ import (
 // layer returns how far down the list in docs/architecture.md a package is.
 func layer(dir string) int {
 	layers := [][]string{
-		{"cmd", "internal/bench", "internal/testdisk"}, {"internal/session"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"}, {"machine"}, {"kernel"}, {"kernel/vm"},
+		{"cmd", "internal/bench", "internal/testdisk"}, {"internal/session"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"}, {"machine"}, {"kernel"},
+		{"kernel/internal/abi/bcs"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
+		{"kernel/internal/console", "kernel/internal/loader"},
+		{"kernel/internal/proc", "kernel/internal/hostfs", "kernel/internal/devfs", "kernel/internal/pipe", "kernel/internal/tty", "kernel/internal/ipc"},
+		{"kernel/internal/vfs"}, {"kernel/internal/wait", "kernel/internal/unix"}, {"kernel/driver"}, {"kernel/vm"},
 		{"devices", "roms"}, {"cpu", "internal/filetype/rawcode"}, {"mmu"},
 	}
-	// From the bottom, so that kernel/vm is not taken for kernel.
-	for i, folders := range slices.Backward(layers) {
-		for _, folder := range folders {
-			if dir == folder || strings.HasPrefix(dir, folder+"/") {
-				return i
+	found, longest := len(layers), 0
+	for i, directories := range layers {
+		for _, d := range directories {
+			if within(dir, d) && len(d) > longest { // so that kernel/vm is not taken for kernel
+				found, longest = i, len(d)
 			}
 		}
 	}
-	return len(layers)
+	return found
+}
+
+func within(dir, top string) bool { return dir == top || strings.HasPrefix(dir, top+"/") }
+
+// crossesBoundary reports whether an import that points down is still one that the
+// kernel's design forbids.
+func crossesBoundary(from, to string) bool {
+	from, fromKernel := strings.CutPrefix(from, "kernel/internal/")
+	to = strings.TrimPrefix(to, "kernel/internal/")
+	switch {
+	case !fromKernel:
+		return false
+	case strings.HasPrefix(from, "abi/") && strings.HasPrefix(to, "abi/"): // no ABI knows another's layouts
+		return true
+	case from == "proc": // it knows nothing of files or address spaces
+		return slices.Contains([]string{"vfs", "hostfs", "devfs", "pipe", "tty", "ipc", "kernel/vm", "host"}, to)
+	case to == "proc":
+		return from != "sys" && !within(from, "abi")
+	case to == "host":
+		return !slices.Contains([]string{"hostfs", "console", "sys", "unix"}, from)
+	default:
+		return false
+	}
 }
 
 func TestImportsPointDown(t *testing.T) {
@@ -47,6 +74,8 @@ func TestImportsPointDown(t *testing.T) {
 			if to, ours := strings.CutPrefix(name, "aviion/"); ours {
 				if checked++; layer(to) < layer(from) {
 					t.Errorf("%s imports %s, which is above it", path, to)
+				} else if crossesBoundary(from, to) {
+					t.Errorf("%s imports %s, of which it must know nothing", path, to)
 				}
 			}
 		}
