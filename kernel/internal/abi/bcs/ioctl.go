@@ -59,8 +59,6 @@ func ioctl(c *abi.Call, f *vfs.File) (uint32, error) {
 	case tiocGetWinsize:
 		size := stream.WindowSize()
 		return 0, c.Store(2, uint32(size.Rows)<<16|uint32(size.Columns), 0)
-	case tcDrain, tcSendBreak:
-		return 0, nil
 	}
 	if err := t.MayChange(c.PID); err != nil {
 		return 0, err
@@ -81,6 +79,7 @@ func changeTerminal(c *abi.Call, stream *console.Stream, t *tty.Terminal) error 
 		t.SetModes(tty.Termios{
 			Input: word(0), Output: word(1), Control: word(2), Local: word(3), Discipline: data[16], Chars: [19]byte(data[17:]),
 		}, command == tcSetAttrFlush)
+	case command == tcDrain, command == tcSendBreak: // no output is ever queued
 	case command == tcFlush && argument <= flushBoth:
 		t.Flush(argument != flushOutput)
 	case command == tcFlow && argument <= lastFlowAction:
