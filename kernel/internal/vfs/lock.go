@@ -1,7 +1,6 @@
 package vfs
 
 import (
-	"math"
 	"slices"
 
 	"aviion/kernel/internal/unix"
@@ -46,7 +45,10 @@ func (fs *VFS) Conflict(want Lock) (_ Lock, found bool) {
 
 // SetLock replaces a process's locks on a range where nothing is in conflict.
 func (fs *VFS) SetLock(want Lock) error {
-	if len(fs.locks) >= maxLocks && (want.Type != Unlock || want.End != math.MaxInt64) {
+	splits := func(l Lock) bool {
+		return l.PID == want.PID && l.overlaps(want) && l.Start < want.Start && want.End < l.End
+	}
+	if len(fs.locks) >= maxLocks && (want.Type != Unlock || slices.ContainsFunc(fs.locks, splits)) {
 		return unix.ENOLCK
 	}
 	fs.unlock(want)
