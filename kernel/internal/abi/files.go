@@ -145,7 +145,7 @@ func selectReady(c *Call) (count uint32, err error) {
 			return 0, err
 		}
 	}
-	n := min(c.Int(0), c.DescriptorLimit())
+	n := min(c.Int(0), max(c.DescriptorLimit(), c.TableSize())) // lowering the limit closes nothing
 	var sets [3]sys.FDSet
 	for i := 0; i < len(sets) && err == nil; i++ {
 		if c.Args[1+i] != 0 {

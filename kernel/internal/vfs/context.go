@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"aviion/kernel/internal/unix"
+	"aviion/kernel/internal/wait"
 )
 
 // Context is one process's view of the files: its directories, its umask and its
@@ -80,6 +81,9 @@ func (c *Context) File(fd int) (*File, error) {
 	return c.descriptors[fd].file, nil
 }
 
+// TableSize returns a number above every descriptor that is open.
+func (c *Context) TableSize() int { return len(c.descriptors) }
+
 // FreeDescriptor returns the lowest one that is free, from the given one up to a limit.
 func (c *Context) FreeDescriptor(from, limit int) (int, error) {
 	for fd := from; fd < limit; fd++ {
@@ -109,11 +113,16 @@ func (c *Context) Close(fd int) error {
 	f, err := c.File(fd)
 	if err == nil {
 		c.descriptors[fd] = descriptor{}
-		c.vfs.unlock(Lock{Inode: f.Inode, PID: c.pid, End: math.MaxInt64})
+		if slices.ContainsFunc(c.vfs.locks, c.holds) {
+			_ = f.Ops.Tell(f) // a standard stream learns which file it is, if it is one
+			c.vfs.unlock(Lock{Inode: f.Inode, PID: c.pid, End: math.MaxInt64})
+		}
 		f.Release()
 	}
 	return err
 }
+
+func (c *Context) holds(l Lock) bool { return l.PID == c.pid }
 
 // CloseForExec closes the descriptors that are marked for that.
 func (c *Context) CloseForExec() {
@@ -126,6 +135,11 @@ func (c *Context) CloseForExec() {
 
 // CloseAll is for a process that has ended.
 func (c *Context) CloseAll() {
+	// Closing may not find every lock, since a restored machine has other standard streams.
+	if slices.ContainsFunc(c.vfs.locks, c.holds) {
+		c.vfs.locks = slices.DeleteFunc(c.vfs.locks, c.holds)
+		c.vfs.config.Waker.Wake(wait.Lock)
+	}
 	for fd := range c.descriptors {
 		_ = c.Close(fd) // it may be free
 	}
