@@ -138,11 +138,13 @@ func (t *Task) Write(f *vfs.File, vectors ...vfs.Vector) (uint32, error) {
 	if err != nil || io.Size() == 0 {
 		return 0, err
 	}
-	switch err = f.Ops.Write(io, f); {
-	case err == nil && f.Flags&unix.Sync != 0:
+	err = f.Ops.Write(io, f)
+	if t.Call.Moved > 0 && f.Flags&unix.Sync != 0 {
 		if failed := f.Fsync(); failed != nil && !errors.Is(failed, unix.EINVAL) {
 			return 0, failed
 		}
+	}
+	switch {
 	case err == nil, wait.Blocked(err) != 0:
 	case errors.Is(err, vfs.ErrFileSizeLimit) && t.Call.Moved == 0:
 		t.Post(unix.SIGXFSZ)
