@@ -139,7 +139,8 @@ func (f *files) lstat(p Path) (fs.FileInfo, error) {
 }
 
 // unlink runs an action that deletes a name. If that was the file's last, its
-// number is forgotten, since whether the host reuses an identity is chance.
+// number is forgotten, since whether the host reuses an identity is chance. A standard
+// stream still holds its file, which must keep its number.
 func (f *files) unlink(p Path, action func() error) error {
 	info, absent := f.lstat(p)
 	if err := action(); err != nil {
@@ -147,7 +148,7 @@ func (f *files) unlink(p Path, action func() error) error {
 	}
 	f.changedParent(p)
 	if absent == nil {
-		if _, links := f.identify(p, info); links == 1 || info.IsDir() {
+		if _, links := f.identify(p, info); info.IsDir() || links == 1 && !f.host.live.isStream(info, Stdin, Stdout, Stderr) {
 			f.forgetFile(p, info)
 		}
 	}

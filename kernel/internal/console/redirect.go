@@ -74,14 +74,15 @@ func (s *Stream) writeFile(io *vfs.IO, f *vfs.File, stat unix.Stat) error {
 	if f.Flags&unix.Append != 0 {
 		offset = stat.Size
 	}
-	if offset != f.Offset || s.stream == host.Stdin {
-		if err := s.SeekTo(f, offset); err != nil {
-			return err
-		}
-	}
 	return io.WriteAt(f, offset, func(data []byte, offset int64) error {
+		if offset != f.Offset || s.stream == host.Stdin {
+			if err := s.SeekTo(f, offset); err != nil {
+				return err
+			}
+		}
 		err := s.console.Print(s.stream, data)
 		if err == nil {
+			s.console.config.Host.Touch(host.Inode(stat.Inode), host.ModifyTime|host.ChangeTime)
 			s.console.config.Files.DidWrite(stat.Inode, offset, data)
 		}
 		return err

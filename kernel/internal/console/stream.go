@@ -67,8 +67,14 @@ func (s *Stream) Read(io *vfs.IO, f *vfs.File) error {
 	}
 	// Only the first bytes are waited for, and only a regular file gives more than a chunk to one vector.
 	regular := false
-	if io.Next().Size > vfs.ChunkSize || s.inode != 0 {
-		_, regular = s.redirection(f)
+	if io.Next().Size > vfs.ChunkSize || s.inode != 0 || c.ended {
+		var stat unix.Stat
+		stat, regular = s.redirection(f)
+		if regular && c.ended && f.Offset+int64(len(c.ahead)) < stat.Size { // the file has grown
+			if err := s.SeekTo(f, f.Offset); err != nil {
+				return err
+			}
+		}
 	}
 	for {
 		asked := io.Next().Size
@@ -154,7 +160,13 @@ func (s *Stream) Poll(wanted unix.PollEvents) (ready unix.PollEvents, on wait.Ch
 	} else {
 		ready = unix.PollOut
 	}
-	if wanted&unix.PollIn == 0 || (s.stream == host.Stdout || s.stream == host.Stderr) && !s.IsTerminal() {
+	if wanted&unix.PollIn == 0 {
+		return ready, on
+	}
+	if (s.stream == host.Stdout || s.stream == host.Stderr) && !s.IsTerminal() {
+		if _, err := c.config.Host.Redirection(s.stream); err == nil {
+			ready |= unix.PollIn // a regular file is always ready
+		}
 		return ready, on
 	}
 	c.makeRaw()

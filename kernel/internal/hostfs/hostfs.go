@@ -2,6 +2,8 @@
 package hostfs
 
 import (
+	"slices"
+
 	"aviion/host"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -94,11 +96,22 @@ func (fs *Files) setAttr(handle host.Handle, path host.Path, inode unix.Inode, a
 // lostName follows the removal of one of a file's names. Forgetting a file that has
 // gone keeps files that come and go from filling the host's memory.
 func (fs *Files) lostName(was unix.Stat) {
-	if was.Links == 1 && fs.Host.Forget(host.Inode(was.Inode)) {
+	if was.Links == 1 && !fs.streamNeedsOwner(was) && fs.Host.Forget(host.Inode(was.Inode)) {
 		delete(fs.owners, was.Inode)
 	} else {
 		fs.Host.Touch(host.Inode(was.Inode), host.ChangeTime)
 	}
+}
+
+// streamNeedsOwner reports whether a file has an entry in owners, and a standard stream holds it open.
+func (fs *Files) streamNeedsOwner(file unix.Stat) bool {
+	if _, ok := fs.owners[file.Inode]; !ok || file.Mode.Type() != unix.Regular {
+		return false
+	}
+	return slices.ContainsFunc([]host.Stream{host.Stdin, host.Stdout, host.Stderr}, func(stream host.Stream) bool {
+		found, err := fs.Host.Redirection(stream)
+		return err == nil && unix.Inode(found.Info.Inode) == file.Inode
+	})
 }
 
 type mount struct {
