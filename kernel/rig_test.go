@@ -30,6 +30,7 @@ type rig struct {
 	lines       []string
 	config      kernel.Config
 	host        host.Config
+	system      kernel.System
 	memory      uint32
 	limits      vm.Config
 	output, log bytes.Buffer
@@ -58,7 +59,7 @@ func newRigFor(t testing.TB, program []byte, adjust ...func(*rig)) *rig {
 	check(t, os.Chmod(mounted, 0o755))
 	check(t, os.WriteFile(filepath.Join(root, "self"), program, 0o755))
 	check(t, os.WriteFile(filepath.Join(mounted, "file"), []byte("mounted"), 0o644))
-	r := &rig{t: t, memory: 4 << 20, limits: vm.DefaultConfig(4 << 20)}
+	r := &rig{t: t, system: dgux.System(), memory: 4 << 20, limits: vm.DefaultConfig(4 << 20)}
 	r.config = kernel.Config{
 		Program: filepath.Join(root, "self"), Args: []string{"/self"}, Env: []string{"A=B"},
 		Mounts: []kernel.Mount{{Guest: "/", Host: root}, {Guest: "/mnt/ro", Host: mounted, ReadOnly: true}},
@@ -78,7 +79,7 @@ func (r *rig) assemble() {
 	r.host.Trees = r.config.Trees()
 	r.Parts = kernel.Parts{
 		Wiring: w, CPU: m88k.New(w), VM: vm.New(w.Bus, w.Events, w.Data, w.Code, r.limits),
-		Host: host.New(r.host, w.Clock), System: dgux.System(),
+		Host: host.New(r.host, w.Clock), System: r.system,
 		Log: &logrus.Logger{Out: &r.log, Formatter: &logrus.TextFormatter{DisableQuote: true}, Level: logrus.WarnLevel},
 	}
 	r.Interrupts = irq.NewController(r.CPU.SetInterrupt)
