@@ -18,6 +18,7 @@ import (
 //
 //	[x [y] =] CALL VALUE... [-> VALUE [VALUE]]   must succeed; "dg." before CALL means trap 128
 //	CALL VALUE... -> ENOENT                      must fail
+//	x [y] = CALL VALUE... -> any                 may fail, which gives minus the errno
 //	x = VALUE
 //	is VALUE VALUE                               must be equal
 //	holds ADDRESS "text"
@@ -29,7 +30,7 @@ import (
 //
 // A value is a number, a signal's name, a variable, "text" or [VALUE...] for
 // the address of those bytes or words, buf or buf+N for scratch memory, or
-// *ADDRESS for the word there. A variable may have +N too. argc, argv and envp are set.
+// *ADDRESS for the word there. A variable may have +N or a minus sign. argc, argv and envp are set.
 type compiler struct {
 	t          testing.TB
 	text, data strings.Builder
@@ -130,6 +131,9 @@ func (c *compiler) value(r int, words []string) []string {
 		c.emit("ld r%d,r%[1]d,0", r)
 	case notNumber == nil:
 		c.constant(r, fmt.Sprint(uint32(number)))
+	case word[0] == '-':
+		c.value(r, []string{word[1:]})
+		c.emit("subu r%d,r0,r%[1]d", r)
 	case name == "buf":
 		c.constant(r, word)
 	case c.variables[name]:
@@ -219,6 +223,10 @@ func (c *compiler) call(row kernel.Row, words []string) {
 	}
 	failed, done := c.label(), c.label()
 	c.emit("or r8,r0,%d\nor r9,r0,%d\ntb0 0,r0,%d\nbr %s", row.Vendor, row.Number, row.Trap, failed)
+	if len(words) > 1 && words[1] == "any" {
+		c.emit("br %s\n%s:\nsubu r2,r0,r2\nor r3,r0,r2\n%[1]s:", done, failed)
+		return
+	}
 	if len(words) > 1 && words[1][0] == 'E' {
 		c.emit("%s\nbr %s\n%s:", c.failure(2), done, failed)
 		c.expect(2, words[1:])
