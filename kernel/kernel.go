@@ -116,7 +116,10 @@ func New(parts Parts, config Config) *Kernel {
 	k.procs = proc.NewTable(proc.Config{CPU: parts.CPU, Clock: parts.Clock, Events: parts.Events, FirstEnded: k.firstEnded})
 	k.pipes, k.ipc, k.loader = pipe.NewTable(k.procs), ipc.New(k.procs, parts.VM), loader.New(parts.VM, k.sys.Recognise)
 	k.files = hostfs.New(hostfs.Config{Host: parts.Host, VM: parts.VM, UID: config.UID, Warn: k.sys.WarnOnce, OpenedForWriting: k.loader.Forget})
-	k.vfs = vfs.New(vfs.Config{Mounts: k.mounts(), UID: config.UID, Waker: k.procs, OpenFIFO: k.pipes.OpenFIFO, Executing: k.files.Executing})
+	k.vfs = vfs.New(vfs.Config{
+		Mounts: k.mounts(), UID: config.UID, Waker: k.procs, OpenFIFO: k.pipes.OpenFIFO, Executing: k.files.Executing,
+		Now: func() int64 { return parts.Host.Now().UnixMicro() },
+	})
 	k.console = console.New(console.Config{
 		Host: parts.Host, Events: parts.Events, Files: k.files, Jobs: k.procs, Session: proc.FirstPID, EscapeKey: config.EscapeKey,
 	})

@@ -52,8 +52,7 @@ func (fs *VFS) CheckWritable(at Node) error {
 
 // onReadOnlyMount is false for a file with no name, such as a pipe or a standard stream.
 func (fs *VFS) onReadOnlyMount(at Node) bool {
-	anonymous := at.Vnode.parent == nil && at.Vnode.removed
-	return !anonymous && fs.ReadOnly(at.Device)
+	return !at.Vnode.anonymous() && fs.ReadOnly(at.Device)
 }
 
 // Access is access(2), which asks what the real user may do, on the way to the file too.
@@ -89,6 +88,9 @@ func (c *Context) setAttr(at Node, a Attr) error {
 func (fs *VFS) setAttr(v *Vnode, a Attr) error {
 	if v.removed {
 		a.applyTo(&v.stat)
+		if !v.anonymous() {
+			v.stat.Times.Changed = fs.config.Now()
+		}
 		return nil
 	}
 	w, err := fs.writable(v)

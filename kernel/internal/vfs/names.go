@@ -186,10 +186,16 @@ func (c *Context) Rename(from, to Node) error {
 
 // touch sets the time of a read or a write that a vnode's file system did not see.
 func (fs *VFS) touch(v *Vnode, written bool) {
-	if v.removed {
-		return
-	}
-	if w, err := fs.writable(v); err == nil {
-		w.Touch(v, written)
+	switch times := &v.stat.Times; {
+	case v.anonymous(): // it keeps no times
+	case v.removed && written:
+		times.Modified = fs.config.Now()
+		times.Changed = times.Modified
+	case v.removed:
+		times.Accessed = fs.config.Now()
+	default:
+		if w, err := fs.writable(v); err == nil {
+			w.Touch(v, written)
+		}
 	}
 }

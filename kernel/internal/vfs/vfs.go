@@ -69,6 +69,8 @@ type Config struct {
 	// UID owns the files that only the kernel has.
 	UID   uint32
 	Waker wait.Waker
+	// Now returns the time for a file, in Unix microseconds.
+	Now func() int64
 	// OpenFIFO opens the pipe behind a FIFO.
 	OpenFIFO func(unix.Inode, unix.OpenFlags) (FileOps, error)
 	// Executing reports whether a file is the text of a running program.

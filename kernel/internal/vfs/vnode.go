@@ -65,6 +65,9 @@ func (v *Vnode) pathLength() (length int) {
 	return length
 }
 
+// anonymous reports whether the file has never had a name.
+func (v *Vnode) anonymous() bool { return v.parent == nil && v.removed }
+
 // within reports whether v is a directory or lies below it.
 func (v *Vnode) within(dir *Vnode) bool {
 	for v != nil && v != dir {
