@@ -43,6 +43,8 @@ type Console struct {
 	examined bool          `state:"examined"` // streams is known
 	ended    bool          `state:"ended"`    // standard input has no more
 	ahead    []byte        `state:"ahead"`    // input from a pipe or a file, which poll had to read to know of
+	// aheadChanged is the time of that file's last change when poll read from it, or 0.
+	aheadChanged int64 `state:"aheadChanged"`
 	// raw tells that the host's terminal is raw, and the line discipline is at work.
 	// That is put off until a program needs it, so that most leave the terminal alone.
 	raw bool `state:"raw"`

@@ -40,6 +40,24 @@ func (s *Stream) redirection(f *vfs.File) (_ unix.Stat, ok bool) {
 	return stat, true
 }
 
+// peek reads one byte ahead for poll.
+func (c *Console) peek() {
+	c.readAhead(1, false)
+	if len(c.ahead) == 0 {
+		return
+	}
+	if found, err := c.config.Host.Redirection(host.Stdin); err == nil {
+		c.aheadChanged = found.Info.Times.Changed
+	}
+}
+
+// isStale reports whether the file of standard input has changed since it was read ahead,
+// or has grown since its end was reached.
+func (c *Console) isStale(stat unix.Stat, offset int64) bool {
+	changed := len(c.ahead) > 0 && c.aheadChanged != 0 && c.aheadChanged != stat.Times.Changed
+	return changed || c.ended && offset+int64(len(c.ahead)) < stat.Size
+}
+
 // Stat describes the file that the stream is redirected to, if there is one.
 func (s *Stream) Stat(f *vfs.File) (unix.Stat, error) {
 	if stat, ok := s.redirection(f); ok {

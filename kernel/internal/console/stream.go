@@ -67,14 +67,15 @@ func (s *Stream) Read(io *vfs.IO, f *vfs.File) error {
 	}
 	// Only the first bytes are waited for, and only a regular file gives more than a chunk to one vector.
 	regular := false
-	if io.Next().Size > vfs.ChunkSize || s.inode != 0 || c.ended {
+	if io.Next().Size > vfs.ChunkSize || s.inode != 0 || c.ended || c.aheadChanged != 0 {
 		var stat unix.Stat
 		stat, regular = s.redirection(f)
-		if regular && c.ended && f.Offset+int64(len(c.ahead)) < stat.Size { // the file has grown
+		if regular && c.isStale(stat, f.Offset) {
 			if err := s.SeekTo(f, f.Offset); err != nil {
 				return err
 			}
 		}
+		c.aheadChanged = 0
 	}
 	for {
 		asked := io.Next().Size
@@ -172,8 +173,8 @@ func (s *Stream) Poll(wanted unix.PollEvents) (ready unix.PollEvents, on wait.Ch
 	c.makeRaw()
 	if c.raw {
 		c.readKeyboard()
-	} else {
-		c.readAhead(1, false)
+	} else if len(c.ahead) == 0 {
+		c.peek()
 	}
 	if c.ended || len(c.ahead) > 0 || c.terminal.Readable() {
 		return ready | unix.PollIn, on
@@ -183,6 +184,6 @@ func (s *Stream) Poll(wanted unix.PollEvents) (ready unix.PollEvents, on wait.Ch
 
 // Buffered returns how much input is at hand.
 func (s *Stream) Buffered() int {
-	s.Poll(unix.PollIn)
+	_, _ = s.Poll(unix.PollIn) // it reads ahead
 	return len(s.console.ahead) + s.console.terminal.Buffered()
 }
