@@ -51,10 +51,12 @@ type signalPair struct {
 	linux linux.Signal
 }
 
-// testedSignals begins with those that end a process without a core file.
+// testedSignals begins with those that end a process without a core file. It leaves out
+// SIGHUP: Linux 6.18 was seen to give a newly orphaned group only the SIGCONT that POSIX
+// sends after it.
 func testedSignals() []signalPair {
 	return []signalPair{
-		{unix.SIGHUP, linux.SIGHUP}, {unix.SIGPIPE, linux.SIGPIPE}, {unix.SIGTERM, linux.SIGTERM}, {unix.SIGUSR1, linux.SIGUSR1},
+		{unix.SIGINT, linux.SIGINT}, {unix.SIGPIPE, linux.SIGPIPE}, {unix.SIGTERM, linux.SIGTERM}, {unix.SIGUSR1, linux.SIGUSR1},
 		{unix.SIGXFSZ, linux.SIGXFSZ}, {unix.SIGTSTP, linux.SIGTSTP}, {unix.SIGCONT, linux.SIGCONT},
 	}
 }
@@ -150,8 +152,6 @@ func (g *generator) fork(depth int, isRoot bool) {
 	fork := g.add("fork", linux.SYS_CLONE, number(int(linux.SIGCHLD)))
 	fork.child, fork.vital, fork.describe = child, true, outcome.process
 	if isRoot && g.changeUser && g.IntN(3) > 0 {
-		// Linux may withhold an orphaned group's SIGHUP from another user, so a session has only one.
-		g.plain("setsid", linux.SYS_SETSID).describe = outcome.process
 		g.plain("setgid", linux.SYS_SETGID, otherUser+g.IntN(2))
 		g.plain("setuid", linux.SYS_SETUID, otherUser+g.IntN(2))
 		isRoot = false
