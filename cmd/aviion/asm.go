@@ -60,7 +60,7 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	var sources []asm.Source
 	for _, path := range paths {
-		data, err := input.ReadFile(path, object.MaxFileSize)
+		data, err := input.ReadStored(path, object.MaxFileSize)
 		if err != nil {
 			return err
 		}

@@ -47,8 +47,8 @@ type segment struct {
 
 func alignUp(n uint64, align uint32) uint64 { return (n + uint64(align) - 1) &^ (uint64(align) - 1) }
 
-// arrange gives every section its address.
-func (p *Program) arrange(sections []*Section, layout Layout) error {
+// arrange gives every section its address. The tables go at the end of data.
+func (p *Program) arrange(sections, tables []*Section, layout Layout) error {
 	kind := func(name string, flags elf.SectionFlag, zeroFilled bool) *group {
 		return &group{Section: Section{Name: name, Flags: elf.SHF_ALLOC | flags, ZeroFilled: zeroFilled, Align: 1}}
 	}
@@ -75,6 +75,7 @@ func (p *Program) arrange(sections []*Section, layout Layout) error {
 		}
 		g.members = append(g.members, s)
 	}
+	data.members = append(data.members, tables...)
 	if len(p.segments) > maxFixed {
 		return fmt.Errorf("more than the limit of %d sections have their own address", maxFixed)
 	}

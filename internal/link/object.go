@@ -11,7 +11,7 @@ import (
 	"aviion/internal/input"
 )
 
-// ReadObject reads a relocatable ELF object. It leaves out the sections that are not loaded.
+// ReadObject reads a relocatable ELF object. Of the sections that are not loaded, it keeps only DWARF's.
 func ReadObject(name string, data []byte) (*Unit, error) {
 	r := objectReader{place: Place{File: name}}
 	if err := r.read(data); err != nil {
@@ -23,7 +23,7 @@ func ReadObject(name string, data []byte) (*Unit, error) {
 type objectReader struct {
 	place    Place
 	unit     Unit
-	sections []*Section // by ELF index; nil if not loaded
+	sections []*Section // by ELF index; nil if left out
 	symbols  []*Symbol  // likewise
 }
 
@@ -53,7 +53,8 @@ func (r *objectReader) read(data []byte) error {
 		}
 	}
 	for _, s := range sections {
-		if err := r.addRelocations(s); err != nil {
+		// A program runs without its debug information, so damage there is no error.
+		if err := r.addRelocations(s); err != nil && !at(r.sections, s.Info).IsDebug() {
 			return err
 		}
 	}
@@ -67,14 +68,16 @@ func alignment(name string, align uint32) (uint32, error) {
 	return max(align, 1), nil
 }
 
-func (r *objectReader) addSection(s elf32.Section) error {
+func (r *objectReader) addSection(s elf32.Section) (err error) {
 	flags, kind := elf.SectionFlag(s.Flags), elf.SectionType(s.Type)
-	if flags&elf.SHF_ALLOC == 0 || kind == elf.SHT_NULL {
+	section := &Section{Name: s.Name, Flags: flags, ZeroFilled: kind == elf.SHT_NOBITS, Align: 1, Size: s.Size, Data: s.Data, Place: r.place}
+	if flags&elf.SHF_ALLOC == 0 && !section.IsDebug() || kind == elf.SHT_NULL {
 		r.sections = append(r.sections, nil)
 		return nil
 	}
-	align, err := alignment(s.Name, s.Addralign)
-	section := &Section{Name: s.Name, Flags: flags, ZeroFilled: kind == elf.SHT_NOBITS, Align: align, Size: s.Size, Data: s.Data, Place: r.place}
+	if !section.IsDebug() {
+		section.Align, err = alignment(s.Name, s.Addralign)
+	}
 	r.sections, r.unit.Sections = append(r.sections, section), append(r.unit.Sections, section)
 	return err
 }
@@ -101,6 +104,8 @@ func (r *objectReader) addSymbol(s elf32.Symbol) (err error) {
 		symbol.Definition, symbol.Section = Relative, at(r.sections, uint32(index))
 		if symbol.Section == nil {
 			symbol = nil
+		} else if symbol.Section.IsDebug() {
+			symbol.Bind = elf.STB_LOCAL
 		}
 	}
 	r.symbols = append(r.symbols, symbol)
@@ -128,7 +133,8 @@ func (r *objectReader) addRelocations(s elf32.Section) error {
 		case number == 0:
 		case !known:
 			return fmt.Errorf("relocation type %d is not for a static link: compile with -fno-pic -fno-pie", number)
-		case symbol == nil && index != 0, uint64(entry.Off)+uint64(field.Size()) > uint64(len(section.Data)):
+		case symbol == nil && index != 0, symbol != nil && symbol.Section.IsDebug() && !section.IsDebug(),
+			uint64(entry.Off)+uint64(field.Size()) > uint64(len(section.Data)):
 			return fmt.Errorf("damaged: the relocation at %s+%#x refers to nothing that is loaded", section.Name, entry.Off)
 		default:
 			section.Relocations = append(section.Relocations, Relocation{Offset: entry.Off, Field: field, Symbol: symbol, Addend: entry.Addend, Place: r.place})

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"aviion/addr"
 	"aviion/internal/elf32"
@@ -17,6 +18,7 @@ type Program struct {
 
 	name     string
 	segments []*segment // in order of address
+	debug    []*group
 	placed   map[*Section]placement
 	symbols  []*Symbol // the local ones first
 	byName   map[string]*Symbol
@@ -39,6 +41,7 @@ func Link(name string, units []*Unit, layout Layout) (*Program, error) {
 	}
 	p.provide(list, layout)
 	p.fill(&errs)
+	p.fillDebug()
 	if p.Entry, err = p.findEntry(layout.Entry); err != nil {
 		errs.Add(Place{File: name}, err)
 	}
@@ -56,7 +59,9 @@ func Size(name string, units []*Unit) (size, align uint32, err error) {
 		return 0, 0, err
 	}
 	for s := range p.placed {
-		align = max(align, s.Align)
+		if !s.IsDebug() {
+			align = max(align, s.Align)
+		}
 	}
 	return p.end, align, nil
 }
@@ -64,11 +69,17 @@ func Size(name string, units []*Unit) (size, align uint32, err error) {
 // prepare arranges the sections, with one more for each common symbol, and returns the globals.
 func prepare(name string, units []*Unit, layout Layout, errs *Errors) (*Program, []*Symbol, error) {
 	p := &Program{name: name, placed: map[*Section]placement{}}
-	var sections []*Section
+	var sections, debug []*Section
 	for _, u := range units {
-		sections = append(sections, u.Sections...)
+		for _, s := range u.Sections {
+			if s.IsDebug() {
+				debug = append(debug, s)
+			} else {
+				sections = append(sections, s)
+			}
+		}
 		for _, s := range u.Symbols {
-			if s.Bind == elf.STB_LOCAL && s.Type != elf.STT_SECTION && s.Definition != Undefined {
+			if s.Bind == elf.STB_LOCAL && s.Type != elf.STT_SECTION && s.Definition != Undefined && !s.Section.IsDebug() {
 				p.symbols = append(p.symbols, s)
 			}
 		}
@@ -81,10 +92,38 @@ func prepare(name string, units []*Unit, layout Layout, errs *Errors) (*Program,
 		}
 	}
 	p.byName = byName
-	if err := p.arrange(sections, layout); err != nil {
+	sections, ctors := p.gather(sections, ".ctors", "__CTOR_LIST__", "__CTOR_END__")
+	sections, dtors := p.gather(sections, ".dtors", "__DTOR_LIST__", "__DTOR_END__")
+	p.placeDebug(debug)
+	if err := p.arrange(sections, append(ctors, dtors...), layout); err != nil {
 		return nil, nil, fmt.Errorf("%s: %s", name, input.Printable(err.Error()))
 	}
 	return p, list, nil
+}
+
+// gather takes out the sections that make up a table of functions, if the program needs
+// a symbol for its start or its end, and defines those symbols. As with ld, sections
+// with a priority after their name come last, in order.
+func (p *Program) gather(sections []*Section, name, startName, endName string) (rest, table []*Section) {
+	start, end := &Section{Align: 4}, &Section{Align: 1}
+	needed := false
+	for name, marker := range map[string]*Section{startName: start, endName: end} {
+		if s := p.byName[name]; s != nil && s.Definition == Undefined {
+			s.Definition, s.Section, needed = Relative, marker, true
+		}
+	}
+	if !needed {
+		return sections, nil
+	}
+	for _, s := range sections {
+		if (s.Name == name || strings.HasPrefix(s.Name, name+".")) && !s.Fixed {
+			table = append(table, s)
+		} else {
+			rest = append(rest, s)
+		}
+	}
+	slices.SortStableFunc(table, func(a, b *Section) int { return strings.Compare(a.Name, b.Name) })
+	return rest, slices.Concat([]*Section{start}, table, []*Section{end})
 }
 
 // provide defines what the units left undefined, as far as it can.
@@ -239,6 +278,9 @@ func (p *Program) ELF() []byte {
 			header.Addr, header.Off = g.Address, offset+min(g.Address-uint32(s.start), uint32(len(s.data)))
 			index[g] = w.AddSection(g.Name, header, nil)
 		}
+	}
+	for _, g := range p.debug {
+		w.AddSection(g.Name, g.header(), g.Data)
 	}
 	var entries []elf32.Symbol
 	for _, s := range p.symbols {

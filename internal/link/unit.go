@@ -1,4 +1,4 @@
-// Package link joins relocatable units, from the assembler or from ELF objects,
+// Package link joins relocatable units, from the assembler, ELF objects or archives,
 // into a program or into one larger object.
 package link
 

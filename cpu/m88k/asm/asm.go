@@ -5,6 +5,7 @@
 package asm
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"io/fs"
@@ -16,8 +17,9 @@ import (
 	"aviion/object"
 )
 
-// Source is assembly language or a relocatable ELF object, compressed or not.
-// Each source has its own local symbols and macros.
+// Source is assembly language or a relocatable ELF object, compressed or not, or an ar
+// archive of objects. Each source has its own local symbols and macros. Only the members
+// of an archive that are needed are linked.
 type Source struct {
 	Name string
 	Data []byte
@@ -36,6 +38,10 @@ type Options struct {
 	// MiB boundary. If Text is set, Data defaults to the page after the text or,
 	// in a raw image, to the byte after it.
 	Text, Data *addr.Logical
+
+	// Libraries are ar archives with a System V symbol index, searched after those among
+	// the sources. A program may define its own version of any of their symbols.
+	Libraries []Source
 
 	Entry string            // a symbol or an address; by default _start, or else the start of text
 	Warn  func(line string) // may be nil
@@ -61,7 +67,7 @@ func Image(o Options, sources ...Source) (*object.Image, error) {
 
 // Object returns a relocatable ELF object.
 func Object(o Options, sources ...Source) ([]byte, error) {
-	units, err := o.units(sources)
+	units, err := o.units(sources, "")
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +95,7 @@ func Words(at addr.Logical, text string) ([]uint32, error) {
 }
 
 func (o *Options) link(sources []Source, packed bool) (*link.Program, error) {
-	units, err := o.units(sources)
+	units, err := o.units(sources, cmp.Or(o.Entry, "_start"))
 	if err != nil {
 		return nil, err
 	}
@@ -99,17 +105,40 @@ func (o *Options) link(sources []Source, packed bool) (*link.Program, error) {
 	return link.Link(sources[0].Name, units, link.Layout{Text: o.Text, Data: o.Data, Packed: packed, Entry: o.Entry})
 }
 
-func (o *Options) units(sources []Source) ([]*link.Unit, error) {
+// units returns the sources, and the members of archives that they or the entry need.
+func (o *Options) units(sources []Source, entry string) ([]*link.Unit, error) {
 	if len(sources) == 0 {
 		return nil, errors.New("there is nothing to assemble")
 	}
-	var units []*link.Unit
+	var in inputs
 	var errs []error
 	for _, s := range sources {
-		unit, err := o.unit(s)
-		units, errs = append(units, unit), append(errs, err)
+		errs = append(errs, in.add(o, s))
 	}
-	return units, errors.Join(errs...)
+	for _, s := range o.Libraries {
+		library, err := link.ReadLibrary(s.Name, s.Data)
+		in.archives, errs = append(in.archives, library), append(errs, err)
+	}
+	if err := errors.Join(errs...); err != nil {
+		return nil, err
+	}
+	return link.Search(in.units, in.archives, entry)
+}
+
+type inputs struct {
+	units    []*link.Unit
+	archives []*link.Archive
+}
+
+func (in *inputs) add(o *Options, s Source) error {
+	if link.IsArchive(s.Data) {
+		archive, err := link.ReadArchive(s.Name, s.Data)
+		in.archives = append(in.archives, archive)
+		return err
+	}
+	unit, err := o.unit(s)
+	in.units = append(in.units, unit)
+	return err
 }
 
 func (o *Options) unit(s Source) (*link.Unit, error) {

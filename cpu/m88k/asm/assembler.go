@@ -30,6 +30,7 @@ type assembler struct {
 	symbolTable
 	sectionTable
 	expander
+	lineTable
 	fixups []fixup
 
 	sawGNU    bool        // a % register or a | comment has been seen
@@ -59,6 +60,7 @@ func (a *assembler) assemble(name string, data []byte) (*link.Unit, error) {
 		return nil, a.errs.Err()
 	}
 	a.finishBlocks()
+	a.check(a.finishLines())
 	unit := a.finishSymbols()
 	a.finishFixups()
 	a.warnAmbiguous()

@@ -59,6 +59,10 @@ func (a *assembler) directive(name string) func(operands string) error {
 		}
 	case "quad", "8byte":
 		return a.quads
+	case "uleb128":
+		return a.leb128(appendUnsigned)
+	case "sleb128":
+		return a.leb128(appendSigned)
 	case "float", "single":
 		return a.floats(32)
 	case "double":
@@ -115,7 +119,11 @@ func (a *assembler) directive(name string) func(operands string) error {
 	case "end":
 		return func(string) error { a.stopped = true; return nil }
 
-	case "file", "ident", "version", "extern", "hidden", "protected", "internal", "loc", "ln", "sdef",
+	case "file":
+		return a.sourceFile
+	case "loc":
+		return a.sourceLine
+	case "ident", "version", "extern", "hidden", "protected", "internal", "ln", "sdef",
 		"stabs", "stabn", "stabd", "title", "list", "nolist":
 		return func(string) error { return nil } // they do not change what is loaded
 	}

@@ -26,6 +26,9 @@ type section struct {
 
 func (s *section) isLoaded() bool { return s.Flags&elf.SHF_ALLOC != 0 }
 
+// isLinked reports whether the section goes into the output.
+func (s *section) isLinked() bool { return s.isLoaded() || s.IsDebug() }
+
 type sectionTable struct {
 	sections          map[string]*section
 	all               []*section // in order of first mention
@@ -72,6 +75,9 @@ func (a *assembler) begin(s *section) error {
 		return limitError{"there are more sections", fmt.Sprint(maxSections)}
 	}
 	s.Align, s.Place = 4, a.userLine()
+	if s.IsDebug() {
+		s.Align = 1
+	}
 	s.symbol = link.Symbol{Definition: link.Relative, Section: &s.Section, Type: elf.STT_SECTION}
 	a.sections[s.Name], a.all = s, append(a.all, s)
 	a.current, a.previous = s, a.current

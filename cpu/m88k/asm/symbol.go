@@ -268,7 +268,7 @@ func (a *assembler) finishSymbols() *link.Unit {
 	a.finishing = true
 	unit := &link.Unit{}
 	for _, s := range a.all {
-		if s.isLoaded() {
+		if s.isLinked() {
 			unit.Sections, unit.Symbols = append(unit.Sections, &s.Section), append(unit.Symbols, &s.symbol)
 		}
 	}
