@@ -1,0 +1,125 @@
+// Package cc compiles C into text for the 88100 assembler. modernc.org/cc preprocesses,
+// parses and types a source, package lower turns that into the IR of package ir, and
+// package codegen writes it out. docs/c.md describes the language.
+package cc
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io/fs"
+	"regexp"
+	"strings"
+
+	front "modernc.org/cc/v4"
+
+	"aviion/internal/cc/codegen"
+	"aviion/internal/cc/lower"
+)
+
+// Options adjust a compilation.
+type Options struct {
+	// Files holds the included files, by the host's paths. A name is looked for only in
+	// the including file's directory and in IncludeDirs.
+	Files       fs.FS
+	IncludeDirs []string
+	// Prelude is read before the source: the lines for -D, -U and -include.
+	Prelude  string
+	Optimise bool
+	Debug    bool
+	// Directory is where the compiler runs, for the debugging information.
+	Directory string
+	Warn      func(line string) // may be nil
+}
+
+// maxExpansion bounds the work of expanding macros, in tokens.
+const maxExpansion = 20_000_000
+
+// Compile returns the assembler text for a source. Each line of an error is "file:line:column: cause".
+func Compile(name string, source []byte, o Options) (text []byte, err error) {
+	var ast *front.AST
+	err = o.withFrontEnd(name, source, declarations, func(config *front.Config, sources []front.Source) (err error) {
+		ast, err = front.Translate(config, sources)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	unit, err := lower.Unit(ast, lower.Options{Optimise: o.Optimise, Debug: o.Debug, Name: name, Directory: o.Directory, Warn: o.Warn})
+	if err != nil {
+		return nil, err
+	}
+	return codegen.Generate(unit, o.Optimise)
+}
+
+// Preprocess returns a source with its directives obeyed and its macros expanded.
+func Preprocess(name string, source []byte, o Options) ([]byte, error) {
+	var out bytes.Buffer
+	err := o.withFrontEnd(name, source, "", func(config *front.Config, sources []front.Source) error {
+		return front.Preprocess(config, sources, &out)
+	})
+	return append(bytes.TrimLeft(out.Bytes(), " \n"), '\n'), err
+}
+
+func (o Options) withFrontEnd(name string, source []byte, builtIn string, run func(*front.Config, []front.Source) error) (err error) {
+	files := &includes{files: o.Files}
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case refusal:
+			err = r.error
+		default:
+			err = fmt.Errorf("%s:1:1: the parser cannot read this source (%.100v)", name, r)
+		}
+	}()
+	config := &front.Config{
+		ABI: abi(), ABILayout: true, UnsignedEnums: true, IgnoreNegativeShiftAmounts: true,
+		FS: files, FSOnly: true, ExpansionLimit: maxExpansion, HasBuiltin: func(string) bool { return false },
+		IncludePaths: append([]string{""}, o.IncludeDirs...), SysIncludePaths: o.IncludeDirs,
+	}
+	predefined := macros + builtIn
+	if o.Optimise {
+		predefined += "#define __OPTIMIZE__ 1\n"
+	}
+	return tidyError(name, run(config, []front.Source{
+		{Name: "<built-in>", Value: predefined}, {Name: "<command line>", Value: o.Prelude + "\n"}, {Name: name, Value: normalise(name, source)},
+	}))
+}
+
+func abi() *front.ABI {
+	types := map[front.Kind]front.AbiType{front.Void: {Size: 1, Align: 1, FieldAlign: 1}}
+	for size, kinds := range map[int][]front.Kind{
+		1: {front.Bool, front.Char, front.SChar, front.UChar},
+		2: {front.Short, front.UShort},
+		4: {front.Int, front.UInt, front.Long, front.ULong, front.Ptr, front.Function, front.Float},
+		8: {front.LongLong, front.ULongLong, front.Double, front.LongDouble},
+	} {
+		for _, kind := range kinds {
+			types[kind] = front.AbiType{Size: int64(size), Align: size, FieldAlign: size}
+		}
+	}
+	return &front.ABI{ByteOrder: binary.BigEndian, SignedChar: true, Types: types}
+}
+
+// tidyError gives each line of the front end's error a place, and drops those that
+// only follow from an earlier one.
+func tidyError(name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	const maxLines = 25
+	placed := regexp.MustCompile(`^.+:\d+(:\d+)?: `)
+	var lines []string
+	for line := range strings.Lines(err.Error()) {
+		line = strings.TrimSpace(line)
+		if placed.MatchString(line) && len(lines) < maxLines && !strings.Contains(line, "TODO") {
+			lines = append(lines, line)
+		}
+	}
+	if len(lines) == 0 {
+		first, _, _ := strings.Cut(err.Error(), "\n")
+		return fmt.Errorf("%s:1:1: the source has a construct that is invalid or not supported (%.200s)", name, strings.TrimPrefix(first, "TODO "))
+	}
+	return errors.New(strings.Join(lines, "\n"))
+}

@@ -1,0 +1,115 @@
+package lower
+
+import (
+	"math"
+	"strings"
+
+	"modernc.org/cc/v4"
+
+	"aviion/internal/cc/ir"
+)
+
+// builtin expands a call of one of GCC's built-in functions.
+func (l *lowerer) builtin(e *cc.PostfixExpression, args []cc.ExpressionNode) (_ value, ok bool) {
+	callee, ok := unwrap(e.PostfixExpression).(*cc.PrimaryExpression)
+	if !ok || callee.Case != cc.PrimaryExpressionIdent {
+		return value{}, false
+	}
+	name, reserved := strings.CutPrefix(callee.Token.SrcStr(), "__builtin_")
+	if g := l.globals[name]; !reserved && (name != "alloca" || g != nil && g.Defined) && name != "__ccgo__types_compatible_p" {
+		return value{}, false
+	}
+	arg := func(i int) cc.ExpressionNode {
+		if i >= len(args) {
+			l.fail(e, "%s needs more arguments", callee.Token.Src())
+		}
+		return args[i]
+	}
+	switch name {
+	case "alloca":
+		return value{typ: l.ast.PVoid, low: l.alloca(l.convert(e, l.expr(arg(0)), l.ast.UInt).low)}, true
+	case "start_arguments":
+		l.startArguments(e, l.expr(arg(0)).low)
+	case "next_argument":
+		pointer := l.typeOf(arg(1))
+		return value{typ: pointer, low: l.nextArgument(e, l.expr(arg(0)).low, pointee(pointer))}, true
+	case "expect":
+		return l.convert(e, l.expr(arg(0)), l.ast.Long), true
+	case "constant_p", "__ccgo__types_compatible_p":
+		return l.literal(e, e.Value(), l.ast.Int), true
+	case "choose_expr":
+		if n, _ := l.constant(arg(0)).number(); n == 0 {
+			return l.expr(arg(2)), true
+		}
+		return l.expr(arg(1)), true
+	case "inf", "huge_val", "infl", "huge_vall":
+		return value{typ: l.ast.Double, low: ir.Float(math.Inf(1), 8)}, true
+	case "inff", "huge_valf":
+		return value{typ: l.ast.Float, low: ir.Float(math.Inf(1), 4)}, true
+	case "nan", "nanl":
+		return value{typ: l.ast.Double, low: ir.Float(math.NaN(), 8)}, true
+	case "nanf":
+		return value{typ: l.ast.Float, low: ir.Float(math.NaN(), 4)}, true
+	case "fabs", "fabsl":
+		return l.withSignBit(l.convert(e, l.expr(arg(0)), l.ast.Double), ir.And, ir.Word(math.MaxInt32)), true
+	case "fabsf":
+		return l.withSignBit(l.convert(e, l.expr(arg(0)), l.ast.Float), ir.And, ir.Word(math.MaxInt32)), true
+	case "prefetch":
+		l.expr(arg(0))
+	case "unreachable":
+	case "trap":
+		l.callOnWords(e, "abort")
+	default:
+		// One that is declared stands for the library's function of the same name.
+		if d, ok := callee.ResolvedTo().(*cc.Declarator); !ok || d.IsSynthetic() {
+			l.fail(e, "%s is not supported", callee.Token.Src())
+		}
+		return value{}, false
+	}
+	return value{typ: l.ast.Void}, true
+}
+
+// alloca takes some bytes from the stack, until the function returns.
+func (l *lowerer) alloca(size ir.Value) ir.Value {
+	const align = 16
+	l.Dynamic = true
+	address := l.Op(ir.Alloca, l.Op(ir.And, l.Op(ir.Add, size, ir.Word(align-1)), ir.Word(-align)))
+	l.Move(l.stackTop, ir.In(ir.StackPointer), false)
+	return address
+}
+
+// A va_list is GCC's: how many words have been read, the arguments on the stack, and a
+// copy of those that came in registers.
+const vaWords, vaStack, vaRegisters = 0, 4, 8
+
+func (l *lowerer) fieldOf(list ir.Value, offset int) ir.Value {
+	return l.Op(ir.Add, list, ir.Word(offset))
+}
+
+func (l *lowerer) startArguments(at cc.Node, list ir.Value) {
+	if l.registerArguments == nil {
+		l.fail(at, "va_start is used in a function that has no variable arguments")
+	}
+	l.Store(l.fieldOf(list, vaWords), 4, ir.Word(l.namedWords))
+	l.Store(l.fieldOf(list, vaStack), 4, ir.Address(&ir.Symbol{Incoming: true}))
+	l.Store(l.fieldOf(list, vaRegisters), 4, ir.Address(l.registerArguments))
+}
+
+// nextArgument returns the address of the next argument, which has a given type.
+func (l *lowerer) nextArgument(at cc.Node, list ir.Value, t cc.Type) ir.Value {
+	size, first := l.fixedSize(at, t), l.Load(l.fieldOf(list, vaWords), 4, false)
+	if alignOf(t) > 4 {
+		first = l.Op(ir.And, l.Op(ir.Add, first, ir.Word(1)), ir.Word(-2))
+	}
+	next, area := l.Op(ir.Add, first, ir.Word((size+3)/4)), ir.Word(vaStack)
+	l.Store(l.fieldOf(list, vaWords), 4, next)
+	if !passedInMemory(t) {
+		inRegisters := l.set(ir.LS, 0, next, ir.Word(ir.ArgWords))
+		area = l.Op(ir.Add, area, l.Op(ir.Mul, inRegisters, ir.Word(vaRegisters-vaStack)))
+	}
+	address := l.Op(ir.Add, l.Load(l.Op(ir.Add, list, area), 4, false), l.Op(ir.Mul, first, ir.Word(4)))
+	if cc.IsIntegerType(t) && size < 4 { // it was promoted
+		return l.Op(ir.Add, address, ir.Word(4-size))
+	}
+	return address
+}
