@@ -62,7 +62,7 @@
 /* The locks and wires on the frame, from a result of page_state. */
 #define PAGE_HOLDS(state) ((state) >> 8)
 
-/* A call that fails sets errno and returns -1. */
+/* A call that fails sets errno and returns -1. Those that take a structure have no prototype, so any pointer will do. */
 extern int errno;
 
 void _exit(int status);
@@ -73,17 +73,17 @@ int getpid(void);
 int kill(int pid, int signal);
 int setuid(int uid);
 
-int open(const char *path, int flags, int mode);
+int open(const char *path, int flags, ...);
 int close(int fd);
 int read(int fd, void *buffer, unsigned count);
 int write(int fd, const void *buffer, unsigned count);
-int lseek(int fd, int offset, int whence);
-int ioctl(int fd, unsigned command, void *argument);
+long lseek(int fd, long offset, int whence);
+int ioctl(int fd, int command, ...);
 int pipe(int fds[2]);
-int fstat(int fd, void *status);
-int utime(const char *path, const void *times);
+int fstat(/* int fd, struct stat *status */);
+int utime(/* const char *path, const struct utimbuf *times */);
 int unlink(const char *path);
-int poll(void *fds, unsigned count, int milliseconds);
+int poll(/* struct pollfd *fds, unsigned count, int milliseconds */);
 
 int brk(void *end);
 int memctl(void *address, unsigned length, int state);
@@ -91,7 +91,7 @@ int plock(int operation);
 int shmget(int key, unsigned size, int flags);
 void *shmat(int id, void *address, int flags);
 int shmdt(void *address);
-int shmctl(int id, int command, void *status);
+int shmctl(/* int id, int command, struct shmid_ds *status */);
 
 /* Not in any real system. */
 int page_state(const volatile void *address);

@@ -18,8 +18,8 @@
 
 int shm_open(const char *name, int flags, int mode);
 int shm_unlink(const char *name);
-int ftruncate(int fd, int size);
-void *mmap(void *address, unsigned length, int protection, int flags, int fd, int offset);
+int ftruncate(int fd, long size);
+void *mmap(void *address, unsigned length, int protection, int flags, int fd, long offset);
 int munmap(void *address, unsigned length);
 int mlock(void *address, unsigned length);
 int munlock(void *address, unsigned length);

@@ -32,7 +32,7 @@
 #define PROC_DATA 7
 
 int getpagesize(void);
-void *mmap(void *address, unsigned length, int protection, int flags, int fd, int offset);
+void *mmap(void *address, unsigned length, int protection, int flags, int fd, long offset);
 int munmap(void *address, unsigned length);
 int mprotect(void *address, unsigned length, int protection);
 int stkprotect(int protection);
