@@ -1,0 +1,3 @@
+	.include "../syscall.inc"
+
+	syscall	ftruncate, 128, 1002

@@ -1,0 +1,3 @@
+	.include "../syscall.inc"
+
+	syscall	fsync, 128, 136

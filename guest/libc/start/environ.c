@@ -1,0 +1,4 @@
+#include "../internal.h"
+
+char **_environ = NULL;
+EXPORT(environ);

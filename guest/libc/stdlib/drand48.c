@@ -1,0 +1,49 @@
+/* System V's 48-bit generator. A state is three 16-bit words, lowest first. */
+#include <stdlib.h>
+#include <string.h>
+#include "../internal.h"
+
+#define MULTIPLIER 0x5deece66dULL
+#define ADDEND 11
+#define JOIN(words) ((unsigned long long)(words)[2] << 32 | (unsigned)(words)[1] << 16 | (words)[0])
+
+static unsigned short state[3];
+static unsigned long long multiplier = MULTIPLIER;
+static unsigned addend = ADDEND;
+
+static unsigned long long step(unsigned short x[3])
+{
+	unsigned long long next = JOIN(x) * multiplier + addend;
+
+	x[0] = next;
+	x[1] = next >> 16;
+	x[2] = next >> 32;
+	return JOIN(x);
+}
+
+static void seed(unsigned short x[3], unsigned long long new_multiplier, unsigned new_addend)
+{
+	memcpy(state, x, sizeof state);
+	multiplier = new_multiplier;
+	addend = new_addend;
+}
+
+WEAK double erand48(unsigned short x[3]) { return step(x) * 0x1p-48; }
+WEAK long nrand48(unsigned short x[3]) { return step(x) >> 17; }
+WEAK long jrand48(unsigned short x[3]) { return (int)(step(x) >> 16); }
+WEAK double drand48(void) { return step(state) * 0x1p-48; }
+WEAK long lrand48(void) { return step(state) >> 17; }
+WEAK long mrand48(void) { return (int)(step(state) >> 16); }
+
+WEAK void srand48(long n) { seed((unsigned short[]){0x330e, n, n >> 16}, MULTIPLIER, ADDEND); }
+WEAK void lcong48(unsigned short parameters[7]) { seed(parameters, JOIN(parameters + 3), parameters[6]); }
+
+WEAK unsigned short *seed48(unsigned short x[3])
+{
+	static unsigned short old[3];
+	unsigned short fresh[3] = {x[0], x[1], x[2]}; /* x may be old */
+
+	memcpy(old, state, sizeof old);
+	seed(fresh, MULTIPLIER, ADDEND);
+	return old;
+}

@@ -1,0 +1,9 @@
+#include "../internal.h"
+
+WEAK int errno = 0;
+
+int __fail(int error)
+{
+	errno = error;
+	return -1;
+}
