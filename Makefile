@@ -3,7 +3,7 @@ COMMIT = $(shell git describe --always --abbrev=40 --dirty --exclude '*' 2>/dev/
 FUZZTIME = 2m
 RELEASES = 6a2542b
 
-.PHONY: build window test api lint fetch-linter fuzz bench dist clean
+.PHONY: build window libc test api lint fetch-linter fuzz bench dist clean
 
 # With no cgo the program is static, and starts sooner.
 build:
@@ -12,6 +12,10 @@ build:
 # On Linux this and lint need cgo and X11's headers: see docs/window.md.
 window: build
 	go build -tags window -o bin/ ./cmd/aviion-window
+
+# The C library's archives are committed. Run this after a change to guest/libc, guest/include or the compiler.
+libc:
+	go run ./internal/mklibc
 
 # Go's cache keeps the second pass to the packages that choose an engine.
 test:

@@ -14,7 +14,8 @@ import (
 // layer returns how far down the list in docs/architecture.md a package is.
 func layer(dir string) int {
 	layers := [][]string{
-		{"cmd", "internal/bench", "internal/testdisk"}, {"internal/session"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"}, {"machine"}, {"kernel"},
+		{"cmd", "internal/bench", "internal/testdisk", "internal/mklibc"}, {"internal/session"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"},
+		{"internal/toolchain"}, {"machine"}, {"kernel"},
 		{"kernel/internal/abi/bcs"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
 		{"kernel/internal/console", "kernel/internal/loader"},
 		{"kernel/internal/proc", "kernel/internal/hostfs", "kernel/internal/devfs", "kernel/internal/pipe", "kernel/internal/tty", "kernel/internal/ipc"},

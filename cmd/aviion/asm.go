@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"io/fs"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -12,6 +11,7 @@ import (
 	"aviion/internal/input"
 	"aviion/internal/launch"
 	"aviion/internal/output"
+	"aviion/internal/toolchain"
 	"aviion/object"
 )
 
@@ -68,25 +68,11 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	}
 	// Editors look for "file:line:" at the very start of a line.
 	f.Warn = func(line string) { cmd.PrintErrln(line) }
-	f.Files, f.IncludeDirs = guest.With(hostFiles{f.output}), append(f.IncludeDirs, ".", guest.IncludeDir, guest.LibraryDir)
+	f.Files, f.IncludeDirs = guest.With(&toolchain.HostFiles{Output: f.output}), append(f.IncludeDirs, ".", guest.IncludeDir, guest.LibraryDir)
 	result, err := build(f.Options, sources...)
 	if err != nil {
 		cmd.PrintErrln(err)
 		return launch.Status(launch.StatusRefused)
 	}
 	return w.WriteFile(f.output, result, mode)
-}
-
-// hostFiles opens any path as a shell would, ".." and absolute ones included.
-type hostFiles struct{ output string }
-
-func (h hostFiles) Open(name string) (fs.File, error) { return os.Open(name) }
-
-// Stat never waits, as opening a pipe might. It refuses a file that the output would replace.
-func (h hostFiles) Stat(name string) (fs.FileInfo, error) {
-	info, err := os.Stat(name)
-	if err == nil && output.SameFile(name, h.output) {
-		return nil, output.ErrInput
-	}
-	return info, err
 }

@@ -17,6 +17,7 @@ import (
 
 	"aviion/internal/input"
 	"aviion/internal/launch"
+	"aviion/internal/toolchain"
 )
 
 func main() {
@@ -43,15 +44,19 @@ func execute(args []string) int {
 	if status, ok := errors.AsType[launch.Status](err); ok {
 		return int(status)
 	}
+	prefix := "aviion: "
+	if _, ok := errors.AsType[toolchain.Diagnostics](err); ok {
+		prefix = ""
+	}
 	for line := range strings.SplitSeq(err.Error(), "\n") {
-		fmt.Fprintln(os.Stderr, "aviion:", input.Printable(line))
+		fmt.Fprintln(os.Stderr, prefix+input.Printable(line))
 	}
 	return launch.StatusRefused
 }
 
 func rootCommand() *cobra.Command {
 	root := group("aviion", "An exact, fast and explainable emulator of the Motorola 88100 and Data General's AViiON",
-		runCommand(), bootCommand(), debugCommand(), demoCommand(), asmCommand(), disasmCommand(),
+		runCommand(), bootCommand(), debugCommand(), demoCommand(), ccCommand(), asmCommand(), disasmCommand(),
 		traceCommand(), testCommand(), manCommand(), versionCommand())
 	root.Version, root.SilenceErrors, root.SilenceUsage = versionText(), true, true
 	root.Example = "  aviion demo paging\n  aviion run PROGRAM\n  aviion boot"
