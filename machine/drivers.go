@@ -9,6 +9,7 @@ import (
 	"aviion/devices/framebuffer"
 	"aviion/devices/irq"
 	"aviion/devices/transfer"
+	"aviion/internal/libc"
 	"aviion/kernel"
 	"aviion/kernel/driver"
 	"aviion/object"
@@ -17,7 +18,7 @@ import (
 // Driver is a driver for the Go kernel. One of Object and Go is set.
 type Driver struct {
 	Name   string        `state:"Name"`   // for messages
-	Object []byte        `state:"Object"` // a relocatable ELF file
+	Object []byte        `state:"Object"` // a relocatable ELF file, which may use the drivers' C library
 	Go     driver.Driver `state:"Go"`     // a pointer; must not be shared between machines
 }
 
@@ -98,7 +99,7 @@ func (d Driver) addTo(to *driver.Manager) error {
 	if d.Go != nil {
 		return to.Add(d.Name, d.Go)
 	}
-	o, err := object.LoadRelocatable(d.Name, d.Object)
+	o, err := object.LoadRelocatable(d.Name, libc.LinkDriver(d.Name, d.Object))
 	if err != nil {
 		return err
 	}

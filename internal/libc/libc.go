@@ -48,8 +48,17 @@ func (p Part) Archive() []byte {
 }
 
 // LinkDriver returns a driver's object, joined with the members of the library that it
-// needs. An object that needs none is returned as it is.
-func LinkDriver(name string, object []byte) ([]byte, error) {
+// needs. It returns the object as it is if that needs none, or has a fault that loading it
+// will report.
+func LinkDriver(name string, object []byte) []byte {
+	linked, err := linkDriver(name, object)
+	if err != nil {
+		return object
+	}
+	return linked
+}
+
+func linkDriver(name string, object []byte) ([]byte, error) {
 	unit, err := link.ReadObject(name, object)
 	if err != nil {
 		return nil, err
