@@ -15,6 +15,8 @@ import (
 	"aviion/event"
 	"aviion/host"
 	"aviion/internal/input"
+	"aviion/internal/libc"
+	"aviion/internal/toolchain"
 	"aviion/machine"
 	"aviion/object"
 )
@@ -27,6 +29,7 @@ type Replay struct {
 	header   Header
 	replaced map[int]string // the replacement file for each input, by index
 	journals []*Reader
+	loader   toolchain.Loader
 }
 
 // OpenReplay reads a trace's header, and the inputs that it carries. Close it after use.
@@ -67,7 +70,7 @@ func (p *Replay) Close() (err error) {
 
 // Replace substitutes a file for one of the trace's inputs. It picks the input
 // with that role and the same base name, or else the only input with that role.
-// An Image counts as a Program.
+// An Image counts as a Program. A source in C or assembly language is built first.
 func (p *Replay) Replace(role Role, file string) error {
 	var candidates []int
 	for i, in := range p.header.Inputs {
@@ -91,11 +94,7 @@ func (p *Replay) Replace(role Role, file string) error {
 
 func (p *Replay) replace(i int, file string) error {
 	in := &p.header.Inputs[i]
-	read := input.ReadFile
-	if in.Role == Program { // a program is paged from its file, so it is not decompressed
-		read = input.ReadStored
-	}
-	data, err := read(file, object.MaxFileSize)
+	data, err := p.read(in.Role, file)
 	if err == nil {
 		err = p.check(in.Role, file, data)
 	}
@@ -103,6 +102,25 @@ func (p *Replay) replace(i int, file string) error {
 		in.data, p.replaced[i] = data, file
 	}
 	return err
+}
+
+// read returns a file as a run with the trace's settings would have it.
+func (p *Replay) read(role Role, file string) (built []byte, err error) {
+	switch s := p.header.setup; {
+	case role == Driver:
+		return p.loader.Driver(file)
+	case role == Program:
+		built, err = p.loader.Program(file, libc.Part(cmp.Or(s.OS, "dgux")))
+	case role == Image && s.System == "testm88k" && !s.Raw:
+		built, err = p.loader.Program(file, libc.Bare)
+	}
+	switch {
+	case built != nil || err != nil:
+		return built, err
+	case role == Program: // a program is paged from its file, so it is not decompressed
+		return input.ReadStored(file, object.MaxFileSize)
+	}
+	return input.ReadFile(file, object.MaxFileSize)
 }
 
 // check returns an error if a file is not valid for a role.
@@ -126,10 +144,11 @@ func (p *Replay) check(role Role, file string, data []byte) error {
 }
 
 // Search looks in dirs for the current version of each program, image and
-// driver that has not been replaced. It skips files that cannot be loaded.
+// driver that has not been replaced. It skips files that cannot be loaded, and
+// sources, which another compiler might not build into the same code.
 func (p *Replay) Search(dirs ...string) {
 	for i, in := range p.header.Inputs {
-		if in.Role == ROM || in.Role == Snapshot {
+		if in.Role == ROM || in.Role == Snapshot || p.isDemo() || toolchain.IsSource(in.Name) {
 			continue
 		}
 		name := filepath.FromSlash(strings.TrimLeft(in.Name, "/"))
@@ -137,7 +156,7 @@ func (p *Replay) Search(dirs ...string) {
 			for _, name := range []string{name, filepath.Base(name)} {
 				file := filepath.Join(dir, name)
 				info, err := os.Stat(file)
-				if p.replaced[i] == "" && !p.header.setup.BuiltIn && filepath.IsLocal(name) && err == nil && info.Mode().IsRegular() {
+				if p.replaced[i] == "" && filepath.IsLocal(name) && err == nil && info.Mode().IsRegular() {
 					_ = p.replace(i, file)
 				}
 			}
@@ -145,10 +164,16 @@ func (p *Replay) Search(dirs ...string) {
 	}
 }
 
+// isDemo reports whether the inputs came from no file, not even a source.
+func (p *Replay) isDemo() bool {
+	s := p.header.setup
+	return s.BuiltIn && (len(s.Args) == 0 || !toolchain.IsSource(s.Args[0]))
+}
+
 // Files returns the host files that the replay reads: the trace, and each
 // replacement for an input.
 func (p *Replay) Files() []string {
-	return append(slices.Sorted(maps.Values(p.replaced)), p.path)
+	return slices.Concat(slices.Sorted(maps.Values(p.replaced)), p.loader.Files.Opened, []string{p.path})
 }
 
 // Sources returns a line for each input that has changed or that comes from the
@@ -156,7 +181,7 @@ func (p *Replay) Files() []string {
 func (p *Replay) Sources() (lines []string) {
 	for i, in := range p.header.Inputs {
 		switch file := input.Printable(p.replaced[i]); {
-		case in.Role == Snapshot || p.header.setup.BuiltIn && file == "":
+		case in.Role == Snapshot || p.isDemo() && file == "":
 		case file == "":
 			lines = append(lines, fmt.Sprintf("using the recorded copy of the %s", in))
 		case in.changed():

@@ -122,7 +122,7 @@ func checkFlagNames(t *testing.T, words []string) {
 	cmd, args, _ := rootCommand().Find(words)
 	cmd.InitDefaultHelpFlag()
 	for _, arg := range args {
-		if name, ok := strings.CutPrefix(arg, "--"); ok && cmd.Flags().Lookup(name) == nil {
+		if name, ok := strings.CutPrefix(arg, "--"); ok && cmd.Flags().Lookup(name) == nil && !(cmd.DisableFlagParsing && strings.Contains(cmd.Long, arg)) {
 			t.Errorf("aviion %s: there is no %s", strings.Join(words, " "), arg)
 		}
 	}

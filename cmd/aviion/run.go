@@ -31,7 +31,7 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	flags.DurationVar(&k.WriteBackAge, "write-back-age", k.WriteBackAge, "write stores to shared mappings back to their files after this much emulated `TIME`")
 	flags.BoolVar(&k.AccPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
 	flags.BoolVar(&k.Strace, "strace", false, "print system calls and signals to standard error")
-	flags.StringArrayVar(&k.Drivers, "driver", nil, "load a driver from a relocatable object `FILE` (repeatable)")
+	flags.StringArrayVar(&k.Drivers, "driver", nil, "load a driver from `FILE`, a relocatable object or a .c or .s source (repeatable)")
 	flags.BoolVar(&k.Strict, "strict", false, "halt at the driver checker's first warning")
 	flags.BoolVar(&k.NoCheck, "no-check", false, "turn the driver checker off")
 	flags.StringVar(&s.Screenshot, "screenshot", "", "when the run stops, save the frame buffer as `FILE.png`")
@@ -57,7 +57,7 @@ func runCommand() *cobra.Command {
 	var k kernelFlags
 	cmd := &cobra.Command{
 		Use:   "run [flags] [PROGRAM [ARG...]]",
-		Short: "Run a user program under the built-in kernel",
+		Short: "Run a user program, or a .c or .s source, under the built-in kernel",
 		RunE:  func(_ *cobra.Command, args []string) error { return s.run(s.options().Hosted(k.settings(), args)) },
 	}
 	s.addFlags(cmd, machine.DefaultMemory)

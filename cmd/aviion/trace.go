@@ -141,7 +141,8 @@ func verifyCommand() *cobra.Command {
 
 Input, file reads and time come from the trace, and nothing is written. The program
 and the drivers are the files of their names in this directory or beside the trace, if
-there are any, and otherwise the copies that the trace carries.`,
+there are any, and otherwise the copies that the trace carries. A .c or .s source is
+built again only if --program or --driver names it.`,
 		Args: argCount(1, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			replay, err := r.open(args[0])

@@ -6,6 +6,8 @@ import (
 
 	"aviion/addr"
 	"aviion/host"
+	"aviion/internal/libc"
+	"aviion/internal/toolchain"
 	"aviion/machine"
 	"aviion/object"
 )
@@ -18,6 +20,7 @@ type Board struct {
 	ROM         string // a file
 	Console     string // stdio, or tcp: or telnet: and an address
 	Line        host.Line
+	Image       []byte // if not nil, an executable that comes from no file
 }
 
 // DefaultBoard returns the settings that hold if the user gives none.
@@ -28,10 +31,12 @@ func DefaultBoard() Board {
 // Board sets up a run of a bare board. Its one argument, if any, is the image to load.
 func (o *Options) Board(b Board, args []string) (*Run, error) {
 	r, args := o.newRun(args, b.ROM)
-	system, err := b.system(o, args)
+	loader := o.newLoader()
+	system, err := b.system(o, args, loader)
 	if err != nil {
 		return nil, err
 	}
+	r.Inputs = append(r.Inputs, loader.Files.Opened...)
 	if err := r.configure(system); err != nil {
 		return nil, err
 	}
@@ -45,10 +50,25 @@ func (o *Options) Board(b Board, args []string) (*Run, error) {
 	return r, nil
 }
 
-func (b Board) system(o *Options, args []string) (_ machine.System, err error) {
+// image reads the image in a file, or builds it if the file is a source.
+func (b Board) image(path string, loader *toolchain.Loader) (_ *object.Image, err error) {
+	built := b.Image
+	if built == nil && b.LoadAddress == nil && b.Machine == "testm88k" {
+		built, err = loader.Program(path, libc.Bare)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case built != nil:
+		return object.Load(path, built)
+	}
+	return ReadImage(path, b.LoadAddress, loadBootable)
+}
+
+func (b Board) system(o *Options, args []string, loader *toolchain.Loader) (_ machine.System, err error) {
 	var image *object.Image
 	if len(args) > 0 {
-		image, err = ReadImage(args[0], b.LoadAddress, loadBootable)
+		image, err = b.image(args[0], loader)
 		if err != nil {
 			return nil, err
 		}

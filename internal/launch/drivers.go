@@ -8,14 +8,14 @@ import (
 	"strings"
 
 	"aviion/internal/input"
+	"aviion/internal/toolchain"
 	"aviion/kernel/driver"
 	"aviion/kernel/vm"
 	"aviion/machine"
-	"aviion/object"
 )
 
 // addDrivers loads the drivers, and sets up their checker and the pager's failures.
-func (k Kernel) addDrivers(h *machine.Hosted) error {
+func (k Kernel) addDrivers(h *machine.Hosted, loader *toolchain.Loader) error {
 	switch {
 	case k.Strict && k.NoCheck:
 		return errors.New("--strict needs the checker, which --no-check turns off")
@@ -26,7 +26,7 @@ func (k Kernel) addDrivers(h *machine.Hosted) error {
 	}
 	h.Drivers = slices.Clone(k.BuiltIn)
 	for _, path := range k.Drivers {
-		data, err := input.ReadFile(path, object.MaxFileSize)
+		data, err := loader.Driver(path)
 		if err != nil {
 			return err
 		}

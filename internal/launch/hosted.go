@@ -1,6 +1,7 @@
 package launch
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -12,6 +13,7 @@ import (
 	"time"
 
 	"aviion/host"
+	"aviion/internal/toolchain"
 	"aviion/kernel"
 	"aviion/kernel/vm"
 	"aviion/machine"
@@ -33,7 +35,7 @@ type Kernel struct {
 	Strace, AccPlock bool
 	EscapeKey        byte
 
-	Drivers         []string // object files
+	Drivers         []string // objects or sources
 	Failures        []string // each KIND[:AFTER[:COUNT]]
 	Strict, NoCheck bool
 
@@ -53,17 +55,19 @@ func (o *Options) Hosted(k Kernel, args []string) (*Run, error) {
 	if len(args) == 0 && len(k.Drivers) == 0 && o.Restore == "" {
 		return nil, errors.New("the kernel needs a program to run, or a --driver")
 	}
-	system, err := k.system(uint32(o.Memory), args)
+	loader := o.newLoader()
+	system, err := k.system(uint32(o.Memory), args, loader)
 	if err != nil {
 		return nil, err
 	}
+	r.Inputs = append(r.Inputs, loader.Files.Opened...)
 	if err := r.configure(system); err != nil {
 		return nil, err
 	}
 	return r, r.resolve()
 }
 
-func (k Kernel) system(memory uint32, args []string) (h machine.Hosted, err error) {
+func (k Kernel) system(memory uint32, args []string, loader *toolchain.Loader) (h machine.Hosted, err error) {
 	if k.UID > math.MaxUint16 {
 		return h, fmt.Errorf("--uid %d: must be from 0 to %d", k.UID, math.MaxUint16)
 	}
@@ -84,10 +88,22 @@ func (k Kernel) system(memory uint32, args []string) (h machine.Hosted, err erro
 		h.Program, h.Args, h.Image = args[0], slices.Clone(args), k.Image
 		if k.Image == nil {
 			h.Args[0] = guestPath(h.Mounts, args[0])
+			h.Image, err = k.build(args[0], loader)
 		}
 	}
-	err = k.addDrivers(&h)
+	if err == nil {
+		err = k.addDrivers(&h, loader)
+	}
 	return h, err
+}
+
+// build returns the program in a file if that is a source, and otherwise nil.
+func (k Kernel) build(path string, loader *toolchain.Loader) ([]byte, error) {
+	target, err := toolchain.SystemNamed(cmp.Or(k.OS, "dgux"))
+	if err != nil {
+		return nil, err
+	}
+	return loader.Program(path, target)
 }
 
 func (k Kernel) limits(memory uint32) (*vm.Config, error) {

@@ -12,6 +12,7 @@ import (
 	"aviion/host"
 	"aviion/internal/input"
 	"aviion/internal/output"
+	"aviion/internal/toolchain"
 	"aviion/machine"
 )
 
@@ -56,6 +57,15 @@ func (o *Options) warn(text string) {
 	if o.Stderr != nil {
 		fmt.Fprintln(o.Stderr, "aviion: warning:", input.Printable(text))
 	}
+}
+
+// newLoader returns a loader whose warnings start with their place, as a compiler's do.
+func (o *Options) newLoader() *toolchain.Loader {
+	return &toolchain.Loader{Warn: func(line string) {
+		if o.Stderr != nil {
+			fmt.Fprintln(o.Stderr, input.Printable(line))
+		}
+	}}
 }
 
 // newRun creates a run that reads the given files. It returns the command's

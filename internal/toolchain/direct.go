@@ -1,11 +1,16 @@
 package toolchain
 
 import (
+	"bytes"
 	"io/fs"
 	"path"
+	"path/filepath"
 
 	"aviion/cpu/m88k/asm"
+	"aviion/internal/elf32"
+	"aviion/internal/input"
 	"aviion/internal/libc"
+	"aviion/object"
 )
 
 // IsSource reports whether a file's name is that of a source that can be built on its own.
@@ -26,6 +31,48 @@ func Build(target libc.Part, name string, text []byte, files fs.FS, warn func(li
 	}
 	data, err = s.link([]asm.Source{in}, false)
 	return data, diagnostics(err)
+}
+
+// Loader reads programs and drivers from the host, and builds those that are sources.
+type Loader struct {
+	Warn  func(line string) // may be nil
+	Files HostFiles         // it lists the sources, and the files that they include
+}
+
+// Program builds the program in a file. If that is not a source, it returns nil.
+func (l *Loader) Program(path string, target libc.Part) ([]byte, error) {
+	if !IsSource(path) {
+		return nil, nil
+	}
+	data, err := input.ReadFile(path, object.MaxFileSize)
+	if err != nil || isBuilt(data) {
+		return nil, err
+	}
+	return l.build(target, path, data)
+}
+
+// Driver returns the driver in a file, which is a source or an object. The result holds
+// all that it needs of the library, so a trace that carries it does not depend on that.
+func (l *Loader) Driver(path string) ([]byte, error) {
+	data, err := input.ReadFile(path, object.MaxFileSize)
+	switch {
+	case err != nil:
+		return nil, err
+	case IsSource(path) && !isBuilt(data):
+		return l.build(libc.Driver, path, data)
+	}
+	return libc.LinkDriver(path, data), nil
+}
+
+func (l *Loader) build(target libc.Part, path string, text []byte) ([]byte, error) {
+	l.Files.Opened = append(l.Files.Opened, path)
+	return Build(target, filepath.ToSlash(filepath.Clean(path)), text, &l.Files, l.Warn)
+}
+
+// isBuilt recognises a file that only has a source's name, as S-records often do.
+func isBuilt(data []byte) bool {
+	_, err := object.Load("", data)
+	return err == nil || elf32.Is(data) || bytes.HasPrefix(data, []byte("#!"))
 }
 
 // standsAlone reports whether assembly language is a whole program, which must not be
