@@ -26,10 +26,11 @@ func Build(target libc.Part, name string, text []byte, files fs.FS, warn func(li
 		return nil, Diagnostics{err}
 	}
 	in := asm.Source{Name: name, Data: data}
-	if languageOf(name) != c && target != libc.Driver {
-		s.noLibrary = standsAlone(s.assemblerOptions(), in)
+	if o := s.assemblerOptions(); languageOf(name) != c && target != libc.Driver && standsAlone(o, in) {
+		data, err = asm.Executable(o, in)
+	} else {
+		data, err = s.link([]asm.Source{in}, false)
 	}
-	data, err = s.link([]asm.Source{in}, false)
 	return data, diagnostics(err)
 }
 
@@ -75,8 +76,8 @@ func isBuilt(data []byte) bool {
 	return err == nil || elf32.Is(data) || bytes.HasPrefix(data, []byte("#!"))
 }
 
-// standsAlone reports whether assembly language is a whole program, which must not be
-// given the library's start-up code.
+// standsAlone reports whether assembly language is a whole program, which is to be built
+// as aviion asm would, without the library's start-up code.
 func standsAlone(o asm.Options, in asm.Source) bool {
 	o.Warn = nil
 	image, err := asm.Image(o, in)

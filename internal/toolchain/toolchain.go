@@ -17,6 +17,10 @@ import (
 	"aviion/internal/libc"
 )
 
+// bareText is where code for a bare board starts. Its data follows on the next page, so it
+// fits in the least memory.
+const bareText addr.Logical = 0x10000
+
 // language is what an input is written in.
 type language uint8
 
@@ -138,6 +142,9 @@ func (s *settings) link(inputs []asm.Source, relocatable bool) ([]byte, error) {
 		for _, part := range s.target.SearchOrder() {
 			o.Libraries = append(o.Libraries, asm.Source{Name: part.FileName(), Data: part.Archive()})
 		}
+	}
+	if s.target == libc.Bare && s.text == nil {
+		o.Text = new(bareText)
 	}
 	if relocatable || s.target == libc.Driver {
 		return asm.Object(o, inputs...)
