@@ -9,7 +9,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	front "modernc.org/cc/v4"
@@ -20,8 +22,8 @@ import (
 
 // Options adjust a compilation.
 type Options struct {
-	// Files holds the included files, by the host's paths. A name is looked for only in
-	// the including file's directory and in IncludeDirs.
+	// Files holds the included files, by the host's paths. Only those under the source's
+	// directory or one of IncludeDirs are read.
 	Files       fs.FS
 	IncludeDirs []string
 	// Prelude is read before the source: the lines for -D, -U and -include.
@@ -33,11 +35,17 @@ type Options struct {
 	Warn      func(line string) // may be nil
 }
 
-// maxExpansion bounds the work of expanding macros, in tokens.
-const maxExpansion = 20_000_000
+// baseExpansion bounds the work of expanding macros, in tokens. A long source is allowed more.
+const baseExpansion = 10_000_000
 
 // Compile returns the assembler text for a source. Each line of an error is "file:line:column: cause".
 func Compile(name string, source []byte, o Options) (text []byte, err error) {
+	err = o.withFrontEnd(name, source, declarations, func(config *front.Config, sources []front.Source) error {
+		return front.Preprocess(config, sources, &nestingCheck{name: name})
+	})
+	if err != nil {
+		return nil, err
+	}
 	var ast *front.AST
 	err = o.withFrontEnd(name, source, declarations, func(config *front.Config, sources []front.Source) (err error) {
 		ast, err = front.Translate(config, sources)
@@ -63,7 +71,6 @@ func Preprocess(name string, source []byte, o Options) ([]byte, error) {
 }
 
 func (o Options) withFrontEnd(name string, source []byte, builtIn string, run func(*front.Config, []front.Source) error) (err error) {
-	files := &includes{files: o.Files}
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -73,18 +80,20 @@ func (o Options) withFrontEnd(name string, source []byte, builtIn string, run fu
 			err = fmt.Errorf("%s:1:1: the parser cannot read this source (%.100v)", name, r)
 		}
 	}()
+	files := &includes{files: o.Files, source: name, roots: append([]string{filepath.Dir(name)}, o.IncludeDirs...), once: map[string]bool{}}
 	config := &front.Config{
 		ABI: abi(), ABILayout: true, UnsignedEnums: true, IgnoreNegativeShiftAmounts: true,
-		FS: files, FSOnly: true, ExpansionLimit: maxExpansion, HasBuiltin: func(string) bool { return false },
-		IncludePaths: append([]string{""}, o.IncludeDirs...), SysIncludePaths: o.IncludeDirs,
+		FS: files, FSOnly: true, PragmaHandler: files.pragma, ExpansionLimit: baseExpansion + 20*len(source), HasBuiltin: func(string) bool { return false },
+		// The front end joins even an absolute name to each of these. The empty one is the including file's directory.
+		IncludePaths: slices.Concat([]string{""}, o.IncludeDirs, []string{"/"}), SysIncludePaths: o.IncludeDirs,
 	}
-	predefined := macros + builtIn
-	if o.Optimise {
-		predefined += "#define __OPTIMIZE__ 1\n"
-	}
-	return tidyError(name, run(config, []front.Source{
-		{Name: "<built-in>", Value: predefined}, {Name: "<command line>", Value: o.Prelude + "\n"}, {Name: name, Value: normalise(name, source)},
+	err = tidyError(name, run(config, []front.Source{
+		{Name: "<built-in>", Value: macros + builtIn}, {Name: "<command line>", Value: o.Prelude + "\n"}, {Name: name, Value: bracketed(name, source)},
 	}))
+	if err != nil && files.outside != "" {
+		return fmt.Errorf("%w\n%s:1:1: this file is outside the source's directory and the include paths; add -I%s", err, files.outside, filepath.Dir(files.outside))
+	}
+	return err
 }
 
 func abi() *front.ABI {
@@ -93,7 +102,9 @@ func abi() *front.ABI {
 		1: {front.Bool, front.Char, front.SChar, front.UChar},
 		2: {front.Short, front.UShort},
 		4: {front.Int, front.UInt, front.Long, front.ULong, front.Ptr, front.Function, front.Float},
-		8: {front.LongLong, front.ULongLong, front.Double, front.LongDouble},
+		8: {front.LongLong, front.ULongLong, front.Double, front.LongDouble, front.ComplexFloat},
+		// Complex types need sizes only to reach package lower, which refuses them by name.
+		16: {front.ComplexDouble, front.ComplexLongDouble, front.ComplexInt, front.ComplexUInt, front.ComplexLong, front.ComplexLongLong, front.ComplexChar, front.ComplexShort, front.ComplexUShort},
 	} {
 		for _, kind := range kinds {
 			types[kind] = front.AbiType{Size: int64(size), Align: size, FieldAlign: size}
@@ -109,10 +120,10 @@ func tidyError(name string, err error) error {
 		return nil
 	}
 	const maxLines = 25
-	placed := regexp.MustCompile(`^.+:\d+(:\d+)?: `)
+	placed, origin := regexp.MustCompile(`^.+:\d+(:\d+)?: `), regexp.MustCompile(` \(\w+\.go:\d+:.*\)$`)
 	var lines []string
 	for line := range strings.Lines(err.Error()) {
-		line = strings.TrimSpace(line)
+		line = origin.ReplaceAllString(strings.TrimSpace(line), "")
 		if placed.MatchString(line) && len(lines) < maxLines && !strings.Contains(line, "TODO") {
 			lines = append(lines, line)
 		}
