@@ -42,7 +42,12 @@ typedef __PTRDIFF_TYPE__ __predefined_ptrdiff_t;
 #define __FUNCTION__ __func__
 #define __PRETTY_FUNCTION__ __func__
 #define __builtin_offsetof(type, member) ((__SIZE_TYPE__)&((type *)0)->member)
-#define __builtin_types_compatible_p(a, b) __ccgo__types_compatible_p((a){}, (b){})
+#define __builtin_isunordered(a, b) ({ double __x = (a), __y = (b); __x != __x || __y != __y; })
+#define __builtin_islessgreater(a, b) ({ double __x = (a), __y = (b); __x < __y || __x > __y; })
+#define __builtin_isless(a, b) ((a) < (b))
+#define __builtin_islessequal(a, b) ((a) <= (b))
+#define __builtin_isgreater(a, b) ((a) > (b))
+#define __builtin_isgreaterequal(a, b) ((a) >= (b))
 
 typedef struct { int __va_arg, *__va_stk, *__va_reg; } __builtin_va_list;
 void __builtin_start_arguments(__builtin_va_list *);
@@ -56,11 +61,13 @@ void *__builtin_next_argument(__builtin_va_list *, void *);
 
 void *__builtin_alloca(__SIZE_TYPE__), *__builtin_memcpy(), *__builtin_memmove(), *__builtin_memset(), *__builtin_malloc();
 char *__builtin_strcpy(), *__builtin_strncpy(), *__builtin_strcat(), *__builtin_strncat(), *__builtin_strchr(), *__builtin_strrchr(), *__builtin_strstr();
+char *__builtin_strpbrk(), *__builtin_index(), *__builtin_rindex();
+int __builtin_fputs(), __builtin_fputc(), __builtin_fprintf(), __builtin_sprintf();
 int __builtin_memcmp(), __builtin_strcmp(), __builtin_strncmp(), __builtin_abs(int), __builtin_ffs(int), __builtin_printf(), __builtin_puts(), __builtin_putchar();
 long __builtin_expect(long, long), __builtin_labs(long);
-long long __builtin_llabs(long long);
-__SIZE_TYPE__ __builtin_strlen();
-void __builtin_abort(void), __builtin_exit(int), __builtin_free();
+long long __builtin_llabs(long long), __builtin_imaxabs(long long);
+__SIZE_TYPE__ __builtin_strlen(), __builtin_strspn(), __builtin_strcspn(), __builtin_fwrite();
+void __builtin_abort(void), __builtin_exit(int), __builtin_free(), __builtin_bzero(), __builtin_bcopy();
 double __builtin_inf(void), __builtin_huge_val(void), __builtin_nan(const char *), __builtin_fabs(double), __builtin_sqrt(double);
 float __builtin_inff(void), __builtin_huge_valf(void), __builtin_nanf(const char *), __builtin_fabsf(float);
 long double __builtin_infl(void), __builtin_huge_vall(void), __builtin_nanl(const char *), __builtin_fabsl(long double);

@@ -16,7 +16,7 @@ func (l *lowerer) builtin(e *cc.PostfixExpression, args []cc.ExpressionNode) (_ 
 		return value{}, false
 	}
 	name, reserved := strings.CutPrefix(callee.Token.SrcStr(), "__builtin_")
-	if g := l.globals[name]; !reserved && (name != "alloca" || g != nil && g.Defined) && name != "__ccgo__types_compatible_p" {
+	if !reserved && (len(args) != 1 || !l.isExpanded(callee, name)) {
 		return value{}, false
 	}
 	arg := func(i int) cc.ExpressionNode {
@@ -35,7 +35,7 @@ func (l *lowerer) builtin(e *cc.PostfixExpression, args []cc.ExpressionNode) (_ 
 		return value{typ: pointer, low: l.nextArgument(e, l.expr(arg(0)).low, pointee(pointer))}, true
 	case "expect":
 		return l.convert(e, l.expr(arg(0)), l.ast.Long), true
-	case "constant_p", "__ccgo__types_compatible_p":
+	case "constant_p":
 		return l.literal(e, e.Value(), l.ast.Int), true
 	case "choose_expr":
 		if n, _ := l.constant(arg(0)).number(); n == 0 {
@@ -50,6 +50,13 @@ func (l *lowerer) builtin(e *cc.PostfixExpression, args []cc.ExpressionNode) (_ 
 		return value{typ: l.ast.Double, low: ir.Float(math.NaN(), 8)}, true
 	case "nanf":
 		return value{typ: l.ast.Float, low: ir.Float(math.NaN(), 4)}, true
+	case "abs", "labs":
+		v := l.convert(e, l.expr(arg(0)), l.ast.Int)
+		return value{typ: v.typ, low: l.withSign(v.low, l.Op(ir.ShrS, v.low, ir.Word(31)))}, true
+	case "llabs", "imaxabs":
+		v := l.convert(e, l.expr(arg(0)), l.ast.LongLong)
+		sign := l.shiftLong(ir.ShrS, v, 63)
+		return l.binary(e, "-", l.binary(e, "^", v, sign), sign), true
 	case "fabs", "fabsl":
 		return l.withSignBit(l.convert(e, l.expr(arg(0)), l.ast.Double), ir.And, ir.Word(math.MaxInt32)), true
 	case "fabsf":
@@ -67,6 +74,20 @@ func (l *lowerer) builtin(e *cc.PostfixExpression, args []cc.ExpressionNode) (_ 
 		return value{}, false
 	}
 	return value{typ: l.ast.Void}, true
+}
+
+// isExpanded reports whether a call by a plain name is of a library function that needs no call.
+func (l *lowerer) isExpanded(callee *cc.PrimaryExpression, name string) bool {
+	result, known := map[string]cc.Type{
+		"alloca": nil, "abs": l.ast.Int, "labs": l.ast.Long, "llabs": l.ast.LongLong, "imaxabs": l.ast.LongLong, "fabs": l.ast.Double,
+	}[name]
+	d, _ := callee.ResolvedTo().(*cc.Declarator)
+	if g := l.globals[name]; !known || d == nil || g != nil && g.Linkage == ir.Local {
+		return false
+	}
+	// An old program may have a function of its own with such a name, and other types.
+	f, isFunction := d.Type().(*cc.FunctionType)
+	return isFunction && (result == nil || f.Result().Kind() == result.Kind())
 }
 
 // alloca takes some bytes from the stack, until the function returns.

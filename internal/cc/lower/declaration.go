@@ -188,6 +188,7 @@ func (l *lowerer) declarator(d *cc.Declarator, label *cc.Asm, init *cc.Initializ
 	}
 	switch {
 	case d.IsTypename():
+	case d.Linkage() != cc.None && strings.HasPrefix(d.Name(), "__builtin_"): // the program may use the plain name otherwise
 	case d.Linkage() != cc.None:
 		l.linked(d, label, init)
 	case d.IsStatic():

@@ -127,7 +127,7 @@ func (l *lowerer) receive(d *cc.Declarator, t *cc.FunctionType, oldStyle bool) {
 		}
 	}
 	for _, p := range parameters {
-		l.fixLengths(p.Type())
+		l.fixLengths(p.Type().Undecay())
 	}
 }
 
