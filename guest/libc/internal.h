@@ -1,4 +1,5 @@
 /* What the library's files share, and programs do not see. */
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
@@ -20,12 +21,14 @@
 
 extern __typeof__(access) _access;
 extern __typeof__(close) _close;
+extern __typeof__(closedir) _closedir;
 extern __typeof__(dup2) _dup2;
 extern __typeof__(environ) _environ;
 extern __typeof__(execve) _execve;
 extern __typeof__(fcntl) _fcntl;
 extern __typeof__(fork) _fork;
 extern __typeof__(fstat) _fstat;
+extern __typeof__(getcwd) _getcwd;
 extern __typeof__(getpid) _getpid;
 extern __typeof__(getuid) _getuid;
 extern __typeof__(isatty) _isatty;
@@ -34,8 +37,10 @@ extern __typeof__(lseek) _lseek;
 extern __typeof__(lstat) _lstat;
 extern __typeof__(mknod) _mknod;
 extern __typeof__(open) _open;
+extern __typeof__(opendir) _opendir;
 extern __typeof__(pipe) _pipe;
 extern __typeof__(read) _read;
+extern __typeof__(readdir) _readdir;
 extern __typeof__(readlink) _readlink;
 extern __typeof__(rmdir) _rmdir;
 extern __typeof__(sbrk) _sbrk;
