@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-typedef long wint_t;
+typedef unsigned wint_t;
 
 typedef struct {
 	int __unused;

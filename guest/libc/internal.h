@@ -10,11 +10,9 @@
 #include <unistd.h>
 
 /*
- * A program may define for itself any name that ANSI C does not reserve, and old programs also replace functions that
- * it does reserve. So a function that shares its file with others is WEAK. If the library itself needs a function
- * that is not ANSI's, it calls it as _name, and EXPORT gives programs the plain name.
+ * A program may give its own meaning to any name that ANSI C does not reserve, and the linker then uses the program's
+ * definition throughout. So the library calls such a function as _name, and EXPORT gives programs the plain name.
  */
-#define WEAK __attribute__((weak))
 #define EXPORT(name) extern __typeof__(name) name __attribute__((weak, alias("_" #name)))
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))

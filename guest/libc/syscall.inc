@@ -1,8 +1,8 @@
 ; Macros for the stubs of system calls. See docs/system-calls.md for the traps.
 
-; Starts a function. It is weak, so a program or a target's own directory may replace it.
+; Starts a function.
 	.macro	function name
-	.weak	\name
+	.globl	\name
 	.type	\name,@function
 \name:
 	.endm

@@ -50,14 +50,14 @@ EXPORT(lseek);
 
 int __sys_brk(void *end) { return end <= HEAP_LIMIT ? 0 : __fail(ENOMEM); }
 
-WEAK time_t time(time_t *result) { return result ? *result = -1 : -1; }
-WEAK clock_t clock(void) { return -1; }
+time_t time(time_t *result) { return result ? *result = -1 : -1; }
+clock_t clock(void) { return -1; }
 
-WEAK void _exit(int status)
+void _exit(int status)
 {
 	for (;;)
 		HALT = status;
 }
 
-WEAK void _Exit(int status) { _exit(status); }
-WEAK void abort(void) { _exit(128 + SIGABRT); }
+void _Exit(int status) { _exit(status); }
+void abort(void) { _exit(128 + SIGABRT); }

@@ -6,14 +6,14 @@
 
 static void write_console(struct printer *p, const char *bytes, size_t count) { aviion_console_write(bytes, count); }
 
-__attribute__((weak)) int vprintf(const char *format, va_list args)
+int vprintf(const char *format, va_list args)
 {
 	struct printer p = {write_console};
 
 	return __format(&p, format, args);
 }
 
-__attribute__((weak)) int printf(const char *format, ...)
+int printf(const char *format, ...)
 {
 	va_list args;
 
@@ -24,7 +24,7 @@ __attribute__((weak)) int printf(const char *format, ...)
 }
 
 /* GCC turns some calls of printf into these two. */
-__attribute__((weak)) int putchar(int c)
+int putchar(int c)
 {
 	char byte = c;
 
@@ -32,7 +32,7 @@ __attribute__((weak)) int putchar(int c)
 	return (unsigned char)c;
 }
 
-__attribute__((weak)) int puts(const char *s)
+int puts(const char *s)
 {
 	aviion_console_write(s, strlen(s));
 	return putchar('\n');

@@ -9,13 +9,13 @@ static double log_of_sum(double x, double offset)
 	return __log_pair(__add(PAIR(x), __sqrt_pair(__add(__exact_product(x, x), PAIR(offset))))).hi;
 }
 
-WEAK double asinh(double x) { return !IS_FINITE(x) || ABS(x) < 0x1p-28 ? x : WITH_SIGN(log_of_sum(ABS(x), 1), x); }
+double asinh(double x) { return !IS_FINITE(x) || ABS(x) < 0x1p-28 ? x : WITH_SIGN(log_of_sum(ABS(x), 1), x); }
 VARIANTS(asinh)
 
-WEAK double acosh(double x) { return isless(x, 1) ? __domain_error() : IS_FINITE(x) ? log_of_sum(x, -1) : x; }
+double acosh(double x) { return isless(x, 1) ? __domain_error() : IS_FINITE(x) ? log_of_sum(x, -1) : x; }
 VARIANTS(acosh)
 
-WEAK double atanh(double x)
+double atanh(double x)
 {
 	if (IS_NAN(x) || ABS(x) < 0x1p-28)
 		return x;

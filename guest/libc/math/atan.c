@@ -57,13 +57,13 @@ static double upper_angle(double y, double x)
 	return angle(PAIR(__scale(y_fraction, y_exponent - x_exponent)), PAIR(x_fraction));
 }
 
-WEAK double atan2(double y, double x) { return IS_NAN(x) || IS_NAN(y) ? x + y : WITH_SIGN(upper_angle(ABS(y), x), y); }
+double atan2(double y, double x) { return IS_NAN(x) || IS_NAN(y) ? x + y : WITH_SIGN(upper_angle(ABS(y), x), y); }
 VARIANTS_OF_TWO(atan2)
 
-WEAK double atan(double x) { return atan2(x, 1); }
+double atan(double x) { return atan2(x, 1); }
 VARIANTS(atan)
 
-WEAK double asin(double x)
+double asin(double x)
 {
 	if (IS_NAN(x) || ABS(x) < 0x1p-28)
 		return x;
@@ -71,5 +71,5 @@ WEAK double asin(double x)
 }
 VARIANTS(asin)
 
-WEAK double acos(double x) { return IS_NAN(x) ? x : ABS(x) > 1 ? __domain_error() : angle(other_side(x), PAIR(x)); }
+double acos(double x) { return IS_NAN(x) ? x : ABS(x) > 1 ? __domain_error() : angle(other_side(x), PAIR(x)); }
 VARIANTS(acos)

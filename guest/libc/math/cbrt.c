@@ -1,6 +1,6 @@
 #include "libm.h"
 
-WEAK double cbrt(double x)
+double cbrt(double x)
 {
 	if (!IS_FINITE(x) || x == 0)
 		return x;

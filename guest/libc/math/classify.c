@@ -20,8 +20,8 @@ int __fpclassifyf(float x)
 int __signbit(double x) { return IS_NEGATIVE(x); }
 int __compare_quietly(double x, double y) { return IS_NAN(x) || IS_NAN(y) ? 0 : x < y ? 1 : x == y ? 2 : 4; }
 
-WEAK int isnan(double x) { return IS_NAN(x); }
-WEAK int isinf(double x) { return __fpclassify(x) != FP_INFINITE ? 0 : IS_NEGATIVE(x) ? -1 : 1; }
-WEAK int finite(double x) { return IS_FINITE(x); }
-WEAK double nan(const char *tag) { return __builtin_nan(""); }
-WEAK float nanf(const char *tag) { return NAN; }
+int isnan(double x) { return IS_NAN(x); }
+int isinf(double x) { return __fpclassify(x) != FP_INFINITE ? 0 : IS_NEGATIVE(x) ? -1 : 1; }
+int finite(double x) { return IS_FINITE(x); }
+double nan(const char *tag) { return __builtin_nan(""); }
+float nanf(const char *tag) { return NAN; }

@@ -28,7 +28,7 @@ static double erfc_by_fraction(double x)
 	return __exp_scaled(__subtract(__log_pair(factor), __exact_product(x, x)), -1);
 }
 
-WEAK double erf(double x)
+double erf(double x)
 {
 	if (IS_NAN(x) || ABS(x) < 0x1p-900)
 		return x * M_2_SQRTPI;
@@ -38,7 +38,7 @@ WEAK double erf(double x)
 }
 VARIANTS(erf)
 
-WEAK double erfc(double x)
+double erfc(double x)
 {
 	if (IS_NAN(x) || x <= -SERIES_LIMIT)
 		return 1 - erf(x);

@@ -34,7 +34,7 @@ pair __expm1_pair(double x)
 	return __add((pair){m.hi * power, m.lo * power}, __exact_sum(power, -1));
 }
 
-WEAK double exp(double x)
+double exp(double x)
 {
 	if (!IS_FINITE(x))
 		return IS_NEGATIVE(x) && !IS_NAN(x) ? 0 : x;
@@ -42,13 +42,13 @@ WEAK double exp(double x)
 }
 VARIANTS(exp)
 
-WEAK double exp2(double x)
+double exp2(double x)
 {
 	return !IS_FINITE(x) || ABS(x) > 2000 ? exp(x) : __exp_scaled(__multiply(PAIR(x), LN_2), 0);
 }
 VARIANTS(exp2)
 
-WEAK double expm1(double x)
+double expm1(double x)
 {
 	if (IS_NAN(x) || ABS(x) < 0x1p-54)
 		return x;

@@ -1,7 +1,7 @@
 #include "libm.h"
 
-WEAK double fabs(double x) { return ABS(x); }
+double fabs(double x) { return ABS(x); }
 VARIANTS(fabs)
 
-WEAK double copysign(double x, double y) { return WITH_SIGN(x, y); }
+double copysign(double x, double y) { return WITH_SIGN(x, y); }
 VARIANTS_OF_TWO(copysign)

@@ -1,10 +1,10 @@
 #include "libm.h"
 
-WEAK double fmax(double x, double y) { return IS_NAN(x) || isless(x, y) ? y : x; }
+double fmax(double x, double y) { return IS_NAN(x) || isless(x, y) ? y : x; }
 VARIANTS_OF_TWO(fmax)
 
-WEAK double fmin(double x, double y) { return IS_NAN(x) || isgreater(x, y) ? y : x; }
+double fmin(double x, double y) { return IS_NAN(x) || isgreater(x, y) ? y : x; }
 VARIANTS_OF_TWO(fmin)
 
-WEAK double fdim(double x, double y) { return islessequal(x, y) ? 0 : x - y; }
+double fdim(double x, double y) { return islessequal(x, y) ? 0 : x - y; }
 VARIANTS_OF_TWO(fdim)

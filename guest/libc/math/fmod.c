@@ -7,7 +7,7 @@ static unsigned long long mantissa_of(double x, int *exponent)
 	return (BITS(frexp(x, exponent)) & FRACTION_MASK) | HIDDEN_BIT;
 }
 
-WEAK double fmod(double x, double y)
+double fmod(double x, double y)
 {
 	int x_exponent, y_exponent;
 
@@ -27,7 +27,7 @@ WEAK double fmod(double x, double y)
 }
 VARIANTS_OF_TWO(fmod)
 
-WEAK double remainder(double x, double y)
+double remainder(double x, double y)
 {
 	double divisor = ABS(y), rest = ABS(fmod(x, y));
 

@@ -1,7 +1,7 @@
 /* The gamma function and its logarithm. */
 #include "libm.h"
 
-WEAK int signgam = 1;
+int signgam = 1;
 
 /* Stirling's series, after the recurrence has made a positive x large enough for it. */
 static pair log_gamma_of_positive(pair x)
@@ -38,7 +38,7 @@ static pair log_gamma(double x, int *sign)
 
 static int is_pole(double x) { return x <= 0 && floor(x) == x; }
 
-WEAK double lgamma(double x)
+double lgamma(double x)
 {
 	signgam = x == 0 && IS_NEGATIVE(x) ? -1 : 1;
 	if (!IS_FINITE(x))
@@ -54,7 +54,7 @@ WEAK double lgamma(double x)
 }
 VARIANTS(lgamma)
 
-WEAK double tgamma(double x)
+double tgamma(double x)
 {
 	int sign;
 

@@ -1,6 +1,6 @@
 #include "libm.h"
 
-WEAK double hypot(double x, double y)
+double hypot(double x, double y)
 {
 	int exponent;
 

@@ -23,11 +23,11 @@
 
 /* Each defines the float and long double versions of a function. */
 #define VARIANTS(name) \
-	WEAK float name##f(float x) { return __narrow(name(x)); } \
-	WEAK long double name##l(long double x) { return name(x); }
+	float name##f(float x) { return __narrow(name(x)); } \
+	long double name##l(long double x) { return name(x); }
 #define VARIANTS_OF_TWO(name) \
-	WEAK float name##f(float x, float y) { return __narrow(name(x, y)); } \
-	WEAK long double name##l(long double x, long double y) { return name(x, y); }
+	float name##f(float x, float y) { return __narrow(name(x, y)); } \
+	long double name##l(long double x, long double y) { return name(x, y); }
 
 /* Each of these sets errno if its result calls for it. */
 double __domain_error(void);

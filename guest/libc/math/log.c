@@ -29,13 +29,13 @@ static double special_result(double x)
 	return IS_NAN(x) || x > 0 ? x : x == 0 ? __range_error(-HUGE_VAL) : __domain_error();
 }
 
-WEAK double log(double x) { return is_special(x) ? special_result(x) : __log_pair(PAIR(x)).hi; }
+double log(double x) { return is_special(x) ? special_result(x) : __log_pair(PAIR(x)).hi; }
 VARIANTS(log)
 
-WEAK double log2(double x) { return is_special(x) ? special_result(x) : __divide(__log_pair(PAIR(x)), LN_2).hi; }
+double log2(double x) { return is_special(x) ? special_result(x) : __divide(__log_pair(PAIR(x)), LN_2).hi; }
 VARIANTS(log2)
 
-WEAK double log10(double x)
+double log10(double x)
 {
 	static const pair log10_e = {0x1.bcb7b1526e50ep-2, 0x1.95355baaafad3p-57};
 
@@ -43,7 +43,7 @@ WEAK double log10(double x)
 }
 VARIANTS(log10)
 
-WEAK double log1p(double x)
+double log1p(double x)
 {
 	if (is_special(1 + x))
 		return special_result(1 + x);

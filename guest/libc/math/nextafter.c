@@ -1,7 +1,7 @@
 /* The encodings of numbers with one sign are in the order of their magnitudes. */
 #include "libm.h"
 
-WEAK double nextafter(double x, double y)
+double nextafter(double x, double y)
 {
 	if (IS_NAN(x) || IS_NAN(y))
 		return x + y;
@@ -11,7 +11,7 @@ WEAK double nextafter(double x, double y)
 	return isnormal(next) ? next : __range_error(next);
 }
 
-WEAK float nextafterf(float x, float y)
+float nextafterf(float x, float y)
 {
 	union { float value; unsigned bits; } next = {x};
 
@@ -26,4 +26,4 @@ WEAK float nextafterf(float x, float y)
 	return isnormal(next.value) ? next.value : __range_error(next.value);
 }
 
-WEAK long double nextafterl(long double x, long double y) { return nextafter(x, y); }
+long double nextafterl(long double x, long double y) { return nextafter(x, y); }

@@ -20,7 +20,7 @@ static double positive_power(double x, double y)
 	return __exp_scaled(__multiply(__log_pair(PAIR(x)), PAIR(y)), 0);
 }
 
-WEAK double pow(double x, double y)
+double pow(double x, double y)
 {
 	if (y == 0 || x == 1)
 		return 1;

@@ -21,7 +21,7 @@ static double half_away(double x)
 	return !IS_WHOLE(x) && ABS(x - whole) >= 0.5 ? whole + WITH_SIGN(1, x) : whole;
 }
 
-WEAK double floor(double x)
+double floor(double x)
 {
 	double whole = toward_zero(x);
 
@@ -29,7 +29,7 @@ WEAK double floor(double x)
 }
 VARIANTS(floor)
 
-WEAK double ceil(double x)
+double ceil(double x)
 {
 	double whole = toward_zero(x);
 
@@ -37,13 +37,13 @@ WEAK double ceil(double x)
 }
 VARIANTS(ceil)
 
-WEAK double modf(double x, double *whole)
+double modf(double x, double *whole)
 {
 	*whole = toward_zero(x);
 	return IS_NAN(x) ? x : WITH_SIGN(IS_WHOLE(x) ? 0 : x - *whole, x);
 }
 
-WEAK float modff(float x, float *whole)
+float modff(float x, float *whole)
 {
 	double part, fraction = modf(x, &part);
 
@@ -51,25 +51,25 @@ WEAK float modff(float x, float *whole)
 	return fraction;
 }
 
-WEAK long double modfl(long double x, long double *whole) { return modf(x, (double *)whole); }
+long double modfl(long double x, long double *whole) { return modf(x, (double *)whole); }
 
-WEAK double trunc(double x) { return toward_zero(x); }
+double trunc(double x) { return toward_zero(x); }
 VARIANTS(trunc)
 
-WEAK double round(double x) { return half_away(x); }
+double round(double x) { return half_away(x); }
 VARIANTS(round)
 
-WEAK double rint(double x) { return to_nearest(x); }
+double rint(double x) { return to_nearest(x); }
 VARIANTS(rint)
 
-WEAK double nearbyint(double x) { return to_nearest(x); }
+double nearbyint(double x) { return to_nearest(x); }
 VARIANTS(nearbyint)
 
-WEAK long lrint(double x) { return (long long)to_nearest(x); }
-WEAK long lrintf(float x) { return (long long)to_nearest(x); }
-WEAK long long llrint(double x) { return to_nearest(x); }
-WEAK long long llrintf(float x) { return to_nearest(x); }
-WEAK long lround(double x) { return (long long)half_away(x); }
-WEAK long lroundf(float x) { return (long long)half_away(x); }
-WEAK long long llround(double x) { return half_away(x); }
-WEAK long long llroundf(float x) { return half_away(x); }
+long lrint(double x) { return (long long)to_nearest(x); }
+long lrintf(float x) { return (long long)to_nearest(x); }
+long long llrint(double x) { return to_nearest(x); }
+long long llrintf(float x) { return to_nearest(x); }
+long lround(double x) { return (long long)half_away(x); }
+long lroundf(float x) { return (long long)half_away(x); }
+long long llround(double x) { return half_away(x); }
+long long llroundf(float x) { return half_away(x); }

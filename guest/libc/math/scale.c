@@ -3,7 +3,7 @@
 
 #define WITH_EXPONENT(x, biased) FROM_BITS((BITS(x) & ~INFINITY_BITS) | (unsigned long long)(biased) << 52)
 
-WEAK double frexp(double x, int *exponent)
+double frexp(double x, int *exponent)
 {
 	*exponent = 0;
 	if (!IS_FINITE(x) || x == 0)
@@ -32,7 +32,7 @@ double __scale(double x, int change)
 	return result == 0 ? __range_error(result) : result;
 }
 
-WEAK int ilogb(double x)
+int ilogb(double x)
 {
 	int exponent;
 
@@ -44,14 +44,14 @@ WEAK int ilogb(double x)
 	return exponent - 1;
 }
 
-WEAK double logb(double x) { return !IS_FINITE(x) ? ABS(x) : x == 0 ? __range_error(-HUGE_VAL) : ilogb(x); }
+double logb(double x) { return !IS_FINITE(x) ? ABS(x) : x == 0 ? __range_error(-HUGE_VAL) : ilogb(x); }
 VARIANTS(logb)
 
-WEAK float frexpf(float x, int *exponent) { return frexp(x, exponent); }
-WEAK long double frexpl(long double x, int *exponent) { return frexp(x, exponent); }
-WEAK double ldexp(double x, int exponent) { return __scale(x, exponent); }
-WEAK float ldexpf(float x, int exponent) { return __narrow(__scale(x, exponent)); }
-WEAK long double ldexpl(long double x, int exponent) { return __scale(x, exponent); }
-WEAK double scalbn(double x, int exponent) { return __scale(x, exponent); }
-WEAK float scalbnf(float x, int exponent) { return __narrow(__scale(x, exponent)); }
-WEAK long double scalbnl(long double x, int exponent) { return __scale(x, exponent); }
+float frexpf(float x, int *exponent) { return frexp(x, exponent); }
+long double frexpl(long double x, int *exponent) { return frexp(x, exponent); }
+double ldexp(double x, int exponent) { return __scale(x, exponent); }
+float ldexpf(float x, int exponent) { return __narrow(__scale(x, exponent)); }
+long double ldexpl(long double x, int exponent) { return __scale(x, exponent); }
+double scalbn(double x, int exponent) { return __scale(x, exponent); }
+float scalbnf(float x, int exponent) { return __narrow(__scale(x, exponent)); }
+long double scalbnl(long double x, int exponent) { return __scale(x, exponent); }

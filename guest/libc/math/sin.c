@@ -34,7 +34,7 @@ static pair sine(int quadrant, pair rest)
 
 static double not_finite(double x) { return IS_NAN(x) ? x : __domain_error(); }
 
-WEAK double sin(double x)
+double sin(double x)
 {
 	pair rest;
 
@@ -47,7 +47,7 @@ WEAK double sin(double x)
 }
 VARIANTS(sin)
 
-WEAK double cos(double x)
+double cos(double x)
 {
 	pair rest;
 
@@ -60,7 +60,7 @@ WEAK double cos(double x)
 }
 VARIANTS(cos)
 
-WEAK double tan(double x)
+double tan(double x)
 {
 	pair rest;
 

@@ -4,7 +4,7 @@
 /* Beyond this, e^-x is too small to change e^x. */
 #define LARGE 22
 
-WEAK double sinh(double x)
+double sinh(double x)
 {
 	if (!IS_FINITE(x) || ABS(x) < 0x1p-28)
 		return x;
@@ -15,7 +15,7 @@ WEAK double sinh(double x)
 }
 VARIANTS(sinh)
 
-WEAK double cosh(double x)
+double cosh(double x)
 {
 	if (!IS_FINITE(x))
 		return ABS(x);
@@ -26,7 +26,7 @@ WEAK double cosh(double x)
 }
 VARIANTS(cosh)
 
-WEAK double tanh(double x)
+double tanh(double x)
 {
 	if (IS_NAN(x) || ABS(x) < 0x1p-28)
 		return x;

@@ -2,7 +2,7 @@
 #include "libm.h"
 
 /* The result is correctly rounded. */
-WEAK double sqrt(double x)
+double sqrt(double x)
 {
 	if (IS_NAN(x) || x == 0)
 		return x;

@@ -31,10 +31,10 @@ static char *convert(double x, int count, int fixed, int *point, int *negative)
 	return text;
 }
 
-WEAK char *ecvt(double x, int digits, int *point, int *negative) { return convert(x, digits, 0, point, negative); }
-WEAK char *fcvt(double x, int decimals, int *point, int *negative) { return convert(x, decimals, 1, point, negative); }
+char *ecvt(double x, int digits, int *point, int *negative) { return convert(x, digits, 0, point, negative); }
+char *fcvt(double x, int decimals, int *point, int *negative) { return convert(x, decimals, 1, point, negative); }
 
-WEAK char *gcvt(double x, int digits, char *text)
+char *gcvt(double x, int digits, char *text)
 {
 	sprintf(text, "%.*g", digits, x);
 	return text;

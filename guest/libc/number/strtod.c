@@ -228,7 +228,7 @@ float __parse_float(const char *s, char **end)
 	return u.value;
 }
 
-WEAK double strtod(const char *s, char **end) { return __parse_double(s, end); }
-WEAK long double strtold(const char *s, char **end) { return __parse_double(s, end); }
-WEAK float strtof(const char *s, char **end) { return __parse_float(s, end); }
-WEAK double atof(const char *s) { return __parse_double(s, NULL); }
+double strtod(const char *s, char **end) { return __parse_double(s, end); }
+long double strtold(const char *s, char **end) { return __parse_double(s, end); }
+float strtof(const char *s, char **end) { return __parse_float(s, end); }
+double atof(const char *s) { return __parse_double(s, NULL); }

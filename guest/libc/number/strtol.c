@@ -64,12 +64,12 @@ static unsigned long long parse_unsigned(const char *s, char **end, int base, un
 	return negative ? -value : value;
 }
 
-WEAK long strtol(const char *s, char **end, int base) { return parse_signed(s, end, base, LONG_MAX); }
-WEAK long long strtoll(const char *s, char **end, int base) { return parse_signed(s, end, base, LLONG_MAX); }
-WEAK intmax_t strtoimax(const char *s, char **end, int base) { return parse_signed(s, end, base, LLONG_MAX); }
-WEAK unsigned long strtoul(const char *s, char **end, int base) { return parse_unsigned(s, end, base, ULONG_MAX); }
-WEAK unsigned long long strtoull(const char *s, char **end, int base) { return parse_unsigned(s, end, base, ULLONG_MAX); }
-WEAK uintmax_t strtoumax(const char *s, char **end, int base) { return parse_unsigned(s, end, base, ULLONG_MAX); }
-WEAK int atoi(const char *s) { return parse_signed(s, NULL, 10, LLONG_MAX); }
-WEAK long atol(const char *s) { return parse_signed(s, NULL, 10, LLONG_MAX); }
-WEAK long long atoll(const char *s) { return parse_signed(s, NULL, 10, LLONG_MAX); }
+long strtol(const char *s, char **end, int base) { return parse_signed(s, end, base, LONG_MAX); }
+long long strtoll(const char *s, char **end, int base) { return parse_signed(s, end, base, LLONG_MAX); }
+intmax_t strtoimax(const char *s, char **end, int base) { return parse_signed(s, end, base, LLONG_MAX); }
+unsigned long strtoul(const char *s, char **end, int base) { return parse_unsigned(s, end, base, ULONG_MAX); }
+unsigned long long strtoull(const char *s, char **end, int base) { return parse_unsigned(s, end, base, ULLONG_MAX); }
+uintmax_t strtoumax(const char *s, char **end, int base) { return parse_unsigned(s, end, base, ULLONG_MAX); }
+int atoi(const char *s) { return parse_signed(s, NULL, 10, LLONG_MAX); }
+long atol(const char *s) { return parse_signed(s, NULL, 10, LLONG_MAX); }
+long long atoll(const char *s) { return parse_signed(s, NULL, 10, LLONG_MAX); }

@@ -88,22 +88,22 @@ static struct group *group_if(int found)
 	return &group;
 }
 
-WEAK struct passwd *getpwnam(const char *name) { return user_if(find(&users, name, 0)); }
-WEAK struct passwd *getpwuid(uid_t uid) { return user_if(find(&users, NULL, uid)); }
-WEAK struct passwd *getpwent(void) { return user_if(next(&users)); }
-WEAK void setpwent(void) { finish(&users); }
-WEAK void endpwent(void) { finish(&users); }
+struct passwd *getpwnam(const char *name) { return user_if(find(&users, name, 0)); }
+struct passwd *getpwuid(uid_t uid) { return user_if(find(&users, NULL, uid)); }
+struct passwd *getpwent(void) { return user_if(next(&users)); }
+void setpwent(void) { finish(&users); }
+void endpwent(void) { finish(&users); }
 
-WEAK struct group *getgrnam(const char *name) { return group_if(find(&groups, name, 0)); }
-WEAK struct group *getgrgid(gid_t gid) { return group_if(find(&groups, NULL, gid)); }
-WEAK struct group *getgrent(void) { return group_if(next(&groups)); }
-WEAK void setgrent(void) { finish(&groups); }
-WEAK void endgrent(void) { finish(&groups); }
+struct group *getgrnam(const char *name) { return group_if(find(&groups, name, 0)); }
+struct group *getgrgid(gid_t gid) { return group_if(find(&groups, NULL, gid)); }
+struct group *getgrent(void) { return group_if(next(&groups)); }
+void setgrent(void) { finish(&groups); }
+void endgrent(void) { finish(&groups); }
 
 /* There is no record of logins, so the name is that of the real user. */
-WEAK char *getlogin(void) { return find(&users, NULL, _getuid()) ? users.fields[0] : NULL; }
+char *getlogin(void) { return find(&users, NULL, _getuid()) ? users.fields[0] : NULL; }
 
-WEAK char *cuserid(char *to)
+char *cuserid(char *to)
 {
 	char *name = getlogin();
 

@@ -1,6 +1,5 @@
 #include <libgen.h>
 #include <string.h>
-#include "../internal.h"
 
 /* Removes the slashes that end a path, unless it has nothing else. */
 static char *trim(char *path)
@@ -10,7 +9,7 @@ static char *trim(char *path)
 	return path;
 }
 
-WEAK char *basename(char *path)
+char *basename(char *path)
 {
 	if (!path || !*path)
 		return ".";
@@ -18,7 +17,7 @@ WEAK char *basename(char *path)
 	return slash && slash[1] ? slash + 1 : path;
 }
 
-WEAK char *dirname(char *path)
+char *dirname(char *path)
 {
 	char *slash = path ? strrchr(trim(path), '/') : NULL;
 

@@ -53,11 +53,11 @@ int _closedir(DIR *dir)
 }
 EXPORT(closedir);
 
-WEAK void seekdir(DIR *dir, long position)
+void seekdir(DIR *dir, long position)
 {
 	dir->__position = _lseek(dir->dd_fd, position, SEEK_SET);
 	dir->dd_loc = dir->dd_size = 0;
 }
 
-WEAK long telldir(DIR *dir) { return dir->__position; }
-WEAK void rewinddir(DIR *dir) { seekdir(dir, 0); }
+long telldir(DIR *dir) { return dir->__position; }
+void rewinddir(DIR *dir) { seekdir(dir, 0); }

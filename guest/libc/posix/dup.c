@@ -1,8 +1,8 @@
 /* The calls on descriptors that the BCS leaves to the library. */
 #include "../internal.h"
 
-WEAK int creat(const char *path, mode_t mode) { return _open(path, O_WRONLY | O_CREAT | O_TRUNC, mode); }
-WEAK int dup(int fd) { return _fcntl(fd, F_DUPFD, 0); }
+int creat(const char *path, mode_t mode) { return _open(path, O_WRONLY | O_CREAT | O_TRUNC, mode); }
+int dup(int fd) { return _fcntl(fd, F_DUPFD, 0); }
 
 int _dup2(int fd, int new)
 {

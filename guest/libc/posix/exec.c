@@ -71,7 +71,7 @@ static int run_list(enum form form, const char *path, const char *first, va_list
 }
 
 #define LIST_FORM(name, form) \
-	WEAK int name(const char *path, const char *first, ...) \
+	int name(const char *path, const char *first, ...) \
 	{ \
 		va_list args; \
 		va_start(args, first); \
@@ -84,5 +84,5 @@ LIST_FORM(execl, PLAIN)
 LIST_FORM(execle, WITH_ENVIRONMENT)
 LIST_FORM(execlp, WITH_SEARCH)
 
-WEAK int execv(const char *path, char *const *argv) { return _execve(path, argv, _environ); }
-WEAK int execvp(const char *name, char *const *argv) { return search_and_run(name, argv); }
+int execv(const char *path, char *const *argv) { return _execve(path, argv, _environ); }
+int execvp(const char *name, char *const *argv) { return search_and_run(name, argv); }

@@ -3,14 +3,14 @@
 #include <utime.h>
 #include "../internal.h"
 
-WEAK int mkfifo(const char *path, mode_t mode) { return _mknod(path, S_IFIFO | (mode & 07777), 0); }
+int mkfifo(const char *path, mode_t mode) { return _mknod(path, S_IFIFO | (mode & 07777), 0); }
 
-WEAK int utime(const char *path, const struct utimbuf *times)
+int utime(const char *path, const struct utimbuf *times)
 {
 	return _utimes(path, times ? (struct timeval[]){{times->actime}, {times->modtime}} : NULL);
 }
 
-WEAK key_t ftok(const char *path, int id)
+key_t ftok(const char *path, int id)
 {
 	struct stat status;
 

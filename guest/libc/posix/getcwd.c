@@ -69,4 +69,4 @@ char *_getcwd(char *to, size_t size)
 }
 EXPORT(getcwd);
 
-WEAK char *getwd(char *to) { return _getcwd(to, PATH_MAX); }
+char *getwd(char *to) { return _getcwd(to, PATH_MAX); }

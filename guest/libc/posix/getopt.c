@@ -1,11 +1,10 @@
 #include <stdio.h>
 #include <string.h>
-#include "../internal.h"
 
-WEAK char *optarg = NULL;
-WEAK int optind = 1;
-WEAK int opterr = 1;
-WEAK int optopt = 0;
+char *optarg = NULL;
+int optind = 1;
+int opterr = 1;
+int optopt = 0;
 
 static int complain(const char *program, const char *options, const char *problem)
 {
@@ -14,7 +13,7 @@ static int complain(const char *program, const char *options, const char *proble
 	return '?';
 }
 
-WEAK int getopt(int argc, char *const *argv, const char *options)
+int getopt(int argc, char *const *argv, const char *options)
 {
 	static int position; /* of the last letter that was taken from argv[optind] */
 

@@ -2,7 +2,7 @@
 #include <termios.h>
 #include "../internal.h"
 
-WEAK int _isatty(int fd)
+int _isatty(int fd)
 {
 	struct termios modes;
 

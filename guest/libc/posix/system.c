@@ -7,10 +7,10 @@ extern __typeof__(getpgrp) _getpgrp;
 extern __typeof__(setsid) _setsid;
 extern __typeof__(uname) _uname;
 
-WEAK int getpagesize(void) { return _sysconf(_SC_PAGESIZE); }
-WEAK int getdtablesize(void) { return _sysconf(_SC_OPEN_MAX); }
+int getpagesize(void) { return _sysconf(_SC_PAGESIZE); }
+int getdtablesize(void) { return _sysconf(_SC_OPEN_MAX); }
 
-WEAK int gethostname(char *name, size_t size)
+int gethostname(char *name, size_t size)
 {
 	struct utsname names;
 
@@ -20,7 +20,7 @@ WEAK int gethostname(char *name, size_t size)
 	return 0;
 }
 
-WEAK pid_t setpgrp(void)
+pid_t setpgrp(void)
 {
 	_setsid();
 	return _getpgrp();

@@ -7,19 +7,19 @@
 
 enum { OUTPUT_SPEED = 16, INPUT_SPEED = 24 };
 
-WEAK int tcgetattr(int fd, struct termios *modes) { return __sys_ioctl(fd, TCGETS, modes); }
+int tcgetattr(int fd, struct termios *modes) { return __sys_ioctl(fd, TCGETS, modes); }
 
-WEAK int tcsetattr(int fd, int when, const struct termios *modes)
+int tcsetattr(int fd, int when, const struct termios *modes)
 {
 	return when < TCSANOW || when > TCSAFLUSH ? __fail(EINVAL) : __sys_ioctl(fd, TCSETS + when, modes);
 }
 
-WEAK int tcdrain(int fd) { return __sys_ioctl(fd, TCDRAIN, 0); }
-WEAK int tcflow(int fd, int action) { return __sys_ioctl(fd, TCXONC, action); }
-WEAK int tcflush(int fd, int queues) { return __sys_ioctl(fd, TCFLSH, queues); }
-WEAK int tcsendbreak(int fd, int duration) { return __sys_ioctl(fd, TCSBRK, duration); }
-WEAK pid_t tcgetpgrp(int fd) { return __sys_ioctl(fd, TCGETPGRP, 0); }
-WEAK int tcsetpgrp(int fd, pid_t group) { return __sys_ioctl(fd, TCSETPGRP, group); }
+int tcdrain(int fd) { return __sys_ioctl(fd, TCDRAIN, 0); }
+int tcflow(int fd, int action) { return __sys_ioctl(fd, TCXONC, action); }
+int tcflush(int fd, int queues) { return __sys_ioctl(fd, TCFLSH, queues); }
+int tcsendbreak(int fd, int duration) { return __sys_ioctl(fd, TCSBRK, duration); }
+pid_t tcgetpgrp(int fd) { return __sys_ioctl(fd, TCGETPGRP, 0); }
+int tcsetpgrp(int fd, pid_t group) { return __sys_ioctl(fd, TCSETPGRP, group); }
 
 static int set_speed(struct termios *modes, int shift, speed_t speed)
 {
@@ -29,12 +29,12 @@ static int set_speed(struct termios *modes, int shift, speed_t speed)
 	return 0;
 }
 
-WEAK speed_t cfgetispeed(const struct termios *modes) { return modes->c_cflag >> INPUT_SPEED & 0xff; }
-WEAK speed_t cfgetospeed(const struct termios *modes) { return modes->c_cflag >> OUTPUT_SPEED & 0xff; }
-WEAK int cfsetispeed(struct termios *modes, speed_t speed) { return set_speed(modes, INPUT_SPEED, speed); }
-WEAK int cfsetospeed(struct termios *modes, speed_t speed) { return set_speed(modes, OUTPUT_SPEED, speed); }
+speed_t cfgetispeed(const struct termios *modes) { return modes->c_cflag >> INPUT_SPEED & 0xff; }
+speed_t cfgetospeed(const struct termios *modes) { return modes->c_cflag >> OUTPUT_SPEED & 0xff; }
+int cfsetispeed(struct termios *modes, speed_t speed) { return set_speed(modes, INPUT_SPEED, speed); }
+int cfsetospeed(struct termios *modes, speed_t speed) { return set_speed(modes, OUTPUT_SPEED, speed); }
 
-WEAK void cfmakeraw(struct termios *modes)
+void cfmakeraw(struct termios *modes)
 {
 	modes->c_iflag &= ~(IGNBRK | BRKINT | PARMRK | ISTRIP | INLCR | IGNCR | ICRNL | IXON);
 	modes->c_oflag &= ~OPOST;
@@ -45,5 +45,5 @@ WEAK void cfmakeraw(struct termios *modes)
 }
 
 /* There is only one terminal. */
-WEAK char *ttyname(int fd) { return _isatty(fd) ? "/dev/tty" : NULL; }
-WEAK char *ctermid(char *name) { return name ? strcpy(name, "/dev/tty") : "/dev/tty"; }
+char *ttyname(int fd) { return _isatty(fd) ? "/dev/tty" : NULL; }
+char *ctermid(char *name) { return name ? strcpy(name, "/dev/tty") : "/dev/tty"; }

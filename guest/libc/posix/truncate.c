@@ -1,8 +1,8 @@
 #include "../internal.h"
 
-WEAK int ftruncate(int fd, off_t size) { return _fcntl(fd, F_FREESP, &(struct flock){F_WRLCK, SEEK_SET, size}); }
+int ftruncate(int fd, off_t size) { return _fcntl(fd, F_FREESP, &(struct flock){F_WRLCK, SEEK_SET, size}); }
 
-WEAK int truncate(const char *path, off_t size)
+int truncate(const char *path, off_t size)
 {
 	int fd = _open(path, O_WRONLY | O_NONBLOCK);
 

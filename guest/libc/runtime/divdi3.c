@@ -36,14 +36,14 @@ static u64 divide(u64 n, u64 d, u64 *remainder)
 	return quotient;
 }
 
-HELPER u64 __udivdi3(u64 n, u64 d)
+u64 __udivdi3(u64 n, u64 d)
 {
 	u64 remainder;
 
 	return divide(n, d, &remainder);
 }
 
-HELPER u64 __umoddi3(u64 n, u64 d)
+u64 __umoddi3(u64 n, u64 d)
 {
 	u64 remainder;
 
@@ -51,14 +51,14 @@ HELPER u64 __umoddi3(u64 n, u64 d)
 	return remainder;
 }
 
-HELPER s64 __divdi3(s64 n, s64 d)
+s64 __divdi3(s64 n, s64 d)
 {
 	u64 remainder, quotient = divide(MAGNITUDE(n), MAGNITUDE(d), &remainder);
 
 	return (n ^ d) < 0 ? -quotient : quotient;
 }
 
-HELPER s64 __moddi3(s64 n, s64 d)
+s64 __moddi3(s64 n, s64 d)
 {
 	u64 remainder;
 

@@ -1,7 +1,7 @@
 /* Converts floating point to 64-bit integers. A value out of range gives an unspecified result, and never a trap. */
 #include "wide.h"
 
-HELPER s64 __fixdfdi(double x)
+s64 __fixdfdi(double x)
 {
 	union { double value; u64 bits; } u = {x};
 	int exponent = (int)(HIGH(u.bits) >> 20 & 0x7ff) - 1023;
@@ -15,6 +15,6 @@ HELPER s64 __fixdfdi(double x)
 	return (s64)u.bits < 0 ? -magnitude : magnitude;
 }
 
-HELPER u64 __fixunsdfdi(double x) { return __fixdfdi(x); }
-HELPER s64 __fixsfdi(float x) { return __fixdfdi(x); }
-HELPER u64 __fixunssfdi(float x) { return __fixdfdi(x); }
+u64 __fixunsdfdi(double x) { return __fixdfdi(x); }
+s64 __fixsfdi(float x) { return __fixdfdi(x); }
+u64 __fixunssfdi(float x) { return __fixdfdi(x); }

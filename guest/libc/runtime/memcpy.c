@@ -23,4 +23,4 @@ void *__copy_up(void *to, const void *from, size_t count)
 	return to;
 }
 
-void *memcpy(void *, const void *, size_t) __attribute__((weak, alias("__copy_up")));
+void *memcpy(void *, const void *, size_t) __attribute__((alias("__copy_up")));

@@ -7,7 +7,7 @@
 
 	.macro	entries mode, loop, counts:vararg
 	.irp	count, \counts
-	.weak	__movstr\mode\count
+	.globl	__movstr\mode\count
 __movstr\mode\count:
 	br.n	\loop
 	or	r4,r0,\count

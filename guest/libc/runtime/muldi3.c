@@ -1,7 +1,7 @@
 #include "wide.h"
 
 /* The processor gives only the low word of a product, so the low words are multiplied by halves. */
-HELPER u64 __muldi3(u64 a, u64 b)
+u64 __muldi3(u64 a, u64 b)
 {
 	u32 a0 = LOW(a) & 0xffff, a1 = LOW(a) >> 16, b0 = LOW(b) & 0xffff, b1 = LOW(b) >> 16;
 	u32 first = a1 * b0 + (a0 * b0 >> 16);

@@ -2,7 +2,7 @@
 
 /* The bits that cross between the words move in two steps, because a word cannot be shifted by 32. */
 
-HELPER u64 __ashldi3(u64 x, int count)
+u64 __ashldi3(u64 x, int count)
 {
 	if (count & 32)
 		return JOIN(LOW(x) << (count & 31), 0);
@@ -10,7 +10,7 @@ HELPER u64 __ashldi3(u64 x, int count)
 	return JOIN(HIGH(x) << count | LOW(x) >> 1 >> (31 - count), LOW(x) << count);
 }
 
-HELPER u64 __lshrdi3(u64 x, int count)
+u64 __lshrdi3(u64 x, int count)
 {
 	if (count & 32)
 		return HIGH(x) >> (count & 31);
@@ -18,7 +18,7 @@ HELPER u64 __lshrdi3(u64 x, int count)
 	return JOIN(HIGH(x) >> count, LOW(x) >> count | HIGH(x) << 1 << (31 - count));
 }
 
-HELPER s64 __ashrdi3(s64 x, int count)
+s64 __ashrdi3(s64 x, int count)
 {
 	int high = HIGH(x);
 

@@ -1,6 +1,4 @@
-/* The helpers that compilers call for 64-bit arithmetic. They are weak, as a program may bring some of its own. */
-#define HELPER __attribute__((weak))
-
+/* The helpers that compilers call for 64-bit arithmetic. */
 typedef unsigned u32;
 typedef unsigned long long u64;
 typedef long long s64;

@@ -21,5 +21,5 @@ static int change_mask(int how, int mask)
 	return old;
 }
 
-WEAK int sigblock(int mask) { return change_mask(SIG_BLOCK, mask); }
-WEAK int sigsetmask(int mask) { return change_mask(SIG_SETMASK, mask); }
+int sigblock(int mask) { return change_mask(SIG_BLOCK, mask); }
+int sigsetmask(int mask) { return change_mask(SIG_SETMASK, mask); }

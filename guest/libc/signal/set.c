@@ -5,7 +5,7 @@
 #define WORD(set, n) ((set)->__bits[((n) - 1) >> 5])
 #define BIT(n) (0x80000000 >> (((n) - 1) & 31))
 
-WEAK int sigemptyset(sigset_t *set)
+int sigemptyset(sigset_t *set)
 {
 	*set = (sigset_t){0};
 	return 0;

@@ -20,7 +20,7 @@ void __run_handler(const struct frame *frame)
 	handlers[frame->signal](frame->signal, &info, NULL);
 }
 
-WEAK int _sigaction(int signal, const struct sigaction *action, struct sigaction *old)
+int _sigaction(int signal, const struct sigaction *action, struct sigaction *old)
 {
 	struct sigaction registered;
 

@@ -17,9 +17,9 @@ static char *const names[] = {
 
 static char *describe(int signal) { return (unsigned)signal < COUNT(names) && names[signal] ? names[signal] : "Unknown signal"; }
 
-WEAK char *strsignal(int signal) { return describe(signal); }
+char *strsignal(int signal) { return describe(signal); }
 
-WEAK void psignal(int signal, const char *prefix)
+void psignal(int signal, const char *prefix)
 {
 	fprintf(stderr, "%s%s%s\n", prefix ? prefix : "", prefix && *prefix ? ": " : "", describe(signal));
 }

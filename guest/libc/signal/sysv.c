@@ -8,11 +8,11 @@ static int change_mask(int how, int signal, sigset_t *old)
 	return _sigaddset(&set, signal) < 0 ? -1 : _sigprocmask(how, &set, old);
 }
 
-WEAK int sighold(int signal) { return change_mask(SIG_BLOCK, signal, NULL); }
-WEAK int sigrelse(int signal) { return change_mask(SIG_UNBLOCK, signal, NULL); }
-WEAK int sigignore(int signal) { return _sigaction(signal, &(struct sigaction){SIG_IGN}, NULL); }
+int sighold(int signal) { return change_mask(SIG_BLOCK, signal, NULL); }
+int sigrelse(int signal) { return change_mask(SIG_UNBLOCK, signal, NULL); }
+int sigignore(int signal) { return _sigaction(signal, &(struct sigaction){SIG_IGN}, NULL); }
 
-WEAK int sigpause(int signal)
+int sigpause(int signal)
 {
 	sigset_t mask;
 
@@ -20,7 +20,7 @@ WEAK int sigpause(int signal)
 	return _sigdelset(&mask, signal) < 0 ? -1 : _sigsuspend(&mask);
 }
 
-WEAK void (*sigset(int signal, void (*handler)(int)))(int)
+void (*sigset(int signal, void (*handler)(int)))(int)
 {
 	struct sigaction action = {handler}, old;
 	sigset_t old_mask;

@@ -6,7 +6,7 @@ static unsigned count;
 
 void (*__exit_flush)(void) = NULL;
 
-WEAK int atexit(void (*handler)(void))
+int atexit(void (*handler)(void))
 {
 	if (count == COUNT(handlers))
 		return -1;
@@ -14,7 +14,7 @@ WEAK int atexit(void (*handler)(void))
 	return 0;
 }
 
-WEAK void exit(int status)
+void exit(int status)
 {
 	while (count > 0)
 		handlers[--count]();

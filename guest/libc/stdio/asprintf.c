@@ -5,7 +5,7 @@
 
 extern __typeof__(vsnprintf) _vsnprintf;
 
-WEAK int vasprintf(char **result, const char *format, va_list args)
+int vasprintf(char **result, const char *format, va_list args)
 {
 	va_list copy;
 
@@ -16,7 +16,7 @@ WEAK int vasprintf(char **result, const char *format, va_list args)
 	return *result ? _vsnprintf(*result, length + 1, format, args) : -1;
 }
 
-WEAK int asprintf(char **result, const char *format, ...)
+int asprintf(char **result, const char *format, ...)
 {
 	va_list args;
 

@@ -40,7 +40,7 @@ void __release_buffer(FILE *f)
 	f->_cnt = 0;
 }
 
-WEAK int setvbuf(FILE *f, char *buffer, int mode, size_t size)
+int setvbuf(FILE *f, char *buffer, int mode, size_t size)
 {
 	if (mode != _IOFBF && mode != _IOLBF && mode != _IONBF)
 		return __fail(EINVAL);
@@ -90,7 +90,7 @@ static void unread(FILE *f)
 	errno = error;
 }
 
-WEAK int fflush(FILE *f)
+int fflush(FILE *f)
 {
 	int result = 0;
 
@@ -108,4 +108,4 @@ WEAK int fflush(FILE *f)
 	return result;
 }
 
-WEAK void _cleanup(void) { fflush(NULL); }
+void _cleanup(void) { fflush(NULL); }

@@ -2,11 +2,11 @@
 #include <string.h>
 #include "stream.h"
 
-WEAK int fgetc(FILE *f) { return f->_flag & _IOREAD ? getc(f) : __filbuf(f); }
-WEAK int (getc)(FILE *f) { return fgetc(f); }
-WEAK int getchar(void) { return getc(stdin); }
+int fgetc(FILE *f) { return f->_flag & _IOREAD ? getc(f) : __filbuf(f); }
+int (getc)(FILE *f) { return fgetc(f); }
+int getchar(void) { return getc(stdin); }
 
-WEAK int ungetc(int c, FILE *f)
+int ungetc(int c, FILE *f)
 {
 	if (c == EOF || __turn(f, _IOREAD) == EOF)
 		return EOF;
@@ -20,7 +20,7 @@ WEAK int ungetc(int c, FILE *f)
 	return *--f->_ptr = c;
 }
 
-WEAK char *fgets(char *line, int size, FILE *f)
+char *fgets(char *line, int size, FILE *f)
 {
 	int count = 0, c = 0;
 
@@ -34,7 +34,7 @@ WEAK char *fgets(char *line, int size, FILE *f)
 	return line;
 }
 
-WEAK char *gets(char *line)
+char *gets(char *line)
 {
 	int count = 0, c;
 
@@ -46,7 +46,7 @@ WEAK char *gets(char *line)
 	return line;
 }
 
-WEAK size_t fread(void *buffer, size_t size, size_t count, FILE *f)
+size_t fread(void *buffer, size_t size, size_t count, FILE *f)
 {
 	unsigned char *to = buffer;
 	size_t total = size * count, left = total;
@@ -78,7 +78,7 @@ WEAK size_t fread(void *buffer, size_t size, size_t count, FILE *f)
 	return (total - left) / size;
 }
 
-WEAK int getw(FILE *f)
+int getw(FILE *f)
 {
 	int word;
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include "stream.h"
 
-WEAK ssize_t getdelim(char **line, size_t *size, int delimiter, FILE *f)
+ssize_t getdelim(char **line, size_t *size, int delimiter, FILE *f)
 {
 	size_t count = 0;
 	int c;
@@ -26,4 +26,4 @@ WEAK ssize_t getdelim(char **line, size_t *size, int delimiter, FILE *f)
 	return count > 0 ? (ssize_t)count : -1;
 }
 
-WEAK ssize_t getline(char **line, size_t *size, FILE *f) { return getdelim(line, size, '\n', f); }
+ssize_t getline(char **line, size_t *size, FILE *f) { return getdelim(line, size, '\n', f); }

@@ -75,12 +75,12 @@ static int detach(FILE *f)
 	return result;
 }
 
-WEAK FILE *fopen(const char *path, const char *mode) { return open_into(unused_stream(), path, mode); }
+FILE *fopen(const char *path, const char *mode) { return open_into(unused_stream(), path, mode); }
 
 FILE *_fdopen(int fd, const char *mode) { return adopt_into(unused_stream(), fd, mode); }
 EXPORT(fdopen);
 
-WEAK FILE *freopen(const char *path, const char *mode, FILE *f)
+FILE *freopen(const char *path, const char *mode, FILE *f)
 {
 	if (!path) {
 		detach(f);
@@ -90,7 +90,7 @@ WEAK FILE *freopen(const char *path, const char *mode, FILE *f)
 	return open_into(f, path, mode);
 }
 
-WEAK int fclose(FILE *f)
+int fclose(FILE *f)
 {
 	if (!IS_OPEN(f))
 		return __fail(EBADF);

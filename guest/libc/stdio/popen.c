@@ -20,7 +20,7 @@ static void run_child(const char *command, int parents_end, int own_end, int tar
 	__exec_shell(command);
 }
 
-WEAK FILE *popen(const char *command, const char *mode)
+FILE *popen(const char *command, const char *mode)
 {
 	int ends[2], writing = *mode == 'w';
 
@@ -49,7 +49,7 @@ WEAK FILE *popen(const char *command, const char *mode)
 	return NULL;
 }
 
-WEAK int pclose(FILE *f)
+int pclose(FILE *f)
 {
 	struct command **link = &running;
 

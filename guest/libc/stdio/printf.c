@@ -32,7 +32,7 @@ static void gather(struct printer *p, const char *bytes, size_t count)
 	}
 }
 
-WEAK int vfprintf(FILE *f, const char *format, va_list args)
+int vfprintf(FILE *f, const char *format, va_list args)
 {
 	struct stream_printer s;
 
@@ -44,9 +44,9 @@ WEAK int vfprintf(FILE *f, const char *format, va_list args)
 	return s.failed ? -1 : count;
 }
 
-WEAK int vprintf(const char *format, va_list args) { return vfprintf(stdout, format, args); }
+int vprintf(const char *format, va_list args) { return vfprintf(stdout, format, args); }
 
-WEAK int fprintf(FILE *f, const char *format, ...)
+int fprintf(FILE *f, const char *format, ...)
 {
 	va_list args;
 
@@ -56,7 +56,7 @@ WEAK int fprintf(FILE *f, const char *format, ...)
 	return count;
 }
 
-WEAK int printf(const char *format, ...)
+int printf(const char *format, ...)
 {
 	va_list args;
 

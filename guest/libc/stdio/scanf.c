@@ -240,11 +240,11 @@ static int scan(FILE *stream, const char *string, const char *format, va_list ar
 	return outcome == NO_INPUT && assigned == 0 ? EOF : assigned;
 }
 
-WEAK int vfscanf(FILE *f, const char *format, va_list args) { return scan(f, NULL, format, args); }
-WEAK int vscanf(const char *format, va_list args) { return scan(stdin, NULL, format, args); }
-WEAK int vsscanf(const char *s, const char *format, va_list args) { return scan(NULL, s, format, args); }
+int vfscanf(FILE *f, const char *format, va_list args) { return scan(f, NULL, format, args); }
+int vscanf(const char *format, va_list args) { return scan(stdin, NULL, format, args); }
+int vsscanf(const char *s, const char *format, va_list args) { return scan(NULL, s, format, args); }
 
-WEAK int fscanf(FILE *f, const char *format, ...)
+int fscanf(FILE *f, const char *format, ...)
 {
 	va_list args;
 
@@ -254,7 +254,7 @@ WEAK int fscanf(FILE *f, const char *format, ...)
 	return count;
 }
 
-WEAK int scanf(const char *format, ...)
+int scanf(const char *format, ...)
 {
 	va_list args;
 
@@ -264,7 +264,7 @@ WEAK int scanf(const char *format, ...)
 	return count;
 }
 
-WEAK int sscanf(const char *s, const char *format, ...)
+int sscanf(const char *s, const char *format, ...)
 {
 	va_list args;
 

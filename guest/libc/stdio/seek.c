@@ -1,7 +1,7 @@
 /* A stream's position. */
 #include "stream.h"
 
-WEAK int fseek(FILE *f, long offset, int whence)
+int fseek(FILE *f, long offset, int whence)
 {
 	if (f->_flag & _IOWRT && fflush(f) == EOF)
 		return -1;
@@ -15,7 +15,7 @@ WEAK int fseek(FILE *f, long offset, int whence)
 	return 0;
 }
 
-WEAK long ftell(FILE *f)
+long ftell(FILE *f)
 {
 	long ahead = f->_flag & _IOWRT ? f->_ptr - f->_base : -f->_cnt;
 	long position = _lseek(f->_file, 0, ahead > 0 && f->_flag & _IOAPPEND ? SEEK_END : SEEK_CUR);
@@ -23,18 +23,18 @@ WEAK long ftell(FILE *f)
 	return position < 0 ? -1 : position + ahead;
 }
 
-WEAK void rewind(FILE *f)
+void rewind(FILE *f)
 {
 	fseek(f, 0, SEEK_SET);
 	f->_flag &= ~_IOERR;
 }
 
-WEAK int fgetpos(FILE *f, fpos_t *position)
+int fgetpos(FILE *f, fpos_t *position)
 {
 	*position = ftell(f);
 	return *position < 0 ? -1 : 0;
 }
 
-WEAK int fsetpos(FILE *f, const fpos_t *position) { return fseek(f, *position, SEEK_SET); }
-WEAK int fseeko(FILE *f, off_t offset, int whence) { return fseek(f, offset, whence); }
-WEAK off_t ftello(FILE *f) { return ftell(f); }
+int fsetpos(FILE *f, const fpos_t *position) { return fseek(f, *position, SEEK_SET); }
+int fseeko(FILE *f, off_t offset, int whence) { return fseek(f, offset, whence); }
+off_t ftello(FILE *f) { return ftell(f); }

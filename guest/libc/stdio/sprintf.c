@@ -32,9 +32,9 @@ int _vsnprintf(char *to, size_t size, const char *format, va_list args)
 }
 EXPORT(vsnprintf);
 
-WEAK int vsprintf(char *to, const char *format, va_list args) { return _vsnprintf(to, INT_MAX, format, args); }
+int vsprintf(char *to, const char *format, va_list args) { return _vsnprintf(to, INT_MAX, format, args); }
 
-WEAK int snprintf(char *to, size_t size, const char *format, ...)
+int _snprintf(char *to, size_t size, const char *format, ...)
 {
 	va_list args;
 
@@ -43,8 +43,9 @@ WEAK int snprintf(char *to, size_t size, const char *format, ...)
 	va_end(args);
 	return count;
 }
+EXPORT(snprintf);
 
-WEAK int sprintf(char *to, const char *format, ...)
+int sprintf(char *to, const char *format, ...)
 {
 	va_list args;
 

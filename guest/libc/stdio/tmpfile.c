@@ -34,16 +34,16 @@ static const char *default_directory(void) { return is_usable(P_tmpdir) ? P_tmpd
 
 static char *default_template(char *name) { return strcat(strcpy(name, default_directory()), "/tmpXXXXXX"); }
 
-WEAK int mkstemp(char *name) { return create_unique(name); }
+int mkstemp(char *name) { return create_unique(name); }
 
-WEAK char *mktemp(char *name)
+char *mktemp(char *name)
 {
 	if (make_unique(name) < 0)
 		*name = 0;
 	return name;
 }
 
-WEAK char *tmpnam(char *name)
+char *tmpnam(char *name)
 {
 	static char own[L_tmpnam];
 
@@ -51,7 +51,7 @@ WEAK char *tmpnam(char *name)
 	return make_unique(name) < 0 ? NULL : name;
 }
 
-WEAK char *tempnam(const char *directory, const char *prefix)
+char *tempnam(const char *directory, const char *prefix)
 {
 	if (is_usable(getenv("TMPDIR")))
 		directory = getenv("TMPDIR");
@@ -67,7 +67,7 @@ WEAK char *tempnam(const char *directory, const char *prefix)
 	return NULL;
 }
 
-WEAK FILE *tmpfile(void)
+FILE *tmpfile(void)
 {
 	char name[L_tmpnam];
 	int fd = create_unique(default_template(name));

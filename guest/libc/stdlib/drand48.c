@@ -1,7 +1,6 @@
 /* System V's 48-bit generator. A state is three 16-bit words, lowest first. */
 #include <stdlib.h>
 #include <string.h>
-#include "../internal.h"
 
 #define MULTIPLIER 0x5deece66dULL
 #define ADDEND 11
@@ -28,17 +27,17 @@ static void seed(unsigned short x[3], unsigned long long new_multiplier, unsigne
 	addend = new_addend;
 }
 
-WEAK double erand48(unsigned short x[3]) { return step(x) * 0x1p-48; }
-WEAK long nrand48(unsigned short x[3]) { return step(x) >> 17; }
-WEAK long jrand48(unsigned short x[3]) { return (int)(step(x) >> 16); }
-WEAK double drand48(void) { return step(state) * 0x1p-48; }
-WEAK long lrand48(void) { return step(state) >> 17; }
-WEAK long mrand48(void) { return (int)(step(state) >> 16); }
+double erand48(unsigned short x[3]) { return step(x) * 0x1p-48; }
+long nrand48(unsigned short x[3]) { return step(x) >> 17; }
+long jrand48(unsigned short x[3]) { return (int)(step(x) >> 16); }
+double drand48(void) { return step(state) * 0x1p-48; }
+long lrand48(void) { return step(state) >> 17; }
+long mrand48(void) { return (int)(step(state) >> 16); }
 
-WEAK void srand48(long n) { seed((unsigned short[]){0x330e, n, n >> 16}, MULTIPLIER, ADDEND); }
-WEAK void lcong48(unsigned short parameters[7]) { seed(parameters, JOIN(parameters + 3), parameters[6]); }
+void srand48(long n) { seed((unsigned short[]){0x330e, n, n >> 16}, MULTIPLIER, ADDEND); }
+void lcong48(unsigned short parameters[7]) { seed(parameters, JOIN(parameters + 3), parameters[6]); }
 
-WEAK unsigned short *seed48(unsigned short x[3])
+unsigned short *seed48(unsigned short x[3])
 {
 	static unsigned short old[3];
 	unsigned short fresh[3] = {x[0], x[1], x[2]}; /* x may be old */

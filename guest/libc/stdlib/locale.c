@@ -1,16 +1,15 @@
 #include <limits.h>
 #include <locale.h>
 #include <string.h>
-#include "../internal.h"
 
-WEAK char *setlocale(int category, const char *name)
+char *setlocale(int category, const char *name)
 {
 	if (category < 0 || category > LC_ALL)
 		return NULL;
 	return !name || !*name || strcmp(name, "C") == 0 || strcmp(name, "POSIX") == 0 ? "C" : NULL;
 }
 
-WEAK struct lconv *localeconv(void)
+struct lconv *localeconv(void)
 {
 	static struct lconv c = {
 		".", "", "", "", "", "", "", "", "", "",
@@ -20,9 +19,9 @@ WEAK struct lconv *localeconv(void)
 	return &c;
 }
 
-WEAK int strcoll(const char *a, const char *b) { return strcmp(a, b); }
+int strcoll(const char *a, const char *b) { return strcmp(a, b); }
 
-WEAK size_t strxfrm(char *to, const char *from, size_t size)
+size_t strxfrm(char *to, const char *from, size_t size)
 {
 	size_t length = strlen(from);
 

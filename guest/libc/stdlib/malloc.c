@@ -154,7 +154,7 @@ static int grow(size_t size)
 	return 1;
 }
 
-WEAK void *malloc(size_t bytes)
+void *malloc(size_t bytes)
 {
 	size_t size = CHUNK_SIZE_FOR(bytes);
 	struct chunk *c;
@@ -169,7 +169,7 @@ WEAK void *malloc(size_t bytes)
 	return AT(c, WORD);
 }
 
-WEAK void free(void *memory)
+void free(void *memory)
 {
 	if (!memory || CHUNK_OF(memory) == just_freed)
 		return;
@@ -177,7 +177,7 @@ WEAK void free(void *memory)
 	just_freed = CHUNK_OF(memory);
 }
 
-WEAK void *realloc(void *memory, size_t bytes)
+void *realloc(void *memory, size_t bytes)
 {
 	if (!memory || bytes > LARGEST)
 		return malloc(bytes);

@@ -49,10 +49,10 @@ static int unset(const char *name)
 	return 0;
 }
 
-WEAK int putenv(char *entry) { return strchr(entry, '=') ? put(entry) : unset(entry); }
-WEAK int unsetenv(const char *name) { return unset(name); }
+int putenv(char *entry) { return strchr(entry, '=') ? put(entry) : unset(entry); }
+int unsetenv(const char *name) { return unset(name); }
 
-WEAK int setenv(const char *name, const char *value, int overwrite)
+int setenv(const char *name, const char *value, int overwrite)
 {
 	if (!is_name(name))
 		return __fail(EINVAL);

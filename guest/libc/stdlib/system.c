@@ -19,7 +19,7 @@ int __wait_for(pid_t child)
 	return status;
 }
 
-WEAK int system(const char *command)
+int system(const char *command)
 {
 	struct sigaction ignore = {SIG_IGN}, old_interrupt, old_quit;
 	sigset_t child_signal = {0}, old_mask;

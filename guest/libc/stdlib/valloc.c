@@ -3,9 +3,9 @@
 
 extern __typeof__(memalign) _memalign;
 
-WEAK void *valloc(size_t size) { return _memalign(4096, size); }
+void *valloc(size_t size) { return _memalign(4096, size); }
 
-WEAK int posix_memalign(void **result, size_t alignment, size_t size)
+int posix_memalign(void **result, size_t alignment, size_t size)
 {
 	if (alignment < sizeof(void *))
 		return EINVAL;

@@ -2,11 +2,11 @@
 #include <strings.h>
 #include "../internal.h"
 
-WEAK char *index(const char *s, int c) { return strchr(s, c); }
-WEAK char *rindex(const char *s, int c) { return strrchr(s, c); }
-WEAK char *stpcpy(char *to, const char *from) { return to + strlen(strcpy(to, from)); }
+char *index(const char *s, int c) { return strchr(s, c); }
+char *rindex(const char *s, int c) { return strrchr(s, c); }
+char *stpcpy(char *to, const char *from) { return to + strlen(strcpy(to, from)); }
 
-WEAK void *memccpy(void *to, const void *from, int last, size_t count)
+void *memccpy(void *to, const void *from, int last, size_t count)
 {
 	const char *found = memchr(from, last, count);
 
@@ -16,7 +16,7 @@ WEAK void *memccpy(void *to, const void *from, int last, size_t count)
 	return found ? (char *)to + count : NULL;
 }
 
-WEAK int ffs(int bits)
+int ffs(int bits)
 {
 	for (int i = 0; i < 32; i++)
 		if (bits >> i & 1)
@@ -24,7 +24,7 @@ WEAK int ffs(int bits)
 	return 0;
 }
 
-WEAK void swab(const void *from, void *to, ssize_t count)
+void swab(const void *from, void *to, ssize_t count)
 {
 	for (ssize_t i = 0; i + 1 < count; i += 2) {
 		char first = ((const char *)from)[i];

@@ -1,6 +1,5 @@
 #include <ctype.h>
 #include <string.h>
-#include "../internal.h"
 
 static int compare(const char *a, const char *b, size_t count)
 {
@@ -13,5 +12,5 @@ static int compare(const char *a, const char *b, size_t count)
 	return 0;
 }
 
-WEAK int strcasecmp(const char *a, const char *b) { return compare(a, b, -1); }
-WEAK int strncasecmp(const char *a, const char *b, size_t count) { return compare(a, b, count); }
+int strcasecmp(const char *a, const char *b) { return compare(a, b, -1); }
+int strncasecmp(const char *a, const char *b, size_t count) { return compare(a, b, count); }

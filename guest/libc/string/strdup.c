@@ -1,6 +1,5 @@
 #include <stdlib.h>
 #include <string.h>
-#include "../internal.h"
 
 static char *duplicate(const char *s, size_t length)
 {
@@ -12,9 +11,9 @@ static char *duplicate(const char *s, size_t length)
 	return memcpy(copy, s, length);
 }
 
-WEAK char *strdup(const char *s) { return duplicate(s, strlen(s)); }
+char *strdup(const char *s) { return duplicate(s, strlen(s)); }
 
-WEAK char *strndup(const char *s, size_t limit)
+char *strndup(const char *s, size_t limit)
 {
 	const char *end = memchr(s, 0, limit);
 

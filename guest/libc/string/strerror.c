@@ -96,9 +96,9 @@ static char *messages[] = {
 
 /* Older programs read the table themselves. They see only the first part, which has no gaps. */
 extern char *sys_errlist[COUNT(messages)] __attribute__((weak, alias("messages")));
-WEAK int sys_nerr = EIDRM + 1;
+int sys_nerr = EIDRM + 1;
 
-WEAK char *strerror(int error)
+char *strerror(int error)
 {
 	return (unsigned)error < COUNT(messages) && messages[error] ? messages[error] : "Unknown error";
 }

@@ -1,6 +1,5 @@
 /* Splits strings at separators. */
 #include <string.h>
-#include "../internal.h"
 
 static char *next_token(char *s, const char *separators, char **rest)
 {
@@ -13,16 +12,16 @@ static char *next_token(char *s, const char *separators, char **rest)
 	return *s ? s : NULL;
 }
 
-WEAK char *strtok_r(char *s, const char *separators, char **rest) { return next_token(s, separators, rest); }
+char *strtok_r(char *s, const char *separators, char **rest) { return next_token(s, separators, rest); }
 
-WEAK char *strtok(char *s, const char *separators)
+char *strtok(char *s, const char *separators)
 {
 	static char *rest;
 
 	return next_token(s, separators, &rest);
 }
 
-WEAK char *strsep(char **rest, const char *separators)
+char *strsep(char **rest, const char *separators)
 {
 	char *field = *rest;
 

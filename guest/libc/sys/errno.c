@@ -1,6 +1,6 @@
 #include "../internal.h"
 
-WEAK int errno = 0;
+int errno = 0;
 
 int __fail(int error)
 {

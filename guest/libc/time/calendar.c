@@ -48,16 +48,16 @@ long long __join_time(const struct tm *t)
 	return day * DAY + (long long)t->tm_hour * HOUR + (long long)t->tm_min * MINUTE + t->tm_sec;
 }
 
-WEAK struct tm *gmtime_r(const time_t *time, struct tm *t) { return __split_time(*time, t); }
+struct tm *gmtime_r(const time_t *time, struct tm *t) { return __split_time(*time, t); }
 
-WEAK struct tm *gmtime(const time_t *time)
+struct tm *gmtime(const time_t *time)
 {
 	static struct tm t;
 
 	return __split_time(*time, &t);
 }
 
-WEAK time_t timegm(struct tm *t)
+time_t timegm(struct tm *t)
 {
 	long long seconds = __join_time(t);
 
@@ -67,4 +67,4 @@ WEAK time_t timegm(struct tm *t)
 	return seconds;
 }
 
-WEAK double difftime(time_t end, time_t start) { return (double)end - start; }
+double difftime(time_t end, time_t start) { return (double)end - start; }

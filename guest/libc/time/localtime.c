@@ -9,16 +9,16 @@ static struct tm *to_local(long long seconds, struct tm *t)
 	return t;
 }
 
-WEAK struct tm *localtime_r(const time_t *time, struct tm *t) { return to_local(*time, t); }
+struct tm *localtime_r(const time_t *time, struct tm *t) { return to_local(*time, t); }
 
-WEAK struct tm *localtime(const time_t *time)
+struct tm *localtime(const time_t *time)
 {
 	static struct tm t;
 
 	return to_local(*time, &t);
 }
 
-WEAK time_t mktime(struct tm *t)
+time_t mktime(struct tm *t)
 {
 	long long local = __join_time(t);
 

@@ -21,16 +21,16 @@ static int wait_for(struct timeval *span)
 	return -1;
 }
 
-WEAK unsigned sleep(unsigned seconds)
+unsigned sleep(unsigned seconds)
 {
 	struct timeval span = {seconds > INT_MAX ? INT_MAX : seconds};
 
 	return wait_for(&span) == 0 ? 0 : span.tv_sec + (span.tv_usec >= MILLION / 2);
 }
 
-WEAK int usleep(useconds_t count) { return wait_for(&(struct timeval){count / MILLION, count % MILLION}); }
+int usleep(useconds_t count) { return wait_for(&(struct timeval){count / MILLION, count % MILLION}); }
 
-WEAK int nanosleep(const struct timespec *wanted, struct timespec *left)
+int nanosleep(const struct timespec *wanted, struct timespec *left)
 {
 	if (wanted->tv_sec < 0 || wanted->tv_nsec < 0 || wanted->tv_nsec >= 1000 * MILLION)
 		return __fail(EINVAL);
@@ -43,7 +43,7 @@ WEAK int nanosleep(const struct timespec *wanted, struct timespec *left)
 	return -1;
 }
 
-WEAK unsigned alarm(unsigned seconds)
+unsigned alarm(unsigned seconds)
 {
 	struct itimerval timer = {.it_value = {seconds > INT_MAX ? INT_MAX : seconds}}, old;
 
@@ -51,7 +51,7 @@ WEAK unsigned alarm(unsigned seconds)
 	return old.it_value.tv_sec + (old.it_value.tv_usec != 0);
 }
 
-WEAK int pause(void)
+int pause(void)
 {
 	sigset_t mask;
 

@@ -5,7 +5,7 @@
 
 #define MICROSECONDS_IN_TICK (1000000 / CLK_TCK)
 
-WEAK time_t time(time_t *result)
+time_t time(time_t *result)
 {
 	struct timeval now;
 
@@ -15,7 +15,7 @@ WEAK time_t time(time_t *result)
 	return now.tv_sec;
 }
 
-WEAK int gettimeofday(struct timeval *now, void *zone)
+int gettimeofday(struct timeval *now, void *zone)
 {
 	if (now)
 		__sys_time(now);
@@ -24,7 +24,7 @@ WEAK int gettimeofday(struct timeval *now, void *zone)
 	return 0;
 }
 
-WEAK clock_t clock(void)
+clock_t clock(void)
 {
 	struct tms used;
 
@@ -34,7 +34,7 @@ WEAK clock_t clock(void)
 
 static struct timeval from_ticks(clock_t ticks) { return (struct timeval){ticks / CLK_TCK, ticks % CLK_TCK * MICROSECONDS_IN_TICK}; }
 
-WEAK int getrusage(int who, struct rusage *usage)
+int getrusage(int who, struct rusage *usage)
 {
 	struct tms used;
 

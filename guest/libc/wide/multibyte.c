@@ -7,11 +7,11 @@
 
 #define IS_BYTE(c) ((unsigned long)(c) <= 255)
 
-WEAK wint_t btowc(int c) { return c == EOF ? WEOF : (unsigned char)c; }
-WEAK int wctob(wint_t c) { return IS_BYTE(c) ? c : EOF; }
-WEAK int mbsinit(const mbstate_t *state) { return 1; }
+wint_t btowc(int c) { return c == EOF ? WEOF : (unsigned char)c; }
+int wctob(wint_t c) { return IS_BYTE(c) ? (int)c : EOF; }
+int mbsinit(const mbstate_t *state) { return 1; }
 
-WEAK int mbtowc(wchar_t *to, const char *s, size_t count)
+int mbtowc(wchar_t *to, const char *s, size_t count)
 {
 	if (!s)
 		return 0;
@@ -22,7 +22,7 @@ WEAK int mbtowc(wchar_t *to, const char *s, size_t count)
 	return *s != 0;
 }
 
-WEAK int wctomb(char *to, wchar_t c)
+int wctomb(char *to, wchar_t c)
 {
 	if (!to)
 		return 0;
@@ -32,7 +32,7 @@ WEAK int wctomb(char *to, wchar_t c)
 	return 1;
 }
 
-WEAK size_t mbstowcs(wchar_t *to, const char *s, size_t room)
+size_t mbstowcs(wchar_t *to, const char *s, size_t room)
 {
 	size_t count = 0;
 
@@ -43,7 +43,7 @@ WEAK size_t mbstowcs(wchar_t *to, const char *s, size_t room)
 	return count;
 }
 
-WEAK size_t wcstombs(char *to, const wchar_t *s, size_t room)
+size_t wcstombs(char *to, const wchar_t *s, size_t room)
 {
 	size_t count = 0;
 
@@ -56,12 +56,12 @@ WEAK size_t wcstombs(char *to, const wchar_t *s, size_t room)
 	return count;
 }
 
-WEAK int mblen(const char *s, size_t count) { return mbtowc(NULL, s, count); }
-WEAK size_t mbrlen(const char *s, size_t count, mbstate_t *state) { return mbrtowc(NULL, s, count, state); }
-WEAK size_t mbrtowc(wchar_t *to, const char *s, size_t count, mbstate_t *state) { return s && count == 0 ? -2 : mbtowc(to, s, count); }
-WEAK size_t wcrtomb(char *to, wchar_t c, mbstate_t *state) { return to ? wctomb(to, c) : 1; }
+int mblen(const char *s, size_t count) { return mbtowc(NULL, s, count); }
+size_t mbrlen(const char *s, size_t count, mbstate_t *state) { return mbrtowc(NULL, s, count, state); }
+size_t mbrtowc(wchar_t *to, const char *s, size_t count, mbstate_t *state) { return s && count == 0 ? -2 : mbtowc(to, s, count); }
+size_t wcrtomb(char *to, wchar_t c, mbstate_t *state) { return to ? wctomb(to, c) : 1; }
 
-WEAK size_t mbsrtowcs(wchar_t *to, const char **s, size_t room, mbstate_t *state)
+size_t mbsrtowcs(wchar_t *to, const char **s, size_t room, mbstate_t *state)
 {
 	size_t count = mbstowcs(to, *s, room);
 
@@ -70,7 +70,7 @@ WEAK size_t mbsrtowcs(wchar_t *to, const char **s, size_t room, mbstate_t *state
 	return count;
 }
 
-WEAK size_t wcsrtombs(char *to, const wchar_t **s, size_t room, mbstate_t *state)
+size_t wcsrtombs(char *to, const wchar_t **s, size_t room, mbstate_t *state)
 {
 	size_t count = wcstombs(to, *s, room);
 

@@ -1,19 +1,18 @@
 /* Strings and blocks of wide characters. */
 #include <string.h>
 #include <wchar.h>
-#include "../internal.h"
 
-WEAK wchar_t *wmemcpy(wchar_t *to, const wchar_t *from, size_t count) { return memcpy(to, from, count * sizeof *to); }
-WEAK wchar_t *wmemmove(wchar_t *to, const wchar_t *from, size_t count) { return memmove(to, from, count * sizeof *to); }
+wchar_t *wmemcpy(wchar_t *to, const wchar_t *from, size_t count) { return memcpy(to, from, count * sizeof *to); }
+wchar_t *wmemmove(wchar_t *to, const wchar_t *from, size_t count) { return memmove(to, from, count * sizeof *to); }
 
-WEAK wchar_t *wmemset(wchar_t *to, wchar_t c, size_t count)
+wchar_t *wmemset(wchar_t *to, wchar_t c, size_t count)
 {
 	while (count > 0)
 		to[--count] = c;
 	return to;
 }
 
-WEAK wchar_t *wmemchr(const wchar_t *s, wchar_t c, size_t count)
+wchar_t *wmemchr(const wchar_t *s, wchar_t c, size_t count)
 {
 	for (; count > 0; count--, s++)
 		if (*s == c)
@@ -21,7 +20,7 @@ WEAK wchar_t *wmemchr(const wchar_t *s, wchar_t c, size_t count)
 	return NULL;
 }
 
-WEAK int wmemcmp(const wchar_t *a, const wchar_t *b, size_t count)
+int wmemcmp(const wchar_t *a, const wchar_t *b, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
 		if (a[i] != b[i])
@@ -36,32 +35,32 @@ static size_t bounded_length(const wchar_t *s, size_t limit)
 	return end ? (size_t)(end - s) : limit;
 }
 
-WEAK size_t wcslen(const wchar_t *s) { return bounded_length(s, -1); }
-WEAK wchar_t *wcscpy(wchar_t *to, const wchar_t *from) { return wmemcpy(to, from, wcslen(from) + 1); }
-WEAK wchar_t *wcscat(wchar_t *to, const wchar_t *from) { return wcsncat(to, from, -1); }
-WEAK int wcscmp(const wchar_t *a, const wchar_t *b) { return wmemcmp(a, b, wcslen(a) + 1); }
-WEAK wchar_t *wcschr(const wchar_t *s, wchar_t c) { return wmemchr(s, c, wcslen(s) + 1); }
+size_t wcslen(const wchar_t *s) { return bounded_length(s, -1); }
+wchar_t *wcscpy(wchar_t *to, const wchar_t *from) { return wmemcpy(to, from, wcslen(from) + 1); }
+wchar_t *wcscat(wchar_t *to, const wchar_t *from) { return wcsncat(to, from, -1); }
+int wcscmp(const wchar_t *a, const wchar_t *b) { return wmemcmp(a, b, wcslen(a) + 1); }
+wchar_t *wcschr(const wchar_t *s, wchar_t c) { return wmemchr(s, c, wcslen(s) + 1); }
 
-WEAK wchar_t *wcsncpy(wchar_t *to, const wchar_t *from, size_t count)
+wchar_t *wcsncpy(wchar_t *to, const wchar_t *from, size_t count)
 {
 	return wmemcpy(wmemset(to, 0, count), from, bounded_length(from, count));
 }
 
-WEAK wchar_t *wcsncat(wchar_t *to, const wchar_t *from, size_t count)
+wchar_t *wcsncat(wchar_t *to, const wchar_t *from, size_t count)
 {
 	count = bounded_length(from, count);
 	wmemcpy(to + wcslen(to), from, count)[count] = 0;
 	return to;
 }
 
-WEAK int wcsncmp(const wchar_t *a, const wchar_t *b, size_t count)
+int wcsncmp(const wchar_t *a, const wchar_t *b, size_t count)
 {
 	size_t length = bounded_length(a, count);
 
 	return wmemcmp(a, b, length < count ? length + 1 : count);
 }
 
-WEAK wchar_t *wcsrchr(const wchar_t *s, wchar_t c)
+wchar_t *wcsrchr(const wchar_t *s, wchar_t c)
 {
 	for (size_t i = wcslen(s) + 1; i-- > 0;)
 		if (s[i] == c)
@@ -69,7 +68,7 @@ WEAK wchar_t *wcsrchr(const wchar_t *s, wchar_t c)
 	return NULL;
 }
 
-WEAK wchar_t *wcsstr(const wchar_t *s, const wchar_t *part)
+wchar_t *wcsstr(const wchar_t *s, const wchar_t *part)
 {
 	for (size_t length = wcslen(part); wcsncmp(s, part, length) != 0; s++)
 		if (!*s)

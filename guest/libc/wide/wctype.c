@@ -1,8 +1,7 @@
 #include <ctype.h>
 #include <wctype.h>
-#include "../internal.h"
 
-#define CLASS(name) WEAK int isw##name(wint_t c) { return isascii(c) && is##name(c); }
+#define CLASS(name) int isw##name(wint_t c) { return isascii(c) && is##name(c); }
 
 CLASS(alnum)
 CLASS(alpha)
@@ -17,5 +16,5 @@ CLASS(space)
 CLASS(upper)
 CLASS(xdigit)
 
-WEAK wint_t towlower(wint_t c) { return tolower(c); }
-WEAK wint_t towupper(wint_t c) { return toupper(c); }
+wint_t towlower(wint_t c) { return tolower(c); }
+wint_t towupper(wint_t c) { return toupper(c); }
