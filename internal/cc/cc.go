@@ -88,7 +88,7 @@ func (o Options) withFrontEnd(name string, source []byte, builtIn string, run fu
 		IncludePaths: slices.Concat([]string{""}, o.IncludeDirs, []string{"/"}), SysIncludePaths: o.IncludeDirs,
 	}
 	err = tidyError(name, run(config, []front.Source{
-		{Name: "<built-in>", Value: macros + builtIn}, {Name: "<command line>", Value: o.Prelude + "\n"}, {Name: name, Value: bracketed(name, source)},
+		{Name: "<predefined>", Value: macros + builtIn}, {Name: "<command line>", Value: o.Prelude + "\n"}, {Name: name, Value: bracketed(name, source)},
 	}))
 	if err != nil && files.outside != "" {
 		return fmt.Errorf("%w\n%s:1:1: this file is outside the source's directory and the include paths; add -I%s", err, files.outside, filepath.Dir(files.outside))
