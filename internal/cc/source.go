@@ -46,7 +46,7 @@ func normalise(name string, source []byte) []byte {
 		source = source[size:]
 	}
 	checkDirectives(name, text)
-	return append(text, '\n')
+	return append(rewriteQuotes(text), '\n')
 }
 
 // checkDirectives refuses the conditionals that would overflow the preprocessor's stack.
