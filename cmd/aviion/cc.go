@@ -20,6 +20,7 @@ it first), an object (.o) or an archive (.a). Flags may come anywhere.
                         define a macro, or remove one
   -L DIR, -l NAME       link with libNAME.a from DIR; -lm and the like are built in
   -nostdinc, -nostdlib  leave out the built-in headers, or the built-in library
+  -mabi=openbsd         pass arguments as OpenBSD's GCC does, not as 88open says
   -M, -MD, -MF FILE     write a rule for make, in place of the result or as well
   -x LANGUAGE           the files after it are in c, assembler or assembler-with-cpp
   -e SYMBOL, -Ttext ADDRESS, -Tdata ADDRESS

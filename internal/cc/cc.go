@@ -27,9 +27,10 @@ type Options struct {
 	Files       fs.FS
 	IncludeDirs []string
 	// Prelude is read before the source: the lines for -D, -U and -include.
-	Prelude  string
-	Optimise bool
-	Debug    bool
+	Prelude    string
+	Optimise   bool
+	Debug      bool
+	Convention lower.Convention
 	// Directory is where the compiler runs, for the debugging information.
 	Directory string
 	Warn      func(line string) // may be nil
@@ -54,7 +55,7 @@ func Compile(name string, source []byte, o Options) (text []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
-	unit, err := lower.Unit(ast, lower.Options{Optimise: o.Optimise, Debug: o.Debug, Name: name, Directory: o.Directory, Warn: o.Warn})
+	unit, err := lower.Unit(ast, lower.Options{Optimise: o.Optimise, Debug: o.Debug, Convention: o.Convention, Name: name, Directory: o.Directory, Warn: o.Warn})
 	if err != nil {
 		return nil, err
 	}

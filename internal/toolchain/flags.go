@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"aviion/addr"
+	"aviion/internal/cc/lower"
 	"aviion/internal/input"
 	"aviion/internal/libc"
 )
@@ -121,6 +122,10 @@ func (cmd *Command) setSwitch(arg string) bool {
 		cmd.noHeaders = true
 	case "-nostdlib", "-nodefaultlibs":
 		cmd.noLibrary = true
+	case "-mabi=88open":
+		cmd.convention = lower.Standard
+	case "-mabi=openbsd":
+		cmd.convention = lower.OpenBSD
 	case "-w":
 		cmd.silent = true
 	case "-v":

@@ -14,6 +14,7 @@ import (
 	"aviion/cpu/m88k/asm"
 	"aviion/guest"
 	"aviion/internal/cc"
+	"aviion/internal/cc/lower"
 	"aviion/internal/libc"
 )
 
@@ -62,6 +63,7 @@ type settings struct {
 
 	optimise, debug      bool
 	noHeaders, noLibrary bool
+	convention           lower.Convention
 
 	text, data *addr.Logical
 	entry      string
@@ -89,7 +91,7 @@ func (s *settings) compilerOptions(in source) cc.Options {
 	}
 	return cc.Options{
 		Files: guest.With(s.files), IncludeDirs: dirs, Prelude: predefined + s.macros + s.includes,
-		Optimise: s.optimise, Debug: s.debug, Directory: s.directory, Warn: s.warn,
+		Optimise: s.optimise, Debug: s.debug, Convention: s.convention, Directory: s.directory, Warn: s.warn,
 	}
 }
 

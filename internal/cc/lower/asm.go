@@ -127,13 +127,11 @@ func (s *asmStatement) addArg(o *asmOperand, v ir.Value) {
 
 // asmRegister returns the register for an operand: a register variable's own, or a new one.
 func (l *lowerer) asmRegister(o *asmOperand, t cc.Type) ir.Reg {
-	if name, ok := unwrap(o.expr).(*cc.PrimaryExpression); ok {
-		if d, ok := name.ResolvedTo().(*cc.Declarator); ok {
-			if object := l.variable(name, d); object.machine != ir.None {
-				return object.machine
-			} else if object.low != ir.None && !object.low.Virtual() {
-				return object.low
-			}
+	if d := declaratorOf(o.expr); d != nil {
+		if object := l.variable(o.expr, d); object.machine != ir.None {
+			return object.machine
+		} else if object.low != ir.None && !object.low.Virtual() {
+			return object.low
 		}
 	}
 	if class := l.classOf(o.expr, t); class == void || class == aggregate {

@@ -98,39 +98,3 @@ func (l *lowerer) alloca(size ir.Value) ir.Value {
 	l.Move(l.stackTop, ir.In(ir.StackPointer), false)
 	return address
 }
-
-// A va_list is GCC's: how many words have been read, the arguments on the stack, and a
-// copy of those that came in registers.
-const vaWords, vaStack, vaRegisters = 0, 4, 8
-
-func (l *lowerer) fieldOf(list ir.Value, offset int) ir.Value {
-	return l.Op(ir.Add, list, ir.Word(offset))
-}
-
-func (l *lowerer) startArguments(at cc.Node, list ir.Value) {
-	if l.registerArguments == nil {
-		l.fail(at, "va_start is used in a function that has no variable arguments")
-	}
-	l.Store(l.fieldOf(list, vaWords), 4, ir.Word(l.namedWords))
-	l.Store(l.fieldOf(list, vaStack), 4, ir.Address(&ir.Symbol{Incoming: true}))
-	l.Store(l.fieldOf(list, vaRegisters), 4, ir.Address(l.registerArguments))
-}
-
-// nextArgument returns the address of the next argument, which has a given type.
-func (l *lowerer) nextArgument(at cc.Node, list ir.Value, t cc.Type) ir.Value {
-	size, first := l.fixedSize(at, t), l.Load(l.fieldOf(list, vaWords), 4, false)
-	if alignOf(t) > 4 {
-		first = l.Op(ir.And, l.Op(ir.Add, first, ir.Word(1)), ir.Word(-2))
-	}
-	next, area := l.Op(ir.Add, first, ir.Word((size+3)/4)), ir.Word(vaStack)
-	l.Store(l.fieldOf(list, vaWords), 4, next)
-	if !passedInMemory(t) {
-		inRegisters := l.set(ir.LS, 0, next, ir.Word(ir.ArgWords))
-		area = l.Op(ir.Add, area, l.Op(ir.Mul, inRegisters, ir.Word(vaRegisters-vaStack)))
-	}
-	address := l.Op(ir.Add, l.Load(l.Op(ir.Add, list, area), 4, false), l.Op(ir.Mul, first, ir.Word(4)))
-	if cc.IsIntegerType(t) && size < 4 { // it was promoted
-		return l.Op(ir.Add, address, ir.Word(4-size))
-	}
-	return address
-}

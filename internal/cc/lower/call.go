@@ -6,31 +6,6 @@ import (
 	"aviion/internal/cc/ir"
 )
 
-// placement is where the calling convention puts an argument. Each has its words in the
-// argument area, and one that fits in the first eight goes in r2 to r9 instead.
-type placement struct {
-	word, words int64
-	inRegisters bool
-}
-
-func (p placement) register() ir.Reg { return ir.FirstArg + ir.Reg(p.word) }
-
-// passedInMemory reports whether a type is a structure or union other than one aligned word.
-func passedInMemory(t cc.Type) bool {
-	return (t.Kind() == cc.Struct || t.Kind() == cc.Union) && (t.Size() != 4 || alignOf(t) != 4)
-}
-
-// place returns where an argument goes, and moves next past it.
-func (l *lowerer) place(at cc.Node, t cc.Type, next *int64) placement {
-	if alignOf(t) > 4 {
-		*next += *next % 2
-	}
-	p := placement{word: *next, words: (l.fixedSize(at, t) + 3) / 4}
-	*next += p.words
-	p.inRegisters = *next <= ir.ArgWords && !passedInMemory(t)
-	return p
-}
-
 // toRegisters puts an argument or a result in the registers from first on, and returns them.
 func (l *lowerer) toRegisters(at cc.Node, first ir.Reg, v value) []ir.Value {
 	switch class := l.classOf(at, v.typ); {
@@ -100,10 +75,8 @@ func (l *lowerer) call(e *cc.PostfixExpression) value {
 
 // calleeOf returns the function that a call names, or nil.
 func (l *lowerer) calleeOf(e *cc.PostfixExpression) *global {
-	if name, ok := unwrap(e.PostfixExpression).(*cc.PrimaryExpression); ok {
-		if d, ok := name.ResolvedTo().(*cc.Declarator); ok && d.Type().Kind() == cc.Function {
-			return l.globals[d.Name()]
-		}
+	if d := declaratorOf(e.PostfixExpression); d != nil && d.Type().Kind() == cc.Function {
+		return l.globals[d.Name()]
 	}
 	return nil
 }
@@ -131,7 +104,7 @@ func (l *lowerer) callOnWords(at cc.Node, name string, words ...ir.Value) {
 }
 
 func (l *lowerer) emitCall(at cc.Node, target ir.Value, result cc.Type, args []value) value {
-	var next int64
+	var next cursor
 	places := make([]placement, len(args))
 	for i, v := range args {
 		places[i] = l.place(at, v.typ, &next)
@@ -145,7 +118,7 @@ func (l *lowerer) emitCall(at cc.Node, target ir.Value, result cc.Type, args []v
 			l.store(at, to, v)
 		}
 	}
-	l.Outgoing = max(l.Outgoing, 4*max(next, ir.ArgWords))
+	l.Outgoing = max(l.Outgoing, 4*max(next.stack, ir.ArgWords))
 
 	call := ir.Instr{Op: ir.Call, Args: []ir.Value{target}}
 	for i, v := range args {

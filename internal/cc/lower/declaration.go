@@ -150,17 +150,10 @@ func (l *lowerer) finishGlobals() {
 	}
 }
 
-func isConst(t cc.Type) bool {
-	if a, ok := t.(*cc.ArrayType); ok {
-		return isConst(a.Elem())
-	}
-	return t.Attributes().IsConst() && !t.Attributes().IsVolatile()
-}
-
 // defineObject defines an object that has static storage.
 func (l *lowerer) defineObject(g *ir.Global, d *cc.Declarator, t cc.Type, init *cc.Initializer) {
 	g.Defined, g.Optional = true, g.Linkage == ir.Local && (l.Optimise || d.Name() == "__func__")
-	g.Size, g.Align, g.ReadOnly = l.fixedSize(d, t), max(g.Align, alignOf(t)), init != nil && isConst(t)
+	g.Size, g.Align, g.ReadOnly = l.fixedSize(d, t), max(g.Align, alignOf(t)), init != nil && isConst(d) && !isVolatile(d)
 	if init != nil {
 		l.initialiseStatic(g, leavesOf(init, nil))
 	}
@@ -226,11 +219,10 @@ func (l *lowerer) linked(d *cc.Declarator, label *cc.Asm, init *cc.Initializer) 
 
 // automatic returns a local variable, in registers if nothing can tell.
 func (l *lowerer) automatic(d *cc.Declarator, t cc.Type) lvalue {
-	volatile := d.IsVolatile() || t.Attributes().IsVolatile()
 	if l.classOf(d, t) == void {
 		l.fail(d, "the variable %s cannot be void", d.Name())
 	}
-	if l.Optimise && l.classOf(d, t) != aggregate && !d.AddressTaken() && !volatile {
+	if l.Optimise && l.classOf(d, t) != aggregate && !d.AddressTaken() && !isVolatile(d) {
 		return l.newVariable(t)
 	}
 	return l.newSlot(d, t, declaredAlign(d))

@@ -25,9 +25,9 @@ type function struct {
 	// statementExpressions counts them, as one cannot be lowered twice.
 	statementExpressions int
 
-	// For variable arguments: where r2 to r9 are saved, and how many words the others take.
+	// For variable arguments: where r2 to r9 are saved, and what the named ones use up.
 	registerArguments *ir.Symbol
-	namedWords        int64
+	named             cursor
 }
 
 func newFunction() *function {
@@ -99,24 +99,25 @@ func (l *lowerer) receive(d *cc.Declarator, t *cc.FunctionType, oldStyle bool) {
 	}
 	parameters, _ := parametersOf(t)
 	values := make([]value, len(parameters))
+	variadic := t.IsVariadic()
 	for i, p := range parameters {
+		if p.Name() == "__builtin_va_alist" { // <varargs.h> names the first variable argument
+			variadic, parameters = true, parameters[:i]
+			break
+		}
 		passed := l.promoted(p.Type().Decay())
 		if oldStyle {
 			passed = l.promotedArgument(passed)
 		}
-		if place := l.place(d, passed, &l.namedWords); place.inRegisters {
+		if place := l.place(d, passed, &l.named); place.inRegisters {
 			values[i] = l.fromRegisters(d, place.register(), passed)
 		} else {
 			values[i] = l.load(d, inMemory(passed, ir.Address(&ir.Symbol{Incoming: true, Offset: 4 * place.word}), 0))
 		}
 	}
-	// <varargs.h> gives its last parameter this name.
-	if last := len(parameters) - 1; t.IsVariadic() || last >= 0 && parameters[last].Name() == "__builtin_va_alist" {
-		if !t.IsVariadic() {
-			l.namedWords--
-		}
+	if variadic {
 		l.registerArguments = l.NewSlot(4*ir.ArgWords, 8)
-		for word := l.namedWords; word < ir.ArgWords; word++ {
+		for word := l.named.registers; word < ir.ArgWords; word++ {
 			l.Store(ir.Value{Sym: l.registerArguments, Imm: 4 * word}, 4, l.Copy(ir.In(ir.FirstArg+ir.Reg(word)), false))
 		}
 	}

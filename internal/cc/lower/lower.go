@@ -16,8 +16,9 @@ import (
 // Options adjust the lowering.
 type Options struct {
 	// Optimise keeps variables in registers, and lets unused static definitions go.
-	Optimise bool
-	Debug    bool
+	Optimise   bool
+	Debug      bool
+	Convention Convention
 	// Name and Directory describe the unit in the debugging information.
 	Name, Directory string
 	Warn            func(line string)

@@ -139,9 +139,9 @@ func (l *lowerer) pieces(v lvalue) (all []piece) {
 
 func (l *lowerer) loadBits(at cc.Node, from lvalue) value {
 	raw := value{typ: l.integerType(from.typ.Size(), false)}
-	for _, p := range l.pieces(from) {
+	for i, p := range l.pieces(from) {
 		// Only the first piece holds the sign.
-		signed := isSigned(from.typ) && raw.low.Constant()
+		signed := isSigned(from.typ) && i == 0
 		bits := value{typ: l.integerType(4, signed), low: l.Extract(l.Load(p.address, p.unit, false), p.width, p.offset, signed)}
 		raw = l.binary(at, "|", raw, l.shift(at, "<<", l.convert(at, bits, raw.typ), l.integer(l.ast.Int, p.below)))
 	}
@@ -241,11 +241,19 @@ func unwrap(n cc.ExpressionNode) cc.ExpressionNode {
 	}
 }
 
+// declaratorOf returns the declarator that an expression names, or nil.
+func declaratorOf(n cc.ExpressionNode) (d *cc.Declarator) {
+	if name, ok := unwrap(n).(*cc.PrimaryExpression); ok && name.Case == cc.PrimaryExpressionIdent {
+		d, _ = name.ResolvedTo().(*cc.Declarator)
+	}
+	return d
+}
+
 // object returns what an expression designates, if it is an lvalue. If not, it emits nothing.
 func (l *lowerer) object(n cc.ExpressionNode) (_ lvalue, ok bool) {
 	switch e := unwrap(n).(type) {
 	case *cc.PrimaryExpression:
-		if d, named := e.ResolvedTo().(*cc.Declarator); named && e.Case == cc.PrimaryExpressionIdent {
+		if d := declaratorOf(e); d != nil {
 			return l.variable(e, d), true
 		}
 		if data, align, isString := stringBytes(e); isString {
@@ -280,6 +288,8 @@ func (l *lowerer) assignee(n cc.ExpressionNode) lvalue {
 		l.fail(n, "this expression cannot be assigned")
 	case l.static:
 		l.fail(n, "an assignment is not a constant")
+	case declaratorOf(n) != nil && isConst(declaratorOf(n)) && declaratorOf(n).Type().Undecay().Kind() != cc.Array:
+		l.fail(n, "%s is const, so it cannot be assigned", declaratorOf(n).Name())
 	}
 	return object
 }
