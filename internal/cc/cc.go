@@ -6,11 +6,9 @@ package cc
 import (
 	"bytes"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io/fs"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -42,6 +40,11 @@ const baseExpansion = 10_000_000
 // Compile returns the assembler text for a source. Each line of an error is "file:line:column: cause".
 func Compile(name string, source []byte, o Options) (text []byte, err error) {
 	err = o.withFrontEnd(name, source, declarations, func(config *front.Config, sources []front.Source) error {
+		follow := config.PragmaHandler
+		config.PragmaHandler = func(tokens []front.Token) error {
+			o.checkDirective(tokens)
+			return follow(tokens)
+		}
 		return front.Preprocess(config, sources, &nestingCheck{name: name})
 	})
 	if err != nil {
@@ -60,6 +63,22 @@ func Compile(name string, source []byte, o Options) (text []byte, err error) {
 		return nil, err
 	}
 	return codegen.Generate(unit, o.Optimise)
+}
+
+// checkDirective obeys #warning, and refuses a directive that C lacks. Preprocess lets
+// those pass, because they are comments in assembly language.
+func (o Options) checkDirective(pragma []front.Token) {
+	var words []string
+	for _, token := range pragma {
+		words = append(words, strings.Fields(token.SrcStr())...)
+	}
+	switch at := pragma[0].Position(); {
+	case words[0] != directivePragma:
+	case words[1] != "warning":
+		refuse(at.Filename, at.Line, "#%s is not a directive", words[1])
+	case o.Warn != nil:
+		o.Warn(fmt.Sprintf("%s:%d:1: warning: %s", at.Filename, at.Line, strings.Join(words[2:], " ")))
+	}
 }
 
 // Preprocess returns a source with its directives obeyed and its macros expanded.
@@ -112,26 +131,4 @@ func abi() *front.ABI {
 		}
 	}
 	return &front.ABI{ByteOrder: binary.BigEndian, SignedChar: true, Types: types}
-}
-
-// tidyError gives each line of the front end's error a place, and drops those that
-// only follow from an earlier one.
-func tidyError(name string, err error) error {
-	if err == nil {
-		return nil
-	}
-	const maxLines = 25
-	placed, origin := regexp.MustCompile(`^.+:\d+(:\d+)?: `), regexp.MustCompile(` \(\w+\.go:\d+:.*\)$`)
-	var lines []string
-	for line := range strings.Lines(err.Error()) {
-		line = origin.ReplaceAllString(strings.TrimSpace(line), "")
-		if placed.MatchString(line) && len(lines) < maxLines && !strings.Contains(line, "TODO") {
-			lines = append(lines, line)
-		}
-	}
-	if len(lines) == 0 {
-		first, _, _ := strings.Cut(err.Error(), "\n")
-		return fmt.Errorf("%s:1:1: the source has a construct that is invalid or not supported (%.200s)", name, strings.TrimPrefix(first, "TODO "))
-	}
-	return errors.New(strings.Join(lines, "\n"))
 }

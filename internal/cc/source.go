@@ -15,13 +15,6 @@ const (
 	maxChain = 200_000
 )
 
-// refusal is the panic that stops the front end from inside one of its callbacks.
-type refusal struct{ error }
-
-func refuse(name string, line int, format string, args ...any) {
-	panic(refusal{fmt.Errorf("%s:%d:1: %s", name, line, fmt.Sprintf(format, args...))})
-}
-
 // normalise returns a source with plain line endings. A byte that is not UTF-8 is taken
 // as Latin-1 and written as an escape, which means the same in a comment or a literal.
 func normalise(name string, source []byte) []byte {
@@ -46,7 +39,7 @@ func normalise(name string, source []byte) []byte {
 		source = source[size:]
 	}
 	checkDirectives(name, text)
-	return append(rewriteQuotes(text), '\n')
+	return append(rewrite(text), '\n')
 }
 
 // checkDirectives refuses the conditionals that would overflow the preprocessor's stack.

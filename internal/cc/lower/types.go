@@ -147,9 +147,7 @@ func (l *lowerer) sizeOf(at cc.Node, t cc.Type) ir.Value {
 }
 
 func (l *lowerer) fixedSize(at cc.Node, t cc.Type) int64 {
-	if hasVariableMember(t) {
-		l.fail(at, "a member of a structure cannot have a variable size")
-	}
+	l.checkMembers(at, t)
 	if t.IsIncomplete() || t.Size() < 0 {
 		l.fail(at, "the type %s is incomplete", t)
 	}
@@ -170,14 +168,17 @@ type record interface {
 // firstBit returns where a bit-field starts, counting from the top of the byte at its offset.
 func firstBit(f *cc.Field) int64 { return 8*f.AccessBytes() - int64(f.OffsetBits()) - f.ValueBits() }
 
-func hasVariableMember(t cc.Type) bool {
+func (l *lowerer) checkMembers(at cc.Node, t cc.Type) {
 	r, ok := t.(record)
 	for i := 0; ok && i < r.NumFields(); i++ {
-		if f := r.FieldByIndex(i); f != nil && isVariable(f.Type()) {
-			return true
+		switch f := r.FieldByIndex(i); {
+		case f == nil:
+		case isVariable(f.Type()):
+			l.fail(at, "a member of a structure cannot have a variable size")
+		case f.IsBitfield() && f.ValueBits() > 8*f.Type().Size():
+			l.fail(at, "the bit-field %s is wider than its type", f.Name())
 		}
 	}
-	return false
 }
 
 // lengthOf returns an array's length, as it was when its declaration was reached.

@@ -51,6 +51,7 @@ int main(void)
 
 	assert(u.word == 0x10000002 && offsetof(struct { char c; double d; }, d) == 8);
 	assert(sizeof(long) == 4 && sizeof(long double) == 8 && (char)255 < 0);
+	assert(sizeof(long float) == 8 && 1e999 > 1e308);
 	assert(sum(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 0) == 55);
 	return 0;
 }
