@@ -1,4 +1,5 @@
 ; The entry on the testm88k machine: supervisor mode, with the floating-point unit on and interrupts off.
+; The machine starts with r31 near the top of its memory, however much that is.
 
 	.text
 	.globl	_start
@@ -6,7 +7,6 @@
 _start:	or.u	r2,r0,0x8000
 	or	r2,r2,0x03f2
 	stcr	r2,psr
-	or.u	r31,r0,0x0180
 	subu	r31,r31,48
 	st	r0,r31,32		; an empty argv and envp
 	or	r2,r0,0

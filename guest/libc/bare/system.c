@@ -5,9 +5,6 @@
 #define CONSOLE (*(volatile unsigned char *)0x10000000)
 #define HALT (*(volatile unsigned char *)0x10000010)
 
-/* This leaves a megabyte for the stack that crt0.s sets up. */
-#define HEAP_LIMIT ((void *)0x01700000)
-
 ssize_t _write(int fd, const void *buffer, size_t count)
 {
 	const unsigned char *bytes = buffer;
@@ -48,7 +45,13 @@ EXPORT(close);
 off_t _lseek(int fd, off_t offset, int whence) { return __fail(ESPIPE); }
 EXPORT(lseek);
 
-int __sys_brk(void *end) { return end <= HEAP_LIMIT ? 0 : __fail(ENOMEM); }
+/* The stack is at the top of memory, and keeps a sixteenth of what is below it. */
+int __sys_brk(void *end)
+{
+	unsigned stack = (unsigned)&end;
+
+	return (unsigned)end <= stack - stack / 16 ? 0 : __fail(ENOMEM);
+}
 
 time_t time(time_t *result) { return result ? *result = -1 : -1; }
 clock_t clock(void) { return -1; }
