@@ -18,6 +18,8 @@ func demoCommand() *cobra.Command {
 		cmd.ValidArgs, list = append(cmd.ValidArgs, d.Name), list+fmt.Sprintf("  %-12s %s\n", d.Name, d.About)
 	}
 	cmd.Long = cmd.Short + ":\n\n" + list
+	s.addFlags(cmd, demo.Memory)
+	forKernel := flagsAdded(cmd, func(cmd *cobra.Command) { k.addFlags(cmd, &s) })
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if s.Restore != "" && dir != "" {
 			return errors.New("--export runs nothing, so it cannot go with --restore")
@@ -33,11 +35,11 @@ func demoCommand() *cobra.Command {
 			return err
 		} else if dir != "" {
 			return d.Export(dir, cmd.OutOrStdout())
+		} else if name := forKernel(); d.Bare && name != "" {
+			return fmt.Errorf("--%s is for the built-in kernel, and %s runs on a bare board", name, d.Name)
 		}
 		return s.run(d.Launch(s.options(), k.settings()))
 	}
-	s.addFlags(cmd, demo.Memory)
-	k.addFlags(cmd, &s)
 	addDebuggerFlags(&s.debugger, cmd.Flags(), true)
 	flags := cmd.Flags()
 	flags.SetInterspersed(true)

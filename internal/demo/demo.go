@@ -14,35 +14,41 @@ import (
 	"slices"
 	"strings"
 
-	"aviion/cpu/m88k/asm"
-	"aviion/guest"
 	"aviion/internal/input"
 	"aviion/internal/launch"
+	"aviion/internal/libc"
 	"aviion/internal/output"
+	"aviion/internal/toolchain"
 	"aviion/machine"
 )
 
-//go:embed demos
+//go:embed demos c
 var demoFiles embed.FS
 
 // Memory is the RAM for a demo: little enough for the pager to have work at once.
 const Memory = 1 << 20
 
-// Demo is an example, which is assembled each time it runs.
+// Demo is an example, which is built each time it runs.
 type Demo struct {
-	Name, About     string
-	program, driver string // sources in demos/; there need be no driver
+	Name, About string
+	Bare        bool // it runs on the testm88k board, with no kernel
+
+	program, driver string // sources in demos/, or in c/ if they are C. There need be no driver
 }
 
 // All returns the demos.
 func All() []Demo {
 	return []Demo{
-		{"hello", "print a line", "hello.s", ""},
-		{"paging", "watch pages being filled, modified, locked and paged out", "paging.s", ""},
-		{"dma", "read from a driver that wires, transfers, marks and unwires", "dma.s", "dma-driver.s"},
-		{"lost-dma", "the same without the mark: the data is lost, and the checker says why", "dma.s", "lost-dma-driver.s"},
-		{"framebuffer", "draw on the frame buffer; add --screenshot FILE.png", "framebuffer.s", ""},
-		{"tour", "draw, lock and page, with a driver loaded; add --window", "tour.s", "dma-driver.s"},
+		{"hello", "print a line", false, "hello.s", ""},
+		{"paging", "watch pages being filled, modified, locked and paged out", false, "paging.s", ""},
+		{"dma", "read from a driver that wires, transfers, marks and unwires", false, "dma.s", "dma-driver.s"},
+		{"lost-dma", "the same without the mark: the data is lost, and the checker says why", false, "dma.s", "lost-dma-driver.s"},
+		{"framebuffer", "draw on the frame buffer; add --screenshot FILE.png", false, "framebuffer.s", ""},
+		{"tour", "draw, lock and page, with a driver loaded; add --window", false, "tour.s", "dma-driver.s"},
+		{"paging-c", "paging, in C", false, "paging.c", ""},
+		{"dma-c", "dma, in C", false, "dma.c", "dma-driver.c"},
+		{"lost-dma-c", "lost-dma, in C", false, "dma.c", "lost-dma-driver.c"},
+		{"page-tables", "build page tables on a bare board, in C, and see a stale PATC entry", true, "page-tables.c", ""},
 	}
 }
 
@@ -58,47 +64,69 @@ func Find(name string) (Demo, error) {
 	return Demo{}, fmt.Errorf("no demo is called %q: choose from %s", name, strings.Join(names, ", "))
 }
 
-// Launch sets up a run of the demo.
+// Launch sets up a run of the demo. A bare one has no use for the kernel's settings.
 func (d Demo) Launch(o *launch.Options, k launch.Kernel) (_ *launch.Run, err error) {
 	k.Image, k.BuiltIn, err = d.build()
 	if err != nil {
 		return nil, err
 	}
+	if d.Bare {
+		board := launch.DefaultBoard()
+		board.Machine, board.Image = "testm88k", k.Image
+		return o.Board(board, []string{d.Name})
+	}
 	return o.Hosted(k, []string{d.Name})
+}
+
+// sources returns the directory of the demos in the same language.
+func (d Demo) sources() fs.FS {
+	dir := "demos"
+	if path.Ext(d.program) == ".c" {
+		dir = "c"
+	}
+	files, _ := fs.Sub(demoFiles, dir) // the name is valid
+	return files
 }
 
 // build returns the program, and the driver if there is one.
 func (d Demo) build() (program []byte, drivers []machine.Driver, err error) {
-	assemble := func(as func(asm.Options, ...asm.Source) ([]byte, error), name string) ([]byte, error) {
-		name = path.Join("demos", name)
-		data, err := demoFiles.ReadFile(name)
+	build := func(target libc.Part, name string) ([]byte, error) {
+		text, err := fs.ReadFile(d.sources(), name)
 		if err != nil {
 			return nil, err
 		}
-		return as(asm.Options{Files: guest.With(demoFiles), IncludeDirs: []string{guest.IncludeDir}}, asm.Source{Name: name, Data: data})
+		return toolchain.Build(target, name, text, d.sources(), nil)
 	}
-	program, err = assemble(asm.Executable, d.program)
+	target := libc.DGUX
+	if d.Bare {
+		target = libc.Bare
+	}
+	program, err = build(target, d.program)
 	if err != nil || d.driver == "" {
 		return program, nil, err
 	}
-	driver, err := assemble(asm.Object, d.driver)
+	driver, err := build(libc.Driver, d.driver)
 	return program, []machine.Driver{{Name: d.Name + ".o", Object: driver}}, err
 }
 
-// Export writes the demo's files and all the sources to a directory, and prints the command
-// that runs them. It replaces no file that differs, as the user may have edited it.
+// Export writes the demo's files and the sources in its language to a directory, and prints the
+// command that runs them. It replaces no file that differs, as the user may have edited it.
 func (d Demo) Export(dir string, out io.Writer) error {
 	program, drivers, err := d.build()
 	if err != nil {
 		return err
 	}
-	files, command := map[string][]byte{d.Name: program}, "aviion run --memory "+launch.FormatSize(Memory)
+	files, command := map[string][]byte{d.Name: program}, "aviion run"
+	if d.Bare {
+		command = "aviion boot --machine testm88k"
+	}
+	command += " --memory " + launch.FormatSize(Memory)
 	for _, driver := range drivers {
 		files[driver.Name], command = driver.Object, command+" --driver "+filepath.Join(dir, driver.Name)
 	}
-	sources, _ := fs.Glob(demoFiles, "demos/*")
+	sources, _ := fs.Glob(d.sources(), "*")
 	for _, name := range sources {
-		files[path.Base(name)], _ = demoFiles.ReadFile(name)
+		files[name], _ = fs.ReadFile(d.sources(), name)
 	}
 
 	var missing []string
