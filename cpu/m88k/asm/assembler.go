@@ -33,8 +33,9 @@ type assembler struct {
 	lineTable
 	fixups []fixup
 
-	sawGNU    bool        // a % register or a | comment has been seen
-	ambiguous []statement // | comments that read as expressions
+	sawGNU     bool        // a % register or a | comment has been seen
+	ambiguous  []statement // | comments that read as expressions
+	semicolons []semicolonComment
 }
 
 func newAssembler(o *Options) *assembler {
@@ -64,6 +65,7 @@ func (a *assembler) assemble(name string, data []byte) (*link.Unit, error) {
 	unit := a.finishSymbols()
 	a.finishFixups()
 	a.warnAmbiguous()
+	a.warnSemicolons()
 	return unit, a.errs.Err()
 }
 

@@ -35,8 +35,11 @@ func (a *assembler) cutStatement(line string, comment *link.Place) (text, rest s
 		if kept.Len() > 0 {
 			text = kept.String() + text
 		}
-		if strings.HasPrefix(rest, ";") && a.separates(text, rest[1:]) {
-			return text, rest[1:]
+		after, semicolon := strings.CutPrefix(rest, ";")
+		if next := strings.TrimLeft(after, "; \t"); semicolon && a.separates(text, next) {
+			return text, next
+		} else if semicolon {
+			a.noteSemicolonComment(text, after)
 		}
 		return text, ""
 	}
@@ -163,6 +166,8 @@ func (a *assembler) separates(before, after string) bool {
 	switch {
 	case word == "":
 		return gnu && tight && labels != nil && operands == ""
+	case strings.HasPrefix(operands, "="):
+		return gnu && tight && a.symbols[word] != nil && a.readsAsOperand(operands[1:])
 	case word[0] == '.':
 		return (gnu || directive) && (a.directive(name) != nil || isConditional(name))
 	case !tight && slices.Contains([]string{"word", "long"}, strings.TrimPrefix(strings.ToLower(first), ".")):

@@ -14,8 +14,23 @@ const (
 	opLow  = "lo16"
 )
 
-// maxDefinitionDepth bounds the operators and symbols between an expression and its numbers.
-const maxDefinitionDepth = 10000
+// These bound the symbols and the operators between an expression and its numbers.
+const (
+	maxDefinitionDepth = 10_000
+	maxOperatorDepth   = 200_000
+)
+
+// depth is how far an evaluation has recursed.
+type depth struct{ symbols, operators int }
+
+// cachedValue is the value of a deferred symbol, until another symbol that it may depend
+// on is defined. Without it a chain of definitions would take quadratic time.
+type cachedValue struct {
+	value
+	err        error
+	generation int
+	finishing  bool
+}
 
 // expression is a number, a symbol, or an operator and its operands.
 type expression struct {
@@ -128,18 +143,19 @@ type evaluator struct {
 	address func(*link.Symbol) uint32
 }
 
-func (ev evaluator) evaluate(e *expression, depth int) (value, error) {
-	if depth > maxDefinitionDepth {
-		return value{}, limitError{"a symbol is defined by itself, or an expression is deeper", fmt.Sprint(maxDefinitionDepth)}
-	}
+func (ev evaluator) evaluate(e *expression, d depth) (value, error) {
 	if e.op == "" {
-		return ev.leaf(e, depth)
+		return ev.leaf(e, d)
 	}
-	x, err := ev.evaluate(e.left, depth+1)
+	d.operators++
+	if d.operators > maxOperatorDepth {
+		return value{}, limitError{"a symbol is defined by itself, or its operators are nested more deeply", fmt.Sprint(maxOperatorDepth)}
+	}
+	x, err := ev.evaluate(e.left, d)
 	if err != nil {
 		return x, err
 	}
-	y, err := ev.evaluate(e.right, depth+1)
+	y, err := ev.evaluate(e.right, d)
 	if err != nil {
 		return y, err
 	}
@@ -157,16 +173,32 @@ func (ev evaluator) evaluate(e *expression, depth int) (value, error) {
 	return x, err
 }
 
-func (ev evaluator) leaf(e *expression, depth int) (value, error) {
+func (ev evaluator) deferred(s *symbol, d depth) (value, error) {
+	beforeLink := ev.address == nil
+	if c := s.cached; c != nil && beforeLink && c.generation == ev.generation && c.finishing == ev.finishing {
+		return c.value, c.err
+	}
+	d.symbols++
+	if d.symbols > maxDefinitionDepth {
+		return value{}, limitError{"a symbol is defined by itself, or through more symbols", fmt.Sprint(maxDefinitionDepth)}
+	}
+	if err := ev.spend(1, s.cost); err != nil {
+		return value{}, err
+	}
+	v, err := ev.evaluate(s.expression, d)
+	if beforeLink {
+		s.cached = &cachedValue{v, err, ev.generation, ev.finishing}
+	}
+	return v, err
+}
+
+func (ev evaluator) leaf(e *expression, d depth) (value, error) {
 	s := e.symbol
 	switch {
 	case s == nil:
 		return value{n: e.n}, nil
 	case s.state == deferred:
-		if err := ev.spend(1, s.cost); err != nil {
-			return value{}, err
-		}
-		return ev.evaluate(s.expression, depth+1)
+		return ev.deferred(s, d)
 	case s.state == registerAlias:
 		return value{}, fmt.Errorf("%s is a register, not a value", s.Name)
 	case s.isConstant():
@@ -174,6 +206,7 @@ func (ev evaluator) leaf(e *expression, depth int) (value, error) {
 	case s.state == undefined && s.temporary && ev.finishing:
 		return value{}, fmt.Errorf("undefined label %s", s.Name)
 	}
+	s.evaluated = true
 	v := value{s.n, s.section, s}
 	if ev.address != nil {
 		base, offset := v.base()
@@ -193,7 +226,9 @@ func (v value) base() (*link.Symbol, int64) {
 	return &v.section.symbol, v.n
 }
 
-func (a *assembler) evaluate(e *expression) (value, error) { return evaluator{a, nil}.evaluate(e, 0) }
+func (a *assembler) evaluate(e *expression) (value, error) {
+	return evaluator{a, nil}.evaluate(e, depth{})
+}
 
 func (a *assembler) parse(text string) (*expression, error) { return a.parseWith(text, a.refer) }
 

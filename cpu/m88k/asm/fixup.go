@@ -124,7 +124,7 @@ func (a *assembler) resolve(f *fixup) error {
 // ELF has no relocation for, such as "table>>12".
 func (a *assembler) atLink(f *fixup) func(func(*link.Symbol) uint32) (int64, error) {
 	return func(address func(*link.Symbol) uint32) (int64, error) {
-		v, err := evaluator{a, address}.evaluate(f.expression, 0)
+		v, err := evaluator{a, address}.evaluate(f.expression, depth{})
 		if err != nil {
 			return 0, err
 		}

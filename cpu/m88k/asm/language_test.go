@@ -57,7 +57,6 @@ var accepted = []struct{ name, source, want string }{
 	{"a bar before words", "or r9,r0,68 | write\njmp r1|done\nwrite: .byte 1 | the first, or 2", "59200044 f400c001 01"},
 	{"a bar in GNU's syntax", "or %r2,%r0,1 | 2\nor %r2,%r0,(1 | 2)\nor %r2,%r0,1|2 | it's 3", "58400001 58400003 58400003"},
 	{"a semicolon between statements", ".text; a: or %r1,%r0,1; jmp %r1 ; br a; rte\n.rept 2; .byte 1; .endr", "58200001 f400c001 c3fffffe f400fc00 0101"},
-	{"a semicolon before words", "or r1,r0,1 ; or r1,r0,2\nor %r1,%r0,1 ; add %r1 to the sum, later\n; jmp %r1\n.word 5 ; br a\nor %r0,%r0,%r0 ; nop", "58200001 58200001 00000005 f4005800"},
 }
 
 func TestLanguage(t *testing.T) {
@@ -148,7 +147,7 @@ func TestLimits(t *testing.T) {
 		"line":           strings.Repeat("x", 2<<20),
 		"parentheses":    ".word " + strings.Repeat("(", 1000),
 		"circle":         "a = b\nb = a\n.word a",
-		"definitions":    doubling.String() + "a60 = 1\n.word a0",
+		"definitions":    doubling.String() + "a60: .word a0",
 		"uses":           ".rept 1000\n.ifeq a-a" + strings.Repeat("+0", 4000) + "\n.endif\n.endr",
 		"sections":       sections.String(),
 		"origins":        origins.String(),
@@ -197,5 +196,47 @@ func BenchmarkAssemble(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestSemicolonsThatMatter(t *testing.T) {
+	const gnu = "a: or %r2,%r0,0\nx=1\n.macro m v\n.word \\v\n.endm\n"
+	for _, c := range []struct {
+		source          string
+		words, warnings int
+	}{
+		{gnu + "or %r2,%r0,x; x=x+1\n.if x==2\nnop\n.endif", 3, 0},
+		{gnu + "or %r2,%r0,1;; or %r3,%r0,1", 3, 0},
+		{gnu + "bsr a ; br a", 2, 1},
+		{gnu + ".globl f ; .align 2 ; f: ; or %r2,%r0,1", 1, 1},
+		{gnu + "m 1 ; m 2", 2, 1},
+		{gnu + "; jmp %r1", 1, 1},
+		{"or r1,r0,1 ; or r1,r0,2\nor %r1,%r0,1 ; add %r1 to the sum, later\n.word 5 ; br a\nor %r0,%r0,%r0 ; nop", 4, 3},
+		{"nop; nop", 1, 1},
+		{gnu + "nop ; add one to the sum\nnop ; r2 = 5\n; Note:\nnop ; or else", 4, 0},
+		{"or r2,r0,1 ; or r2,r0,2", 1, 0},
+	} {
+		var warnings []string
+		got, err := raw(c.source, func(line string) { warnings = append(warnings, line) })
+		if err != nil || len(got) != 4*c.words || len(warnings) != c.warnings {
+			t.Errorf("%q gave %x, %q, %v; want %d words and %d warnings", c.source, got, warnings, err, c.words, c.warnings)
+		}
+	}
+}
+
+func TestSourcesAtTheLimits(t *testing.T) {
+	var forward, backward strings.Builder
+	for i := range 10_000 {
+		fmt.Fprintf(&forward, "a%d=a%d+1\n", i, i+1)
+		fmt.Fprintf(&backward, "a%d=a%d+1\n", 9999-i, 10_000-i)
+	}
+	for _, source := range []string{
+		".word a0\n" + forward.String() + "a10000=0",
+		backward.String() + "a10000=0\n.word a0",
+		".rept 2000000\n.text\n.endr\n.word 10000",
+	} {
+		if got, err := raw(source, nil); err != nil || hex.EncodeToString(got) != "00002710" {
+			t.Errorf("%.30q gave %x, %v", source, got, err)
+		}
 	}
 }

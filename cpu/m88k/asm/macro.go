@@ -227,7 +227,7 @@ func (a *assembler) exitMacro(string) error {
 }
 
 func (a *assembler) expand(body []statement, values map[string]string) error {
-	return cmp.Or(a.spend(1, 0), a.nest(func() error {
+	return cmp.Or(a.spend(1-min(1, len(body)), 0), a.nest(func() error {
 		for _, s := range body {
 			if a.stopped || a.exiting {
 				break
@@ -276,7 +276,7 @@ func (a *assembler) beginRepeat(operand string) error {
 	count, err := a.bounded("count", operand, math.MaxUint32)
 	a.beginBody("endr", func(body []statement) error {
 		// Most repeats that would exceed a limit can be refused before they start.
-		statements, bytes := count*int64(1+len(body)), int64(0)
+		statements, bytes := count*int64(max(1, len(body))), int64(0)
 		for _, s := range body {
 			bytes = min(bytes+count*int64(len(s.text)), math.MaxInt32)
 		}

@@ -32,22 +32,25 @@ type symbol struct {
 	expression *expression
 	cost       int // the length of expression's text
 	size       *expression
+	cached     *cachedValue
 
 	assigned  bool // it is not a label, so it may be reassigned
 	replaced  bool // it has been reassigned
 	temporary bool // it stays out of the symbol table
 	local     bool // .local names it
+	evaluated bool // a cached value may depend on it
 	exported  bool // it is in the unit's symbol table
 }
 
 func (s *symbol) isConstant() bool { return s.state == known && s.section == nil }
 
 type symbolTable struct {
-	symbols   map[string]*symbol
-	order     []*symbol
-	numbered  map[string]int // how often each label such as "1:" has been defined
-	kept      int            // terms and definitions that stay in memory until the end
-	finishing bool           // the whole source has been read
+	symbols    map[string]*symbol
+	order      []*symbol
+	numbered   map[string]int // how often each label such as "1:" has been defined
+	kept       int            // terms and definitions that stay in memory until the end
+	generation int            // counts the definitions that outdate cached values
+	finishing  bool           // the whole source has been read
 }
 
 // maxKept bounds memory use, because a symbol can take a hundred times more
@@ -114,6 +117,9 @@ func (a *assembler) refer(name string) (*expression, error) {
 }
 
 func (a *assembler) define(s *symbol, state symbolState) error {
+	if s.evaluated {
+		a.generation++
+	}
 	if s.state != undefined {
 		return fmt.Errorf("%s is already defined at %v", s.Name, s.Place)
 	}
