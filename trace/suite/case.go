@@ -167,9 +167,6 @@ func encode(key, text string) (lines []string) {
 
 // rewrite returns the case's text with what a run did as its expectations.
 func (s *spec) rewrite(got outcome) string {
-	lines := slices.Concat(s.kept, []string{"status: " + strconv.Itoa(got.status)}, encode("output", got.output))
-	if s.stderr != nil || got.stderr != "" {
-		lines = append(lines, encode("stderr", got.stderr)...)
-	}
+	lines := slices.Concat(s.kept, []string{"status: " + strconv.Itoa(got.status)}, encode("output", got.output), encode("stderr", got.stderr))
 	return strings.Join(lines, "\n") + "\n"
 }

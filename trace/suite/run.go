@@ -210,7 +210,7 @@ func compareTraces(s *spec, golden, got string) (report string, _ error) {
 func update(c Case, s *spec, text string, got outcome, golden string, traceDiffers bool) (v Verdict, _ string, _ error) {
 	w := output.Writer{Inputs: s.files(filepath.Dir(c.Path))}
 	rewritten := s.rewrite(got)
-	textDiffers := rewritten != text && (s.output == nil || compareStreams(s, got) != "")
+	textDiffers := rewritten != text && (s.output == nil || s.stderr == nil || compareStreams(s, got) != "")
 	if textDiffers { // check first, so that a case is updated completely or not at all
 		if err := w.Check(output.Target{Path: c.Path}); err != nil {
 			return 0, "", err
