@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"aviion/addr"
+	"aviion/bus"
 	"aviion/cpu/m88k"
 	"aviion/debug/internal/words"
 	"aviion/event"
@@ -81,6 +82,9 @@ func (d *Debugger) describeEvent(e event.Event) string {
 		scope := choose(e.Scope == event.ScopeAll, fmt.Sprintf("all %v pages", e.Space), fmt.Sprintf("%v %v %v", e.Space, e.Scope, e.Address))
 		return fmt.Sprintf("the %v PATC was flushed of %s, and lost %d of its entries", e.Unit, scope, e.Dropped)
 	case *event.DMA:
+		if _, answers := d.m.Bus.Peek(e.Address&^3, bus.Word); !answers {
+			return fmt.Sprintf("DMA by %s got a bus error, as there is no memory at physical %v", e.Device, e.Address)
+		}
 		return fmt.Sprintf("DMA by %s %s", e.Device, transferText(e.Write, e.Length, e.Address))
 	case *event.Exception:
 		return fmt.Sprintf("exception %d, %v, at %s", e.Vector, m88k.Vector(e.Vector), d.name(logical(m88k.IP(e.SXIP).Address(), m88k.PSR(e.EPSR).Space(), 0)))

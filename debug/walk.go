@@ -192,6 +192,7 @@ func (d *Debugger) predictFaultHandling(w Walk) string {
 	}
 	a := w.At.logical()
 	r, mapped := regionAt(space, a)
+	copies, refusal := space.PredictFault(a, w.Access == Store)
 	switch absence, allowed := d.Absence(w.At), space.Accessible(a, 1, w.Access == Store); {
 	case !mapped && allowed:
 		return " The kernel will grow the stack."
@@ -199,10 +200,14 @@ func (d *Debugger) predictFaultHandling(w Walk) string {
 		return fmt.Sprintf(" The address is %s.", absence)
 	case !allowed:
 		return fmt.Sprintf(" The kernel will refuse: the page is mapped as %s.", regionText(r.Name(), r.Protection.String(), r.Shared))
+	case refusal != nil:
+		return fmt.Sprintf(" The kernel will refuse: the page is past the end of %q.", r.Name())
 	case absence != "":
-		return fmt.Sprintf(" The page is %s.", absence)
+		return fmt.Sprintf(" The page is %s.%s", absence, choose(copies, " It is copy-on-write, so the kernel will bring it in and then copy it.", ""))
+	case copies:
+		return " The page is copy-on-write, so the kernel will make it the process's own copy."
 	case w.Fault == event.WriteViolation:
-		return " The page is copy-on-write, so the kernel will make it the process's own."
+		return " No other process shares the page now, so the kernel will only clear WP."
 	default:
 		return " The page is in memory, so the kernel will only write a descriptor."
 	}

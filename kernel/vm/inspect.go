@@ -188,3 +188,19 @@ func (s *Space) Swapped(a addr.Logical) bool {
 func (s *System) BeforeDescriptor(hook func(at addr.Physical, d cmmu.Descriptor)) {
 	s.beforeStore = hook
 }
+
+// PredictFault says what Resolve would do for an access that the mapping allows: whether it
+// would copy the page, or refuse it as PastEnd.
+func (s *Space) PredictFault(a addr.Logical, write bool) (copies bool, refusal error) {
+	n := pageOf(a)
+	r, slot := s.region(n), s.slots.get(n)
+	switch {
+	case r == nil || slot.physical != 0:
+		return false, nil
+	case slot.page != nil:
+		return write && !r.Shared && !slot.page.exclusive(), nil
+	case r.Object != nil && n >= r.withinObject().end:
+		return false, PastEnd
+	}
+	return write && !r.Shared && r.Object != nil, nil
+}
