@@ -23,6 +23,8 @@ const (
 	LeakedWire
 	StaleCacheLine
 	DirtyCacheLine
+	BadDMAAddress
+	BusyDevice
 )
 
 func (r Rule) String() string { return RuleNames()[r] }
@@ -32,6 +34,7 @@ func RuleNames() []string {
 	return []string{
 		"unwired-dma", "unmarked-dma", "transfer-overrun", "unwired-at-interrupt",
 		"use-after-release", "leaked-memory", "leaked-wire", "stale-cache-line", "dirty-cache-line",
+		"bad-dma-address", "busy-device",
 	}
 }
 

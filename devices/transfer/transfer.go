@@ -10,6 +10,7 @@ import (
 	"aviion/devices/internal/cardram"
 	"aviion/devices/irq"
 	"aviion/event"
+	"aviion/internal/dmaevent"
 )
 
 // Where the board answers, and how it interrupts.
@@ -96,7 +97,12 @@ func New(b *bus.Bus, c *clock.Clock, events *event.Stream, interrupt irq.Line) *
 }
 
 // Load implements bus.Device for the registers.
-func (t *Board) Load(offset uint32, size bus.Size) (uint32, bool) { return t.Peek(offset, size) }
+func (t *Board) Load(offset uint32, size bus.Size) (uint32, bool) {
+	if offset&^3 == RegStatus {
+		dmaevent.Emit(t.events, name, dmaevent.Polled)
+	}
+	return t.Peek(offset, size)
+}
 
 // Peek implements bus.Device for the registers.
 func (t *Board) Peek(offset uint32, size bus.Size) (uint32, bool) {
@@ -121,8 +127,11 @@ func (t *Board) Store(offset uint32, size bus.Size, value uint32) bool {
 		if t.status&Busy == 0 {
 			merge(&t.written.command)
 			t.start()
+		} else {
+			dmaevent.Emit(t.events, name, dmaevent.Dropped)
 		}
 	case RegStatus:
+		dmaevent.Emit(t.events, name, dmaevent.Polled)
 		t.setStatus(t.status & Busy)
 	}
 	return offset < registersSize
@@ -154,6 +163,7 @@ func (t *Board) finish() {
 	} else {
 		t.setStatus(Error)
 	}
+	dmaevent.Emit(t.events, name, dmaevent.Ended)
 }
 
 func (t *Board) move(r request) bool {

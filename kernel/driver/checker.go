@@ -7,6 +7,7 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/dmaevent"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
 )
@@ -17,8 +18,13 @@ const maxRepeats = 10
 // checker listens to the machine's events, and warns of driver mistakes that a real kernel
 // would not detect. It does not affect the machine, except that it halts in strict mode.
 type checker struct {
-	// starts records, for each device, the instruction that started the current transfer.
-	starts map[string]transferStart `state:"starts"`
+	// transfers holds each device's latest transfer.
+	transfers    map[string]dmaTransfer     `state:"starts"`
+	translations map[addr.Frame]translation `state:"translations"`
+	// invalidCause is why a translation last failed, unless the page was only absent.
+	invalidCause string `state:"invalidCause"`
+	// sawStart is false after an old snapshot, which has no record of earlier translations.
+	sawStart bool `state:"sawStart"`
 	// unmarked are the wired frames that DMA has written since they were last marked.
 	unmarked map[addr.Frame]bool `state:"unmarked"`
 	// unwired lists the unmarked frames that the current routine has unwired.
@@ -34,11 +40,6 @@ type checker struct {
 	stopAccess func()         `state:"-"`
 }
 
-type transferStart struct {
-	site   addr.Logical `state:"site"`
-	warned bool         `state:"warned"`
-}
-
 type warningKey struct {
 	rule event.Rule   `state:"rule"`
 	site addr.Logical `state:"site"`
@@ -48,11 +49,11 @@ func (c *checker) enabled() bool { return c.m.config.Checking != Unchecked }
 
 func (c *checker) attach(m *Manager) {
 	*c = checker{
-		m: m, starts: map[string]transferStart{}, unmarked: map[addr.Frame]bool{}, partlyReleased: map[addr.Logical]bool{},
-		permanent: map[resource]bool{}, warned: map[warningKey][]uint32{},
+		m: m, transfers: map[string]dmaTransfer{}, unmarked: map[addr.Frame]bool{}, partlyReleased: map[addr.Logical]bool{},
+		permanent: map[resource]bool{}, warned: map[warningKey][]uint32{}, translations: map[addr.Frame]translation{},
 	}
 	if c.enabled() {
-		m.config.Events.Listen(event.KindTransfer|event.KindDMA|event.KindWire|event.KindVMCall|event.KindWatchedAccess, c.onEvent)
+		m.config.Events.Listen(dmaevent.Kind|event.KindTransfer|event.KindDMA|event.KindWire|event.KindVMCall|event.KindWatchedAccess, c.onEvent)
 	}
 }
 
@@ -62,6 +63,8 @@ func (c *checker) onEvent(e event.Event) {
 		c.onTransferStart(e)
 	case *event.DMA:
 		c.onDMA(e)
+	case *dmaevent.Event:
+		c.onTransferStep(e)
 	case *event.Wire:
 		c.onWire(e)
 	case *event.VMCall:
@@ -151,6 +154,9 @@ func (c *checker) onVMCall(e *event.VMCall) {
 	case e.Halted || e.Caller == 0:
 	case strings.HasPrefix(e.Name, "vm_release_"):
 		c.onRelease(addr.Logical(e.Arguments[0]).Page())
+		c.checkReleasedInFlight()
+	case e.Name == "vm_get_physical_byte_address":
+		c.onTranslation(e)
 	case strings.HasSuffix(e.Name, "_wire_memory") && e.Arguments[1] == 0:
 		c.checkReleased(event.Warning{Site: e.Caller, Address: addr.Logical(e.Arguments[0])}, e.Name+" of "+addr.Logical(e.Arguments[0]).String())
 	case e.Name == "vm_mark_mod_and_ref_and_unwire_memory",

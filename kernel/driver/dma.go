@@ -2,10 +2,12 @@ package driver
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/dmaevent"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
 )
@@ -20,35 +22,132 @@ func describeDMA(e *event.DMA) string {
 	return fmt.Sprintf("DMA of %d bytes %s physical address %v", e.Length, direction, e.Address)
 }
 
-func (c *checker) onTransferStart(t *event.Transfer) {
-	e, s := (*event.DMA)(t), transferStart{site: c.site()}
-	w := event.Warning{Site: s.site, Physical: e.Address}
-	frame := c.m.config.VM.Frame(e.Address.Frame())
-	what := "is free, or holds the kernel's tables"
-	if (frame.Use == vm.AnonymousPage || frame.Use == vm.FilePage) && len(frame.Mappings) > 0 {
-		w.Address, what = frame.Mappings[0].Page+addr.Logical(e.Address.Offset()), "holds "+describePage(frame.Mappings[0])
+// dmaTransfer is a transfer, from its start until the driver knows that it has ended.
+type dmaTransfer struct {
+	site    addr.Logical  `state:"site"`   // the store that started it
+	warned  bool          `state:"warned"` // of its address
+	address addr.Physical `state:"address"`
+	length  uint32        `state:"length"`
+	write   bool          `state:"write"`
+	// inFlight lasts until the first poll or interrupt after the transfer has ended. So a
+	// driver that does not wait is warned of however fast the device is.
+	inFlight bool `state:"inFlight"`
+	ended    bool `state:"ended"`
+}
+
+func (t dmaTransfer) String() string {
+	return describeDMA(&event.DMA{Address: t.address, Length: t.length, Write: t.write})
+}
+
+// warning returns a warning about the transfer, and the owner of its page.
+func (c *checker) warning(t dmaTransfer, rule event.Rule) (_ event.Warning, owner int) {
+	owner, a := c.placeOf(t.address)
+	return event.Warning{Rule: rule, Site: t.site, Address: a, Physical: t.address}, owner
+}
+
+func (c *checker) onTransferStart(e *event.Transfer) {
+	if c.transfers[e.Device].inFlight {
+		c.warnOfBusy(e.Device, "comes before the driver has seen the end of")
 	}
-	switch room := addr.PageSize - e.Address.Offset(); {
-	case e.Length == 0:
-	case e.Address == vm.InvalidPhysicalAddress:
-		w.Rule = event.UnwiredDMA
-		c.warn(w, uint32(e.Address), "%s, which is VM_INVALID_PHYSICAL_ADDRESS: the page is unwired, and has no frame", describeDMA(e))
-	case !pinned(frame):
-		w.Rule, s.warned = event.UnwiredDMA, true
-		c.warn(w, uint32(e.Address.Page()), "%s, an unwired frame that %s", describeDMA(e), what)
-	case e.Length > room:
+	t := dmaTransfer{site: c.site(), address: e.Address, length: e.Length, write: e.Write, inFlight: true}
+	t.warned = t.length > 0 && c.checkStart(t)
+	c.transfers[e.Device] = t
+}
+
+// checkStart reports whether it found a mistake.
+func (c *checker) checkStart(t dmaTransfer) bool {
+	rule, cause := c.checkAddress(t.address)
+	w, owner := c.warning(t, rule)
+	subject, room := uint32(t.address.Page()), addr.PageSize-t.address.Offset()
+	a, allocated := c.m.config.VM.AllocationAt(w.Address)
+	left := a.Bytes - uint32(w.Address-a.Address)
+	switch inKernel := owner == event.KernelOwner; {
+	case inKernel && rule != event.BadDMAAddress && c.checkReleased(w, t.String()):
+	case cause != "":
+		c.warn(w, subject, "%v, %s", t, cause)
+	case t.length > room:
 		w.Rule = event.TransferOverrun
-		c.warn(w, uint32(e.Address.Page()), "%s runs past its wired page by %d bytes; each page needs a transfer of its own", describeDMA(e), e.Length-room)
-	case w.Address != 0 && frame.Mappings[0].Owner == event.KernelOwner:
-		c.checkReleased(w, describeDMA(e))
+		c.warn(w, subject, "%v runs past its wired page by %d bytes; each page needs a transfer of its own", t, t.length-room)
+	case inKernel && allocated && t.length > left:
+		w.Rule = event.TransferOverrun
+		c.warn(w, subject, "%v runs %d bytes past the %d bytes from %s at %s", t, t.length-left, a.Bytes, a.Routine, c.m.describeSite(a.GotAt))
+	default:
+		return false
 	}
-	c.starts[e.Device] = s
+	return true
+}
+
+func (c *checker) onTransferStep(e *dmaevent.Event) {
+	t := c.transfers[e.Device]
+	switch e.Step {
+	case dmaevent.Dropped:
+		c.warnOfBusy(e.Device, "is dropped, as the device is still busy with")
+	case dmaevent.Ended:
+		t.ended = true
+	case dmaevent.Polled:
+		t.inFlight = t.inFlight && !t.ended
+	}
+	c.transfers[e.Device] = t
+}
+
+// onInterrupt counts an interrupt as news of every transfer that has ended.
+func (c *checker) onInterrupt() {
+	for device := range c.transfers {
+		c.onTransferStep(&dmaevent.Event{Device: device, Step: dmaevent.Polled})
+	}
+}
+
+func (c *checker) warnOfBusy(device, what string) {
+	t := c.transfers[device]
+	c.warn(event.Warning{Rule: event.BusyDevice, Site: c.site(), Physical: t.address}, 0,
+		"a command to the %s %s the transfer that was started at %s", device, what, c.m.describeSite(t.site))
+}
+
+// checkInFlight applies a check to each transfer in flight that has had no warning. The
+// check reports whether it gave one.
+func (c *checker) checkInFlight(check func(dmaTransfer) bool) {
+	for _, device := range slices.Sorted(maps.Keys(c.transfers)) {
+		if t := c.transfers[device]; t.inFlight && t.length > 0 && !t.warned {
+			t.warned = check(t)
+			c.transfers[device] = t
+		}
+	}
+}
+
+func (c *checker) checkReleasedInFlight() {
+	c.checkInFlight(func(t dmaTransfer) bool {
+		w, owner := c.warning(t, event.UseAfterRelease)
+		return owner == event.KernelOwner && c.checkReleased(w, t.String()+" is still under way")
+	})
+}
+
+// onUnpinned handles a frame that has lost its last wire or lock.
+func (c *checker) onUnpinned(e *event.Wire) {
+	if t, translated := c.translations[e.Frame]; translated {
+		t.stale = true
+		c.translations[e.Frame] = t
+	}
+	if e.Action == event.Freed && e.Owner == event.KernelOwner {
+		return // checkReleasedInFlight will name the release
+	}
+	c.checkInFlight(func(t dmaTransfer) bool {
+		if t.address.Frame() != e.Frame {
+			return false
+		}
+		how := "unlocked or freed"
+		if e.Action == event.Unwired {
+			how = "unwired at " + c.m.describeSite(e.Caller)
+		}
+		w, _ := c.warning(t, event.UnwiredDMA)
+		c.warn(w, uint32(t.address.Page()), "%v, a frame that was %s while the transfer was under way; wait for the device's status or interrupt first", t, how)
+		return true
+	})
 }
 
 func (c *checker) onDMA(e *event.DMA) {
-	switch frame, s := c.m.config.VM.Frame(e.Address.Frame()), c.starts[e.Device]; {
-	case !pinned(frame) && !s.warned:
-		c.warn(event.Warning{Rule: event.UnwiredDMA, Site: s.site, Physical: e.Address}, uint32(e.Address.Page()),
+	switch frame, t := c.m.config.VM.Frame(e.Address.Frame()), c.transfers[e.Device]; {
+	case !pinned(frame) && !t.warned:
+		c.warn(event.Warning{Rule: event.UnwiredDMA, Site: t.site, Physical: e.Address}, uint32(e.Address.Page()),
 			"%s, a frame that was unwired while the transfer was under way", describeDMA(e))
 	case e.Write && frame.Wires > 0:
 		c.unmarked[e.Address.Frame()] = true
@@ -63,7 +162,7 @@ func (c *checker) checkCache(e *event.DMA) {
 	if !cache.Caching() || cache.Snoops() {
 		return
 	}
-	w, lines := event.Warning{Site: c.starts[e.Device].site}, cache.Lines(e.Address, uint64(e.Length))
+	w, lines := event.Warning{Site: c.transfers[e.Device].site}, cache.Lines(e.Address, uint64(e.Length))
 	if i := slices.IndexFunc(lines, func(l cmmu.Line) bool { return l.State == cmmu.ExclusiveModified }); i >= 0 {
 		outcome := "the device gets memory's older data"
 		if e.Write {
@@ -86,6 +185,9 @@ func (c *checker) onWire(e *event.Wire) {
 	}
 	if e.Wires == 0 {
 		delete(c.unmarked, e.Frame)
+	}
+	if e.Wires+e.Locks == 0 {
+		c.onUnpinned(e)
 	}
 }
 

@@ -79,6 +79,7 @@ func (m *Manager) takeInterrupt() {
 		m.Halt(fmt.Sprintf("interrupt source %d is enabled, but has no handler", m.activeSource))
 		return
 	}
+	m.check.onInterrupt()
 	c := m.newCall(h.module, entryInterrupt, h.start)
 	c.Handle = h.handle
 	m.dispatch(c)

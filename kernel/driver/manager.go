@@ -167,6 +167,9 @@ func (m *Manager) Sleepers() (places []string) {
 
 // nextPhaseCall queues the next driver's init or exit, or ends the phase.
 func (m *Manager) nextPhaseCall() {
+	if m.phase == starting && m.phaseCalls == 0 {
+		m.check.sawStart = true
+	}
 	if m.phaseCalls == len(m.modules) {
 		m.phase++
 		if m.phase == serving {

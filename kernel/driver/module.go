@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"aviion/addr"
 	"aviion/cpu/m88k"
 	"aviion/internal/input"
+	"aviion/internal/lines"
 	"aviion/kernel/vm"
 	"aviion/object"
 )
@@ -35,6 +37,7 @@ type module struct {
 
 	goIndex int            `state:"inGo"` // its index in Manager.goDrivers
 	symbols object.Symbols `state:"symbols"`
+	lines   lines.Table    `state:"lines"`
 	init    addr.Logical   `state:"init"` // 0 in Go
 	exit    addr.Logical   `state:"exit"` // 0 in Go
 
@@ -84,7 +87,7 @@ func (m *Manager) Load(name string, r *object.Relocatable) error {
 		}
 	}
 
-	d := &module{name: name, start: start, end: start + addr.Logical(r.Size()), symbols: image.Symbols()}
+	d := &module{name: name, start: start, end: start + addr.Logical(r.Size()), symbols: image.Symbols(), lines: lines.New(image.File())}
 	d.symbols = slices.DeleteFunc(d.symbols, func(s object.Symbol) bool { return s.Kind == object.Absolute })
 	init, found := d.symbols.Lookup(entryInit.String())
 	if !found {
@@ -156,8 +159,18 @@ func (m *Manager) symbol(site addr.Logical) string {
 	}
 }
 
-// describeSite formats a site as its symbol and its address, or as whichever it has.
-func (m *Manager) describeSite(site addr.Logical) string {
+// line returns a site's source line as "disk.c:42", or "" if the driver has no DWARF.
+func (m *Manager) line(site addr.Logical) string {
+	if d := m.moduleAt(site); d != nil {
+		if line, ok := d.lines.At(site); ok {
+			return line.String()
+		}
+	}
+	return ""
+}
+
+// describeAddress formats a site as its symbol and its address, or as whichever it has.
+func (m *Manager) describeAddress(site addr.Logical) string {
 	switch symbol := m.symbol(site); {
 	case symbol == "":
 		return site.String()
@@ -168,13 +181,30 @@ func (m *Manager) describeSite(site addr.Logical) string {
 	}
 }
 
-// describeDriverSite is describeSite with the driver's name in front.
-func (m *Manager) describeDriverSite(site addr.Logical) string {
+// describeSite is describeAddress with any source line in front.
+func (m *Manager) describeSite(site addr.Logical) string {
+	if line := m.line(site); line != "" {
+		return line + ", " + m.describeAddress(site)
+	}
+	return m.describeAddress(site)
+}
+
+// driverAt names the driver that a site is in, or else the one that is running.
+func (m *Manager) driverAt(site addr.Logical) string {
 	if d := m.moduleAt(site); d != nil {
-		return d.name + ": " + m.describeSite(site)
+		return d.name
 	}
 	if m.current != nil {
-		return m.current.module.name + ": " + m.describeSite(site)
+		return m.current.module.name
+	}
+	return ""
+}
+
+// describeDriverSite is describeAddress with the source line in front, or else the
+// driver's name.
+func (m *Manager) describeDriverSite(site addr.Logical) string {
+	if where := cmp.Or(m.line(site), m.driverAt(site)); where != "" {
+		return where + ": " + m.describeAddress(site)
 	}
 	return "outside any driver"
 }
