@@ -36,6 +36,18 @@ static pair log_gamma(double x, int *sign)
 	return __subtract(__subtract(log_pi, __log_pair(sine)), log_gamma_of_positive(__exact_sum(1, -x)));
 }
 
+/* Returns ln gamma(1 + d) for a small d, where Stirling's series would cancel to nothing. */
+static double log_gamma_near_one(double d)
+{
+	/* Euler's constant negated, and then (-1)^k zeta(k) / k. */
+	static const double series[] = {
+		-0.5772156649015329, 0.8224670334241132, -0.40068563438653143, 0.27058080842778454, -0.20738555102867398,
+		0.1695571769974082, -0.1440498967688461, 0.12550966952474304, -0.11133426586956469, 0.1000994575127818,
+	};
+
+	return d * POLYNOMIAL(d, series);
+}
+
 static int is_pole(double x) { return x <= 0 && floor(x) == x; }
 
 double lgamma(double x)
@@ -50,7 +62,11 @@ double lgamma(double x)
 
 		return IS_FINITE(result) ? result : __range_error(result);
 	}
-	return x == 1 || x == 2 ? 0 : log_gamma(x, &signgam).hi;
+	if (ABS(x - 1) < 0x1p-6)
+		return x == 1 ? 0 : log_gamma_near_one(x - 1);
+	if (ABS(x - 2) < 0x1p-6)
+		return log_gamma_near_one(x - 2) + log(x - 1);
+	return log_gamma(x, &signgam).hi;
 }
 VARIANTS(lgamma)
 
