@@ -43,3 +43,14 @@ func leaves(t *testing.T, cmd *exec.Cmd, user *testenv.Terminal, status int) {
 	}
 	user.CheckModes()
 }
+
+func TestCLibraryOnATerminal(t *testing.T) {
+	t.Parallel()
+	cmd := exec.Command("aviion", "run", buildLibraryTest(t, "terminal"))
+	user := startOnTerminal(t, cmd)
+	if user.Sees("key? ") {
+		user.Type("k")
+		user.Sees("ok\r\n")
+		check(t, cmd.Wait())
+	}
+}

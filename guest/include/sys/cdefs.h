@@ -8,7 +8,7 @@
 #define __EXTENDED 1
 #endif
 
-#if defined __EXTENDED || __STDC_VERSION__ >= 199901L
+#if defined __EXTENDED || (__STDC_VERSION__ >= 199901L && !defined __STRICT_C89__)
 #define __C99 1
 #endif
 
