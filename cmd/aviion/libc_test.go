@@ -86,7 +86,10 @@ func TestEachHeaderCompilesAloneAndWithTheRest(t *testing.T) {
 		}
 		return err
 	}))
-	if got := outputOf(t, append([]string{"cc", "-fsyntax-only", source("all", strings.Join(all, ""))}, sources...)...); got != "" {
-		t.Error(got)
+	sources = append(sources, source("all", strings.Join(all, "")))
+	for _, standard := range []string{"-std=gnu99", "-ansi"} {
+		if got := outputOf(t, append([]string{"cc", "-fsyntax-only", standard}, sources...)...); got != "" {
+			t.Errorf("with %s: %s", standard, got)
+		}
 	}
 }

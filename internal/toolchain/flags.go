@@ -75,6 +75,8 @@ func (cmd *Command) parse(args []string) (err error) {
 		switch {
 		case arg == "--bare", arg == "--driver":
 			err = cmd.setTarget(arg, libc.Part(arg[2:]))
+		case arg == "-ansi", strings.HasPrefix(arg, "-std="):
+			cmd.macros += standardMacros(arg)
 		case flag == "":
 			err = checkIgnorable(arg)
 		case flag != arg:
@@ -267,6 +269,19 @@ func (cmd *Command) parseLinkerFlags(args []string) error {
 	return nil
 }
 
+// standardMacros tells the headers which names a standard leaves to the program. The
+// language itself is always the same.
+func standardMacros(flag string) string {
+	macros := "#undef __STRICT_ANSI__\n#undef __STRICT_C89__\n"
+	if !strings.HasPrefix(flag, "-std=gnu") {
+		macros += "#define __STRICT_ANSI__ 1\n"
+	}
+	if slices.Contains([]string{"-ansi", "-std=c89", "-std=c90", "-std=iso9899:1990"}, flag) {
+		macros += "#define __STRICT_C89__ 1\n"
+	}
+	return macros
+}
+
 // checkIgnorable accepts a flag only if a correct program works the same without it.
 func checkIgnorable(arg string) error {
 	startsWith := func(prefixes ...string) bool {
@@ -279,8 +294,8 @@ func checkIgnorable(arg string) error {
 		"-freg-struct-return", "-ffixed-", "-fcall-", "-fleading-underscore", "-fwritable-strings", "-fsingle-precision-constant",
 		"-ftrapv", "-fsanitize=", "-fopenmp", "-fprofile-", "-finstrument-functions"):
 		return fmt.Errorf("%s is not supported, and would change what the program does", arg)
-	case startsWith("-f", "-W", "-std=", "-pedantic"), slices.Contains([]string{
-		"-ansi", "-traditional", "-P", "-pipe", "-s", "-static", "-static-libgcc", "-no-pie", "-rdynamic", "-nostartfiles", "-m88000", "-m88100",
+	case startsWith("-f", "-W", "-pedantic"), slices.Contains([]string{
+		"-traditional", "-P", "-pipe", "-s", "-static", "-static-libgcc", "-no-pie", "-rdynamic", "-nostartfiles", "-m88000", "-m88100",
 	}, arg):
 		return nil
 	}

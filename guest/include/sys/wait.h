@@ -18,7 +18,7 @@
 pid_t wait(int *);
 pid_t waitpid(pid_t, int *, int);
 
-#ifdef __DGUX__
+#if defined __DGUX__ && defined __EXTENDED
 #include <signal.h>
 
 #define WEXITED 0x01
