@@ -296,6 +296,7 @@ func checkIgnorable(arg string) error {
 		return fmt.Errorf("%s is not supported, and would change what the program does", arg)
 	case startsWith("-f", "-W", "-pedantic"), slices.Contains([]string{
 		"-traditional", "-P", "-pipe", "-s", "-static", "-static-libgcc", "-no-pie", "-rdynamic", "-nostartfiles", "-m88000", "-m88100",
+		"-march=native", "-mtune=native",
 	}, arg):
 		return nil
 	}
