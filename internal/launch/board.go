@@ -62,7 +62,11 @@ func (b Board) image(path string, loader *toolchain.Loader) (_ *object.Image, er
 	case built != nil:
 		return object.Load(path, built)
 	}
-	return ReadImage(path, b.LoadAddress, loadBootable)
+	image, err := ReadImage(path, b.LoadAddress, loadBootable)
+	if err != nil && b.Machine != "testm88k" && toolchain.IsSource(path) {
+		return nil, fmt.Errorf("%w; a source is built only for --machine testm88k", err)
+	}
+	return image, err
 }
 
 func (b Board) system(o *Options, args []string, loader *toolchain.Loader) (_ machine.System, err error) {

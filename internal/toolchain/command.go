@@ -38,8 +38,8 @@ type build struct {
 	stdin  io.Reader
 	stdout io.Writer
 	writer output.Writer
-	// outputs are written only when everything has been built.
-	outputs []outputFile
+	// The outputs and the rules for make are written only when everything has been built.
+	outputs, rules []outputFile
 }
 
 type outputFile struct {
@@ -188,7 +188,12 @@ func (b *build) track(in source, path string, run func(source) ([]byte, error)) 
 	case b.stage >= stageCompile && b.output != "" && b.output != "-":
 		object = path
 	}
-	b.outputs = append(b.outputs, outputFile{cmp.Or(d.file, withSuffix(object, ".d")), d.rule(object, in.name, included.Opened), 0o666})
+	file := cmp.Or(d.file, withSuffix(object, ".d"))
+	if len(b.rules) == 0 || b.rules[len(b.rules)-1].path != file {
+		b.rules = append(b.rules, outputFile{path: file, mode: 0o666})
+	}
+	last := &b.rules[len(b.rules)-1]
+	last.data = append(last.data, d.rule(object, in.name, included.Opened)...)
 	return data, err
 }
 
@@ -219,15 +224,17 @@ func (b *build) buildProgram(sources []source) (err error) {
 }
 
 func (b *build) write() error {
-	for _, f := range b.outputs {
-		if f.path == "-" {
-			continue
-		}
-		if err := b.writer.Check(output.Target{Path: f.path}); err != nil {
-			return err
+	files := slices.Concat(b.outputs, b.rules)
+	var targets []output.Target
+	for _, f := range files {
+		if f.path != "-" {
+			targets = append(targets, output.Target{Flag: "the output", Path: f.path})
 		}
 	}
-	for _, f := range b.outputs {
+	if err := b.writer.Check(targets...); err != nil {
+		return err
+	}
+	for _, f := range files {
 		var err error
 		if f.path == "-" {
 			_, err = b.stdout.Write(f.data)

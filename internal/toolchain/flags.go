@@ -39,6 +39,7 @@ type Command struct {
 	stage        stage
 	operands     []operand
 	output       string
+	linkerFlags  []string
 	libraryDirs  []string
 	relocatable  bool // -r
 	silent       bool // -w
@@ -52,6 +53,9 @@ type Command struct {
 func Parse(args []string) (*Command, error) {
 	cmd := &Command{stage: stageLink, settings: settings{target: libc.DGUX}}
 	if err := cmd.parse(args); err != nil {
+		return nil, err
+	}
+	if err := cmd.parseLinkerFlags(cmd.linkerFlags); err != nil {
 		return nil, err
 	}
 	if len(cmd.operands) == 0 && cmd.verbose {
@@ -79,7 +83,7 @@ func (cmd *Command) parse(args []string) (err error) {
 			cmd.macros += standardMacros(arg)
 		case flag == "":
 			err = checkIgnorable(arg)
-		case flag != arg:
+		case flag != arg, strings.HasSuffix(flag, ","):
 			err = cmd.setValue(flag, value)
 		case len(args) == 0:
 			err = fmt.Errorf("%s needs a value after it", flag)
@@ -214,7 +218,7 @@ func (cmd *Command) setValue(flag, value string) (err error) {
 	case "-Tdata":
 		cmd.data, err = parseAddress(flag, value)
 	case "-Wl,", "-Xlinker":
-		return cmd.parseLinkerFlags(strings.Split(value, ","))
+		cmd.linkerFlags = append(cmd.linkerFlags, strings.Split(value, ",")...)
 	case "-Wp,":
 		return cmd.parse(strings.Split(strings.NewReplacer("-MD,", "-MD,-MF,", "-MMD,", "-MMD,-MF,").Replace(value), ","))
 	}
