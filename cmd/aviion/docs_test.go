@@ -122,7 +122,8 @@ func checkFlagNames(t *testing.T, words []string) {
 	cmd, args, _ := rootCommand().Find(words)
 	cmd.InitDefaultHelpFlag()
 	for _, arg := range args {
-		if name, ok := strings.CutPrefix(arg, "--"); ok && cmd.Flags().Lookup(name) == nil && !(cmd.DisableFlagParsing && strings.Contains(cmd.Long, arg)) {
+		inHelp := cmd.DisableFlagParsing && strings.Contains(cmd.Long, arg) // cc parses its own flags
+		if name, ok := strings.CutPrefix(arg, "--"); ok && cmd.Flags().Lookup(name) == nil && !inHelp {
 			t.Errorf("aviion %s: there is no %s", strings.Join(words, " "), arg)
 		}
 	}

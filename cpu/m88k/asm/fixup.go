@@ -106,7 +106,7 @@ func (a *assembler) resolve(f *fixup) error {
 		return errors.New("this operand must be a number, not an address")
 	case err != nil:
 		r.Compute = a.atLink(f)
-	case v.section != nil && !v.section.isLoaded() && !(v.section.IsDebug() && f.section.IsDebug()):
+	case v.section != nil && !v.section.isLoaded() && (!v.section.IsDebug() || !f.section.IsDebug()):
 		return fmt.Errorf("%s is not loaded, so nothing in it has an address", v.section.Name)
 	case v.n != int64(int32(v.n)) && v.n != int64(uint32(v.n)):
 		return fmt.Errorf("%#x does not fit in 32 bits", v.n)
