@@ -1,6 +1,7 @@
 package trace
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
@@ -58,6 +59,7 @@ type comparer struct {
 	sides   [2]source
 	before  []string             // a ring buffer of the latest equal lines
 	handles [2]map[string]string // maps each side's handles to the other side's
+	names   [2]addressNames
 	Result
 }
 
@@ -65,6 +67,7 @@ type comparer struct {
 // events that both were configured to record.
 func Diff(a, b *Reader, how Comparison) (Result, error) {
 	c := comparer{Comparison: how, kinds: a.Header.Kinds & b.Header.Kinds, sides: [...]source{a, b}}
+	c.names[0].header, c.names[1].header = &a.Header, &b.Header
 	if err := c.reconcile(&a.Header, &b.Header); err != nil {
 		return Result{}, fmt.Errorf("%s and %s: %w", a.name, b.name, err)
 	}
@@ -141,6 +144,7 @@ func (c *comparer) pull(side int, other *Record) (*Record, error) {
 		if r == nil || err != nil {
 			return nil, err
 		}
+		c.names[side].observe(r)
 		rejects := func(f Filter) bool { return !f.Passes(r) }
 		if r.Kind&c.kinds&^c.Ignore.Kinds != 0 && r.Count >= c.from && !slices.ContainsFunc(c.filters, rejects) {
 			return r, nil
@@ -160,10 +164,12 @@ func (c *comparer) run() error {
 		case err != nil || a == nil && b == nil:
 			return err
 		case a == nil || b == nil || a.Kind != b.Kind:
+			c.suggestNames(a, b)
 			c.explain([...]*Record{a, b}, nil)
 			return nil
 		case a.Text != b.Text || a.Kind == KindFile:
 			if fields := c.differences(a, b); fields != nil {
+				c.suggestNames(a, b)
 				c.explain([...]*Record{a, b}, fields)
 				return nil
 			}
@@ -171,6 +177,19 @@ func (c *comparer) run() error {
 		if len(c.before) > 0 {
 			c.before[c.Events%uint64(len(c.before))] = either(c.foreign[0], b.Text, a.Text)
 		}
+	}
+}
+
+// suggestNames adds a note if two builds differ here only in their layout.
+func (c *comparer) suggestNames(a, b *Record) {
+	same := func(x, y Input) bool { return bytes.Equal(x.data, y.data) || x.Role != Program && x.Role != Driver }
+	if a == nil || b == nil || c.Ignore.byName || c.foreign[0] || c.foreign[1] || slices.EqualFunc(c.names[0].header.Inputs, c.names[1].header.Inputs, same) {
+		return
+	}
+	named := comparer{names: c.names}
+	named.Ignore.ignoreAddresses()
+	if (a.Kind|b.Kind)&layoutKinds != 0 || a.Kind == b.Kind && named.differences(a, b) == nil {
+		c.note(`this difference may be only in where code and data lie: to look past such, use --ignore addresses, or "ignore: addresses" in a case`)
 	}
 }
 
@@ -187,6 +206,10 @@ func (c *comparer) differences(a, b *Record) (all []FieldDifference) {
 		case x == y:
 		case c.foreign[0] && (x == "" || x == unknown), c.foreign[1] && (y == "" || y == unknown):
 		case !strings.HasPrefix(x, `"`) && strings.EqualFold(x, y):
+		case c.Ignore.byName && name != "pid" && x != "" && y != "":
+			if named := [...]string{c.names[0].field(a, name), c.names[1].field(b, name)}; named[0] != named[1] {
+				all = append(all, FieldDifference{name, named})
+			}
 		default:
 			all = append(all, FieldDifference{name, [...]string{x, y}})
 		}

@@ -117,8 +117,13 @@ func (h *Header) filters() []filterSetting {
 	return []filterSetting{{"pids", "%d", &h.Filter.PIDs}, {"addresses", "%#x", &h.Filter.Addresses}, {"counts", "%d", &h.Filter.Counts}}
 }
 
-// read parses one directive. It keeps an input's data only if keep is set.
+// read parses one directive. It keeps the data of a program or a driver, which has their
+// symbols, and that of any other input only if keep is set.
 func (h *Header) read(name, value string, keep bool) (err error) {
+	number, encoded := cutWord(value)
+	i, _ := strconv.Atoi(number)
+	isInput := i >= 1 && i <= len(h.Inputs)
+	keep = keep || isInput && (h.Inputs[i-1].Role == Program || h.Inputs[i-1].Role == Driver)
 	if name != "data" {
 		h.size += len(value) + maxEmbedded/maxSettings
 	} else if keep {
@@ -139,8 +144,7 @@ func (h *Header) read(name, value string, keep bool) (err error) {
 		f, _, err = splitFields(nil, value, "role name")
 		h.Inputs = append(h.Inputs, Input{Role: Role(f.Get("role")), Name: f.Text("name"), SHA256: strings.ToLower(f.Get("sha256"))})
 	case "data":
-		number, encoded := cutWord(value)
-		if i, _ := strconv.Atoi(number); i < 1 || i > len(h.Inputs) {
+		if !isInput {
 			return errors.New("the data is of no input")
 		} else if keep {
 			h.Inputs[i-1].data, err = base64.StdEncoding.AppendDecode(h.Inputs[i-1].data, []byte(encoded))

@@ -16,11 +16,14 @@ type Ignore struct {
 	// fields maps a name to the kinds in which it is ignored.
 	fields map[string]event.Kind
 	list   []string
+	// byName compares addresses by their names.
+	byName bool
 }
 
 // Set adds a list of kinds ("insn"), fields ("caller") and fields of one kind
 // ("vm.a1"). "registers" and "arguments" are all such fields, and "layout" is
-// all that changes when code is moved.
+// the fields that change when code is moved. "addresses" is all that changes when code or
+// data is moved: it compares an address by its symbol or its allocation.
 func (ig *Ignore) Set(list string) error {
 	for _, word := range splitList(list) {
 		kinds, field := AllKinds, word
@@ -28,6 +31,8 @@ func (ig *Ignore) Set(list string) error {
 			kinds, field = kindsNamed(kind), rest
 		}
 		switch {
+		case word == "addresses":
+			ig.ignoreAddresses()
 		case kindsNamed(word) != 0:
 			ig.Kinds |= kindsNamed(word)
 		case kinds == 0 || !isField(kinds, field):
@@ -40,6 +45,20 @@ func (ig *Ignore) Set(list string) error {
 		ig.list = append(ig.list, word)
 	}
 	return nil
+}
+
+func (ig *Ignore) ignoreAddresses() {
+	ig.byName, ig.Kinds = true, ig.Kinds|layoutKinds
+	ig.add(AllKinds, "count", "caller", "site")
+}
+
+// Message returns what is compared of the emulator's messages: with "addresses", all but
+// their addresses, offsets and line numbers.
+func (ig *Ignore) Message(text string) string {
+	if ig.byName {
+		return withoutPlaces(text)
+	}
+	return text
 }
 
 func (ig *Ignore) String() string { return strings.Join(ig.list, ",") }

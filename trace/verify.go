@@ -24,6 +24,7 @@ func (p *Replay) Verify(how Comparison) (Result, error) {
 	replay := &replaySource{host: replayer, recording: recording, parser: newParser(), drifts: how.Ignore.fields["count"] != 0}
 	replayer.drifting = replayer.drifting || replay.drifts
 	c := comparer{Comparison: how, kinds: p.header.Kinds, sides: [...]source{recording, replay}}
+	c.names[0].header, c.names[1].header = &recording.Header, &p.header
 	err = c.run()
 	if recording.parts > 1 {
 		return Result{}, fmt.Errorf("%s: it is several traces joined: verify each of them", p.path)

@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"fmt"
 	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -160,4 +163,62 @@ func TestCatalogueOfMistakes(t *testing.T) {
 			})
 		})
 	}
+}
+
+// diskCase is a directory with the program, a driver and a case, which has been updated.
+type diskCase struct {
+	*testing.T
+	dir string
+}
+
+func newDiskCase(t *testing.T, driver, text string) diskCase {
+	c := diskCase{t, t.TempDir()}
+	c.write("user", string(diskUser(t)))
+	c.write("disk.case", text)
+	c.rebuild(driver)
+	c.expect("test --update .", 0)
+	return c
+}
+
+func (c diskCase) write(name, text string) {
+	check(c, os.WriteFile(filepath.Join(c.dir, name), []byte(text), 0o755))
+}
+
+func (c diskCase) rebuild(driver string) {
+	c.write("disk.o", string(buildSource(c.T, libc.Driver, "disk.c", driver)))
+}
+
+func (c diskCase) expect(line string, status int, words ...string) {
+	c.Helper()
+	cmd := exec.Command("aviion", strings.Fields(line)...)
+	cmd.Dir = c.dir
+	out, _ := cmd.CombinedOutput()
+	if cmd.ProcessState.ExitCode() != status || slices.ContainsFunc(words, func(w string) bool { return !strings.Contains(string(out), w) }) {
+		c.Errorf("%s: status %d, want %d and %q:\n%s", line, cmd.ProcessState.ExitCode(), status, words, out)
+	}
+}
+
+func TestCasesFailOnlyForAReason(t *testing.T) {
+	const text = "command: run --memory 1M --trace-events fast --driver disk.o user\ntrace: disk.trace\n"
+	// The bounce buffer is static here, so that the driver's symbols matter too.
+	static := strings.NewReplacer("static char *bounce;", "static char bounce[2 * PAGE] __attribute__((aligned(PAGE)));",
+		"bounce = vm_get_wired_memory(PAGE, VM_PAGE_ALIGNED);", "", freeBounce, "").Replace
+	moved := func(source string) string {
+		return strings.NewReplacer("#define LABEL 64", "#define LABEL 64\nchar padding[9000] = {1};", "	board->count = count;", "padding[count]++; board->count = count;").Replace(static(source))
+	}
+	c := newDiskCase(t, static(diskSource(t, "", "")), text)
+	c.rebuild(moved(diskSource(t, "", "")))
+	c.expect("test .", 1, "ignore: addresses")
+	c.expect("trace verify --ignore addresses disk.trace", 0)
+	c.write("disk.case", text+"ignore: addresses\n")
+	c.expect("test .", 0)
+
+	c.rebuild(moved(diskSource(t, "(bounce, 0,", "(bounce + PAGE, 0,")))
+	c.expect("test .", 1, "vm a1: bounce in", "bounce+0x1000 in")
+	c.rebuild(moved(diskSource(t, "(label, 0, &physical)", "(label + 8, 0, &physical)")))
+	c.expect("test .", 1, "vm a1: allocation 3+0x0 in", "allocation 3+0x8 in")
+
+	c = newDiskCase(t, diskSource(t, "", ""), "command: run --driver disk.o user\n")
+	c.rebuild(diskSource(t, freeLabel, ""))
+	c.expect("test .", 1, "the stderr differs", "leaked-memory")
 }

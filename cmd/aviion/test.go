@@ -45,10 +45,11 @@ func testCommand() *cobra.Command {
   command: run --driver mine.o program
   input: a line to type
   trace: expected.trace.zst
+  ignore: addresses
   status: 0
   output: a line that it prints
 
-Write the first three, and --update fills in the rest.`,
+Write the first four, and --update fills in the rest.`,
 		Args: argCount(1, math.MaxInt),
 		RunE: t.run,
 	}

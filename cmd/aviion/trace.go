@@ -35,7 +35,7 @@ type compareFlags struct {
 }
 
 func (c *compareFlags) addFlags(flags *pflag.FlagSet) {
-	flags.Var(&c.how.Ignore, "ignore", "kinds and fields to leave out, such as insn,access or count,vm.caller or layout")
+	flags.Var(&c.how.Ignore, "ignore", "kinds and fields to leave out, such as insn,access or count,vm.caller; addresses ignores where code and data lie")
 	flags.Var(&c.only, "only", "compare only these kinds of event")
 	c.how.Context = trace.DefaultContext
 	flags.VarP((*count)(&c.how.Context), "context", "C", "show `N` events before the difference")

@@ -147,7 +147,10 @@ func compareStreams(s *spec, got outcome) (report string) {
 	if got.status != s.status {
 		report = fmt.Sprintf("the exit status is %d, not %d\n", got.status, s.status)
 	}
-	report += compareText("output", s.output, got.output) + compareText("stderr", s.stderr, got.stderr)
+	report += compareText("output", s.output, got.output)
+	if s.stderr != nil && s.ignore.Message(*s.stderr) != s.ignore.Message(got.stderr) {
+		report += compareText("stderr", s.stderr, got.stderr)
+	}
 	if report != "" && s.stderr == nil && got.stderr != "" {
 		report += fmt.Sprintf("stderr: %.1000q\n", got.stderr)
 	}
