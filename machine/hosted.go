@@ -10,6 +10,7 @@ import (
 	"aviion/devices/framebuffer"
 	"aviion/event"
 	"aviion/host"
+	"aviion/internal/disturb"
 	"aviion/kernel"
 	"aviion/kernel/cxux"
 	"aviion/kernel/dgux"
@@ -32,6 +33,8 @@ type Hosted struct {
 	Checking driver.Checking `state:"Checking"`
 	// Failures are hard errors to inject into the pager's I/O.
 	Failures []vm.Failure `state:"Failures"`
+	// Disturb, if not 0, is the seed of the disturbances that docs/testing.md lists.
+	Disturb uint64 `state:"Disturb"`
 	// Contents, if not nil, is what the file Program holds, and is read in its place.
 	Contents []byte `state:"Contents"`
 }
@@ -85,6 +88,9 @@ func (h Hosted) assemble(m *Machine) (system, error) {
 	}
 	for _, f := range h.Failures {
 		s.memory.Inject(f)
+	}
+	if h.Disturb != 0 {
+		m.addRoot("disturbances", disturb.New(m.Events, h.Disturb))
 	}
 	if h.Strace {
 		m.Events.Listen(event.KindSyscall|event.KindProcess, func(e event.Event) {

@@ -26,6 +26,10 @@ var extendSchema = flag.Bool("extend-schema", false, "add the new lines to testd
 func schemas(t *testing.T) []state.Schema {
 	all := []state.Schema{state.Describe(new(savedConfig).roots())}
 	for _, system := range snapshotSystems(t) {
+		if h, ok := system.(Hosted); ok {
+			h.Disturb = 1
+			system = h
+		}
 		all = append(all, state.Describe(assembled(t, Config{System: system, Cache: true}, nil).roots))
 	}
 	return all

@@ -43,6 +43,7 @@ type setup struct {
 	WriteBackAge int64    `trace:"write-back-age"`
 	Checking     uint8    `trace:"checking"`
 	Failures     []string `trace:"io-error"`
+	Disturb      uint64   `trace:"disturb"`
 
 	Raw         bool     `trace:"raw"`
 	LoadAddress uint32   `trace:"load-address"`
@@ -122,7 +123,7 @@ func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 	s.System, s.OS, s.BuiltIn, s.Args, s.Env, s.Cwd = "hosted", from.OS, from.Image != nil, from.Args, from.Env, from.Cwd
 	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
-	s.WriteBackAge = int64(limits.WriteBackAge)
+	s.WriteBackAge, s.Disturb = int64(limits.WriteBackAge), from.Disturb
 	s.describeMounts(from.Mounts)
 	for _, f := range from.Failures {
 		s.Failures = append(s.Failures, fmt.Sprintf(failureFormat, f.Transfer, f.After, f.Count))
@@ -191,7 +192,7 @@ func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 	h.OS, h.Args, h.Env, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = s.OS, s.Args, s.Env, s.Cwd, s.UID, s.AccPlock, s.EscapeKey
 	h.Checking, h.VM = driver.Checking(s.Checking), &vm.Config{Swap: s.Swap, LockLimit: s.LockLimit, WiredLimit: s.WiredLimit}
 	h.VM.WriteBackAge = time.Duration(s.WriteBackAge)
-	h.Mounts = s.mounts()
+	h.Mounts, h.Disturb = s.mounts(), s.Disturb
 	for _, text := range s.Failures {
 		var f vm.Failure
 		if _, err := fmt.Sscanf(text, failureFormat, &f.Transfer, &f.After, &f.Count); err != nil {

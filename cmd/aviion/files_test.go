@@ -70,6 +70,7 @@ var fileCommands = []struct {
 	{"debug", "--restore board.snap", "", "board", "board.snap disk nvram"},
 	{"trace show", "", "trace", "", "trace"},
 	{"trace verify", "--debug", "wrong.trace", "kernel", "wrong.trace dma dma.o"},
+	{"trace debug", "", "trace", "kernel", "trace"},
 	{"test", "", "a.case", "", "a.case dma.o trace"},
 }
 

@@ -222,3 +222,29 @@ func TestCasesFailOnlyForAReason(t *testing.T) {
 	c.rebuild(diskSource(t, freeLabel, ""))
 	c.expect("test .", 1, "the stderr differs", "leaked-memory")
 }
+
+func TestExploring(t *testing.T) {
+	const text = "command: run --memory 32M --driver disk.o user\n"
+	newDiskCase(t, diskSource(t, "", ""), text).expect("test --explore --seeds 20 .", 0)
+	for _, m := range []struct{ name, flags, old, new, words string }{
+		{"lost DMA", "--no-check", unwire, "vm_unwire_memory(buffer, 1, count);", "page-outs: the exit status is 3"},
+		{"a lost wake-up", "", sleep, "aviion_sleep(&unit->interrupts, unit->interrupts, 0);", "early interrupts: system halt: deadlock"},
+		{"an unchecked allocation", "", "label == VM_INVALID_MEMORY_PTR)\n\t\treturn ENOMEM;", "label[0] = 0) ;", "failing vm_perhaps calls: system halt"},
+		{"a return with a wire", "", "break;", "return status;", "[leaked-wire]"},
+		{"a transfer left at a signal", "", sleep, "if (aviion_sleep(&unit->interrupts, seen, 1)) return EINTR;", "signals: warning"},
+	} {
+		t.Run(m.name, func(t *testing.T) {
+			c := newDiskCase(t, diskSource(t, m.old, m.new), strings.Replace(text, "run", "run "+m.flags, 1))
+			if recorded, _ := os.ReadFile(filepath.Join(c.dir, "disk.case")); !bytes.HasSuffix(recorded, []byte("status: 0\noutput: ok\nstderr: \"\"\n")) {
+				t.Fatalf("the plain run did not pass:\n%s", recorded)
+			}
+			c.expect("test --explore .", 1, m.words, "aviion trace debug disk.seed-")
+			traces, _ := filepath.Glob(filepath.Join(c.dir, "*.zst"))
+			if len(traces) != 1 {
+				t.Fatalf("the traces are %q", traces)
+			}
+			c.expect("trace verify "+filepath.Base(traces[0]), 0)
+			c.expect("trace debug -e backtrace "+filepath.Base(traces[0]), 0, "#0")
+		})
+	}
+}

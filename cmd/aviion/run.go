@@ -34,6 +34,7 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	flags.StringArrayVar(&k.Drivers, "driver", nil, "load a driver from `FILE`, a relocatable object or a .c or .s source (repeatable)")
 	flags.BoolVar(&k.Strict, "strict", false, "halt at the driver checker's first warning")
 	flags.BoolVar(&k.NoCheck, "no-check", false, "turn the driver checker off")
+	flags.Var((*number)(&k.Disturb), "disturb", "disturb the drivers as aviion test --explore does with this `SEED`")
 	flags.StringVar(&s.Screenshot, "screenshot", "", "when the run stops, save the frame buffer as `FILE.png`")
 	flags.StringArrayVar(&k.Failures, "io-error", nil, "fail the pager's I/O, as `KIND[:AFTER[:COUNT]]`: swap-read, swap-write, file-read or file-write (repeatable)")
 	complete(cmd, "os", "dgux", "cxux", "domainos")

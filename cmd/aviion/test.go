@@ -33,10 +33,12 @@ type testFlags struct {
 	shard, shards count
 	pattern       *regexp.Regexp
 	verbose       bool
+	explore       bool
+	seeds         count
 }
 
 func testCommand() *cobra.Command {
-	t := testFlags{runner: suite.Runner{Jobs: runtime.NumCPU()}, shard: 1, shards: 1}
+	t := testFlags{runner: suite.Runner{Jobs: runtime.NumCPU()}, shard: 1, shards: 1, seeds: 100}
 	cmd := &cobra.Command{
 		Use:   "test [flags] DIR...",
 		Short: "Run the regression cases in a directory",
@@ -55,6 +57,8 @@ Write the first four, and --update fills in the rest.`,
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&t.runner.Update, "update", false, "rewrite the expected output, status and trace of each case that differs")
+	flags.BoolVar(&t.explore, "explore", false, "run each case again under disturbances that a correct driver must survive")
+	flags.Var(&t.seeds, "seeds", "how many seeds --explore tries for each case")
 	flags.VarP((*count)(&t.runner.Jobs), "jobs", "j", "run `N` cases at once")
 	flags.DurationVar(&t.runner.Timeout, "timeout", 5*time.Minute, "fail a case that takes longer than `TIME`, unless it gives its own; 0 never does")
 	addEngineFlag(cmd, &t.runner.Engine)
@@ -94,6 +98,16 @@ func (t *testFlags) cases(dirs []string) (all []suite.Case, _ error) {
 }
 
 func (t *testFlags) run(cmd *cobra.Command, dirs []string) error {
+	switch {
+	case t.explore && t.runner.Update:
+		return errors.New("--explore checks cases and --update rewrites them: give one at a time")
+	case t.explore && t.seeds == 0:
+		return errors.New("--seeds 0: must be at least 1")
+	case t.explore:
+		t.runner.Explore = int(t.seeds)
+	case cmd.Flags().Changed("seeds"):
+		return errors.New("--seeds needs --explore")
+	}
 	cases, err := t.cases(dirs)
 	if err != nil {
 		return err

@@ -17,7 +17,7 @@ import (
 )
 
 func traceCommand() *cobra.Command {
-	return group("trace", "Show, compare and verify traces", showCommand(), diffCommand(), verifyCommand())
+	return group("trace", "Show, compare, verify and debug traces", showCommand(), diffCommand(), verifyCommand(), traceDebugCommand())
 }
 
 // openTrace takes "-" for standard input.
@@ -166,6 +166,19 @@ built again only if --program or --driver names it.`,
 	addEngineFlag(cmd, &r.engine)
 	addDebuggerFlags(&d, cmd.Flags(), true)
 	cmd.Flags().Lookup("debug").Usage = "open the debugger at the first difference"
+	_ = cmd.Flags().MarkHidden("input") // the trace holds that
+	return cmd
+}
+
+func traceDebugCommand() *cobra.Command {
+	var d session.Debugger
+	cmd := &cobra.Command{
+		Use:   "debug [flags] FILE",
+		Short: "Replay a trace in the debugger, as far as its first warning or else its end",
+		Args:  argCount(1, 1),
+		RunE:  func(_ *cobra.Command, args []string) error { return session.Replay(args[0], d) },
+	}
+	addDebuggerFlags(&d, cmd.Flags(), false)
 	_ = cmd.Flags().MarkHidden("input") // the trace holds that
 	return cmd
 }

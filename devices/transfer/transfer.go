@@ -10,6 +10,7 @@ import (
 	"aviion/devices/internal/cardram"
 	"aviion/devices/irq"
 	"aviion/event"
+	"aviion/internal/disturb"
 	"aviion/internal/dmaevent"
 )
 
@@ -150,7 +151,7 @@ func (t *Board) start() {
 	if r.valid() {
 		span += ticksPerByte * clock.Ticks(r.count)
 	}
-	t.end.After(span)
+	t.end.After(disturb.Span(t.events, span))
 	if r.directed() && t.events.Wants(event.KindTransfer) {
 		t.events.Emit(&event.Transfer{Device: name, Address: addr.Physical(r.host), Length: r.count, Write: r.direction() == ToHost})
 	}
@@ -158,7 +159,7 @@ func (t *Board) start() {
 
 // finish moves all the bytes at the transfer's last moment.
 func (t *Board) finish() {
-	if t.active.valid() && t.move(t.active) {
+	if t.active.valid() && !disturb.Now(t.events, disturb.IOError) && t.move(t.active) {
 		t.setStatus(Done)
 	} else {
 		t.setStatus(Error)

@@ -24,7 +24,7 @@ func (k Kernel) addDrivers(h *machine.Hosted, loader *toolchain.Loader) error {
 	case k.NoCheck:
 		h.Checking = driver.Unchecked
 	}
-	h.Drivers = slices.Clone(k.BuiltIn)
+	h.Drivers, h.Disturb = slices.Clone(k.BuiltIn), k.Disturb
 	for _, path := range k.Drivers {
 		data, err := loader.Driver(path)
 		if err != nil {

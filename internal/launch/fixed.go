@@ -33,6 +33,7 @@ func (s Settings) checkFixed(saved machine.Config) error {
 		"lock-limit": limits.LockLimit == givenLimits.LockLimit,
 		"acc-plock":  h.AccPlock == givenH.AccPlock,
 		"strict":     h.Checking == givenH.Checking,
+		"disturb":    h.Disturb == givenH.Disturb,
 		"no-check":   h.Checking == givenH.Checking,
 
 		"write-back-age": cmp.Or(limits.WriteBackAge, vm.DefaultWriteBackAge) == cmp.Or(givenLimits.WriteBackAge, vm.DefaultWriteBackAge),

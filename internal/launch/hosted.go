@@ -38,6 +38,7 @@ type Kernel struct {
 	Drivers         []string // objects or sources
 	Failures        []string // each KIND[:AFTER[:COUNT]]
 	Strict, NoCheck bool
+	Disturb         uint64 // a seed, or 0
 
 	// Image, if not nil, is a program that comes from no file, and BuiltIn are its drivers.
 	Image   []byte

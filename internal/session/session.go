@@ -8,6 +8,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"aviion/event"
 	"aviion/internal/launch"
 	"aviion/trace"
 )
@@ -68,4 +69,44 @@ func Verified(replay *trace.Replay, result trace.Result, d Debugger, report func
 		return err
 	}
 	return verdict
+}
+
+// Replay opens the debugger on a trace's own inputs, at its first warning or else its end.
+func Replay(path string, d Debugger) error {
+	r := &launch.Run{Options: launch.Options{Stderr: os.Stderr}}
+	if err := d.prepare(r); err != nil {
+		return err
+	}
+	replay, err := trace.OpenReplay(path)
+	if err != nil {
+		return err
+	}
+	defer replay.Close()
+	count, err := firstWarning(path)
+	if err != nil {
+		return err
+	}
+	m, err := replay.Start()
+	if err != nil {
+		return err
+	}
+	r.Inputs = append(replay.Files(), d.Files()...)
+	return d.debug(r, m, count)
+}
+
+// firstWarning returns the count of a trace's first warning, or else of its last instruction.
+func firstWarning(path string) (count uint64, _ error) {
+	reader, err := trace.Open(path)
+	if err != nil {
+		return 0, err
+	}
+	defer reader.Close()
+	for {
+		switch record, err := reader.Next(); {
+		case record == nil || err != nil:
+			return max(reader.End().Count, 1) - 1, err
+		case record.Kind == event.KindWarning:
+			return record.Count, nil
+		}
+	}
 }

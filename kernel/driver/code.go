@@ -10,6 +10,7 @@ import (
 	"aviion/cpu/m88k"
 	"aviion/cpu/m88k/isa"
 	"aviion/event"
+	"aviion/internal/disturb"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
 )
@@ -107,6 +108,7 @@ func (m *Manager) exception(c *Call) {
 		return
 	case v == routineTrap && stub < len(m.routines):
 		c.site = m.callSite(c)
+		m.perhapsPageOut(c)
 		x.R[2], err = m.routines[stub].run(c, arguments(x.R[2:]))
 	default:
 		err = m.handleFault(c, v)
@@ -117,6 +119,14 @@ func (m *Manager) exception(c *Call) {
 			x.R[2] = status
 		}
 		cpu.Resume(x)
+	}
+}
+
+// perhapsPageOut marks a moment at which a real kernel could run its pager: any call from a
+// driver may sleep, unless it is at interrupt level.
+func (m *Manager) perhapsPageOut(c *Call) {
+	if c.entry != entryInterrupt && disturb.Now(m.config.Events, disturb.PageOut) {
+		m.config.VM.PageOut()
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"aviion/addr"
 	"aviion/cpu/m88k"
 	"aviion/devices/irq"
+	"aviion/internal/disturb"
 	"aviion/internal/state"
 	"aviion/kernel/vm"
 )
@@ -215,6 +216,9 @@ func (m *Manager) handleError(c *Call, err error) (status uint32, proceed bool) 
 		return uint32(errno), m.halted == ""
 	case errors.Is(err, errAsleep):
 		m.current, m.asleep = nil, append(m.asleep, c)
+		if c.interruptible && c.process.Space != nil && disturb.Now(m.config.Events, disturb.Signal) {
+			c.Signal()
+		}
 	case isHalt:
 		m.Halt(c.module.name + ": " + err.Error())
 	default:
@@ -245,6 +249,7 @@ func (m *Manager) finish(c *Call) {
 		m.phaseCall = nil
 	}
 	if c.process.Space != nil {
+		m.perhapsPageOut(c)
 		m.config.Kernel.Returned(c.process.ID)
 	}
 	c.process = Process{}

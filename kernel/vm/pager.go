@@ -116,6 +116,16 @@ func (s *System) reclaim(anonymous bool) bool {
 	return false
 }
 
+// PageOut evicts every page that is neither wired nor locked, as the worst shortage of memory
+// would. A page that cannot be written stays.
+func (s *System) PageOut() {
+	for i := range s.frames {
+		if p := s.frames[i].page; p != nil && !p.pinned() && !p.busy {
+			_ = s.evict(p)
+		}
+	}
+}
+
 // evict removes an unpinned page from its frame. It trusts M: what a device wrote to a
 // page that nobody marked is lost here.
 func (s *System) evict(p *page) error {

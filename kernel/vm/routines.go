@@ -6,6 +6,7 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/disturb"
 )
 
 // Caller is the context of a call to the routines of memory_allocation(3K), which are its
@@ -26,6 +27,11 @@ func (c Caller) space(isUser bool) *Space {
 		return c.process
 	}
 	return c.system.kernel
+}
+
+// disturbed reports whether a driver's call is to fail on purpose. The kernel's never is.
+func (c Caller) disturbed(kind disturb.Kind) bool {
+	return c.site != 0 && disturb.Now(c.system.events, kind)
 }
 
 // call is one routine in progress.
@@ -126,7 +132,10 @@ func (c Caller) mustAllocate(name string, code Panic, bytes uint32, alignment Al
 
 func (c Caller) tryAllocate(name string, bytes uint32, alignment Alignment, wired bool) addr.Logical {
 	in := c.begin(name, bytes, uint32(alignment))
-	a, _ := in.allocate(bytes, alignment, wired)
+	a := InvalidMemoryPtr
+	if !c.disturbed(disturb.NoMemory) {
+		a, _ = in.allocate(bytes, alignment, wired)
+	}
 	in.end(uint32(a), false)
 	return a
 }

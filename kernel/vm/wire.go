@@ -5,6 +5,7 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/disturb"
 	"aviion/mmu/cmmu"
 )
 
@@ -51,7 +52,9 @@ func (c Caller) wire(start addr.Logical, isUser bool, bytes uint32, requested Ac
 		return ProcessHasNoVM
 	}
 	err := space.checkAccess(pages, requested.allowedBy)
-	if err == nil {
+	if err == nil && isUser && c.disturbed(disturb.IOError) {
+		err = IOError
+	} else if err == nil {
 		err = space.wire(pages, c.site)
 	}
 	switch {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"aviion/internal/input"
 	"aviion/internal/output"
@@ -45,7 +46,9 @@ func (r *Runner) run(ctx context.Context, c Case) (_ Verdict, report string, _ e
 	defer os.RemoveAll(scratch)
 
 	dir := filepath.Dir(c.Path)
+	started := time.Now()
 	got, err := r.execute(ctx, s, dir, scratch)
+	took := time.Since(started)
 	if errors.Is(err, errUnfinished) {
 		return Failed, err.Error() + "\n", nil
 	} else if err != nil {
@@ -62,6 +65,9 @@ func (r *Runner) run(ctx context.Context, c Case) (_ Verdict, report string, _ e
 		return update(c, s, text, got, golden, traceReport != "" || err != nil)
 	}
 	report = compareStreams(s, got) + traceReport
+	if report == "" && err == nil {
+		report, err = explorer{r, c, *s, got, scratch}.explore(ctx, took)
+	}
 	if report != "" {
 		return Failed, report, err
 	}

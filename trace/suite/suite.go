@@ -93,6 +93,8 @@ type Runner struct {
 	// Timeout applies to the cases that set none. Zero means no timeout.
 	Timeout time.Duration
 	Update  bool
+	// Explore is how many seeds of disturbances to run each case under, once it has passed.
+	Explore int
 	// Done, if not nil, is called with each result as it arrives. The calls do
 	// not overlap.
 	Done func(Result)

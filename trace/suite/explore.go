@@ -1,0 +1,96 @@
+package suite
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"aviion/event"
+	"aviion/internal/disturb"
+	"aviion/internal/input"
+	"aviion/internal/output"
+)
+
+// explorer runs a case that has passed under one seed after another.
+type explorer struct {
+	*Runner
+	c       Case
+	s       spec
+	plain   outcome
+	scratch string
+}
+
+// explore returns a report of the first seed that fails, or "". A plain run took the given time.
+func (e explorer) explore(ctx context.Context, took time.Duration) (report string, _ error) {
+	if !e.s.hasKernel() {
+		return "", nil
+	}
+	// A driver that polls for ever should not cost the whole timeout.
+	e.s.timeout, e.s.trace = 10*time.Second+200*took.Truncate(50*time.Millisecond), ""
+	for seed := 1; seed <= e.Explore; seed++ {
+		report, err := e.try(ctx, seed)
+		if err != nil || ctx.Err() != nil {
+			return "", errors.Join(err, ctx.Err())
+		} else if report != "" {
+			path, err := e.record(ctx, seed)
+			return fmt.Sprintf("seed %d fails, with %v: %sto look at it: aviion trace debug %s\n", seed, disturb.KindsOf(uint64(seed)), report, input.Printable(path)), err
+		}
+	}
+	return "", nil
+}
+
+// hasKernel reports whether the command starts the Go kernel, which is what can be disturbed.
+func (s *spec) hasKernel() bool {
+	return s.command[0] != "boot" && !slices.ContainsFunc(s.command, func(arg string) bool {
+		return strings.HasPrefix(arg, "--restore") || strings.HasPrefix(arg, "--machine") || strings.HasPrefix(arg, "--disturb")
+	})
+}
+
+// run runs the command in a new $WORK, with more flags.
+func (e explorer) run(ctx context.Context, seed int, flags ...string) (outcome, error) {
+	scratch := filepath.Join(e.scratch, "seed")
+	if err := errors.Join(os.RemoveAll(scratch), os.Mkdir(scratch, 0o777)); err != nil {
+		return outcome{}, err
+	}
+	e.s.command = slices.Concat(e.s.command[:1], []string{"--disturb", fmt.Sprint(seed)}, flags, e.s.command[1:])
+	return e.execute(ctx, &e.s, filepath.Dir(e.c.Path), scratch)
+}
+
+// try returns what is wrong with a run under a seed, or "".
+func (e explorer) try(ctx context.Context, seed int) (report string, _ error) {
+	got, err := e.run(ctx, seed)
+	if errors.Is(err, errUnfinished) {
+		return err.Error() + "\n", nil
+	} else if err != nil {
+		return "", err
+	}
+	marks := []string{"system halt: ", "stopped after "}
+	for _, rule := range event.RuleNames() {
+		marks = append(marks, "["+rule+"]")
+	}
+	for line := range strings.Lines(got.stderr) {
+		if slices.ContainsFunc(marks, func(mark string) bool { return strings.Contains(line, mark) && !strings.Contains(e.plain.stderr, mark) }) {
+			return input.Printable(strings.TrimSpace(strings.TrimPrefix(line, "aviion: "))) + "\n", nil
+		}
+	}
+	if disturb.KindsOf(uint64(seed))&disturb.Failures != 0 {
+		return "", nil // the program's calls may fail, so it may print and return anything
+	}
+	return compareStreams(&spec{status: e.plain.status, output: &e.plain.output}, got), nil
+}
+
+// record runs a seed again, and puts its trace beside the case.
+func (e explorer) record(ctx context.Context, seed int) (path string, _ error) {
+	path = fmt.Sprintf("%s.seed-%d.trace.zst", strings.TrimSuffix(e.c.Path, filepath.Ext(e.c.Path)), seed)
+	e.s.trace = path
+	got, err := e.run(ctx, seed, "--trace-events", "fast,-mmu")
+	if err != nil && !errors.Is(err, errUnfinished) {
+		return path, err
+	}
+	return path, copyFile(output.Writer{Inputs: e.c.Files()}, path, got.trace)
+}
