@@ -48,6 +48,8 @@ type Warning struct {
 	Address  addr.Logical
 	Physical addr.Physical
 	Message  string
+	// Driver is the driver's name. Line is as "disk.c:42", or "" if the driver has no DWARF.
+	Driver, Line string
 }
 
 // Kind returns KindWarning.

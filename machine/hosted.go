@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/sirupsen/logrus"
-
 	"aviion/devices/framebuffer"
 	"aviion/event"
 	"aviion/host"
@@ -72,11 +70,10 @@ func (h Hosted) assemble(m *Machine) (system, error) {
 	if h.VM != nil {
 		limits = *h.VM
 	}
-	log := &logrus.Logger{Out: m.Host.Diagnostics(), Formatter: plainLines{}, Level: logrus.InfoLevel}
 	s := hosted{memory: vm.New(m.Bus, m.Events, m.Data, m.Code, limits)}
 	interrupts := m.addInterruptController()
 	s.kernel = kernel.New(kernel.Parts{
-		Wiring: m.Wiring, CPU: m.CPU, VM: s.memory, Host: m.Host, System: calls, Log: log,
+		Wiring: m.Wiring, CPU: m.CPU, VM: s.memory, Host: m.Host, System: calls, Log: m.Log,
 		Interrupts: interrupts, Checking: h.checking(),
 	}, h.Config)
 	m.addRoot("vm", s.memory)
@@ -95,7 +92,7 @@ func (h Hosted) assemble(m *Machine) (system, error) {
 	if h.Strace {
 		m.Events.Listen(event.KindSyscall|event.KindProcess, func(e event.Event) {
 			if p, ok := e.(*event.Process); !ok || p.Change >= event.Exited {
-				fmt.Fprintln(log.Out, e)
+				fmt.Fprintln(m.Log.Out, e)
 			}
 		})
 	}
@@ -103,16 +100,6 @@ func (h Hosted) assemble(m *Machine) (system, error) {
 		return s, nil
 	}
 	return s, s.kernel.Start(CheckUserProgram)
-}
-
-// plainLines formats diagnostics as the command's other messages are.
-type plainLines struct{}
-
-func (plainLines) Format(e *logrus.Entry) ([]byte, error) {
-	if e.Level == logrus.WarnLevel {
-		return fmt.Appendf(nil, "aviion: warning: %s\n", e.Message), nil
-	}
-	return fmt.Appendf(nil, "aviion: %s\n", e.Message), nil
 }
 
 type hosted struct {

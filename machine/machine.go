@@ -7,10 +7,13 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/sirupsen/logrus"
+
 	"aviion/addr"
 	"aviion/cpu/m88k"
 	"aviion/event"
 	"aviion/host"
+	"aviion/internal/diag"
 	"aviion/internal/state"
 )
 
@@ -32,6 +35,10 @@ type Config struct {
 	// SameInput is for a machine from a snapshot. It says that standard input is the
 	// stream that the saved machine had, so that input which had ended stays ended.
 	SameInput bool
+	// LogLevel and LogFormat are those of Machine.Log. The defaults are logrus.InfoLevel,
+	// and lines of text with no fields.
+	LogLevel  logrus.Level
+	LogFormat logrus.Formatter
 
 	from *Snapshot // the state to start in, if not that of power-on
 }
@@ -57,6 +64,8 @@ type Machine struct {
 	m88k.Wiring
 	CPU  *m88k.CPU
 	Host *host.Host
+	// Log takes the emulator's diagnostics to the host's standard error.
+	Log *logrus.Logger
 
 	config Config
 	system system
@@ -86,6 +95,8 @@ func New(config Config) (*Machine, error) {
 	}
 	config.Host.Trees = config.trees()
 	m.Host = host.New(config.Host, m.Clock)
+	m.Log = diag.New(m.Host.Diagnostics(), config.LogLevel, config.LogFormat)
+	m.Log.AddHook(diag.Context(m.logFields))
 	m.addRoot("clock", m.Clock)
 	m.addRoot("bus", m.Bus)
 	m.addRoot("data-cmmu", m.Data)
@@ -103,6 +114,17 @@ func New(config Config) (*Machine, error) {
 		return nil, errors.Join(err, m.Host.Close())
 	}
 	return m, nil
+}
+
+// logFields says when a diagnostic arose.
+func (m *Machine) logFields() logrus.Fields {
+	fields := logrus.Fields{"count": m.Clock.Instructions()}
+	if k := m.Kernel(); k != nil {
+		if process, ok := k.Current(); ok {
+			fields["process"] = process.PID
+		}
+	}
+	return fields
 }
 
 // addRoot names a fixed part that holds state. The name is stored in snapshots.

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
+	"aviion/internal/diag"
 	"aviion/internal/input"
 	"aviion/internal/launch"
 	"aviion/internal/toolchain"
@@ -37,19 +38,19 @@ func delayFirstGC() {
 func execute(args []string) int {
 	root := rootCommand()
 	root.SetArgs(args)
-	err := root.Execute()
+	cmd, err := root.ExecuteC()
 	if err == nil {
 		return 0
 	}
 	if status, ok := errors.AsType[launch.Status](err); ok {
 		return int(status)
 	}
-	prefix := "aviion: "
+	log := diag.New(os.Stderr, 0, logFormatOf(cmd)).WithFields(nil)
 	if _, ok := errors.AsType[toolchain.Diagnostics](err); ok {
-		prefix = ""
+		log = log.WithField(diag.Source, true)
 	}
 	for line := range strings.SplitSeq(err.Error(), "\n") {
-		fmt.Fprintln(os.Stderr, prefix+input.Printable(line))
+		log.Error(input.Printable(line))
 	}
 	return launch.StatusRefused
 }

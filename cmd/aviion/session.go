@@ -27,6 +27,7 @@ func (s *sessionFlags) addFlags(cmd *cobra.Command, memory uint64) {
 	addEngineFlag(cmd, &s.Engine)
 	flags.Var((*number)(&s.MaxInstructions), "max-instructions", "stop with status 124 after this many instructions")
 	flags.BoolVar(&s.Stats, "stats", false, "at the end, print counts of instructions and translations to standard error")
+	addLogFlags(cmd, &s.Options)
 	flags.BoolVar(&s.Cache, "cache", false, "model the 88200's data cache (much slower)")
 	flags.Var(date{&s.Date}, "date", "the guest's date at the start, as 1992-03-01, 1992-03-01T12:00:00Z or Unix seconds (default now, or with --trace "+trace.DefaultDate+")")
 	flags.StringVar(&s.Restore, "restore", "", "go on from the snapshot in `FILE`")

@@ -46,7 +46,7 @@ func (r *Run) AwaitClient(ctx context.Context, m *machine.Machine) bool {
 	if r.port == nil {
 		return true
 	}
-	fmt.Fprintln(m.Host.Diagnostics(), "aviion: waiting for a connection to", r.port.Address())
+	m.Log.Info("waiting for a connection to ", r.port.Address())
 	select {
 	case <-r.port.Connected():
 		return true
@@ -73,7 +73,7 @@ func (r *Run) runWithConsole(ctx context.Context, m *machine.Machine, budget uin
 	case stop.Reason == machine.Exited && unmet != "":
 		return machine.Stop{Reason: machine.Halted, Message: fmt.Sprintf("the guest never printed %q", unmet)}, false
 	case stop.Reason == machine.Exited && stop.Message != "":
-		fmt.Fprintln(m.Host.Diagnostics(), "aviion:", stop.Message)
+		m.Log.Info(stop.Message)
 	}
 	return stop, false
 }

@@ -4,12 +4,16 @@
 package launch
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"slices"
 	"time"
 
+	"github.com/sirupsen/logrus"
+
 	"aviion/host"
+	"aviion/internal/diag"
 	"aviion/internal/input"
 	"aviion/internal/output"
 	"aviion/internal/toolchain"
@@ -25,6 +29,8 @@ type Options struct {
 	MaxInstructions uint64 // 0 for no limit
 	Stats           bool
 	Restore         string // a snapshot's file
+	LogLevel        logrus.Level
+	LogFormat       logrus.Formatter // nil for text
 	Outputs
 
 	Stdin          io.Reader
@@ -53,19 +59,15 @@ func (o *Options) openSnapshot() (err error) {
 	return err
 }
 
-func (o *Options) warn(text string) {
-	if o.Stderr != nil {
-		fmt.Fprintln(o.Stderr, "aviion: warning:", input.Printable(text))
-	}
+// log is for the diagnostics that come before there is a machine.
+func (o *Options) log() *logrus.Logger {
+	return diag.New(cmp.Or(o.Stderr, io.Discard), o.LogLevel, o.LogFormat)
 }
 
-// newLoader returns a loader whose warnings start with their place, as a compiler's do.
+func (o *Options) warn(text string) { o.log().Warn(input.Printable(text)) }
+
 func (o *Options) newLoader() *toolchain.Loader {
-	return &toolchain.Loader{Warn: func(line string) {
-		if o.Stderr != nil {
-			fmt.Fprintln(o.Stderr, input.Printable(line))
-		}
-	}}
+	return &toolchain.Loader{Warn: func(line string) { o.log().WithField(diag.Source, true).Warn(input.Printable(line)) }}
 }
 
 // newRun creates a run that reads the given files. It returns the command's
@@ -86,6 +88,7 @@ func (r *Run) configure(system machine.System) error {
 		return fmt.Errorf("--memory %s: must be from %dM to %dM", FormatSize(r.Memory), machine.MinMemory>>20, machine.MaxMemory>>20)
 	}
 	r.Config = machine.Config{Memory: uint32(r.Memory), Engine: machine.Engine(r.Engine), Cache: r.Cache, System: system}
+	r.Config.LogLevel, r.Config.LogFormat = r.LogLevel, r.LogFormat
 	r.Config.Host = host.Config{Date: r.Date, Stdin: r.Stdin, Stdout: r.Stdout, Stderr: r.Stderr}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 func (s Settings) merge(config machine.Config) (_ machine.Config, err error) {
 	date := config.Host.Date
 	config.Engine, config.Host = s.Config.Engine, s.Config.Host
+	config.LogLevel, config.LogFormat = s.Config.LogLevel, s.Config.LogFormat
 	config.Host.Date = date
 	switch saved := config.System.(type) {
 	case machine.Hosted:

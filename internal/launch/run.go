@@ -9,8 +9,13 @@ import (
 	"math"
 	"time"
 
+	"github.com/sirupsen/logrus"
+
+	"aviion/event"
 	"aviion/host"
 	"aviion/host/tcpport"
+	"aviion/internal/diag"
+	"aviion/kernel/driver"
 	"aviion/machine"
 	"aviion/trace"
 )
@@ -69,6 +74,11 @@ func (r *Run) Execute(ctx context.Context, m *machine.Machine) error {
 	defer m.Host.ReleaseTerminal()
 	defer context.AfterFunc(ctx, m.Host.Interrupt)()
 
+	// With --strict a warning becomes the halt's message.
+	var haltFields logrus.Fields
+	if h, _ := r.Config.System.(machine.Hosted); h.Checking == driver.Strict {
+		defer m.Events.Listen(event.KindWarning, func(e event.Event) { haltFields = diag.WarningFields(e.(*event.Warning)) })()
+	}
 	started, before := time.Now(), m.Clock.Instructions()
 	budget := cmp.Or(r.MaxInstructions, math.MaxUint64)
 	overran := interruptAfter(m, cpuTimeLimit(budget))
@@ -77,21 +87,20 @@ func (r *Run) Execute(ctx context.Context, m *machine.Machine) error {
 	if escaped {
 		return ErrEscaped
 	}
-	log := m.Host.Diagnostics()
 	if r.Stats {
-		PrintStats(log, m, m.Clock.Instructions()-before, time.Since(started))
+		PrintStats(m.Host.Diagnostics(), m, m.Clock.Instructions()-before, time.Since(started))
 	}
 	switch {
 	case timedOut:
-		fmt.Fprintf(log, "aviion: stopped after %d instructions, as they have taken the %v of the host's time that --max-instructions allows\n",
+		m.Log.Errorf("stopped after %d instructions, as they have taken the %v of the host's time that --max-instructions allows",
 			m.Clock.Instructions(), cpuTimeLimit(budget).Round(time.Second))
 		return Status(StatusLimit)
 	case stop.Reason == machine.Interrupted:
 		return SignalStatus(ctx)
 	case stop.Reason == machine.Halted:
-		fmt.Fprintln(log, "aviion: system halt:", stop.Message)
+		m.Log.WithFields(haltFields).Error("system halt: ", stop.Message)
 	case stop.Reason == machine.BudgetSpent:
-		fmt.Fprintf(log, "aviion: stopped after %d instructions, at %v\n", m.Clock.Instructions(), m.CPU.PC())
+		m.Log.Errorf("stopped after %d instructions, at %v", m.Clock.Instructions(), m.CPU.PC())
 	}
 	return StatusOf(stop)
 }

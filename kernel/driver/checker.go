@@ -7,6 +7,7 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/diag"
 	"aviion/internal/dmaevent"
 	"aviion/kernel/vm"
 	"aviion/mmu/cmmu"
@@ -126,16 +127,22 @@ func (c *checker) warn(w event.Warning, subject uint32, format string, args ...a
 	}
 	c.warned[key] = append(earlier, subject)
 	w.Symbol, w.Message = m.symbol(w.Site), fmt.Sprintf(format, args...)
+	w.Driver, w.Line = m.driverAt(w.Site), m.line(w.Site)
 	text := fmt.Sprintf("%s: %s [%v]", m.describeDriverSite(w.Site), w.Message, w.Rule)
-	if m.config.Checking == Strict {
-		m.Halt(text)
-	} else if len(earlier) == maxRepeats-1 {
-		m.config.Log.Warn(text + " (the last of these that will be shown)")
-	} else {
-		m.config.Log.Warn(text)
-	}
 	if w.Site < firstCodeSite {
 		w.Site = 0
+	}
+	log := m.config.Log.WithFields(diag.WarningFields(&w))
+	if process, _ := m.InProcessor(); process != 0 {
+		log = log.WithField("process", process)
+	}
+	switch {
+	case m.config.Checking == Strict:
+		m.Halt(text)
+	case len(earlier) == maxRepeats-1:
+		log.Warn(text + " (the last of these that will be shown)")
+	default:
+		log.Warn(text)
 	}
 	m.config.Events.Emit(&w)
 }

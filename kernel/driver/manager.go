@@ -243,7 +243,7 @@ func (m *Manager) finish(c *Call) {
 		m.freeIfIdle(c.module)
 	case c.entry == entryInit && c.status != 0:
 		m.initStatus, m.phase = c.status, stopped
-		m.config.Log.Errorf("%s: driver_init returned %d", c.module.name, int32(c.status))
+		m.config.Log.WithField("driver", c.module.name).Errorf("%s: driver_init returned %d", c.module.name, int32(c.status))
 	}
 	if m.phaseCall == c {
 		m.phaseCall = nil

@@ -94,6 +94,7 @@ func (m *Manager) Load(name string, r *object.Relocatable) error {
 		return fmt.Errorf("%s: not a driver: it does not define %v", name, entryInit)
 	}
 	exit, _ := d.symbols.Lookup(entryExit.String())
+	m.config.Log.WithField("driver", name).Debugf("%s: loaded at %v, %d bytes", name, start, r.Size())
 	d.init, d.exit = init.Address, exit.Address
 	return m.add(d)
 }

@@ -56,7 +56,7 @@ func (r *Runner) run(ctx context.Context, c Case) (_ Verdict, report string, _ e
 	}
 	// A missing file or a mistyped flag means that the case is broken, unless the
 	// case expects that status.
-	if got.status == statusRefused && s.status != statusRefused && strings.HasPrefix(got.stderr, "aviion: ") {
+	if got.status == statusRefused && s.status != statusRefused && (strings.HasPrefix(got.stderr, "aviion: ") || strings.Contains(got.stderr, `"level":"error"`)) {
 		return 0, "", errors.New(strings.TrimSpace(got.stderr))
 	}
 	golden := filepath.Join(dir, filepath.FromSlash(s.trace))

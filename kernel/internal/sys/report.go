@@ -1,6 +1,7 @@
 package sys
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"strings"
@@ -28,7 +29,7 @@ func (t *Task) ReportFault(fault proc.SignalInfo) {
 	}
 	report := fmt.Sprintf("%v killed by %v at %s: %s", t.Process, fault.Signal, where, fault.Cause)
 	if t.PID == proc.FirstPID {
-		t.Kernel.Log.Error(report)
+		t.Kernel.Log.WithField("process", t.PID).WithField("place", cmp.Or(t.Program.Symbols.Describe(pc), pc.String())).Error(report)
 	} else {
 		t.Kernel.WarnOnce(report)
 	}
