@@ -11,13 +11,15 @@ import (
 
 // board is a system with no Go kernel: the guest handles its own exceptions.
 type board struct {
-	machine *Machine `state:"-"`
-	end     Stop     `state:"end"` // final once the board has stopped for good
+	machine *Machine     `state:"-"`
+	end     Stop         `state:"end"` // final once the board has stopped for good
+	loop    loopDetector `state:"loop"`
 }
 
 func newBoard(m *Machine) *board {
 	b := &board{machine: m}
 	m.addRoot("board", b)
+	m.Events.Listen(event.KindException, func(e event.Event) { b.onException(e.(*event.Exception)) })
 	return b
 }
 

@@ -60,6 +60,7 @@ func bootCommand() *cobra.Command {
 	}
 	s.addFlags(cmd, machine.DefaultMemory)
 	b.addFlags(cmd)
+	cmd.Flags().BoolVar(&b.CheckPATC, "check-patc", false, "warn when an access uses a PATC entry that disagrees with the tables")
 	cmd.Flags().SetInterspersed(true) // an image takes no arguments of its own
 	return cmd
 }

@@ -20,6 +20,7 @@ type Board struct {
 	ROM         string // a file
 	Console     string // stdio, or tcp: or telnet: and an address
 	Line        host.Line
+	CheckPATC   bool   // warn of stale entries
 	Image       []byte // if not nil, an executable that comes from no file
 }
 
@@ -31,6 +32,7 @@ func DefaultBoard() Board {
 // Board sets up a run of a bare board. Its one argument, if any, is the image to load.
 func (o *Options) Board(b Board, args []string) (*Run, error) {
 	r, args := o.newRun(args, b.ROM)
+	r.checkPATC = b.CheckPATC
 	loader := o.newLoader()
 	system, err := b.system(o, args, loader)
 	if err != nil {

@@ -33,8 +33,9 @@ type Run struct {
 	Recorder *trace.Recorder // nil unless there is a trace
 	Limit    uint64          // the count at which MaxInstructions have run, or 0
 
-	settings Settings
-	port     *tcpport.Port // the console, if it is one
+	settings  Settings
+	checkPATC bool
+	port      *tcpport.Port // the console, if it is one
 }
 
 // Close closes the console's port, if it has one.
@@ -48,6 +49,9 @@ func (r *Run) Close() {
 func (r *Run) Assemble() (*machine.Machine, error) {
 	// A restored guest has files open already.
 	m, err := r.assemble(func(m *machine.Machine) error { return r.checkOutputs(m.FilesInUse()) })
+	if err == nil && r.checkPATC {
+		warnOfStaleEntries(m)
+	}
 	if err == nil && r.MaxInstructions != 0 {
 		r.Limit = m.Clock.Instructions() + min(r.MaxInstructions, math.MaxInt64)
 	}
