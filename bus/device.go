@@ -1,6 +1,10 @@
 package bus
 
-import "aviion/addr"
+import (
+	"slices"
+
+	"aviion/addr"
+)
 
 // Device answers bus cycles in a window of the address space. Offsets count
 // from the window's base and are multiples of the size. A value is in the low
@@ -33,6 +37,11 @@ func (b *Bus) Devices() (devices []Device) {
 		devices = append(devices, w.device)
 	}
 	return devices
+}
+
+// Occupied reports whether RAM or a device's window has any of the n bytes at a.
+func (b *Bus) Occupied(a addr.Physical, n uint32) bool {
+	return b.InRAM(a, 1) || slices.ContainsFunc(b.windows, func(w *Window) bool { return uint32(a-w.base) < w.size || uint32(w.base-a) < n })
 }
 
 // Move gives the window a new base.

@@ -69,6 +69,7 @@ func (a AV4300) assemble(m *Machine) (system, error) {
 		return nil, fmt.Errorf("the SCSI bus has room for %d drives, not %d", maxDrives, len(a.Drives))
 	}
 	b := &av4300{board: newBoard(m), interrupts: irq.NewController(m.CPU.SetInterrupt)}
+	m.interrupts = b.interrupts
 	// The bus searches its windows in order, so the busiest come first.
 	b.attach("irq", irq.Base, irq.Size, b.interrupts)
 	if err := b.addSCSI(a); err != nil {

@@ -35,6 +35,7 @@ func (m *Machine) addInterruptController() *irq.Controller {
 	interrupts := irq.NewController(m.CPU.SetInterrupt)
 	m.Bus.Map(irq.Base, irq.Size, interrupts)
 	m.addRoot("interrupts", interrupts)
+	m.interrupts = interrupts
 	return interrupts
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/devices/irq"
 	"aviion/event"
 	"aviion/host"
 	"aviion/internal/diag"
@@ -32,6 +33,8 @@ type Config struct {
 	Cache  bool
 	Host   host.Config
 	System System
+	// Devices are added to the system's own. A machine from a snapshot needs the same again.
+	Devices []Device
 	// SameInput is for a machine from a snapshot. It says that standard input is the
 	// stream that the saved machine had, so that input which had ended stays ended.
 	SameInput bool
@@ -67,10 +70,11 @@ type Machine struct {
 	// Log takes the emulator's diagnostics to the host's standard error.
 	Log *logrus.Logger
 
-	config Config
-	system system
-	roots  []state.Root
-	// devices is how many devices the system put on the bus. Snapshots know no others.
+	config     Config
+	system     system
+	roots      []state.Root
+	interrupts *irq.Controller // nil on testm88k
+	// devices is how many devices were on the bus once it was assembled. Snapshots know no others.
 	devices int
 }
 
@@ -106,6 +110,9 @@ func New(config Config) (*Machine, error) {
 
 	var err error
 	m.system, err = config.System.assemble(m)
+	if err == nil {
+		err = m.addOwnDevices()
+	}
 	m.devices = len(m.Bus.Devices())
 	if err == nil && config.from != nil {
 		err = m.resume(config.from)

@@ -17,7 +17,7 @@ import (
 // after the save.
 func (m *Machine) prepareSave() (undo func(), err error) {
 	if added := m.Bus.Devices()[m.devices:]; len(added) > 0 {
-		return nil, fmt.Errorf("a snapshot cannot hold the device %T, which was mapped after the machine was assembled", added[0])
+		return nil, fmt.Errorf("a snapshot cannot hold the device %T, which was mapped after the machine was assembled: put it in Config.Devices", added[0])
 	}
 	return m.Host.CaptureUnlinked()
 }

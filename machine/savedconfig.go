@@ -25,6 +25,7 @@ type savedConfig struct {
 	av4300 *AV4300 `state:"av4300"`
 
 	goDrivers []int          `state:"goDrivers"` // indexes into hosted.Drivers
+	devices   []string       `state:"devices"`   // see deviceLayout
 	symbols   object.Symbols `state:"symbols"`   // of a board's image
 	// absolute has the absolute form of each host path, so that the restored run
 	// may be in another directory.
@@ -34,7 +35,7 @@ type savedConfig struct {
 
 func (m *Machine) savedConfig() (*savedConfig, error) {
 	r := &savedConfig{
-		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(),
+		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(), devices: deviceLayout(m.config.Devices),
 		emulator: version.Commit(), absolute: map[string]string{}, stamps: m.Host.StampsAfter(m.pendingWrites()),
 	}
 	switch s := m.config.System.(type) {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/klauspost/compress/zstd"
@@ -183,7 +184,7 @@ func (s *Snapshot) Bytes() []byte { return s.file }
 
 // Config describes a machine that resumes from the snapshot. The caller may set
 // its Engine and Host and change the paths of its mounts and drives. It must
-// supply any Go drivers again.
+// supply any Go drivers and Devices again.
 func (s *Snapshot) Config() Config {
 	config := Config{Memory: s.savedConfig.memory, Cache: s.savedConfig.cache, System: s.savedConfig.system(), from: s}
 	config.Host.Date = s.savedConfig.date
@@ -200,6 +201,9 @@ func (s *Snapshot) restoreInto(m *Machine) error {
 		if uint(i) >= uint(len(h.Drivers)) || h.Drivers[i].Go == nil {
 			return fmt.Errorf("%s: it has a driver written in Go, so only the program that saved it can restore it", s.name)
 		}
+	}
+	if saved, given := s.savedConfig.devices, deviceLayout(m.config.Devices); !slices.Equal(saved, given) {
+		return fmt.Errorf("%s: it was saved with the devices %q, and is given %q; only the Go program that saved it can restore it", s.name, saved, given)
 	}
 	image, err := s.upgraded(m.roots)
 	if err == nil {

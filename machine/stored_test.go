@@ -32,6 +32,7 @@ func schemas(t *testing.T) []state.Schema {
 		}
 		all = append(all, state.Describe(assembled(t, Config{System: system, Cache: true}, nil).roots))
 	}
+	all = append(all, state.Describe([]state.Root{{Name: "channel", Part: new(Channel)}}))
 	return all
 }
 

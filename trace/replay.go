@@ -24,6 +24,8 @@ import (
 // Replay runs again what a trace recorded. The host's replies come from the trace.
 type Replay struct {
 	Engine machine.Engine
+	// Devices, if the recorded machine had its own, makes them anew for each replay.
+	Devices func() []machine.Device
 
 	path     string
 	header   Header
@@ -205,6 +207,12 @@ func (p *Replay) start(kinds event.Kind) (*replayHost, error) {
 	config, err := p.header.setup.config(p.header.Inputs)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", p.path, err)
+	}
+	if p.Devices != nil {
+		config.Devices = p.Devices()
+	}
+	if recorded, given := p.header.setup.Devices, deviceNames(config.Devices); !slices.Equal(recorded, given) {
+		return nil, fmt.Errorf("%s: it was recorded with the devices %q, and is given %q; only the Go program that recorded it can replay it", p.path, recorded, given)
 	}
 	journal, err := Open(p.path)
 	if err != nil {

@@ -25,8 +25,9 @@ type setup struct {
 	// Merged is set if the run from a snapshot could override the snapshot's
 	// settings. The fields below then hold the settings that it used. Otherwise
 	// the snapshot's settings apply, and input that had ended stays ended.
-	Merged    bool `trace:"merged"`
-	SameInput bool `trace:"same-input"`
+	Merged    bool     `trace:"merged"`
+	SameInput bool     `trace:"same-input"`
+	Devices   []string `trace:"device"` // the names of a Go program's own
 
 	OS           string   `trace:"os"`
 	BuiltIn      bool     `trace:"built-in"` // the program came from no file
@@ -66,6 +67,7 @@ const (
 // the kernel read from the first program's file, if there is one.
 func (h *Header) describe(config machine.Config, program []byte) error {
 	h.setup = setup{Memory: config.Memory, Cache: config.Cache, SameInput: config.SameInput, Date: config.Host.Date.UTC().Format(time.RFC3339Nano)}
+	h.setup.Devices = deviceNames(config.Devices)
 	if s := config.Snapshot(); s != nil {
 		h.setup.describeRestored(config)
 		h.embed(Snapshot, "", s.Bytes())
@@ -83,6 +85,13 @@ func (h *Header) describe(config machine.Config, program []byte) error {
 	default:
 		return fmt.Errorf("a %T cannot be traced", system)
 	}
+}
+
+func deviceNames(devices []machine.Device) (names []string) {
+	for _, d := range devices {
+		names = append(names, d.Name)
+	}
+	return names
 }
 
 // describeRestored records the settings in which a run may differ from its snapshot.
