@@ -32,6 +32,7 @@ func (e explorer) explore(ctx context.Context, took time.Duration) (report strin
 	}
 	// A driver that polls for ever should not cost the whole timeout.
 	e.s.timeout, e.s.trace = 10*time.Second+200*took.Truncate(50*time.Millisecond), ""
+	e.s.command = withoutOutputs(e.s.command)
 	for seed := 1; seed <= e.Explore; seed++ {
 		report, err := e.try(ctx, seed)
 		if err != nil || ctx.Err() != nil {
@@ -49,6 +50,20 @@ func (s *spec) hasKernel() bool {
 	return s.command[0] != "boot" && !slices.ContainsFunc(s.command, func(arg string) bool {
 		return strings.HasPrefix(arg, "--restore") || strings.HasPrefix(arg, "--machine") || strings.HasPrefix(arg, "--disturb")
 	})
+}
+
+// withoutOutputs drops the flags that ask for a trace or another file, which belong to the
+// plain run.
+func withoutOutputs(command []string) (kept []string) {
+	for i := 0; i < len(command); i++ {
+		switch flag, _, hasValue := strings.Cut(command[i], "="); {
+		case !slices.Contains([]string{"--trace", "--save", "--screenshot"}, flag) && !strings.HasPrefix(flag, "--trace-"):
+			kept = append(kept, command[i])
+		case !hasValue:
+			i++
+		}
+	}
+	return kept
 }
 
 // run runs the command in a new $WORK, with more flags.
