@@ -32,6 +32,9 @@ type checker struct {
 	unwired []event.Wire `state:"unwired"`
 	// partlyReleased holds the pages that contain both released and live allocations.
 	partlyReleased map[addr.Logical]bool `state:"suspect"`
+	// modifiedEarlier holds the wired kernel pages whose M bit is older than their wire. It
+	// would be clear if the pager had taken the page in between.
+	modifiedEarlier map[addr.Logical]bool `state:"modifiedEarlier"`
 	// permanent holds the memory and the wires that drivers keep for good from their init.
 	permanent map[resource]bool       `state:"kept"`
 	warned    map[warningKey][]uint32 `state:"warned"` // the addresses already warned about
@@ -52,6 +55,7 @@ func (c *checker) attach(m *Manager) {
 	*c = checker{
 		m: m, transfers: map[string]dmaTransfer{}, unmarked: map[addr.Frame]bool{}, partlyReleased: map[addr.Logical]bool{},
 		permanent: map[resource]bool{}, warned: map[warningKey][]uint32{}, translations: map[addr.Frame]translation{},
+		modifiedEarlier: map[addr.Logical]bool{},
 	}
 	if c.enabled() {
 		m.config.Events.Listen(dmaevent.Kind|event.KindTransfer|event.KindDMA|event.KindWire|event.KindVMCall|event.KindWatchedAccess, c.onEvent)
@@ -99,11 +103,27 @@ func (c *checker) restoreWatches() {
 		c.m.config.Data.Unwatch(page)
 	}
 	c.watching = nil
-	for page := range c.partlyReleased {
-		c.m.config.Data.Watch(page)
-		c.watching = append(c.watching, page)
+	for _, pages := range []map[addr.Logical]bool{c.partlyReleased, c.modifiedEarlier} {
+		for page := range pages {
+			c.m.config.Data.Watch(page)
+			c.watching = append(c.watching, page)
+		}
 	}
 	c.updateAccessListener()
+}
+
+// setWatched adds a page to one of the sets of watched pages, or removes it.
+func (c *checker) setWatched(set map[addr.Logical]bool, page addr.Logical, watched bool) {
+	switch {
+	case watched && !set[page]:
+		set[page], c.watching = true, append(c.watching, page)
+		c.m.config.Data.Watch(page)
+	case !watched && set[page]:
+		delete(set, page)
+		i := slices.Index(c.watching, page)
+		c.watching = slices.Delete(c.watching, i, i+1)
+		c.m.config.Data.Unwatch(page)
+	}
 }
 
 // site returns the address of the driver instruction that is executing, or 0.
@@ -180,15 +200,8 @@ func (c *checker) onVMCall(e *event.VMCall) {
 // onRelease watches a page that is still mapped after a release. An unmapped page needs no
 // watch, because an access to it faults and reaches checkAccess that way.
 func (c *checker) onRelease(page addr.Logical) {
-	switch _, mapped := c.m.config.VM.Kernel().PageState(page); {
-	case mapped && !c.partlyReleased[page]:
-		c.partlyReleased[page], c.watching = true, append(c.watching, page)
-		c.m.config.Data.Watch(page)
-	case !mapped && c.partlyReleased[page]:
-		delete(c.partlyReleased, page)
-		c.watching = slices.DeleteFunc(c.watching, func(other addr.Logical) bool { return other == page })
-		c.m.config.Data.Unwatch(page)
-	}
+	_, mapped := c.m.config.VM.Kernel().PageState(page)
+	c.setWatched(c.partlyReleased, page, mapped)
 }
 
 // checkAccess checks an access by a driver, or by a routine on its behalf.
@@ -198,6 +211,9 @@ func (c *checker) checkAccess(r cmmu.Request) {
 	}
 	w, space := event.Warning{Site: c.site(), Address: r.Address}, c.m.config.VM.Active()
 	if r.Space == addr.Supervisor {
+		if r.Write {
+			c.setWatched(c.modifiedEarlier, r.Address.Page(), false)
+		}
 		if _, live := c.m.config.VM.AllocationAt(r.Address); !live && c.checkReleased(w, describeAccess(r)) {
 			return
 		}

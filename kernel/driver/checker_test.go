@@ -50,6 +50,8 @@ func checkerCases() map[string]struct {
 			wire + wire + "dma TRANSFER_TO_HOST,r14,8\ncall {vm_unwire_memory|vm_mark_mod_and_ref_and_unwire_memory},r14,0,PAGE\nculprit: call vm_unwire_memory,r14,0,PAGE", "not marked modified"},
 		"no mark and no store": {event.UnmarkedDMA,
 			wire + "dma TRANSFER_TO_HOST,r14,8\n{ld|st} r2,r14,0\nculprit: call vm_unwire_memory,r14,0,PAGE", "not marked modified"},
+		"a store only before the wire": {event.UnmarkedDMA,
+			"st r0,r14,0\n" + wire + "{ld|st} r2,r14,0\ndma TRANSFER_TO_HOST,r14,8\nculprit: call vm_unwire_memory,r14,0,PAGE", "not paged out"},
 		"a transfer past its page": {event.TransferOverrun, "addu r16,r15,4000\nculprit: dma TRANSFER_TO_HOST,r16,{100|96}", "runs past its wired page by 4 bytes"},
 		"a handler's load": {event.UnwiredAtInterrupt,
 			"st r0,r14,0\n" + interrupt + "culprit: ld r2,r2,0\nlower\njmp r1\n1:", "unwired memory touched at interrupt level"},

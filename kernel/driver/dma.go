@@ -177,7 +177,12 @@ func (c *checker) checkCache(e *event.DMA) {
 }
 
 func (c *checker) onWire(e *event.Wire) {
+	modifiedInKernel := e.Modified && e.Owner == event.KernelOwner
 	switch {
+	case e.Action == event.Wired && e.Wires == 1 && modifiedInKernel && e.Caller != 0:
+		c.setWatched(c.modifiedEarlier, e.Page, true)
+	case e.Wires == 0 && modifiedInKernel && !c.modifiedEarlier[e.Page]:
+		// The driver has stored to the page while it was wired, so it knows that M is set.
 	case e.Action == event.Unwired && c.unmarked[e.Frame]:
 		c.unwired = append(c.unwired, *e)
 	case e.Action == event.Abandoned && e.Caller != 0:
@@ -186,18 +191,18 @@ func (c *checker) onWire(e *event.Wire) {
 	if e.Wires == 0 {
 		delete(c.unmarked, e.Frame)
 	}
+	if e.Wires == 0 && e.Owner == event.KernelOwner {
+		c.setWatched(c.modifiedEarlier, e.Page, false)
+	}
 	if e.Wires+e.Locks == 0 {
 		c.onUnpinned(e)
 	}
 }
 
 // checkMarks warns of pages that DMA wrote and that lost their last wire without being
-// marked modified. A kernel page that is modified already is accepted, because the driver
-// may know that. It cannot know it of a program's page.
+// marked modified.
 func (c *checker) checkMarks(e *event.VMCall) {
-	pages := slices.DeleteFunc(c.unwired, func(w event.Wire) bool {
-		return w.Wires > 0 || w.Modified && w.Owner == event.KernelOwner
-	})
+	pages := slices.DeleteFunc(c.unwired, func(w event.Wire) bool { return w.Wires > 0 })
 	if len(pages) == 0 {
 		return
 	}
@@ -207,6 +212,9 @@ func (c *checker) checkMarks(e *event.VMCall) {
 	}
 	if !slices.ContainsFunc(pages, func(w event.Wire) bool { return !w.Modified }) {
 		outcome = "the data is safe only because the program had written there too"
+		if first.Owner == event.KernelOwner {
+			outcome = "the data is safe only because the page was not paged out between the driver's last store and its wire"
+		}
 	}
 	c.warn(event.Warning{Rule: event.UnmarkedDMA, Site: e.Caller, Address: first.Page, Physical: first.Frame.Address()}, uint32(first.Page),
 		"%s%s written by DMA and unwired, but not marked modified: %s. Use vm_mark_and_unwire_memory with SC_WRITE_ACCESS",
