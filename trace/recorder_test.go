@@ -161,7 +161,7 @@ func TestHeadersCarryEveryField(t *testing.T) {
 	fill = func(v reflect.Value) {
 		for field, v := range v.Fields() {
 			switch {
-			case !v.CanSet() || slices.Contains(strings.Fields("Engine Host System Program Image Contents Strace Drivers Kernel Path NVRAM CDROM"), field.Name):
+			case !v.CanSet() || slices.Contains(strings.Fields("Engine Host LogLevel LogFormat Devices System Program Image Contents Strace Drivers Kernel Path NVRAM CDROM"), field.Name):
 			case v.Kind() == reflect.Struct:
 				fill(v)
 			case v.Kind() == reflect.Pointer:
