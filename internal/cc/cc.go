@@ -28,6 +28,7 @@ type Options struct {
 	Prelude    string
 	Optimise   bool
 	Debug      bool
+	PIC        bool // make position-independent code
 	Convention lower.Convention
 	// Directory is where the compiler runs, for the debugging information.
 	Directory string
@@ -62,6 +63,7 @@ func Compile(name string, source []byte, o Options) (text []byte, err error) {
 	if err != nil {
 		return nil, err
 	}
+	unit.PIC = o.PIC
 	return codegen.Generate(unit, o.Optimise)
 }
 

@@ -3,6 +3,7 @@ package elf32
 import (
 	"debug/elf"
 	"encoding/binary"
+	"slices"
 )
 
 // Writer builds a file from front to back.
@@ -55,6 +56,14 @@ func (w *Writer) AddSegment(address, size uint32, flags elf.ProgFlag, data []byt
 		Filesz: uint32(len(data)), Memsz: size, Flags: uint32(flags), Align: page,
 	})
 	return offset
+}
+
+// AddHeader adds a program header for part of a segment that has been added.
+func (w *Writer) AddHeader(kind elf.ProgType, address, size uint32) {
+	load := w.programs[slices.IndexFunc(w.programs, func(p elf.Prog32) bool { return address-p.Vaddr < p.Filesz })]
+	w.programs = append(w.programs, elf.Prog32{
+		Type: uint32(kind), Off: load.Off + address - load.Vaddr, Vaddr: address, Paddr: address, Filesz: size, Memsz: size, Flags: load.Flags, Align: 1,
+	})
 }
 
 // AddSection adds a section and returns its index. If data is nil, the header

@@ -27,6 +27,11 @@ type Layout struct {
 	Packed     bool   // data follows text directly, unless Data says otherwise
 	Entry      string // a symbol or a number
 
+	// Shared asks for a shared object, which programs will find by SharedName if that is set.
+	Shared     bool
+	SharedName string
+	SearchPath string // where the libraries are at run time, with colons between
+
 	// Resolve, if set, gives the addresses of undefined symbols.
 	Resolve func(name string) (addr.Logical, bool)
 }

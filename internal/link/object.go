@@ -11,7 +11,8 @@ import (
 	"aviion/internal/input"
 )
 
-// ReadObject reads a relocatable ELF object. Of the sections that are not loaded, it keeps only DWARF's.
+// ReadObject reads a relocatable ELF object, or what a shared one exports.
+// Of the sections that are not loaded, it keeps only DWARF's.
 func ReadObject(name string, data []byte) (*Unit, error) {
 	r := objectReader{place: Place{File: name}}
 	if err := r.read(data); err != nil {
@@ -33,6 +34,10 @@ func (r *objectReader) read(data []byte) error {
 	}
 	f, err := elf32.Read(data)
 	if err != nil {
+		return err
+	}
+	if elf.Type(f.Type) == elf.ET_DYN {
+		r.unit, err = readShared(r.place.File, data)
 		return err
 	}
 	if elf.Type(f.Type) != elf.ET_REL {
@@ -125,19 +130,19 @@ func (r *objectReader) addRelocations(s elf32.Section) error {
 	}
 	for _, entry := range s.Relocations() {
 		number, index := elf.R_TYPE32(entry.Info), elf.R_SYM32(entry.Info)
-		field, known := fieldOf(number)
+		field, how, known := fieldOf(number)
 		if field.Relative() {
 			entry.Off &^= 3
 		}
 		switch symbol := at(r.symbols, index); {
 		case number == 0:
 		case !known:
-			return fmt.Errorf("relocation type %d is not for a static link: compile with -fno-pic -fno-pie", number)
+			return fmt.Errorf("relocation type %d is not supported", number)
 		case symbol == nil && index != 0, symbol != nil && symbol.Section.IsDebug() && !section.IsDebug(),
 			uint64(entry.Off)+uint64(field.Size()) > uint64(len(section.Data)):
 			return fmt.Errorf("damaged: the relocation at %s+%#x refers to nothing that is loaded", section.Name, entry.Off)
 		default:
-			section.Relocations = append(section.Relocations, Relocation{Offset: entry.Off, Field: field, Symbol: symbol, Addend: entry.Addend, Place: r.place})
+			section.Relocations = append(section.Relocations, Relocation{Offset: entry.Off, Field: field, Addressing: how, Symbol: symbol, Addend: entry.Addend, Place: r.place})
 		}
 	}
 	return nil
@@ -153,7 +158,7 @@ func (s *Section) header() elf.Section32 {
 }
 
 func (s *Symbol) entry(value uint32, section uint16) elf32.Symbol {
-	index := [...]elf.SectionIndex{elf.SHN_UNDEF, elf.SHN_COMMON, elf.SHN_ABS, elf.SectionIndex(section)}[s.Definition]
+	index := [...]elf.SectionIndex{elf.SHN_UNDEF, elf.SHN_UNDEF, elf.SHN_COMMON, elf.SHN_ABS, elf.SectionIndex(section)}[s.Definition]
 	return elf32.Symbol{Name: s.Name, Sym32: elf.Sym32{Value: value, Size: s.Size, Info: elf.ST_INFO(s.Bind, s.Type), Shndx: uint16(index)}}
 }
 
@@ -163,6 +168,9 @@ func WriteObject(units []*Unit) ([]byte, error) {
 	var sections []*Section
 	var symbols []*Symbol
 	for _, u := range units {
+		if u.Library != "" {
+			return nil, fmt.Errorf("%s: a shared object cannot become part of a relocatable one", u.Library)
+		}
 		sections = append(sections, u.Sections...)
 		for _, s := range u.Symbols {
 			if s.Bind == elf.STB_LOCAL {
@@ -200,7 +208,7 @@ func WriteObject(units []*Unit) ([]byte, error) {
 			if r.Symbol != nil && r.Symbol.Bind != elf.STB_LOCAL {
 				r.Symbol = byName[r.Symbol.Name]
 			}
-			entries = append(entries, elf.Rela32{Off: r.Offset, Info: elf.R_INFO32(symbolIndex[r.Symbol], uint32(r.Field)), Addend: r.Addend})
+			entries = append(entries, elf.Rela32{Off: r.Offset, Info: elf.R_INFO32(symbolIndex[r.Symbol], uint32(int(r.Field)+int(r.Addressing))), Addend: r.Addend})
 		}
 		if entries != nil {
 			w.AddRelocations(s.Name, sectionIndex[s], table, entries)

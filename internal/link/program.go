@@ -23,6 +23,8 @@ type Program struct {
 	symbols  []*Symbol // the local ones first
 	byName   map[string]*Symbol
 
+	dynamic *dynamicTables // or nil
+
 	textEnd, dataEnd, end uint32
 }
 
@@ -69,6 +71,7 @@ func Size(name string, units []*Unit) (size, align uint32, err error) {
 // prepare arranges the sections, with one more for each common symbol, and returns the globals.
 func prepare(name string, units []*Unit, layout Layout, errs *Errors) (*Program, []*Symbol, error) {
 	p := &Program{name: name, placed: map[*Section]placement{}}
+	units, p.dynamic = indirect(units, layout, errs)
 	var sections, debug []*Section
 	for _, u := range units {
 		for _, s := range u.Sections {
@@ -139,6 +142,9 @@ func (p *Program) provide(list []*Symbol, layout Layout) {
 		"_end": p.end, "end": p.end,
 	}
 	for _, s := range list {
+		if s.Definition == Imported || s.Definition == Undefined && layout.Shared {
+			continue
+		}
 		if s.Definition == Undefined {
 			value, found := own[s.Name]
 			if !found && layout.Resolve != nil {
@@ -267,9 +273,13 @@ func (s *segment) flags() elf.ProgFlag {
 	return flags
 }
 
-// ELF returns the program as an executable.
+// ELF returns the program as an executable or a shared object.
 func (p *Program) ELF() []byte {
-	w := elf32.NewWriter(len(p.segments))
+	kind, headers := elf.ET_EXEC, len(p.segments)
+	if p.dynamic != nil {
+		headers += 2
+	}
+	w := elf32.NewWriter(headers)
 	index := map[*group]uint16{}
 	for _, s := range p.segments {
 		offset := w.AddSegment(uint32(s.start), uint32(s.end-s.start), s.flags(), s.data)
@@ -277,6 +287,14 @@ func (p *Program) ELF() []byte {
 			header := g.header()
 			header.Addr, header.Off = g.Address, offset+min(g.Address-uint32(s.start), uint32(len(s.data)))
 			index[g] = w.AddSection(g.Name, header, nil)
+		}
+	}
+	if d := p.dynamic; d != nil {
+		w.AddHeader(elf.PT_DYNAMIC, p.placed[d.dynamic].address, d.dynamic.Size)
+		if d.interpreter != nil {
+			w.AddHeader(elf.PT_INTERP, p.placed[d.interpreter].address, d.interpreter.Size)
+		} else {
+			kind = elf.ET_DYN
 		}
 	}
 	for _, g := range p.debug {
@@ -292,7 +310,7 @@ func (p *Program) ELF() []byte {
 		entries = append(entries, s.entry(address, section))
 	}
 	w.AddSymbols(entries)
-	return w.Finish(elf.ET_EXEC, p.Entry)
+	return w.Finish(kind, p.Entry)
 }
 
 // Raw returns memory from the program's first byte to its last, without the

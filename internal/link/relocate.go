@@ -19,26 +19,34 @@ const (
 	Half   Field = 36
 )
 
-// fieldOf returns the field that serves for an ELF relocation in a static link.
-func fieldOf(number uint32) (Field, bool) {
+// fieldOf returns what serves for an ELF relocation.
+func fieldOf(number uint32) (_ Field, _ Addressing, known bool) {
+	how := Direct
+	switch group := number &^ 7; group {
+	case 24:
+		how, number = ToGOT, number-group+uint32(Word)
+	case 72, 80: // the second is for functions
+		how, number = GOTEntry, number-group+uint32(Word)
+	}
 	switch f := Field(number); f {
 	case Byte, Disp16, Disp26, Word, High16, Low16, Half:
-		return f, true
-	case 14: // through the procedure linkage table
-		return Disp26, true
+		return f, how, true
+	case 14: // through the procedure linkage table, which the linker uses whenever it must
+		return Disp26, how, true
 	case 33: // unaligned
-		return Word, true
+		return Word, how, true
 	}
-	return 0, false
+	return 0, how, false
 }
 
 // Relocation is a field that cannot be filled in until addresses are known.
 type Relocation struct {
-	Offset uint32
-	Field  Field
-	Symbol *Symbol // nil stands for address 0
-	Addend int32
-	Place  Place
+	Offset     uint32
+	Field      Field
+	Addressing Addressing
+	Symbol     *Symbol // nil stands for address 0
+	Addend     int32
+	Place      Place
 
 	// Compute, if set, gives the value in place of Symbol and Addend. An object
 	// cannot hold such a relocation.

@@ -19,8 +19,10 @@ const (
 	maxRepeats = 10000 // of errors that have been reported already
 )
 
-// Unit is one source or object. Linking does not change it.
+// Unit is one source or object. A static link of code that has fixed addresses does not change it.
 type Unit struct {
+	// Library is the name by which a shared object is found at run time. It is empty for any other unit.
+	Library  string
 	Sections []*Section
 	Symbols  []*Symbol
 }
@@ -45,6 +47,7 @@ type Definition uint8
 // The definitions.
 const (
 	Undefined Definition = iota
+	Imported             // its address in a shared object
 	Common               // the alignment of storage that the linker provides
 	Absolute             // a number
 	Relative             // an offset in the symbol's Section
@@ -60,6 +63,8 @@ type Symbol struct {
 	Type       elf.SymType
 	Bind       elf.SymBind
 	Place      Place
+
+	aliases []string // of an imported symbol, its own name among them
 }
 
 // Place is a position in the input. An object file has no line numbers.
@@ -130,7 +135,7 @@ func globals(units []*Unit, errs *Errors) (list []*Symbol, byName map[string]*Sy
 	return list, byName
 }
 
-const strongest = 4
+const strongest = 5
 
 func (s *Symbol) strength() int {
 	weak := s.Bind == elf.STB_WEAK
@@ -139,10 +144,12 @@ func (s *Symbol) strength() int {
 		return 0
 	case s.Definition == Undefined:
 		return 1
-	case s.Definition == Common:
-		return 3
-	case weak:
+	case s.Definition == Imported:
 		return 2
+	case s.Definition == Common:
+		return 4
+	case weak:
+		return 3
 	}
 	return strongest
 }

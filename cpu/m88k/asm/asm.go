@@ -43,13 +43,31 @@ type Options struct {
 	// the sources. A program may define its own version of any of their symbols.
 	Libraries []Source
 
+	// SearchPath lists where a dynamically linked result finds its libraries, with colons between.
+	SearchPath string
+
 	Entry string            // a symbol or an address; by default _start, or else the start of text
 	Warn  func(line string) // may be nil
 }
 
-// Executable returns an ELF executable.
+// Executable returns an ELF executable, which is dynamically linked if a source is a shared object.
 func Executable(o Options, sources ...Source) ([]byte, error) {
 	program, err := o.link(sources, false)
+	if err != nil {
+		return nil, err
+	}
+	return program.ELF(), nil
+}
+
+// SharedObject returns an ELF shared object. Programs that are linked with it will look for
+// it by name, or if that is empty by the name of its file.
+func SharedObject(o Options, name string, sources ...Source) ([]byte, error) {
+	units, err := o.units(sources, "")
+	if err != nil {
+		return nil, err
+	}
+	const afterHeaders addr.Logical = 0x200
+	program, err := link.Link(sources[0].Name, units, link.Layout{Text: new(afterHeaders), Entry: o.Entry, Shared: true, SharedName: name, SearchPath: o.SearchPath})
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +120,7 @@ func (o *Options) link(sources []Source, packed bool) (*link.Program, error) {
 	if o.Text != nil && *o.Text%4 != 0 {
 		return nil, errors.New("the address of text must be a multiple of 4")
 	}
-	return link.Link(sources[0].Name, units, link.Layout{Text: o.Text, Data: o.Data, Packed: packed, Entry: o.Entry})
+	return link.Link(sources[0].Name, units, link.Layout{Text: o.Text, Data: o.Data, Packed: packed, Entry: o.Entry, SearchPath: o.SearchPath})
 }
 
 // units returns the sources, and the members of archives that they or the entry need.

@@ -14,6 +14,9 @@ const (
 	opLow  = "lo16"
 )
 
+// Likewise those that follow a name.
+const opGOTEntry, opToGOT = "#got_rel", "#abdiff"
+
 // These bound the symbols and the operators between an expression and its numbers.
 const (
 	maxDefinitionDepth = 10_000
@@ -146,6 +149,9 @@ type evaluator struct {
 func (ev evaluator) evaluate(e *expression, d depth) (value, error) {
 	if e.op == "" {
 		return ev.leaf(e, d)
+	}
+	if e.op == opGOTEntry || e.op == opToGOT {
+		return value{}, fmt.Errorf("%s must stand alone, or in hi16 or lo16", e.op)
 	}
 	d.operators++
 	if d.operators > maxOperatorDepth {

@@ -87,7 +87,7 @@ func (a *assembler) resolve(f *fixup) error {
 	if f.inInstruction && f.kind == link.Half {
 		r.Offset += 2
 	}
-	v, err := a.evaluate(f.expression)
+	v, err := a.evaluate(f.withoutSuffix(&r))
 	if e := f.expression; errors.Is(err, errNeedsAddresses) && f.kind == link.Half && (e.op == opHigh || e.op == opLow) {
 		if v, err = a.evaluate(e.left); err == nil && e.op == opHigh {
 			r.Field = link.High16
@@ -98,7 +98,7 @@ func (a *assembler) resolve(f *fixup) error {
 	switch {
 	case err != nil && !errors.Is(err, errNeedsAddresses):
 		return err
-	case err == nil && v.isNumber() && !f.kind.Relative():
+	case err == nil && v.isNumber() && !f.kind.Relative() && r.Addressing == link.Direct:
 		return f.put(v.n)
 	case f.kind == 0 && v.section == nil && v.symbol != nil:
 		return fmt.Errorf("undefined symbol %s: this operand must be a number that the source defines", v.symbol.Name)
@@ -118,6 +118,21 @@ func (a *assembler) resolve(f *fixup) error {
 	}
 	f.section.Relocations = append(f.section.Relocations, r)
 	return nil
+}
+
+// withoutSuffix returns the name in an operand such as hi16(name#got_rel), and notes the rest
+// in the relocation. It returns any other expression as it is.
+func (f *fixup) withoutSuffix(r *link.Relocation) *expression {
+	e, field := f.expression, f.kind
+	if half, isHalf := map[string]link.Field{opHigh: link.High16, opLow: link.Low16}[e.op]; isHalf && field == link.Half {
+		e, field = e.left, half
+	}
+	how := map[string]link.Addressing{opGOTEntry: link.GOTEntry, opToGOT: link.ToGOT}[e.op]
+	if how == link.Direct || field < link.Word {
+		return f.expression
+	}
+	r.Field, r.Addressing = field, how
+	return e.left
 }
 
 // atLink returns a function with which the linker evaluates an expression that

@@ -109,6 +109,18 @@ func (p *parser) unary() (*expression, error) {
 }
 
 // word reads a number, a name, or a call of hi16 or lo16.
+// suffixed reads what follows a name and a # in position-independent code.
+func (p *parser) suffixed(name, text string) (*expression, error) {
+	suffix, rest := cutName(text)
+	op := map[string]string{"got_rel": opGOTEntry, "gotp_rel": opGOTEntry, "abdiff": opToGOT}[suffix]
+	if op == "" {
+		return nil, fmt.Errorf("#%.20s is not supported: the suffixes are #got_rel, #gotp_rel, #abdiff and #plt", suffix)
+	}
+	p.text = rest
+	e, err := p.lookup(name)
+	return &expression{op: op, left: e, right: number(0)}, err
+}
+
 func (p *parser) word() (*expression, error) {
 	marked := strings.HasPrefix(p.text, "%")
 	name, rest := cutName(unmarked(p.text))
@@ -123,10 +135,10 @@ func (p *parser) word() (*expression, error) {
 	if name == "" || marked {
 		return nil, fmt.Errorf("expected a value, not %.20q", p.text)
 	}
-	// In a static link, a call through the procedure linkage table is a plain call.
+	// The linker sends a call through the procedure linkage table whenever it must.
 	p.text = strings.TrimPrefix(rest, "#plt")
-	if strings.HasPrefix(p.text, "#") {
-		return nil, fmt.Errorf("%.20s is for position-independent code: compile with -fno-pic -fno-pie", p.text)
+	if suffix, ok := strings.CutPrefix(p.text, "#"); ok {
+		return p.suffixed(name, suffix)
 	}
 	digits := span(name, isDigit)
 	switch {

@@ -150,6 +150,9 @@ func (g *generator) begin(global *ir.Global, section, flags, kind string, align 
 
 func (g *generator) function(global *ir.Global) error {
 	f := global.Func
+	if g.unit.PIC {
+		useGOT(f)
+	}
 	fit(f)
 	if g.optimise {
 		f.OptimiseFitted()

@@ -140,6 +140,10 @@ func (e *emitter) instruction(in *ir.Instr) {
 		} else {
 			e.transfer(line{op: "jsr", operands: name(e.reg(args[0])), reads: maskOf(e.reg(args[0])), writes: maskOf(ir.Link)}, e.optimise)
 		}
+	case ir.FindGOT:
+		e.findGOT(d)
+	case ir.GOTEntry:
+		e.access(ir.Load, 4, false, d, e.reg(args[0]), operand{text: "," + args[1].Sym.Name + "#got_rel"})
 	case ir.Alloca:
 		e.op("subu", ir.StackPointer, ir.StackPointer, reg(e.reg(args[0])))
 		e.op("addu", d, ir.StackPointer, number(alignUp(e.Outgoing, stackAlign)))

@@ -64,7 +64,7 @@ func takes(op ir.Op, v ir.Value) bool {
 
 func (t fitter) instruction(in *ir.Instr) {
 	switch args := in.Args; in.Op {
-	case ir.Move, ir.Asm, ir.Jump, ir.Return:
+	case ir.Move, ir.GOTEntry, ir.Asm, ir.Jump, ir.Return:
 	case ir.Add, ir.Sub, ir.Mul, ir.DivU, ir.And, ir.Or, ir.Xor, ir.Shl, ir.ShrU, ir.ShrS:
 		t.inRegister(&args[0], false)
 		if !takes(in.Op, args[1]) {

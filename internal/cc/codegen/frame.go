@@ -44,6 +44,7 @@ func layOut(f *ir.Func, assigned, reserved []ir.Reg) (frame, error) {
 				changed[assigned[*r]+1] = true
 			}
 		})
+		changed[ir.Link] = changed[ir.Link] || in.Op == ir.FindGOT
 		if in.Asm != nil {
 			for _, r := range in.Asm.Clobbers {
 				changed[r] = true

@@ -78,9 +78,10 @@ const (
 	Index   // base + index*Size
 	AddHigh // the upper word of a 64-bit sum: the two upper words, then the two lower ones
 	SubHigh
-	Set     // 1 if Cond holds, or else 0
-	Compare // the bits of cmp or fcmp
-	Pair    // a double from its upper and lower words
+	Set      // 1 if Cond holds, or else 0
+	Compare  // the bits of cmp or fcmp
+	GOTEntry // the address of a symbol, from the global offset table: the table, the symbol
+	Pair     // a double from its upper and lower words
 	High
 	Low
 
@@ -98,6 +99,7 @@ const (
 	Store // base, offset, value
 	Call  // the target, and then the registers that it reads
 	Alloca
+	FindGOT // the address of the global offset table
 	Asm
 
 	// One of these ends each block.

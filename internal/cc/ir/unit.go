@@ -6,6 +6,8 @@ type Unit struct {
 	Files   []string
 	// Reserved are the registers that global register variables hold.
 	Reserved []Reg
+	// PIC asks for position-independent code.
+	PIC bool
 	// Debug is the tree of debugging entries, or nil.
 	Debug *Entry
 }
