@@ -15,7 +15,7 @@ const (
 )
 
 // Likewise those that follow a name.
-const opGOTEntry, opToGOT = "#got_rel", "#abdiff"
+const opGOTEntry, opToGOT, opPLT = "#got_rel", "#abdiff", "#plt"
 
 // These bound the symbols and the operators between an expression and its numbers.
 const (
@@ -158,7 +158,7 @@ func (ev evaluator) evaluate(e *expression, d depth) (value, error) {
 		return value{}, limitError{"a symbol is defined by itself, or its operators are nested more deeply", fmt.Sprint(maxOperatorDepth)}
 	}
 	x, err := ev.evaluate(e.left, d)
-	if err != nil {
+	if err != nil || e.op == opPLT {
 		return x, err
 	}
 	y, err := ev.evaluate(e.right, d)

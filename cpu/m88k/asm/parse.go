@@ -112,7 +112,7 @@ func (p *parser) unary() (*expression, error) {
 // suffixed reads what follows a name and a # in position-independent code.
 func (p *parser) suffixed(name, text string) (*expression, error) {
 	suffix, rest := cutName(text)
-	op := map[string]string{"got_rel": opGOTEntry, "gotp_rel": opGOTEntry, "abdiff": opToGOT}[suffix]
+	op := map[string]string{"got_rel": opGOTEntry, "gotp_rel": opGOTEntry, "abdiff": opToGOT, "plt": opPLT}[suffix]
 	if op == "" {
 		return nil, fmt.Errorf("#%.20s is not supported: the suffixes are #got_rel, #gotp_rel, #abdiff and #plt", suffix)
 	}
@@ -135,8 +135,7 @@ func (p *parser) word() (*expression, error) {
 	if name == "" || marked {
 		return nil, fmt.Errorf("expected a value, not %.20q", p.text)
 	}
-	// The linker sends a call through the procedure linkage table whenever it must.
-	p.text = strings.TrimPrefix(rest, "#plt")
+	p.text = rest
 	if suffix, ok := strings.CutPrefix(p.text, "#"); ok {
 		return p.suffixed(name, suffix)
 	}

@@ -157,7 +157,7 @@ func (g *generator) function(global *ir.Global) error {
 	if g.optimise {
 		f.OptimiseFitted()
 	}
-	e := emitter{Func: f, global: global, optimise: g.optimise, debug: g.unit.Debug != nil}
+	e := emitter{Func: f, global: global, optimise: g.optimise, debug: g.unit.Debug != nil, pic: g.unit.PIC}
 	var err error
 	if e.assigned, err = allocate(f, g.unit.Reserved); err == nil {
 		e.frame, err = layOut(f, e.assigned, g.unit.Reserved)

@@ -11,11 +11,11 @@ import (
 // emitter writes the instructions of one function whose registers have been allocated.
 type emitter struct {
 	*ir.Func
-	global          *ir.Global
-	assigned        []ir.Reg
-	frame           frame
-	optimise, debug bool
-	far             bool // a conditional branch may not reach its target
+	global               *ir.Global
+	assigned             []ir.Reg
+	frame                frame
+	optimise, debug, pic bool
+	far                  bool // a conditional branch may not reach its target
 
 	lines []line
 	pos   ir.Pos
@@ -136,7 +136,7 @@ func (e *emitter) instruction(in *ir.Instr) {
 		e.memory(in, e.reg(args[2]))
 	case ir.Call:
 		if args[0].Sym != nil {
-			e.transfer(line{op: "bsr", operands: expression(args[0]), writes: maskOf(ir.Link)}, e.optimise)
+			e.transfer(line{op: "bsr", operands: e.callee(args[0]), writes: maskOf(ir.Link)}, e.optimise)
 		} else {
 			e.transfer(line{op: "jsr", operands: name(e.reg(args[0])), reads: maskOf(e.reg(args[0])), writes: maskOf(ir.Link)}, e.optimise)
 		}

@@ -7,7 +7,7 @@ import (
 )
 
 // useGOT makes a function position-independent: it takes each address from the global offset
-// table. A call stays as it is, since it is relative and the linker adds any stub.
+// table. A call needs no entry, since it is relative and the linker adds any stub.
 func useGOT(f *ir.Func) {
 	t, table := fitter{&ir.Builder{Func: f}}, ir.None
 	for _, b := range f.Blocks {
@@ -41,4 +41,12 @@ func (e *emitter) findGOT(d ir.Reg) {
 	e.op("or", d, d, operand{text: ",%lo16(" + here + "#abdiff)"})
 	e.label(here)
 	e.op("addu", d, d, reg(ir.Link))
+}
+
+// callee returns a call's operand. In a shared object, the program may replace the function.
+func (e *emitter) callee(v ir.Value) string {
+	if e.pic && v.Imm == 0 {
+		return v.Sym.Name + "#plt"
+	}
+	return expression(v)
 }
