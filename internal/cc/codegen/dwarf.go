@@ -15,8 +15,8 @@ const textStart, textEnd = ".Ltext.start", ".Ltext.end"
 
 // The parts of DWARF 2 that are used.
 const (
-	formAddress, formData4, formString, formBlock1 = 0x01, 0x06, 0x08, 0x0a
-	formFlag, formSigned, formReference            = 0x0c, 0x0d, 0x13
+	formAddress, formData4, formString, formBlock1    = 0x01, 0x06, 0x08, 0x0a
+	formFlag, formSigned, formUnsigned, formReference = 0x0c, 0x0d, 0x0f, 0x13
 
 	opAddress, opDeref, opPlus, opRegister0, opFrameBase = 0x03, 0x06, 0x23, 0x50, 0x91
 
@@ -87,6 +87,8 @@ func (w *infoWriter) attribute(a ir.Attr) (form int, value string) {
 		return formBlock1, ".ascii\t" + quote(string(append([]byte{byte(len(code))}, code...)))
 	}
 	switch {
+	case a.Number != nil && *a.Number >= 0:
+		return formUnsigned, fmt.Sprint(".uleb128\t", *a.Number)
 	case a.Number != nil:
 		return formSigned, fmt.Sprint(".sleb128\t", *a.Number)
 	case a.Flag:
