@@ -25,6 +25,8 @@ it first), an object (.o) or an archive (.a). Flags may come anywhere.
   -x LANGUAGE           the files after it are in c, assembler or assembler-with-cpp
   -e SYMBOL, -Ttext ADDRESS, -Tdata ADDRESS
                         choose the entry and the layout
+  -shared, -fPIC        make a shared object; make code that can go in one
+  -dynamic              use the shared C library, as -ldl or any shared object implies
   -r                    link into one relocatable object
   --os SYSTEM           build for aviion run --os dgux (the default), cxux or domainos
   --driver              build a driver, for aviion run --driver

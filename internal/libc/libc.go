@@ -25,10 +25,16 @@ const (
 
 	Common  Part = "c"
 	Runtime Part = "runtime" // what compiled code calls, and what needs no kernel
+
+	// Shared is no archive, but a shared object: all that DGUX is linked with, and its own directory.
+	Shared Part = "shared"
 )
 
+// SharedName is the name by which programs find Shared.
+const SharedName = "libc.so.1"
+
 // Parts returns every part.
-func Parts() []Part { return []Part{DGUX, CXUX, DomainOS, Bare, Driver, Common, Runtime} }
+func Parts() []Part { return []Part{DGUX, CXUX, DomainOS, Bare, Driver, Common, Runtime, Shared} }
 
 // SearchOrder returns the parts that a target is linked with.
 func (p Part) SearchOrder() []Part {
@@ -39,7 +45,12 @@ func (p Part) SearchOrder() []Part {
 }
 
 // FileName returns the name of the part's archive.
-func (p Part) FileName() string { return "lib" + string(p) + ".a" }
+func (p Part) FileName() string {
+	if p == Shared {
+		return SharedName
+	}
+	return "lib" + string(p) + ".a"
+}
 
 // Archive returns the part as an ar archive with a symbol index.
 func (p Part) Archive() []byte {

@@ -120,23 +120,28 @@ func (b *build) readOperand(o operand) (in source, err error) {
 	return in, err
 }
 
-// findLibrary returns the path of the archive that -l names, or "" if the C library
+// findLibrary returns the path of the library that -l names, or "" if the C library
 // stands for it.
 func (b *build) findLibrary(name string) (string, error) {
-	file, exact := strings.CutPrefix(name, ":")
-	if !exact {
-		file = "lib" + name + ".a"
+	files := []string{"lib" + name + ".so", "lib" + name + ".a"}
+	if file, exact := strings.CutPrefix(name, ":"); exact {
+		files = []string{file}
+	} else if b.static {
+		files = files[1:]
 	}
 	for _, dir := range b.libraryDirs {
-		if _, err := os.Stat(filepath.Join(dir, file)); err == nil {
-			return filepath.Join(dir, file), nil
+		for _, file := range files {
+			if _, err := os.Stat(filepath.Join(dir, file)); err == nil {
+				return filepath.Join(dir, file), nil
+			}
 		}
 	}
+	b.dynamic = b.dynamic || name == "dl" && !b.static && b.target == libc.DGUX
 	if slices.Contains([]string{"c", "m", "dl", "gcc", "gen", "dgc", "nsl", "socket", "malloc", "rt"}, name) {
 		b.noLibrary = b.noLibrary && name != "c" && name != "gcc"
 		return "", nil
 	}
-	return "", fmt.Errorf("-l%s: there is no %s in the directories that -L gives", name, file)
+	return "", fmt.Errorf("-l%s: there is no %s in the directories that -L gives", name, strings.Join(files, " or "))
 }
 
 // withSuffix replaces the suffix of a file's name.

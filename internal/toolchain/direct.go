@@ -5,11 +5,13 @@ import (
 	"io/fs"
 	"path"
 	"path/filepath"
+	"slices"
 
 	"aviion/cpu/m88k/asm"
 	"aviion/internal/elf32"
 	"aviion/internal/input"
 	"aviion/internal/libc"
+	"aviion/internal/link"
 	"aviion/object"
 )
 
@@ -26,6 +28,7 @@ func Build(target libc.Part, name string, text []byte, files fs.FS, warn func(li
 		return nil, Diagnostics{err}
 	}
 	in := asm.Source{Name: name, Data: data}
+	s.dynamic = target == libc.DGUX && usesDlopen(in)
 	if o := s.assemblerOptions(); languageOf(name) != c && target != libc.Driver && standsAlone(o, in) {
 		data, err = asm.Executable(o, in)
 	} else {
@@ -86,4 +89,12 @@ func standsAlone(o asm.Options, in asm.Source) bool {
 	}
 	main, found := image.Symbols().Lookup("main")
 	return !found || !main.Global
+}
+
+// usesDlopen reports whether an object needs what only the shared C library has.
+func usesDlopen(in asm.Source) bool {
+	unit, err := link.ReadObject(in.Name, in.Data)
+	return err == nil && slices.ContainsFunc(unit.Symbols, func(s *link.Symbol) bool {
+		return s.Definition == link.Undefined && (s.Name == "dlopen" || s.Name == "dlsym")
+	})
 }

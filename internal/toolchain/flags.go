@@ -42,6 +42,7 @@ type Command struct {
 	linkerFlags  []string
 	libraryDirs  []string
 	relocatable  bool // -r
+	static       bool // -l takes only archives
 	silent       bool // -w
 	verbose      bool // -v
 	dependencies dependencies
@@ -132,6 +133,14 @@ func (cmd *Command) setSwitch(arg string) bool {
 		cmd.convention = lower.Standard
 	case "-mabi=openbsd":
 		cmd.convention = lower.OpenBSD
+	case "-fPIC", "-fpic":
+		cmd.pic = true
+	case "-shared":
+		cmd.shared = true
+	case "-dynamic":
+		cmd.dynamic = true
+	case "-static":
+		cmd.static = true
 	case "-w":
 		cmd.silent = true
 	case "-v":
@@ -158,7 +167,7 @@ func (cmd *Command) setSwitch(arg string) bool {
 func cutValue(arg string) (flag, value string) {
 	for _, flag := range []string{
 		"--os", "-o", "-I", "-isystem", "-iquote", "-idirafter", "-include", "-D", "-U", "-L", "-l", "-x",
-		"-MF", "-MT", "-MQ", "-Ttext", "-Tdata", "-Wl,", "-Wp,", "-Xlinker", "--entry",
+		"-MF", "-MT", "-MQ", "-Ttext", "-Tdata", "-Wl,", "-Wp,", "-Xlinker", "--entry", "-soname", "-rpath",
 	} {
 		if value, found := strings.CutPrefix(arg, flag); found {
 			if len(flag) > 2 {
@@ -213,6 +222,10 @@ func (cmd *Command) setValue(flag, value string) (err error) {
 		cmd.dependencies.targets = append(cmd.dependencies.targets, quoteForMake(value))
 	case "-e", "--entry":
 		cmd.entry = value
+	case "-soname":
+		cmd.sharedName = value
+	case "-rpath":
+		cmd.searchPath = append(cmd.searchPath, value)
 	case "-Ttext":
 		cmd.text, err = parseAddress(flag, value)
 	case "-Tdata":
@@ -259,9 +272,9 @@ func (cmd *Command) parseLinkerFlags(args []string) error {
 		flag, _ := cutValue(arg)
 		var err error
 		switch {
-		case slices.Contains([]string{"-e", "--entry", "-Ttext", "-Tdata", "-L", "-l"}, flag) && flag == arg:
+		case slices.Contains([]string{"-e", "--entry", "-Ttext", "-Tdata", "-L", "-l", "-soname", "-rpath"}, flag) && flag == arg:
 			err = cmd.parse(args[i:min(i+2, len(args))])
-		case slices.Contains([]string{"--entry", "-Ttext", "-Tdata", "-L", "-l"}, flag), arg == "-r", arg == "-shared":
+		case slices.Contains([]string{"--entry", "-Ttext", "-Tdata", "-L", "-l", "-soname", "-rpath"}, flag), arg == "-r", arg == "-shared":
 			err = cmd.parse(args[i : i+1])
 		case strings.HasPrefix(arg, "-T"), slices.Contains([]string{"--script", "--whole-archive", "--wrap", "--defsym", "-u", "--undefined", "--oformat"}, name):
 			err = fmt.Errorf("the linker's flag %s is not supported", name)
@@ -292,14 +305,14 @@ func checkIgnorable(arg string) error {
 		return slices.ContainsFunc(prefixes, func(p string) bool { return strings.HasPrefix(arg, p) })
 	}
 	switch {
-	case slices.Contains([]string{"-shared", "-fPIC", "-fpic", "-fPIE", "-fpie", "-pie"}, arg):
-		return fmt.Errorf("%s is not supported: aviion cc makes only statically linked programs", arg)
+	case slices.Contains([]string{"-fPIE", "-fpie", "-pie"}, arg):
+		return fmt.Errorf("%s is not supported: only a shared object can be position-independent", arg)
 	case startsWith("-funsigned-char", "-fno-signed-char", "-funsigned-bitfields", "-fno-signed-bitfields", "-fshort-", "-fpack-struct",
 		"-freg-struct-return", "-ffixed-", "-fcall-", "-fleading-underscore", "-fwritable-strings", "-fsingle-precision-constant",
 		"-ftrapv", "-fsanitize=", "-fopenmp", "-fprofile-", "-finstrument-functions"):
 		return fmt.Errorf("%s is not supported, and would change what the program does", arg)
 	case startsWith("-f", "-W", "-pedantic"), slices.Contains([]string{
-		"-traditional", "-P", "-pipe", "-s", "-static", "-static-libgcc", "-no-pie", "-rdynamic", "-nostartfiles", "-m88000", "-m88100",
+		"-traditional", "-P", "-pipe", "-s", "-static-libgcc", "-no-pie", "-rdynamic", "-nostartfiles", "-m88000", "-m88100",
 		"-march=native", "-mtune=native",
 	}, arg):
 		return nil

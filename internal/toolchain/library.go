@@ -1,6 +1,7 @@
 package toolchain
 
 import (
+	"debug/elf"
 	"errors"
 	"io/fs"
 	"path"
@@ -8,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"aviion/cpu/m88k/asm"
 
 	"aviion/internal/libc"
 	"aviion/internal/link"
@@ -29,13 +32,62 @@ func BuildLibrary(guest fs.FS, warn func(line string)) (map[libc.Part][]byte, er
 	if err != nil {
 		return nil, err
 	}
+	members, err := buildMembers(guest, names, settings{warn: warn})
+	if err != nil {
+		return nil, err
+	}
+	archives := map[libc.Part][]byte{}
+	for _, part := range libc.Parts() {
+		if part == libc.Shared {
+			archives[part], err = buildShared(guest, names, warn)
+		} else {
+			archives[part], err = link.WriteArchive(members[part])
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return archives, nil
+}
+
+// buildShared builds a shared object that has every symbol that a static link for DG/UX could have.
+func buildShared(guest fs.FS, names []string, warn func(line string)) ([]byte, error) {
+	parts := append([]libc.Part{libc.Shared}, libc.DGUX.SearchOrder()...)
+	members, err := buildMembers(guest, slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		startsProgram := name == libraryDir+"/start/crt0.s" || name == libraryDir+"/start/main.c"
+		return startsProgram || !slices.Contains(parts, partOf(name))
+	}), settings{warn: warn, pic: true})
+	if err != nil {
+		return nil, err
+	}
+	o := asm.Options{Entry: "__dl_entry"}
+	var wanted strings.Builder
+	for _, part := range parts {
+		archive, err := link.WriteArchive(members[part])
+		if err != nil {
+			return nil, err
+		}
+		o.Libraries = append(o.Libraries, asm.Source{Name: string(part), Data: archive})
+		for _, m := range members[part] {
+			unit, _ := link.ReadObject(m.Name, m.Data) // WriteArchive has read it
+			for _, s := range unit.Symbols {
+				if s.Bind != elf.STB_LOCAL && s.Definition != link.Undefined {
+					wanted.WriteString(".globl " + s.Name + "\n")
+				}
+			}
+		}
+	}
+	return asm.SharedObject(o, libc.SharedName, asm.Text("exports", wanted.String()))
+}
+
+func buildMembers(guest fs.FS, names []string, s settings) (map[libc.Part][]link.Member, error) {
 	objects, errs := make([][]byte, len(names)), make([]error, len(names))
 	var wg sync.WaitGroup
 	running := make(chan struct{}, runtime.GOMAXPROCS(0))
 	for i, name := range names {
 		running <- struct{}{}
 		wg.Go(func() {
-			objects[i], errs[i] = buildMember(guest, name, warn)
+			objects[i], errs[i] = buildMember(guest, name, s)
 			<-running
 		})
 	}
@@ -46,12 +98,7 @@ func BuildLibrary(guest fs.FS, warn func(line string)) (map[libc.Part][]byte, er
 		part := partOf(name)
 		members[part] = append(members[part], link.Member{Name: withSuffix(path.Base(name), ".o"), Data: objects[i]})
 	}
-	archives := map[libc.Part][]byte{}
-	for _, part := range libc.Parts() {
-		archives[part], err = link.WriteArchive(members[part])
-		errs = append(errs, err)
-	}
-	return archives, errors.Join(errs...)
+	return members, errors.Join(errs...)
 }
 
 func partOf(name string) libc.Part {
@@ -61,11 +108,11 @@ func partOf(name string) libc.Part {
 	return libc.Common
 }
 
-func buildMember(guest fs.FS, name string, warn func(line string)) ([]byte, error) {
+func buildMember(guest fs.FS, name string, s settings) ([]byte, error) {
 	data, err := fs.ReadFile(guest, name)
 	if err != nil {
 		return nil, err
 	}
-	s := settings{target: partOf(name), files: guest, includeDirs: []string{libraryDir}, optimise: true, warn: warn}
+	s.target, s.files, s.includeDirs, s.optimise = partOf(name), guest, []string{libraryDir}, true
 	return s.objectOf(source{name, languageOf(name), data})
 }

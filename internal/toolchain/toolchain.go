@@ -4,6 +4,8 @@
 package toolchain
 
 import (
+	"debug/elf"
+	"errors"
 	"fmt"
 	"io/fs"
 	"path"
@@ -15,6 +17,7 @@ import (
 	"aviion/guest"
 	"aviion/internal/cc"
 	"aviion/internal/cc/lower"
+	"aviion/internal/elf32"
 	"aviion/internal/libc"
 )
 
@@ -65,6 +68,12 @@ type settings struct {
 	noHeaders, noLibrary bool
 	convention           lower.Convention
 
+	pic bool
+	// shared asks for a shared object, and dynamic for a program that uses the shared C library.
+	shared, dynamic bool
+	sharedName      string
+	searchPath      []string
+
 	text, data *addr.Logical
 	entry      string
 }
@@ -91,14 +100,14 @@ func (s *settings) compilerOptions(in source) cc.Options {
 	}
 	return cc.Options{
 		Files: guest.With(s.files), IncludeDirs: dirs, Prelude: predefined + s.macros + s.includes,
-		Optimise: s.optimise, Debug: s.debug, Convention: s.convention, Directory: s.directory, Warn: s.warn,
+		Optimise: s.optimise, Debug: s.debug, PIC: s.pic || s.shared, Convention: s.convention, Directory: s.directory, Warn: s.warn,
 	}
 }
 
 func (s *settings) assemblerOptions() asm.Options {
 	return asm.Options{
 		Files: guest.With(s.files), IncludeDirs: slices.Concat(s.includeDirs, []string{".", guest.IncludeDir, guest.LibraryDir}),
-		Text: s.text, Data: s.data, Entry: s.entry, Warn: s.warn,
+		Text: s.text, Data: s.data, Entry: s.entry, SearchPath: strings.Join(s.searchPath, ":"), Warn: s.warn,
 	}
 }
 
@@ -137,9 +146,27 @@ func (s *settings) linkable(in source) ([]byte, error) {
 	return in.data, nil
 }
 
-// link returns an executable, or for a driver or if relocatable is set, one object.
+func isSharedObject(in asm.Source) bool {
+	if !elf32.Is(in.Data) {
+		return false
+	}
+	f, err := elf32.Read(in.Data)
+	return err == nil && elf.Type(f.Type) == elf.ET_DYN
+}
+
+// link returns an executable or a shared object, or for a driver or if relocatable is set, one object.
 func (s *settings) link(inputs []asm.Source, relocatable bool) ([]byte, error) {
 	o := s.assemblerOptions()
+	if s.shared || s.dynamic || slices.ContainsFunc(inputs, isSharedObject) {
+		if s.target != libc.DGUX || relocatable {
+			return nil, errors.New("only a program for DG/UX can be linked dynamically")
+		} else if !s.noLibrary {
+			inputs = append(inputs, asm.Source{Name: libc.SharedName, Data: libc.Shared.Archive()})
+		}
+	}
+	if s.shared {
+		return asm.SharedObject(o, s.sharedName, inputs...)
+	}
 	if !s.noLibrary && !relocatable {
 		for _, part := range s.target.SearchOrder() {
 			o.Libraries = append(o.Libraries, asm.Source{Name: part.FileName(), Data: part.Archive()})
