@@ -175,6 +175,12 @@ func (h *Host) Readlink(p Path) (string, error) {
 	return string(reply.Data), reply.Err.orNil()
 }
 
+// Builtin returns one of the emulator's own files, or nothing. It is a request like any
+// other, so that a trace keeps the file as it was.
+func (h *Host) Builtin(name string) []byte {
+	return h.backend.Call(Request{Op: OpBuiltin, Path: Path{Name: name}}).Data
+}
+
 // Link gives a file another name.
 func (h *Host) Link(from, to Path) error {
 	err := h.do(Request{Op: OpLink, Path: from, To: to})

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"aviion/clock"
+	"aviion/internal/builtin"
 )
 
 // Config says what a machine may reach. The zero Config has empty input,
@@ -126,6 +127,8 @@ func newLive(h *Host, config Config) *live {
 
 func (l *live) Call(r Request) Reply {
 	switch r.Op {
+	case OpBuiltin:
+		return Reply{Data: builtin.File(r.Path.Name)}
 	case OpDate:
 		return Reply{Date: l.date.UnixMicro()}
 	case OpTerminal, OpMode, OpInput, OpWait, OpSleep, OpIdle, OpPrint:

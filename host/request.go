@@ -39,6 +39,7 @@ const (
 	OpReadlink Op = "readlink"
 	OpChmod    Op = "chmod"
 	OpSetTimes Op = "settimes"
+	OpBuiltin  Op = "builtin"
 )
 
 // Request is one call on the host. Fields that its Op does not use are zero.

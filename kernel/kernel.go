@@ -20,6 +20,7 @@ import (
 	"aviion/internal/state"
 	"aviion/kernel/driver"
 	"aviion/kernel/internal/abi/bcs"
+	"aviion/kernel/internal/builtinfs"
 	"aviion/kernel/internal/console"
 	"aviion/kernel/internal/devfs"
 	"aviion/kernel/internal/hostfs"
@@ -51,6 +52,9 @@ type Config struct {
 	// AccPlock gives every process CX/UX's ACC_PLOCK: it may lock memory without
 	// being the superuser.
 	AccPlock bool `state:"AccPlock"`
+	// Builtins puts the emulator's own files beneath the guest's tree: terminal descriptions,
+	// /etc/passwd and a shared C library. Dynamically linked programs run only with it.
+	Builtins bool `state:"Builtins"`
 	// EscapeKey, typed on the terminal, interrupts the run whatever the guest's
 	// modes are. The default is Ctrl-].
 	EscapeKey byte `state:"EscapeKey"`
@@ -91,15 +95,16 @@ type Kernel struct {
 	parts   Parts           `state:"-"`
 	drivers *driver.Manager `state:"-"`
 
-	sys     *sys.Kernel      `state:"sys,root"`
-	procs   *proc.Table      `state:"processes,root"`
-	vfs     *vfs.VFS         `state:"vfs,root"`
-	files   *hostfs.Files    `state:"hostfs,root"`
-	devices *devfs.FS        `state:"devfs,root"`
-	pipes   *pipe.Table      `state:"pipes,root"`
-	console *console.Console `state:"console,root"`
-	ipc     *ipc.Namespace   `state:"ipc,root"`
-	loader  *loader.Loader   `state:"loader,root"`
+	sys      *sys.Kernel      `state:"sys,root"`
+	procs    *proc.Table      `state:"processes,root"`
+	vfs      *vfs.VFS         `state:"vfs,root"`
+	files    *hostfs.Files    `state:"hostfs,root"`
+	builtins *builtinfs.FS    `state:"builtins"`
+	devices  *devfs.FS        `state:"devfs,root"`
+	pipes    *pipe.Table      `state:"pipes,root"`
+	console  *console.Console `state:"console,root"`
+	ipc      *ipc.Namespace   `state:"ipc,root"`
+	loader   *loader.Loader   `state:"loader,root"`
 
 	nextPoll clock.Ticks `state:"nextPoll"` // when next to look for input while busy
 	nextSync clock.Ticks `state:"nextSync"` // when next to write back shared stores
@@ -116,8 +121,13 @@ func New(parts Parts, config Config) *Kernel {
 	k.procs = proc.NewTable(proc.Config{CPU: parts.CPU, Clock: parts.Clock, Events: parts.Events, FirstEnded: k.firstEnded})
 	k.pipes, k.ipc, k.loader = pipe.NewTable(k.procs), ipc.New(k.procs, parts.VM), loader.New(parts.VM, k.sys.Recognise)
 	k.files = hostfs.New(hostfs.Config{Host: parts.Host, VM: parts.VM, UID: config.UID, Warn: k.sys.WarnOnce, OpenedForWriting: k.loader.Forget})
+	k.builtins = builtinfs.New(parts.VM, parts.Host.Builtin)
+	mounts, builtins := k.mounts(), 0
+	if config.Builtins {
+		mounts, builtins = append(mounts, vfs.Mount{FS: k.builtins, ReadOnly: true}), len(mounts)
+	}
 	k.vfs = vfs.New(vfs.Config{
-		Mounts: k.mounts(), UID: config.UID, Waker: k.procs, OpenFIFO: k.pipes.OpenFIFO, Executing: k.files.Executing,
+		Mounts: mounts, Builtins: uint32(builtins), UID: config.UID, Waker: k.procs, OpenFIFO: k.pipes.OpenFIFO, Executing: k.files.Executing,
 		Now: func() int64 { return parts.Host.Now().UnixMicro() },
 	})
 	k.console = console.New(console.Config{
@@ -162,6 +172,8 @@ func (*Kernel) StateTypes() []any {
 		state.Type{Name: "task", Value: &sys.Task{}},
 		state.Type{Name: "host-file", Value: &hostfs.File{}},
 		state.Type{Name: "host-pager", Value: hostfs.Pager{}},
+		state.Type{Name: "builtin-file", Value: &builtinfs.File{}},
+		state.Type{Name: "builtin-pager", Value: builtinfs.Pager{}},
 		state.Type{Name: "directory", Value: &vfs.Directory{}},
 		state.Type{Name: "pipe-end", Value: &pipe.End{}},
 		state.Type{Name: "stream", Value: &console.Stream{}},

@@ -12,10 +12,11 @@ import (
 // hostModel is what a replay knows so far of the host's files and streams: what the
 // trace has said of them, and what the guest has done to them since.
 type hostModel struct {
-	names   map[host.Path]*modelFile // nil for a name that does not exist
-	inodes  map[host.Inode]*modelFile
-	streams map[host.Stream]host.Reply
-	latest  map[host.Op]host.Reply // of the date and the terminal
+	names    map[host.Path]*modelFile // nil for a name that does not exist
+	inodes   map[host.Inode]*modelFile
+	builtins map[string]host.Reply
+	streams  map[host.Stream]host.Reply
+	latest   map[host.Op]host.Reply // of the date and the terminal
 
 	// The recording and the replay number their handles independently, except for
 	// those that were open in a snapshot.
@@ -36,7 +37,7 @@ type modelFile struct {
 
 func newHostModel() hostModel {
 	return hostModel{
-		names: map[host.Path]*modelFile{}, inodes: map[host.Inode]*modelFile{},
+		names: map[host.Path]*modelFile{}, inodes: map[host.Inode]*modelFile{}, builtins: map[string]host.Reply{},
 		streams: map[host.Stream]host.Reply{}, latest: map[host.Op]host.Reply{},
 		recorded: map[host.Handle]*modelFile{}, replayed: map[host.Handle]*modelFile{}, restored: map[host.Handle]*modelFile{},
 	}
@@ -45,7 +46,7 @@ func newHostModel() hostModel {
 // isQuery reports whether a request only reads the host's state.
 func isQuery(r host.Request) bool {
 	switch r.Op {
-	case host.OpStat, host.OpList, host.OpReadlink, host.OpRead, host.OpTerminal, host.OpDate:
+	case host.OpStat, host.OpList, host.OpReadlink, host.OpRead, host.OpTerminal, host.OpDate, host.OpBuiltin:
 		return true
 	default:
 		return r.Op == host.OpOpen && r.Flags&host.Create == 0
@@ -111,6 +112,8 @@ func (m *hostModel) learn(r host.Request, reply host.Reply, f *modelFile) {
 	switch {
 	case r.Op == host.OpDate || r.Op == host.OpTerminal:
 		m.latest[r.Op] = reply
+	case r.Op == host.OpBuiltin:
+		m.builtins[r.Path.Name] = reply
 	case r.Op == host.OpStat && r.Stream != 0:
 		m.streams[r.Stream] = reply
 	case reply.Err == host.ErrNotFound && r.Path.Name != "" && isQuery(r):
@@ -273,6 +276,9 @@ func (m *hostModel) reply(r host.Request, later []extent) (_ host.Reply, ok bool
 	switch {
 	case r.Op == host.OpDate || r.Op == host.OpTerminal:
 		reply, ok := m.latest[r.Op]
+		return reply, ok
+	case r.Op == host.OpBuiltin:
+		reply, ok := m.builtins[r.Path.Name]
 		return reply, ok
 	case r.Stream != 0:
 		reply, ok := m.streams[r.Stream]

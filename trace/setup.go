@@ -37,6 +37,7 @@ type setup struct {
 	Cwd          string   `trace:"cwd"`
 	UID          uint32   `trace:"uid"`
 	AccPlock     bool     `trace:"acc-plock"`
+	Builtins     bool     `trace:"builtins"`
 	EscapeKey    byte     `trace:"escape-key"`
 	Swap         uint64   `trace:"swap"`
 	LockLimit    uint64   `trace:"lock-limit"`
@@ -130,6 +131,7 @@ func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 		limits = *from.VM
 	}
 	s.System, s.OS, s.BuiltIn, s.Args, s.Env, s.Cwd = "hosted", from.OS, from.Image != nil, from.Args, from.Env, from.Cwd
+	s.Builtins = from.Builtins
 	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
 	s.WriteBackAge, s.Disturb = int64(limits.WriteBackAge), from.Disturb
@@ -198,6 +200,7 @@ func (s *setup) config(inputs []Input) (config machine.Config, err error) {
 }
 
 func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
+	h.Builtins = s.Builtins
 	h.OS, h.Args, h.Env, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = s.OS, s.Args, s.Env, s.Cwd, s.UID, s.AccPlock, s.EscapeKey
 	h.Checking, h.VM = driver.Checking(s.Checking), &vm.Config{Swap: s.Swap, LockLimit: s.LockLimit, WiredLimit: s.WiredLimit}
 	h.VM.WriteBackAge = time.Duration(s.WriteBackAge)

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -44,8 +45,8 @@ func printsAsOnHost(t *testing.T, args ...string) {
 	} else if want == "" {
 		t.Fatal("the program prints nothing")
 	}
-	for _, level := range levels {
-		if got, _ := run(t, build(t, append(args, "-g", level)...)); got != want {
+	for _, level := range []string{"-O0", "-O2", "-O2 -fPIC -dynamic"} {
+		if got, _ := run(t, build(t, append(strings.Fields("-g "+level), args...)...)); got != want {
 			t.Errorf("at %s it printed\n%s\nbut on the host\n%s", level, got, want)
 		}
 	}

@@ -43,14 +43,14 @@ func build(t testing.TB, args ...string) string {
 // run returns what a program prints, and how many instructions it takes. It must exit with 0.
 func run(t testing.TB, program string) (output string, instructions uint64) {
 	t.Helper()
-	var printed bytes.Buffer
-	config := machine.Config{System: machine.Hosted{Config: kernel.Config{Program: program, Args: []string{program}}}}
-	config.Host.Stdout, config.Host.Stderr = &printed, &printed
+	var printed, reports bytes.Buffer
+	config := machine.Config{System: machine.Hosted{Config: kernel.Config{Program: program, Args: []string{program}, Builtins: true}}}
+	config.Host.Stdout, config.Host.Stderr = &printed, &reports
 	m, err := machine.New(config)
 	check(t, err)
 	defer m.Close()
 	if stop := m.Run(20e9); stop != (machine.Stop{Reason: machine.Exited}) {
-		t.Errorf("stopped with %+v after printing:\n%s", stop, &printed)
+		t.Errorf("stopped with %+v after printing:\n%s%s", stop, &printed, &reports)
 	}
 	return printed.String(), m.Clock.Instructions()
 }

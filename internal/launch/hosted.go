@@ -72,6 +72,7 @@ func (k Kernel) system(memory uint32, args []string, loader *toolchain.Loader) (
 	if k.UID > math.MaxUint16 {
 		return h, fmt.Errorf("--uid %d: must be from 0 to %d", k.UID, math.MaxUint16)
 	}
+	h.Builtins = true
 	h.OS, h.Strace, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = k.OS, k.Strace, k.Cwd, uint32(k.UID), k.AccPlock, k.EscapeKey
 	h.VM, err = k.limits(memory)
 	if err != nil {

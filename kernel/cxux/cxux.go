@@ -15,6 +15,7 @@ import (
 func System() kernel.System {
 	const noPage = "Follows POSIX, for want of its manual page."
 	return kernel.System{Name: "cxux", Title: "CX/UX", Calls: []kernel.Syscall{
+		kernel.Common(998, "linker"),
 		kernel.Common(999, "page_state"),
 		kernel.Common(1000, "shm_open"),
 		kernel.Common(1001, "shm_unlink"),

@@ -15,6 +15,7 @@ func memoryCalls() []kernel.Syscall {
 		{Number: 219, Name: "munmap", Args: "address:x length:u", Do: munmap},
 		{Number: 220, Name: "mprotect", Args: "address:x length:u protection:x", Do: mprotect},
 		{Number: 274, Name: "stkprotect", Args: "protection:x", Do: stkprotect},
+		kernel.Common(998, "linker"),
 		kernel.Common(999, "page_state"),
 	}
 }

@@ -12,6 +12,7 @@ import (
 // System returns Domain/OS's calls.
 func System() kernel.System {
 	return kernel.System{Name: "domainos", Title: "Domain/OS", Calls: []kernel.Syscall{
+		kernel.Common(998, "linker"),
 		kernel.Common(999, "page_state"),
 		{
 			Number: 1100, Name: "mmap", Args: "address:x length_at:x protection:x flags:x fd position", Do: mmap,

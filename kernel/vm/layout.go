@@ -42,6 +42,7 @@ type Segment struct {
 	Object   *Object      `state:"Object"`
 	Offset   uint32       `state:"Offset"`
 	FileSize uint32       `state:"FileSize"`
+	Library  bool         `state:"Library"` // it is a shared object's, so the break does not follow it
 }
 
 // Load maps a segment privately, and moves the break past it. It need not be
@@ -65,7 +66,7 @@ func (s *Space) Load(segment Segment) error {
 	if err := load(r, segment); err != nil {
 		return err
 	}
-	if l, end := &s.layout, segment.Address+addr.Logical(segment.Size); end > l.firstBreak {
+	if l, end := &s.layout, segment.Address+addr.Logical(segment.Size); end > l.firstBreak && !segment.Library {
 		l.dataStart, l.firstBreak, l.breakEnd = segment.Address, end, end
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"aviion/addr"
+	"aviion/internal/dynamic"
 	"aviion/kernel/internal/hostfs"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
@@ -32,6 +33,10 @@ type Program struct {
 	Symbols object.Symbols `state:"Symbols"`
 	// Interpreter is a script's, and then perhaps one argument for it.
 	Interpreter []string `state:"Interpreter"`
+	// These are nil for a statically linked program, and Links is also for one that has its own interpreter.
+	Dynamic   *dynamic.Info `state:"Dynamic"`
+	Auxiliary []uint32      `state:"Auxiliary"`
+	Links     *Links        `state:"Links"`
 
 	segments []vm.Segment `state:"segments"` // with no Object yet
 }
@@ -121,14 +126,14 @@ func (l *Loader) parse(data []byte, from Source, inFile bool) (*Executable, erro
 	if rest, script := bytes.CutPrefix(data, []byte("#!")); script {
 		return parseScript(from.Name, rest)
 	}
-	image, err := object.Load(from.Name, data)
+	image, info, err := readImage(from.Name, data)
 	if err == nil && from.Vet != nil {
 		err = from.Vet(image)
 	}
 	if err != nil {
 		return nil, err
 	}
-	e := &Executable{Program: &Program{Entry: image.Entry, Symbols: image.Symbols()}}
+	e := &Executable{Program: &Program{Entry: image.Entry, Symbols: image.Symbols(), Dynamic: info}}
 	if e.ABI, err = l.recognise(image); err != nil {
 		return nil, err
 	}
@@ -146,6 +151,25 @@ func (l *Loader) parse(data []byte, from Source, inFile bool) (*Executable, erro
 		e.segments = append(e.segments, segment)
 	}
 	return e, nil
+}
+
+// readImage is object.Load, but also takes an ELF file that is dynamically linked.
+func readImage(name string, data []byte) (*object.Image, *dynamic.Info, error) {
+	image, refusal := object.Load(name, data)
+	if !errors.Is(refusal, object.ErrDynamic) {
+		return image, nil, refusal
+	}
+	image, err := object.Inspect(name, data)
+	if err != nil {
+		return nil, nil, err
+	} else if image.Format != object.ELF {
+		return nil, nil, refusal
+	}
+	info, err := dynamic.Read(image.File())
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return image, info, nil
 }
 
 func parseScript(name string, rest []byte) (*Executable, error) {
@@ -170,20 +194,8 @@ type Target struct {
 }
 
 // Map maps an executable's segments and a stack. The file is nil if it came from Parse.
-func (l *Loader) Map(e *Executable, file File, to Target) (err error) {
-	var pages *vm.Object
-	if e.unpacked == nil && file != nil {
-		pages, err = file.TextObject(to.Path, e.size, e.text)
-	} else {
-		pages = l.vm.NewObject(to.Name, int64(len(e.unpacked)))
-		_, err = pages.WriteAt(e.unpacked, 0)
-	}
-	defer pages.Release()
-	for i := 0; i < len(e.segments) && err == nil; i++ {
-		segment := e.segments[i]
-		segment.Object = pages
-		err = to.Space.Load(segment)
-	}
+func (l *Loader) Map(e *Executable, file File, to Target) error {
+	err := l.mapSegments(e, file, to, 0)
 	if err == nil {
 		err = to.Space.MapStack(to.StackLimit)
 	}
@@ -195,6 +207,23 @@ func (l *Loader) Map(e *Executable, file File, to Target) (err error) {
 	default:
 		return WithErrno(fmt.Errorf("%s: %w", to.Name, err), unix.ENOMEM)
 	}
+}
+
+func (l *Loader) mapSegments(e *Executable, file File, to Target, bias uint32) (err error) {
+	var pages *vm.Object
+	if e.unpacked == nil && file != nil {
+		pages, err = file.TextObject(to.Path, e.size, e.text)
+	} else {
+		pages = l.vm.NewObject(to.Name, int64(len(e.unpacked)))
+		_, err = pages.WriteAt(e.unpacked, 0)
+	}
+	defer pages.Release()
+	for i := 0; i < len(e.segments) && err == nil; i++ {
+		segment := e.segments[i]
+		segment.Object, segment.Address, segment.Library = pages, segment.Address+addr.Logical(bias), e.Dynamic != nil && e.Dynamic.Shared
+		err = to.Space.Load(segment)
+	}
+	return err
 }
 
 // WithErrno returns an error that has err's words for the user, and an errno for a program.

@@ -40,6 +40,8 @@ func (t *Task) Execve(at vfs.Node, e Exec) error {
 	}
 	if errors.Is(err, object.ErrDynamic) {
 		t.Kernel.WarnOnce(fmt.Sprintf("%q is %v", at.Vnode.Path(), object.ErrDynamic))
+	} else if failure, ok := errors.AsType[linkError](err); ok {
+		t.Kernel.WarnOnce(failure.Error())
 	} else if wrapped, ok := errors.AsType[*filetype.WrappedError](err); ok {
 		t.Kernel.WarnOnce(fmt.Sprintf("%q is %v", at.Vnode.Path(), wrapped))
 	}
@@ -99,8 +101,15 @@ func (t *Task) exec(executable *loader.Executable, file loader.File, e Exec, fil
 	space := k.VM.NewSpace(t.PID)
 	var registers m88k.Context
 	err := k.Loader.Map(executable, file, loader.Target{Space: space, StackLimit: t.Limits[proc.LimitStack].Soft, Name: e.Name, Path: filePath})
+	program := executable.Program
+	if err == nil && program.Dynamic != nil {
+		program, err = t.link(space, loader.Library{Executable: executable, Path: filePath, Inode: e.stat.Inode}, e)
+		if err != nil {
+			err = loader.WithErrno(linkError{err}, unix.ENOEXEC)
+		}
+	}
 	if err == nil {
-		registers, err = k.abi(executable.ABI).Start(space, executable.Program, e.Args, e.Env)
+		registers, err = k.abi(executable.ABI).Start(space, program, e.Args, e.Env)
 		if err != nil {
 			err = fmt.Errorf("%s: %w", e.Name, err)
 		}
@@ -116,7 +125,7 @@ func (t *Task) exec(executable *loader.Executable, file loader.File, e Exec, fil
 		t.Space.Bequeath(space)
 		t.Space.Destroy()
 	}
-	t.Space, t.Registers, t.Program, t.plocks, t.profile = space, registers, executable.Program, 0, Profile{}
+	t.Space, t.Registers, t.Program, t.plocks, t.profile = space, registers, program, 0, Profile{}
 	t.DidExec(path.Base(e.Name), e.stat, t.CloseForExec)
 	return nil
 }

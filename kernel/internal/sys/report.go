@@ -28,6 +28,9 @@ func (t *Task) ReportFault(fault proc.SignalInfo) {
 		where += ": " + strings.Join(strings.Fields(isa.Disassemble(word, pc)), " ")
 	}
 	report := fmt.Sprintf("%v killed by %v at %s: %s", t.Process, fault.Signal, where, fault.Cause)
+	if name := t.Program.MissingAt(fault.Address); name != "" {
+		report = fmt.Sprintf("%v killed by %v: it used %s, which none of its libraries defines", t.Process, fault.Signal, name)
+	}
 	if t.PID == proc.FirstPID {
 		t.Kernel.Log.WithField("process", t.PID).WithField("place", cmp.Or(t.Program.Symbols.Describe(pc), pc.String())).Error(report)
 	} else {

@@ -70,8 +70,9 @@ type Kernel struct {
 	warned map[string]bool `state:"-"`
 	io     vfs.IO          `state:"-"` // reused by each read and write
 
-	timeShift  int64      `state:"timeShift"` // microseconds by which the guest has set its date
-	accounting accounting `state:"accounting"`
+	timeShift   int64      `state:"timeShift"` // microseconds by which the guest has set its date
+	accounting  accounting `state:"accounting"`
+	substituted bool       `state:"substituted"` // the user has been told of the built-in C library
 }
 
 // ErrNoReturn is the result of a call that has replaced or ended its caller.

@@ -1,6 +1,7 @@
 package vfs
 
 import (
+	"path"
 	"strings"
 
 	"aviion/kernel/internal/unix"
@@ -41,11 +42,24 @@ const (
 
 // Lookup finds a file that must exist.
 func (c *Context) Lookup(path string, follow Follow) (Node, error) {
-	at, err := c.Resolve(path, follow)
+	at, err := c.resolveOrBuiltin(path, follow)
 	if err == nil && !at.Exists {
 		err = unix.ENOENT
 	} else if err == nil && at.slash && !at.IsDir() {
 		err = unix.ENOTDIR
+	}
+	return at, err
+}
+
+// resolveOrBuiltin is Resolve for a call that only looks at a file. If an absolute path
+// leads nowhere, a built-in file may stand in. That is in no directory.
+func (c *Context) resolveOrBuiltin(name string, follow Follow) (Node, error) {
+	at, err := c.Resolve(name, follow)
+	missing := err == nil && !at.Exists || err != nil && unix.ErrnoOf(err) == unix.ENOENT
+	if missing && c.vfs.HasBuiltins() && follow != NameOnly && path.IsAbs(name) && !strings.HasSuffix(name, "/") {
+		if builtIn, _ := c.vfs.node(&Vnode{device: c.vfs.config.Builtins, name: path.Clean(name), mountRoot: true}); builtIn.Exists {
+			return builtIn, nil
+		}
 	}
 	return at, err
 }

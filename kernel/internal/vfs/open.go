@@ -12,8 +12,12 @@ func (c *Context) Open(caller *Caller, path string, flags unix.OpenFlags, mode u
 	if flags&createNew == createNew {
 		follow = NameOnly
 	}
+	resolve := c.Resolve
+	if flags&unix.Create == 0 {
+		resolve = c.resolveOrBuiltin
+	}
 	for attempt := 1; ; attempt++ {
-		at, err := c.Resolve(path, follow)
+		at, err := resolve(path, follow)
 		switch {
 		case err != nil:
 			return nil, err

@@ -66,6 +66,8 @@ type Config struct {
 	// Mounts are indexed by device number. The first holds the device files, which
 	// AddDevice attaches one by one. Of two at one path, the later wins.
 	Mounts []Mount
+	// Builtins is the device whose files stand in for those that the tree lacks, or 0.
+	Builtins uint32
 	// UID owns the files that only the kernel has.
 	UID   uint32
 	Waker wait.Waker
@@ -139,6 +141,9 @@ func (fs *VFS) Device(name string) *Vnode {
 
 // Detached returns the root of a mount that is attached nowhere.
 func (*VFS) Detached(device uint32) *Vnode { return &Vnode{device: device, mountRoot: true} }
+
+// HasBuiltins reports whether any files stand in for those that the tree lacks.
+func (fs *VFS) HasBuiltins() bool { return fs.config.Builtins != 0 }
 
 // Anonymous returns a vnode with no name, for a pipe or the like.
 func (fs *VFS) Anonymous(owner Owner) *Vnode {

@@ -38,6 +38,9 @@ func (v *Vnode) LastStat() unix.Stat { return v.stat }
 
 // Path returns the file's path from the root of the whole tree.
 func (v *Vnode) Path() string {
+	if strings.HasPrefix(v.name, "/") { // a built-in file
+		return v.name
+	}
 	return "/" + v.pathBelow(func(v *Vnode) bool { return v.parent == nil })
 }
 

@@ -44,9 +44,9 @@ func (*ABI) Name() string { return "bcs" }
 // Recognise accepts any program, as nothing in a file marks it as the BCS's.
 func (*ABI) Recognise(*object.Image) bool { return true }
 
-// Start lays out argv, envp and their strings. The count and the two pointers go in registers.
+// Start lays out argv, envp, any auxiliary vector, and the strings. The count and the pointers go in registers.
 func (*ABI) Start(space *vm.Space, program *loader.Program, args, env []string) (x m88k.Context, _ error) {
-	size := 4 * (len(args) + len(env) + 2)
+	size := 4 * (len(args) + len(env) + 2 + len(program.Auxiliary))
 	stringsAt := size
 	for _, text := range slices.Concat(args, env) {
 		size += len(text) + 1
@@ -62,6 +62,9 @@ func (*ABI) Start(space *vm.Space, program *loader.Program, args, env []string) 
 			texts = append(append(texts, text...), 0)
 		}
 		pointers = abi.AppendWords(pointers, 0)
+	}
+	if program.Auxiliary != nil {
+		x.R[5], pointers = sp+uint32(len(pointers)), abi.AppendWords(pointers, program.Auxiliary...)
 	}
 	if _, err := space.CopyOut(addr.Logical(sp), append(pointers, texts...)); err != nil {
 		return x, loader.WithErrno(fmt.Errorf("no room for the arguments: %w", err), unix.ENOMEM)

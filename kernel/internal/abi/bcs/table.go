@@ -88,6 +88,7 @@ func ownCalls() []abi.Row {
 		row("kill", "pid signal", "", kill),
 		row("lstat", "path:s buffer:x", "", abi.OnPath(vfs.NoFollow, stat)),
 		row("memctl", "address:x length:u state", "MCT_RWX is 4, a value of our own.", memctl),
+		row("linker", "request a:x b:x c:x d:x", "Our own, for the built-in C library alone.", linkerCall),
 		row("mount", "device:s path:s flags:x", "No file is a block device, so it gives ENOTBLK. Use --mount.", mount),
 		row("msgsys", "call a:x b:x c:x d:x e:x", gapIPCLayout+" A queue's size cannot be set.", msgsys),
 		row("open", "path:s flags:x mode:o", "The host's own devices and pipes give ENXIO.", open),

@@ -1,0 +1,119 @@
+//go:build unix
+
+package conformance_test
+
+import (
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"aviion/internal/toolchain"
+	"aviion/machine"
+	"aviion/trace"
+)
+
+// cc builds a file in the root.
+func (r *unixRun) cc(output, line string) {
+	r.t.Helper()
+	args := []string{"-O2", "-o", r.path(output), "-L", r.path("usr/lib")}
+	for _, word := range strings.Fields(line) {
+		if strings.HasSuffix(word, ".c") {
+			word = filepath.Join("testdata", "dynamic", word)
+		}
+		args = append(args, word)
+	}
+	command, err := toolchain.Parse(args)
+	r.check(err, os.MkdirAll(filepath.Dir(r.path(output)), 0o755))
+	r.check(command.Run(nil, io.Discard, io.Discard))
+}
+
+func newDynamicRun(t *testing.T) *unixRun {
+	r := newUnixRun(t, "")
+	r.cc("usr/lib/libbase.so", "-shared -fPIC base.c")
+	r.cc("usr/lib/libupper.so", "-shared -fPIC upper.c -lbase")
+	r.cc("first.so", "-shared -fPIC -DN=100 module.c")
+	r.cc("opt/second.so", "-shared -fPIC -DN=200 -O0 module.c")
+	r.cc("main", "main.c -lupper -lbase -ldl")
+	r.hosted.Program, r.hosted.Builtins, r.hosted.Env = r.path("main"), true, []string{"LD_LIBRARY_PATH=/opt"}
+	return r
+}
+
+func TestSharedObjects(t *testing.T) {
+	r := newDynamicRun(t)
+	want := regexp.MustCompile(`^.*built-in C library.*\nbase starts\nupper starts\n.*it used nowhere, which none of its libraries defines\ndone\nupper ends\nbase ends\n$`)
+	checkOutput := func(how string) {
+		if !want.MatchString(r.output.String()) {
+			t.Errorf("%s, it printed:\n%s", how, &r.output)
+		}
+		r.output.Reset()
+	}
+	m := r.assemble(machine.Config{System: r.hosted})
+	r.finish(m)
+	checkOutput("in one run")
+
+	step := m.Clock.Instructions() / 5
+	m = r.assemble(machine.Config{System: r.hosted})
+	for range 4 {
+		m.Run(step)
+		data, err := m.Snapshot()
+		r.check(err, m.Close())
+		snapshot, err := machine.ReadSnapshot("snapshot", data)
+		r.check(err)
+		m = r.assemble(snapshot.Config())
+	}
+	r.finish(m)
+	checkOutput("across snapshots")
+
+	name := filepath.Join(t.TempDir(), "trace")
+	recorder, err := trace.Create(name, r.connect(machine.Config{System: r.hosted}), trace.Options{})
+	r.check(err)
+	recorder.Run(math.MaxUint64)
+	r.check(recorder.Close(), recorder.Machine.Close(), os.RemoveAll(r.path("usr")))
+	checkOutput("while it was recorded")
+	replay, err := trace.OpenReplay(name)
+	r.check(err)
+	defer replay.Close()
+	if result, err := replay.Verify(trace.Comparison{}); err != nil || result.Difference != nil {
+		t.Errorf("%v %v", err, result.Difference)
+	}
+}
+
+func TestAnInterpreterInTheRootIsUsed(t *testing.T) {
+	r := newDynamicRun(t)
+	r.cc("usr/dglib/libc.so.1", "-shared -fPIC -nostdlib interpreter.c")
+	r.pass()
+	if r.output.Len() != 0 {
+		t.Errorf("the program ran, and printed %q", &r.output)
+	}
+}
+
+func TestABadLibraryGetsOneLine(t *testing.T) {
+	r := newDynamicRun(t)
+	const name = "usr/lib/libbase.so"
+	good := r.read(name)
+	for want, spoil := range map[string]func(){
+		"libbase.so, but the guest's tree has none": func() {},
+		"truncated":                      func() { r.write(name, good[:len(good)/4]) },
+		"SPARC":                          func() { r.write(name, good[:19]+"\x02"+good[20:]) },
+		"a text file":                    func() { r.write(name, "INPUT(libbase.so.1)\n") },
+		"a program, not a shared object": func() { r.write(name, r.read("main")) },
+		"ELOOP":                          func() { r.check(os.Symlink("libbase.so", r.path(name))) },
+	} {
+		r.check(os.RemoveAll(r.path(name)))
+		spoil()
+		_, err := machine.New(r.connect(machine.Config{System: r.hosted}))
+		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "libbase.so") || strings.Contains(err.Error(), "\n") {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestLibrariesMayNeedEachOther(t *testing.T) {
+	r := newDynamicRun(t)
+	r.cc("usr/lib/libbase.so", "-shared -fPIC base.c -lupper")
+	r.pass()
+}
