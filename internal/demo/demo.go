@@ -48,6 +48,7 @@ func All() []Demo {
 		{"paging-c", "paging, in C", false, "paging.c", ""},
 		{"dma-c", "dma, in C", false, "dma.c", "dma-driver.c"},
 		{"lost-dma-c", "lost-dma, in C", false, "dma.c", "lost-dma-driver.c"},
+		{"sharing", "see two processes share a library's frames, and the copy that a relocation makes", false, "sharing.c", ""},
 		{"page-tables", "build page tables on a bare board, in C, and see a stale PATC entry", true, "page-tables.c", ""},
 	}
 }
