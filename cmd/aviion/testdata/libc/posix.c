@@ -72,7 +72,7 @@ static void files(void)
 
 static void accounts(void)
 {
-	CHECK(!getpwuid(0) && mkdir("/etc", 0777) == 0);
+	CHECK(getpwnam("guest")->pw_uid == 100 && !getpwuid(7) && mkdir("/etc", 0777) == 0);
 	write_file("/etc/passwd", "root:x:0:1:Root:/:/bin/sh\nbroken\nann::7:8::/home/ann:\n");
 	write_file("/etc/group", "other::1:\nstaff::8:ann,bob\n");
 	SAME(getpwuid(7)->pw_dir, "/home/ann");
