@@ -60,8 +60,6 @@ func (x *indirection) newTable(name string, flags elf.SectionFlag) *table {
 
 func startOf(s *Section) *Symbol { return &Symbol{Definition: Relative, Section: s} }
 
-func (t *table) end() target { return target{startOf(t.Section), int32(t.Size)} }
-
 func (t *table) words(words ...uint32) {
 	t.Data, _ = binary.Append(t.Data, binary.BigEndian, words)
 	t.Size = uint32(len(t.Data))

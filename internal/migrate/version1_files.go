@@ -74,12 +74,12 @@ func (t *vnodes) nameless(status state.Value) *state.Pointer {
 // vnodeOf returns the vnode of an open file, given the name of its node's type.
 func (k *kernel1) vnodeOf(kind string, node state.Struct, status state.Value) *state.Pointer {
 	v := k.devices[number(fields(status)["special"])]
-	switch {
-	case kind == "hostFile":
+	switch kind {
+	case "hostFile":
 		v = &state.Pointer{To: with(pick(status, "device"), state.Struct{"parent": k.attached("/")})}
-	case kind == "directory":
+	case "directory":
 		v = k.attached(text(node["path"]))
-	case kind == "pipeEnd":
+	case "pipeEnd":
 		// Only the host's record of inodes has the name of a FIFO.
 		for _, e := range entries(fields(k.machine["host"])["inodes"]) {
 			if e.Value == fields(status)["inode"] {

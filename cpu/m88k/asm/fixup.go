@@ -110,7 +110,7 @@ func (a *assembler) resolve(f *fixup) error {
 		return fmt.Errorf("%s is not loaded, so nothing in it has an address", v.section.Name)
 	case v.n != int64(int32(v.n)) && v.n != int64(uint32(v.n)):
 		return fmt.Errorf("%#x does not fit in 32 bits", v.n)
-	case f.kind.Relative() && v.section == f.section && v.symbol.Bind != elf.STB_WEAK && !(f.expression.op == opPLT && v.symbol.exported):
+	case f.kind.Relative() && v.section == f.section && v.symbol.Bind != elf.STB_WEAK && (f.expression.op != opPLT || !v.symbol.exported):
 		return f.put(v.n - int64(f.offset))
 	default:
 		symbol, addend := v.base()

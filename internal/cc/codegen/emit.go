@@ -92,9 +92,10 @@ func (e *emitter) endBlock(b *ir.Block) {
 
 func (e *emitter) branch(in *ir.Instr, cond ir.Cond, target string, fill bool) {
 	op, test, r := "bcnd", [...]string{ir.EQ: "eq0", ir.NE: "ne0", ir.GT: "gt0", ir.LE: "le0", ir.LT: "lt0", ir.GE: "ge0"}[min(cond, ir.GE)], e.reg(in.Args[0])
-	if cond == ir.BitSet {
+	switch cond {
+	case ir.BitSet:
 		op, test = "bb1", expression(in.Args[1])
-	} else if cond == ir.BitClear {
+	case ir.BitClear:
 		op, test = "bb0", expression(in.Args[1])
 	}
 	e.transfer(line{op: op, operands: test + "," + name(r) + "," + target, reads: maskOf(r)}, fill)

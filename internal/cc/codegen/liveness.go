@@ -120,11 +120,12 @@ func (s *scanner) instruction(in *ir.Instr, at int) {
 			s.define(*r+1, at+1)
 		}
 	})
-	if in.Op == ir.Call {
+	switch in.Op {
+	case ir.Call:
 		for r := ir.Reg(firstCallerSaved); r <= lastCallerSaved; r++ {
 			s.define(r, at+1)
 		}
-	} else if in.Op == ir.Asm {
+	case ir.Asm:
 		for _, r := range in.Asm.Clobbers {
 			s.use(r, at+1)
 			s.define(r, at)

@@ -246,12 +246,12 @@ func (n *numbering) combineExtract(in *Instr) bool {
 		return false
 	}
 	var have int64
-	switch {
-	case from.Op == Load:
+	switch from.Op {
+	case Load:
 		have = 8 * int64(from.Size)
-	case from.Op == Extract:
+	case Extract:
 		have = from.Args[1].Imm
-	case from.Op == Set:
+	case Set:
 		have = 1
 	default:
 		return false

@@ -8,11 +8,11 @@ import (
 
 // toRegisters puts an argument or a result in the registers from first on, and returns them.
 func (l *lowerer) toRegisters(at cc.Node, first ir.Reg, v value) []ir.Value {
-	switch class := l.classOf(at, v.typ); {
-	case class == long:
+	switch class := l.classOf(at, v.typ); class {
+	case long:
 		l.Move(first, v.high, false)
 		l.Move(first+1, v.low, false)
-	case class == aggregate:
+	case aggregate:
 		l.Move(first, l.load(at, inMemory(l.ast.UInt, v.low, v.align)).low, false)
 	default:
 		l.Move(first, v.low, isDouble(v.typ))

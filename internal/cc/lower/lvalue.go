@@ -228,11 +228,12 @@ func unwrap(n cc.ExpressionNode) cc.ExpressionNode {
 			}
 			n = e.AssignmentExpression
 		case *cc.PrimaryExpression:
-			if e.Case == cc.PrimaryExpressionGeneric {
+			switch e.Case {
+			case cc.PrimaryExpressionGeneric:
 				n = e.GenericSelection.Associated().AssignmentExpression
-			} else if e.Case == cc.PrimaryExpressionExpr {
+			case cc.PrimaryExpressionExpr:
 				n = e.ExpressionList
-			} else {
+			default:
 				return n
 			}
 		default:

@@ -145,7 +145,7 @@ func (d *Dispatcher) ResumeCall(t *sys.Task) {
 
 func (d *Dispatcher) dispatch(c *Call) (uint32, error) {
 	switch row := d.find(&c.Syscall); {
-	case c.Task.Call.InDriver():
+	case c.Call.InDriver():
 		return 0, wait.On(wait.Driver)
 	case row == nil:
 		c.Kernel.WarnOnce(fmt.Sprintf("unknown system call (%s) fails with ENOSYS", d.convention.Describe(&c.Syscall)))
