@@ -69,7 +69,7 @@ type Hooks struct {
 }
 
 // Limits that no real file comes near.
-const maxName, maxNeeded, maxHooks = 1024, 256, 1 << 16
+const maxName, maxNeeded, maxHooks, maxTable = 1024, 256, 1 << 16, 2 << 20
 
 type reader struct {
 	data     []byte
@@ -119,6 +119,9 @@ func records[T elf.Dyn32 | elf.Sym32 | elf.Rela32](data []byte) []T {
 
 // at returns the bytes that are loaded at an address.
 func (r *reader) at(what string, address uint32, size uint64) ([]byte, error) {
+	if size > maxTable {
+		return nil, fmt.Errorf("%s is larger than the limit of %s", what, input.Size(maxTable))
+	}
 	for _, p := range r.programs {
 		if offset := uint64(address - p.Vaddr); elf.ProgType(p.Type) == elf.PT_LOAD && offset+size <= uint64(p.Filesz) {
 			return elf32.Slice(r.data, what, uint64(p.Off)+offset, size)

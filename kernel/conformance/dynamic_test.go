@@ -5,9 +5,11 @@ package conformance_test
 import (
 	"io"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -116,4 +118,35 @@ func TestLibrariesMayNeedEachOther(t *testing.T) {
 	r := newDynamicRun(t)
 	r.cc("usr/lib/libbase.so", "-shared -fPIC base.c -lupper")
 	r.pass()
+}
+
+func TestDamageToALibraryNeverHarmsTheHost(t *testing.T) {
+	r, random := newDynamicRun(t), rand.New(rand.NewPCG(1, 1))
+	const name, rounds = "usr/lib/libbase.so", 150
+	good, refused := []byte(r.read(name)), 0
+	var words []int // that are not zero
+	for at := 0; at+4 <= len(good); at += 4 {
+		if string(good[at:at+4]) != "\x00\x00\x00\x00" {
+			words = append(words, at)
+		}
+	}
+	for range rounds {
+		bad := slices.Clone(good)
+		for range 3 {
+			bad[words[random.IntN(len(words))]+random.IntN(4)] = byte(random.Uint32())
+		}
+		r.write(name, string(bad))
+		m, err := machine.New(r.connect(machine.Config{Memory: 2 << 20, System: r.hosted}))
+		if err == nil {
+			r.check(m.VM().Check(), m.Close())
+			continue
+		}
+		refused++
+		if strings.Contains(err.Error(), "\n") {
+			t.Errorf("not one line: %v", err)
+		}
+	}
+	if refused == 0 || refused == rounds {
+		t.Errorf("%d of %d were refused", refused, rounds)
+	}
 }

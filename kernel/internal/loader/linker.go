@@ -57,6 +57,7 @@ type Linker struct {
 	Open func(path string) (Library, error)
 
 	segments map[int][]vm.Segment // of the objects that are not relocated yet
+	copied   uint64               // the bytes of COPY relocations so far
 }
 
 // clone returns a copy that may be changed. It shares no slice, as saved state forbids that.
@@ -186,7 +187,7 @@ func (l *Linker) listHooks(index, first int, seen map[int]bool) (err error) {
 	if index < first || err != nil {
 		return err
 	}
-	return errors.Join(l.addHooks(&links.Inits, o, o.Info.Init), l.addHooks(&links.Finis, o, o.Info.Fini))
+	return cmp.Or(l.addHooks(&links.Inits, o, o.Info.Init), l.addHooks(&links.Finis, o, o.Info.Fini))
 }
 
 func (l *Linker) addHooks(list *[]uint32, o Object, hooks dynamic.Hooks) error {

@@ -13,7 +13,7 @@ import (
 
 // A symbol that no object defines is given a page from here on, which no process can map.
 // The fault then tells which symbol it was.
-const missingBase, maxMissing = 0xf8000000, 1 << 14
+const missingBase, maxMissing = 0xf8000000, 4096
 
 // MissingAt returns the name of the symbol that an address stands for, or "".
 func (p *Program) MissingAt(a addr.Logical) string {
@@ -95,7 +95,12 @@ func (l *Linker) copyVariable(index int, r dynamic.Relocation, scope []int) erro
 		links.missing(own.Name)
 		return nil
 	}
-	data := make([]byte, min(own.Size, original.Size, link.MaxContents))
+	size := min(own.Size, original.Size)
+	l.copied += uint64(size)
+	if l.copied > link.MaxContents {
+		return fmt.Errorf("%s and the other variables that it copies are too large", own.Name)
+	}
+	data := make([]byte, size)
 	if _, err := l.Space.CopyIn(addr.Logical(original.Value), data); err != nil {
 		return fmt.Errorf("%s cannot be copied from its library: %w", own.Name, err)
 	}
