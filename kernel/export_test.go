@@ -32,7 +32,7 @@ func Rows(s System) (rows []Row) {
 }
 
 // Held counts what should all have gone once every process has.
-func (k *Kernel) Held() int { return k.vfs.Held() + k.pipes.Len() }
+func (k *Kernel) Held() int { return k.vfs.Held() + k.pipes.Len() + k.sockets.Len() }
 
 // AddABI has an ABI asked first whether it recognises a program.
 func (k *Kernel) AddABI(a sys.ABI) { k.sys.ABIs = append([]sys.ABI{a}, k.sys.ABIs...) }

@@ -28,6 +28,7 @@ import (
 	"aviion/kernel/internal/loader"
 	"aviion/kernel/internal/pipe"
 	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/socket"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/vfs"
 	"aviion/kernel/vm"
@@ -58,6 +59,9 @@ type Config struct {
 	// EscapeKey, typed on the terminal, interrupts the run whatever the guest's
 	// modes are. The default is Ctrl-].
 	EscapeKey byte `state:"EscapeKey"`
+	// Sockets gives programs sockets, which live inside the machine. Without it their
+	// calls fail with ENOSYS, as they do in the traces and snapshots of the first release.
+	Sockets bool `state:"Sockets"`
 }
 
 // Mount puts a host directory or file in the guest's tree.
@@ -102,6 +106,7 @@ type Kernel struct {
 	builtins *builtinfs.FS    `state:"builtins"`
 	devices  *devfs.FS        `state:"devfs,root"`
 	pipes    *pipe.Table      `state:"pipes,root"`
+	sockets  *socket.Table    `state:"sockets,root"`
 	console  *console.Console `state:"console,root"`
 	ipc      *ipc.Namespace   `state:"ipc,root"`
 	loader   *loader.Loader   `state:"loader,root"`
@@ -138,6 +143,10 @@ func New(parts Parts, config Config) *Kernel {
 		Procs: k.procs, VFS: k.vfs, Pipes: k.pipes, Console: k.console, IPC: k.ipc, Loader: k.loader,
 		// The BCS comes last, as it accepts any program.
 		ABIs: []sys.ABI{bcs.New(parts.Events, parts.System.Name, parts.System.rows())},
+	}
+	k.sockets = socket.NewTable(k.procs)
+	if config.Sockets {
+		k.sys.Sockets = k.sockets
 	}
 	k.drivers = driver.New(driver.Config{
 		Wiring: parts.Wiring, CPU: parts.CPU, Interrupts: parts.Interrupts, VM: parts.VM, Kernel: driverServices{k}, Log: parts.Log, Checking: parts.Checking,
@@ -176,6 +185,7 @@ func (*Kernel) StateTypes() []any {
 		state.Type{Name: "builtin-pager", Value: builtinfs.Pager{}},
 		state.Type{Name: "directory", Value: &vfs.Directory{}},
 		state.Type{Name: "pipe-end", Value: &pipe.End{}},
+		state.Type{Name: "socket", Value: &socket.Socket{}},
 		state.Type{Name: "stream", Value: &console.Stream{}},
 		state.Type{Name: "shared-object", Value: &ipc.SharedObject{}},
 		state.Type{Name: "null", Value: devfs.Null{}},

@@ -124,10 +124,14 @@ func TestAPauseAtAFaultFindsTheProcessWhole(t *testing.T) {
 	r.finish(kernel.Stop{Reason: kernel.Killed, Code: 11})
 }
 
+func TestAMachineMayHaveNoSockets(t *testing.T) {
+	newRig(t, "dg.socket 2 1 0 -> ENOSYS\nlisten 0 1 -> ENOSYS\nsysconf 34 -> 0", func(r *rig) { r.config.Sockets = false }).succeed()
+}
+
 func TestACallWeLackWarnsOnce(t *testing.T) {
-	r := newRig(t, "dg.dg_process_info -> ENOSYS\ndg.dg_process_info -> ENOSYS\ndg.socket -> ENOSYS")
+	r := newRig(t, "dg.dg_process_info -> ENOSYS\ndg.dg_process_info -> ENOSYS")
 	r.succeed()
-	if log := r.log.String(); strings.Count(log, "dg_process_info") != 1 || strings.Count(log, "socket") != 1 {
+	if log := r.log.String(); strings.Count(log, "dg_process_info") != 1 {
 		t.Error(log)
 	}
 }

@@ -61,7 +61,7 @@ func newRigFor(t testing.TB, program []byte, adjust ...func(*rig)) *rig {
 	check(t, os.WriteFile(filepath.Join(mounted, "file"), []byte("mounted"), 0o644))
 	r := &rig{t: t, system: dgux.System(), memory: 4 << 20, limits: vm.DefaultConfig(4 << 20)}
 	r.config = kernel.Config{
-		Program: filepath.Join(root, "self"), Args: []string{"/self"}, Env: []string{"A=B"},
+		Program: filepath.Join(root, "self"), Args: []string{"/self"}, Env: []string{"A=B"}, Sockets: true,
 		Mounts: []kernel.Mount{{Guest: "/", Host: root}, {Guest: "/mnt/ro", Host: mounted, ReadOnly: true}},
 	}
 	r.host = host.Config{Stdin: strings.NewReader("typed ahead"), Stdout: &r.output, Date: time.Unix(700_000_000, 0)}

@@ -39,6 +39,7 @@ type setup struct {
 	AccPlock     bool     `trace:"acc-plock"`
 	Builtins     bool     `trace:"builtins"`
 	EscapeKey    byte     `trace:"escape-key"`
+	Sockets      bool     `trace:"sockets"`
 	Swap         uint64   `trace:"swap"`
 	LockLimit    uint64   `trace:"lock-limit"`
 	WiredLimit   uint64   `trace:"wired-limit"`
@@ -133,6 +134,7 @@ func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 	s.System, s.OS, s.BuiltIn, s.Args, s.Env, s.Cwd = "hosted", from.OS, from.Image != nil, from.Args, from.Env, from.Cwd
 	s.Builtins = from.Builtins
 	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
+	s.Sockets = from.Sockets
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
 	s.WriteBackAge, s.Disturb = int64(limits.WriteBackAge), from.Disturb
 	s.describeMounts(from.Mounts)
@@ -204,7 +206,7 @@ func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 	h.OS, h.Args, h.Env, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = s.OS, s.Args, s.Env, s.Cwd, s.UID, s.AccPlock, s.EscapeKey
 	h.Checking, h.VM = driver.Checking(s.Checking), &vm.Config{Swap: s.Swap, LockLimit: s.LockLimit, WiredLimit: s.WiredLimit}
 	h.VM.WriteBackAge = time.Duration(s.WriteBackAge)
-	h.Mounts, h.Disturb = s.mounts(), s.Disturb
+	h.Mounts, h.Disturb, h.Sockets = s.mounts(), s.Disturb, s.Sockets
 	for _, text := range s.Failures {
 		var f vm.Failure
 		if _, err := fmt.Sscanf(text, failureFormat, &f.Transfer, &f.After, &f.Count); err != nil {

@@ -74,6 +74,7 @@ func (k Kernel) system(memory uint32, args []string, loader *toolchain.Loader) (
 	}
 	h.Builtins = true
 	h.OS, h.Strace, h.Cwd, h.UID, h.AccPlock, h.EscapeKey = k.OS, k.Strace, k.Cwd, uint32(k.UID), k.AccPlock, k.EscapeKey
+	h.Sockets = true
 	h.VM, err = k.limits(memory)
 	if err != nil {
 		return h, err

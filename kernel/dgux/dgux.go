@@ -17,7 +17,6 @@ func System() kernel.System {
 }
 
 func unixCalls() []kernel.Syscall {
-	const noNetwork = "There is no network."
 	mstat := kernel.Common(147, "stat")
 	mstat.Name, mstat.Gaps = "dg_mstat", "The same as stat, even at a mount point."
 	return []kernel.Syscall{
@@ -34,14 +33,14 @@ func unixCalls() []kernel.Syscall {
 		kernel.Common(62, "stime"),
 		kernel.Common(69, "uname"),
 		kernel.Common(74, "vfork"),
-		{Number: 88, Name: "bind", Gaps: noNetwork},
-		{Number: 89, Name: "connect", Gaps: noNetwork},
+		kernel.Common(88, "bind"),
+		kernel.Common(89, "connect"),
 		kernel.Common(91, "gethostname"),
-		{Number: 93, Name: "getsockname", Gaps: noNetwork},
-		{Number: 97, Name: "recvfrom", Gaps: noNetwork},
+		kernel.Common(93, "getsockname"),
+		kernel.Common(97, "recvfrom"),
 		kernel.Common(99, "select"),
-		{Number: 102, Name: "sendto", Gaps: noNetwork},
-		{Number: 107, Name: "socket", Gaps: noNetwork},
+		kernel.Common(102, "sendto"),
+		kernel.Common(107, "socket"),
 		kernel.Common(113, "sigblock"),
 		kernel.Common(115, "sigsetmask"),
 		kernel.Common(121, "setgroups"),

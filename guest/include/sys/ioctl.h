@@ -15,6 +15,7 @@
 #define TIOCGWINSZ 0x40087468
 #define TIOCSWINSZ 0x80087467
 #define FIONREAD 0x4004667f
+#define FIONBIO 0x8004667e
 
 struct winsize {
 	unsigned short ws_row, ws_col, ws_xpixel, ws_ypixel;

@@ -87,19 +87,27 @@ func pipe(c *Call) (uint32, error) {
 
 func (c *Call) vector() vfs.Vector { return vfs.Vector{Address: c.Address(1), Size: c.Args[2]} }
 
+// MaxVectors is IOV_MAX.
+const MaxVectors = 16
+
+// LoadVectors reads an array of struct iovec.
+func (c *Call) LoadVectors(from addr.Logical, count int) ([]vfs.Vector, error) {
+	words, err := LoadWords(c.Space, from, 2*count)
+	vectors := make([]vfs.Vector, count)
+	for i := range vectors {
+		vectors[i] = vfs.Vector{Address: addr.Logical(words[2*i]), Size: words[2*i+1]}
+	}
+	return vectors, err
+}
+
 func onVectors(do func(*sys.Task, *vfs.File, ...vfs.Vector) (uint32, error)) Handler {
-	const maxVectors = 16
 	return OnFile(func(c *Call, f *vfs.File) (uint32, error) {
-		if c.Args[2] == 0 || c.Args[2] > maxVectors {
+		if c.Args[2] == 0 || c.Args[2] > MaxVectors {
 			return 0, unix.EINVAL
 		}
-		words, err := c.Load(1, 2*c.Int(2))
+		vectors, err := c.LoadVectors(c.Address(1), c.Int(2))
 		if err != nil {
 			return 0, err
-		}
-		vectors := make([]vfs.Vector, c.Args[2])
-		for i := range vectors {
-			vectors[i] = vfs.Vector{Address: addr.Logical(words[2*i]), Size: words[2*i+1]}
 		}
 		return do(c.Task, f, vectors...)
 	})

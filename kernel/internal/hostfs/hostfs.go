@@ -26,7 +26,7 @@ type Files struct {
 	Config `state:"-"`
 
 	// owners has the part of a status that never reaches the host, for the files where it
-	// is not the default. A Mode there has the set-ID and sticky bits, and perhaps the type FIFO.
+	// is not the default. A Mode there has the set-ID and sticky bits, and perhaps the type of a FIFO or a socket.
 	owners map[unix.Inode]vfs.Owner `state:"owners"`
 	// texts has the files that page a program from a copy.
 	texts map[unix.Inode]*File `state:"texts"`
@@ -48,7 +48,7 @@ func (fs *Files) ownerOf(inode unix.Inode) vfs.Owner {
 }
 
 func (fs *Files) setOwner(inode unix.Inode, owner vfs.Owner) {
-	if owner.Mode.Type() == unix.FIFO {
+	if owner.Mode.Type() == unix.FIFO || owner.Mode.Type() == unix.Socket {
 		owner.Mode &^= 0o777
 	} else {
 		owner.Mode &= unix.SetUID | unix.SetGID | unix.Sticky
@@ -63,7 +63,7 @@ func (fs *Files) setOwner(inode unix.Inode, owner vfs.Owner) {
 func (fs *Files) Describe(info host.Info) unix.Stat {
 	owner := fs.ownerOf(unix.Inode(info.Inode))
 	mode := owner.Mode | unix.Mode(info.Perm)
-	// A FIFO is an empty file on the host. If that has data, the host has put another in its place.
+	// A FIFO or a socket is an empty file on the host. If that has data, the host has put another in its place.
 	if mode.Type() == 0 || info.Type != host.Regular || info.Size > 0 {
 		mode = mode&unix.Permissions | [...]unix.Mode{
 			host.Regular: unix.Regular, host.Directory: unix.Directory, host.Symlink: unix.Symlink, host.Special: unix.Character,

@@ -75,18 +75,26 @@ func (k *Kernel) pipeVnode(uid, gid uint32) *vfs.Vnode {
 	return k.VFS.Anonymous(vfs.Owner{UID: uid, GID: gid, Mode: unix.FIFO | 0o600})
 }
 
+// twoDescriptors is NewDescriptor for two files.
+func (t *Task) twoDescriptors() (first, second int, _ error) {
+	if err := t.Kernel.VFS.Room(2); err != nil {
+		return 0, 0, err
+	}
+	first, err := t.FreeDescriptor(0, t.DescriptorLimit())
+	if err != nil {
+		return 0, 0, err
+	}
+	second, err = t.FreeDescriptor(first+1, t.DescriptorLimit())
+	return first, second, err
+}
+
 // Pipe is pipe(2).
-func (t *Task) Pipe() (read, write int, err error) {
+func (t *Task) Pipe() (read, write int, _ error) {
+	read, write, err := t.twoDescriptors()
+	if err != nil {
+		return 0, 0, err
+	}
 	k := t.Kernel
-	if err = k.VFS.Room(2); err != nil {
-		return 0, 0, err
-	}
-	if read, err = t.FreeDescriptor(0, t.DescriptorLimit()); err != nil {
-		return 0, 0, err
-	}
-	if write, err = t.FreeDescriptor(read+1, t.DescriptorLimit()); err != nil {
-		return 0, 0, err
-	}
 	v := k.pipeVnode(t.UID.Effective, t.GID.Effective)
 	readEnd, writeEnd := k.Pipes.New()
 	t.Install(read, k.VFS.NewFile(v, readEnd, 0))

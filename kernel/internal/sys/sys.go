@@ -18,6 +18,7 @@ import (
 	"aviion/kernel/internal/loader"
 	"aviion/kernel/internal/pipe"
 	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/socket"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
 	"aviion/kernel/vm"
@@ -53,6 +54,7 @@ type Parts struct {
 	Procs   *proc.Table
 	VFS     *vfs.VFS
 	Pipes   *pipe.Table
+	Sockets *socket.Table // nil if the machine has none
 	Console *console.Console
 	IPC     *ipc.Namespace
 	Loader  *loader.Loader

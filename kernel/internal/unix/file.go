@@ -37,6 +37,7 @@ const (
 	Directory Mode = 0o040000
 	Regular   Mode = 0o100000
 	Symlink   Mode = 0o120000
+	Socket    Mode = 0o140000
 
 	SetUID Mode = 0o4000
 	SetGID Mode = 0o2000

@@ -77,6 +77,19 @@ func (c *Context) Mknod(at Node, mode unix.Mode) error {
 	return err
 }
 
+// MakeSocket makes the file that a Unix-domain socket is bound to.
+func (c *Context) MakeSocket(at Node) (unix.Inode, error) {
+	if at.Exists {
+		return 0, unix.EADDRINUSE
+	}
+	f, err := c.create(at, unix.WriteOnly, unix.Socket|0o777)
+	if err != nil {
+		return 0, err
+	}
+	f.Release()
+	return f.Inode, nil
+}
+
 // Symlink is symlink(2).
 func (c *Context) Symlink(target string, at Node) error {
 	if target == "" {

@@ -71,6 +71,8 @@ func (c *Context) OpenNode(caller *Caller, at Node, flags unix.OpenFlags) (*File
 	switch at.Mode.Type() {
 	case unix.Directory:
 		return c.vfs.NewFile(at.Vnode, &Directory{}, flags), nil
+	case unix.Socket:
+		return nil, unix.EOPNOTSUPP
 	case unix.FIFO:
 		ops, err := c.vfs.config.OpenFIFO(at.Inode, flags)
 		if err != nil {

@@ -27,7 +27,7 @@ type FileSystem interface {
 // WritableFileSystem is a FileSystem whose names and attributes can be changed.
 type WritableFileSystem interface {
 	FileSystem
-	// Create makes a regular file or a FIFO, or fails with EEXIST.
+	// Create makes a regular file, a FIFO or a socket, or fails with EEXIST.
 	Create(v *Vnode, flags unix.OpenFlags, owner Owner) (FileOps, unix.Stat, error)
 	Mkdir(v *Vnode, owner Owner) error
 	Symlink(v *Vnode, target string, owner Owner) error

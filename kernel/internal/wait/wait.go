@@ -23,12 +23,14 @@ const (
 	Lock
 	IPC
 	Driver
+	Socket
 )
 
 // StateEnum gives the names that snapshots store.
 func (Channel) StateEnum() state.Enum {
 	return state.Flags(map[Channel]string{
 		Signal: "signal", Child: "child", Pipe: "pipe", Input: "input", Output: "output", Lock: "lock", IPC: "ipc", Driver: "driver",
+		Socket: "socket",
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/console"
+	"aviion/kernel/internal/socket"
 	"aviion/kernel/internal/tty"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -25,6 +26,7 @@ const (
 	tiocGetWinsize = 0x40087468
 	tiocSetWinsize = 0x80087467
 	fionread       = 0x4004667f
+	fionbio        = 0x8004667e
 )
 
 const termiosSize = 36
@@ -40,6 +42,9 @@ func ioctl(c *abi.Call, f *vfs.File) (uint32, error) {
 			return 0, err
 		}
 		return 0, c.Store(2, uint32(count))
+	}
+	if _, ok := f.Ops.(*socket.Socket); ok && command == fionbio {
+		return 0, setNonBlocking(c, f)
 	}
 	stream, ok := f.Ops.(*console.Stream)
 	if !ok {
@@ -64,6 +69,18 @@ func ioctl(c *abi.Call, f *vfs.File) (uint32, error) {
 		return 0, err
 	}
 	return 0, changeTerminal(c, stream, t)
+}
+
+func setNonBlocking(c *abi.Call, f *vfs.File) error {
+	on, err := c.Load(2, 1)
+	if err != nil {
+		return err
+	}
+	f.Flags &^= unix.NonBlock | unix.NoDelay
+	if on[0] != 0 {
+		f.Flags |= unix.NonBlock
+	}
+	return nil
 }
 
 func changeTerminal(c *abi.Call, stream *console.Stream, t *tty.Terminal) error {

@@ -38,6 +38,9 @@ func sysconf(c *abi.Call) (uint32, error) {
 		33: c.Kernel.CPU.Control(m88k.PID), // the processor's ID
 		34: 0, 35: 0,                       // sockets, and pseudo-terminals
 	}
+	if c.Kernel.Sockets != nil {
+		values[34] = 1
+	}
 	if c.Args[0] == 0 || c.Args[0] >= uint32(len(values)) {
 		return 0, unix.EINVAL
 	}

@@ -1,6 +1,7 @@
 package bcs
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
@@ -12,10 +13,7 @@ import (
 func Tables() []abi.Table {
 	network := numbered(`socket bind connect listen accept getsockname getpeername send sendto sendmsg
 		recv recvfrom recvmsg shutdown setsockopt getsockopt`)
-	for i := range network {
-		network[i].Gaps = "There is no network."
-	}
-	network = append(network, Common(17, "readv"), Common(18, "writev"), Common(20, "select"), Common(25, "fchmod"), Common(26, "fchown"))
+	network = append(network, Common(17, "readv"), Common(18, "writev"), Common(20, "select"), Common(25, "fchmod"), Common(26, "fchown"), Common(99, "socketpair"))
 	calls := numbered(`access brk chdir chmod lchown chroot close execve exit fcntl
 		fork fpathconf fstat getdents getgid getgroups getitimer getmsg getpgrp getpid
 		getpsr getuid ioctl kill link lseek memctl mkdir mknod msgsys
@@ -50,7 +48,7 @@ func Common(number uint32, name string) abi.Row {
 
 var rowsByName = sync.OnceValue(func() map[string]abi.Row {
 	rows := map[string]abi.Row{}
-	for _, row := range append(abi.Generic(), ownCalls()...) {
+	for _, row := range slices.Concat(abi.Generic(), ownCalls(), socketCalls()) {
 		rows[row.Name] = row
 	}
 	return rows
