@@ -147,8 +147,12 @@ func (x *indirection) writeTables(units []*Unit, list []*Symbol, layout Layout) 
 			number(elf.DT_NEEDED, w.name(u.Library))
 		}
 	}
-	number(elf.DT_SONAME, w.name(layout.SharedName))
-	number(elf.DT_RPATH, w.name(layout.SearchPath))
+	if layout.SharedName != "" {
+		number(elf.DT_SONAME, w.name(layout.SharedName))
+	}
+	if layout.SearchPath != "" {
+		number(elf.DT_RPATH, w.name(layout.SearchPath))
+	}
 	address(elf.DT_HASH, startOf(w.hashTable().Section))
 	address(elf.DT_SYMTAB, startOf(w.symbols.Section))
 	address(elf.DT_STRTAB, startOf(w.names.Section))
