@@ -17,7 +17,7 @@ func layer(dir string) int {
 		{"cmd", "internal/bench", "internal/testdisk", "internal/mklibc"}, {"internal/session"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"},
 		{"internal/toolchain"}, {"machine"}, {"kernel"},
 		{"kernel/internal/abi/bcs"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
-		{"kernel/internal/console", "kernel/internal/loader"},
+		{"kernel/internal/console", "kernel/internal/pty", "kernel/internal/socket", "kernel/internal/loader"},
 		{"kernel/internal/proc", "kernel/internal/hostfs", "kernel/internal/builtinfs", "kernel/internal/devfs", "kernel/internal/pipe", "kernel/internal/tty", "kernel/internal/ipc"},
 		{"kernel/internal/vfs"}, {"kernel/internal/wait", "kernel/internal/unix"}, {"kernel/driver"}, {"kernel/vm"},
 		{"devices", "roms"}, {"cpu", "internal/filetype/rawcode"}, {"mmu"},

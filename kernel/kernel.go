@@ -7,6 +7,7 @@ package kernel
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"path"
 	"path/filepath"
@@ -28,6 +29,7 @@ import (
 	"aviion/kernel/internal/loader"
 	"aviion/kernel/internal/pipe"
 	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/socket"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/vfs"
@@ -59,8 +61,8 @@ type Config struct {
 	// EscapeKey, typed on the terminal, interrupts the run whatever the guest's
 	// modes are. The default is Ctrl-].
 	EscapeKey byte `state:"EscapeKey"`
-	// Sockets gives programs sockets, which live inside the machine. Without it their
-	// calls fail with ENOSYS, as they do in the traces and snapshots of the first release.
+	// Sockets gives programs sockets and pseudo-terminals, which live inside the machine.
+	// Without it there are none, as in the traces and snapshots of the first release.
 	Sockets bool `state:"Sockets"`
 }
 
@@ -107,6 +109,7 @@ type Kernel struct {
 	devices  *devfs.FS        `state:"devfs,root"`
 	pipes    *pipe.Table      `state:"pipes,root"`
 	sockets  *socket.Table    `state:"sockets,root"`
+	ptys     *pty.Table       `state:"ptys,root"`
 	console  *console.Console `state:"console,root"`
 	ipc      *ipc.Namespace   `state:"ipc,root"`
 	loader   *loader.Loader   `state:"loader,root"`
@@ -144,7 +147,8 @@ func New(parts Parts, config Config) *Kernel {
 		// The BCS comes last, as it accepts any program.
 		ABIs: []sys.ABI{bcs.New(parts.Events, parts.System.Name, parts.System.rows())},
 	}
-	k.sockets = socket.NewTable(k.procs)
+	k.sockets, k.ptys = socket.NewTable(k.procs), pty.NewTable(k.procs, proc.FirstPID)
+	k.sys.Ptys = k.ptys
 	if config.Sockets {
 		k.sys.Sockets = k.sockets
 	}
@@ -153,7 +157,7 @@ func New(parts Parts, config Config) *Kernel {
 	})
 	k.addDevice("null", devfs.Null{})
 	k.addDevice("zero", devfs.Zero{})
-	k.addDevice("tty", k.console.Stream(host.Screen))
+	k.addTerminals()
 	parts.CPU.HandleInGo()
 	return k
 }
@@ -165,6 +169,19 @@ func (k *Kernel) mounts() []vfs.Mount {
 		mounts = append(mounts, vfs.Mount{FS: k.files.Mount(tree), Path: path.Join("/", m.Guest), ReadOnly: m.ReadOnly})
 	}
 	return append(mounts, vfs.Mount{FS: k.files.Mount(len(k.config.Mounts)), ReadOnly: true})
+}
+
+func (k *Kernel) addTerminals() {
+	screen := k.console.Stream(host.Screen)
+	if !k.config.Sockets {
+		k.addDevice("tty", screen)
+		return
+	}
+	k.addDevice("tty", pty.Controlling{Table: k.ptys, Console: screen})
+	for n := range pty.Count {
+		k.addDevice(fmt.Sprintf("ptyp%x", n), k.ptys.Master(n))
+		k.addDevice(fmt.Sprintf("ttyp%x", n), k.ptys.Slave(n))
+	}
 }
 
 func (k *Kernel) addDevice(name string, d devfs.Device) (ok bool) {
@@ -186,6 +203,9 @@ func (*Kernel) StateTypes() []any {
 		state.Type{Name: "directory", Value: &vfs.Directory{}},
 		state.Type{Name: "pipe-end", Value: &pipe.End{}},
 		state.Type{Name: "socket", Value: &socket.Socket{}},
+		state.Type{Name: "pty-master", Value: pty.Master{}},
+		state.Type{Name: "pty-slave", Value: pty.Slave{}},
+		state.Type{Name: "controlling-terminal", Value: pty.Controlling{}},
 		state.Type{Name: "stream", Value: &console.Stream{}},
 		state.Type{Name: "shared-object", Value: &ipc.SharedObject{}},
 		state.Type{Name: "null", Value: devfs.Null{}},

@@ -45,5 +45,19 @@ void cfmakeraw(struct termios *modes)
 }
 
 /* There is only one terminal. */
-char *ttyname(int fd) { return _isatty(fd) ? "/dev/tty" : NULL; }
+char *ttyname(int fd)
+{
+	static char slave[] = "/dev/ttyp0";
+	struct stat file, candidate;
+	const char *unit;
+
+	if (!_isatty(fd) || _fstat(fd, &file) < 0)
+		return NULL;
+	for (unit = "0123456789abcdef"; *unit; unit++) {
+		slave[9] = *unit;
+		if (_stat(slave, &candidate) == 0 && candidate.st_dev == file.st_dev && candidate.st_ino == file.st_ino)
+			return slave;
+	}
+	return "/dev/tty";
+}
 char *ctermid(char *name) { return name ? strcpy(name, "/dev/tty") : "/dev/tty"; }

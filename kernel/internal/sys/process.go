@@ -39,6 +39,7 @@ func (t *Task) Exit(code uint8) error {
 // Release implements proc.Task.
 func (t *Task) Release() {
 	t.EndCall()
+	t.Kernel.Ptys.EndSession(t.PID)
 	t.CloseAll()
 	t.Kernel.IPC.UndoSemaphores(t.PID)
 	t.Space.Destroy()

@@ -18,6 +18,7 @@ import (
 	"aviion/kernel/internal/loader"
 	"aviion/kernel/internal/pipe"
 	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/socket"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -55,6 +56,7 @@ type Parts struct {
 	VFS     *vfs.VFS
 	Pipes   *pipe.Table
 	Sockets *socket.Table // nil if the machine has none
+	Ptys    *pty.Table
 	Console *console.Console
 	IPC     *ipc.Namespace
 	Loader  *loader.Loader

@@ -10,6 +10,26 @@ import (
 // Controls reports whether this is a process's controlling terminal.
 func (t *Terminal) Controls(pid int) bool { return t.jobs.SessionOf(pid) == t.session }
 
+// Session returns the one whose controlling terminal this is, or 0.
+func (t *Terminal) Session() int { return t.session }
+
+// SetSession gives the terminal to a session, with its leader in the foreground, or with 0 to none.
+func (t *Terminal) SetSession(session int) {
+	t.session, t.foreground = session, session
+	t.Wake()
+}
+
+// Disconnect hangs up, tells the session's leader too, and takes the terminal from the session.
+func (t *Terminal) Disconnect() {
+	t.HangUp()
+	if t.session != t.foreground {
+		t.jobs.SignalGroup(t.session, unix.SIGHUP)
+	}
+	t.jobs.SignalGroup(t.session, unix.SIGCONT)
+	t.discardInput()
+	t.SetSession(0)
+}
+
 // MayRead stops a background job with SIGTTIN.
 func (t *Terminal) MayRead(pid int) error {
 	return t.jobs.CheckForeground(pid, t.session, t.foreground, unix.SIGTTIN)
@@ -30,7 +50,7 @@ func (t *Terminal) MayWrite(pid int) error {
 }
 
 // Wake lets readers and writers look at the terminal again.
-func (t *Terminal) Wake() { t.jobs.Wake(wait.Input | wait.Output) }
+func (t *Terminal) Wake() { t.jobs.Wake(t.input | wait.Output) }
 
 // SetModes is tcsetattr.
 func (t *Terminal) SetModes(modes Termios, flushInput bool) {
@@ -103,4 +123,13 @@ func (t *Terminal) Resized() {
 func (t *Terminal) HangUp() {
 	t.stopped = false
 	t.jobs.SignalGroup(t.foreground, unix.SIGHUP)
+}
+
+// File is an open file that may be a terminal.
+type File interface {
+	// Terminal returns the line discipline, or fails with ENOTTY.
+	Terminal() (*Terminal, error)
+	// Activate is called when a program sets the modes.
+	Activate()
+	WindowSize() Size
 }

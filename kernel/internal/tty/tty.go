@@ -33,7 +33,8 @@ type Jobs interface {
 
 // Terminal holds what has been typed until a program reads it.
 type Terminal struct {
-	jobs Jobs `state:"-"`
+	jobs  Jobs         `state:"-"`
+	input wait.Channel `state:"-"` // what its readers wait on
 
 	modes      Termios  `state:"modes"`
 	session    int      `state:"session"`    // whose controlling terminal it is
@@ -52,7 +53,12 @@ type Size struct {
 
 // New returns the controlling terminal of a session, whose leader is in the foreground.
 func New(jobs Jobs, session int) Terminal {
-	return Terminal{jobs: jobs, modes: defaultModes(), session: session, foreground: session}
+	return Terminal{jobs: jobs, input: wait.Input, modes: defaultModes(), session: session, foreground: session}
+}
+
+// NewPseudo returns a terminal of no session, whose input does not come from the host.
+func NewPseudo(jobs Jobs) Terminal {
+	return Terminal{jobs: jobs, input: wait.Pseudo, modes: defaultModes()}
 }
 
 // Modes returns the present ones.
@@ -158,9 +164,9 @@ func (t *Terminal) Read(io *vfs.IO, f *vfs.File, hungUp bool) error {
 		from = &t.lines[0]
 	case hungUp:
 	case t.canonical():
-		return f.WouldBlock(wait.Input)
+		return f.WouldBlock(t.input)
 	case !t.hasEnoughKeys(io) && (len(t.typing) == 0 || f.Flags.Blocks()):
-		return f.WouldBlock(wait.Input)
+		return f.WouldBlock(t.input)
 	}
 	n, err := io.Deliver((*from)[:min(int(io.Remaining()), len(*from))])
 	*from = (*from)[n:]

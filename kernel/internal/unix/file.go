@@ -15,6 +15,8 @@ const (
 	Truncate  OpenFlags = 0x200
 	Exclusive OpenFlags = 0x400
 
+	NoControllingTerminal OpenFlags = 0x800
+
 	AccessMode = WriteOnly | ReadWrite
 )
 

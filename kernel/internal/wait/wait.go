@@ -24,13 +24,14 @@ const (
 	IPC
 	Driver
 	Socket
+	Pseudo // a pseudo-terminal, in either direction
 )
 
 // StateEnum gives the names that snapshots store.
 func (Channel) StateEnum() state.Enum {
 	return state.Flags(map[Channel]string{
 		Signal: "signal", Child: "child", Pipe: "pipe", Input: "input", Output: "output", Lock: "lock", IPC: "ipc", Driver: "driver",
-		Socket: "socket",
+		Socket: "socket", Pseudo: "pseudo",
 	})
 }
 

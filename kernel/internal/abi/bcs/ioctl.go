@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 
 	"aviion/kernel/internal/abi"
-	"aviion/kernel/internal/console"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/socket"
 	"aviion/kernel/internal/tty"
 	"aviion/kernel/internal/unix"
@@ -13,20 +13,21 @@ import (
 
 // The commands of ioctl.
 const (
-	tcGetAttr      = 0x402474c0
-	tcSetAttrNow   = 0x802474c1
-	tcSetAttrDrain = 0x802474c2
-	tcSetAttrFlush = 0x802474c3
-	tcDrain        = 0x200074c4
-	tcFlush        = 0x200074c5
-	tcSendBreak    = 0x200074c6
-	tcGetPgrp      = 0x200074c7
-	tcSetPgrp      = 0x200074c8
-	tcFlow         = 0x200074c9
-	tiocGetWinsize = 0x40087468
-	tiocSetWinsize = 0x80087467
-	fionread       = 0x4004667f
-	fionbio        = 0x8004667e
+	tcGetAttr          = 0x402474c0
+	tcSetAttrNow       = 0x802474c1
+	tcSetAttrDrain     = 0x802474c2
+	tcSetAttrFlush     = 0x802474c3
+	tcDrain            = 0x200074c4
+	tcFlush            = 0x200074c5
+	tcSendBreak        = 0x200074c6
+	tcGetPgrp          = 0x200074c7
+	tcSetPgrp          = 0x200074c8
+	tcFlow             = 0x200074c9
+	tiocGetWinsize     = 0x40087468
+	tiocSetWinsize     = 0x80087467
+	fionread           = 0x4004667f
+	fionbio            = 0x8004667e
+	tiocSetControlling = 0x20007461
 )
 
 const termiosSize = 36
@@ -46,7 +47,10 @@ func ioctl(c *abi.Call, f *vfs.File) (uint32, error) {
 	if _, ok := f.Ops.(*socket.Socket); ok && command == fionbio {
 		return 0, setNonBlocking(c, f)
 	}
-	stream, ok := f.Ops.(*console.Stream)
+	if slave, ok := f.Ops.(pty.Slave); ok && command == tiocSetControlling {
+		return 0, slave.MakeControlling(c.PID)
+	}
+	stream, ok := f.Ops.(tty.File)
 	if !ok {
 		return 0, unix.ENOTTY
 	}
@@ -83,7 +87,7 @@ func setNonBlocking(c *abi.Call, f *vfs.File) error {
 	return nil
 }
 
-func changeTerminal(c *abi.Call, stream *console.Stream, t *tty.Terminal) error {
+func changeTerminal(c *abi.Call, stream tty.File, t *tty.Terminal) error {
 	const flushOutput, flushBoth, suspendOutput, resumeOutput, lastFlowAction = 1, 2, 0, 1, 3
 	switch command, argument := c.Args[1], c.Args[2]; {
 	case command == tcSetAttrNow, command == tcSetAttrDrain, command == tcSetAttrFlush:

@@ -6,6 +6,7 @@ import (
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/ipc"
 	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
@@ -39,7 +40,7 @@ func sysconf(c *abi.Call) (uint32, error) {
 		34: 0, 35: 0,                       // sockets, and pseudo-terminals
 	}
 	if c.Kernel.Sockets != nil {
-		values[34] = 1
+		values[34], values[35] = 1, pty.Count
 	}
 	if c.Args[0] == 0 || c.Args[0] >= uint32(len(values)) {
 		return 0, unix.EINVAL
