@@ -50,7 +50,7 @@ func crossesBoundary(from, to string) bool {
 	case to == "proc":
 		return from != "sys" && !within(from, "abi")
 	case to == "host":
-		return !slices.Contains([]string{"hostfs", "console", "sys", "unix"}, from)
+		return !slices.Contains([]string{"hostfs", "console", "socket", "sys", "unix"}, from)
 	default:
 		return false
 	}

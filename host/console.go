@@ -136,6 +136,7 @@ type console struct {
 	interrupted atomic.Bool
 	escaped     bool // set by a Line; unlike interrupted, it lets the guest finish its time slice
 	resized     atomic.Bool
+	waitEnded   atomic.Bool // by the network
 	muted       atomic.Bool
 	abandoned   atomic.Bool
 
@@ -224,7 +225,7 @@ func (c *console) wait(timeout time.Duration, forInput bool) (waited time.Durati
 	for !c.interrupted.Load() && !c.escaped {
 		ready = forInput && c.resized.Load() || c.input.wait(min(timeout-waited, time.Hour), forInput)
 		waited = min(time.Since(start), timeout)
-		if ready || waited == timeout {
+		if ready || waited == timeout || c.waitEnded.Swap(false) {
 			break
 		}
 	}
@@ -233,6 +234,12 @@ func (c *console) wait(timeout time.Duration, forInput bool) (waited time.Durati
 		waited = 0
 	}
 	return waited, ready
+}
+
+// endWait ends the present wait, or else the next.
+func (c *console) endWait() {
+	c.waitEnded.Store(true)
+	c.input.wake()
 }
 
 func (c *console) setMode(raw bool) {

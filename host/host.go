@@ -1,5 +1,5 @@
 // Package host is a machine's only interface to the world outside it: the
-// console, the date and files.
+// console, the date, files and forwarded ports.
 //
 // Each method of Host makes a Request and reads a Reply, both plain data, so a
 // run can be recorded and then replayed with no side effect. Host itself is
@@ -26,7 +26,9 @@ type Config struct {
 	Date time.Time
 	// Trees are what a Path's Tree indexes. None is opened until it is used.
 	Trees []Tree
-	// Offline blocks all access to the files in the Trees. It is for a replay, which
+	// ListenPorts and DialPorts are the TCP ports of 127.0.0.1 that Accept and Dial may use.
+	ListenPorts, DialPorts []uint16
+	// Offline blocks all access to those ports and the Trees. It is for a replay, which
 	// takes its replies from a trace and must not trust that trace's paths.
 	Offline bool
 	// Line, if not nil, connects a board's serial console to the standard streams.
@@ -106,6 +108,7 @@ func (h *Host) Now() time.Time {
 // Close restores the terminal and closes every host file.
 func (h *Host) Close() error {
 	h.live.console.close()
+	h.live.network.close()
 	return h.live.files.close()
 }
 
@@ -114,11 +117,13 @@ func (h *Host) Close() error {
 type live struct {
 	console *console
 	files   *files
+	network *network
 	date    time.Time
 }
 
 func newLive(h *Host, config Config) *live {
-	l := &live{newConsole(h, config), newFiles(h, config), config.Date}
+	l := &live{console: newConsole(h, config), files: newFiles(h, config), date: config.Date}
+	l.network = newNetwork(config, l.console.endWait)
 	if l.date.IsZero() {
 		l.date = time.Now()
 	}
@@ -133,6 +138,8 @@ func (l *live) Call(r Request) Reply {
 		return Reply{Date: l.date.UnixMicro()}
 	case OpTerminal, OpMode, OpInput, OpWait, OpSleep, OpIdle, OpPrint:
 		return l.console.call(r)
+	case OpAccept, OpDial, OpReceive, OpSend, OpDisconnect:
+		return l.network.call(r)
 	}
 	call := l.files.call
 	if r.Stream != 0 {

@@ -39,7 +39,14 @@ const (
 	OpReadlink Op = "readlink"
 	OpChmod    Op = "chmod"
 	OpSetTimes Op = "settimes"
-	OpBuiltin  Op = "builtin"
+
+	// These give the Connection as the Offset, and any port as the Length.
+	OpAccept     Op = "accept"
+	OpDial       Op = "dial"
+	OpReceive    Op = "receive"
+	OpSend       Op = "send"
+	OpDisconnect Op = "disconnect"
+	OpBuiltin    Op = "builtin"
 )
 
 // Request is one call on the host. Fields that its Op does not use are zero.

@@ -28,8 +28,8 @@ func (k *Kernel) Await() { k.idleUntil(min(k.procs.NextWakeUp(), k.parts.Clock.N
 // wantsInput reports whether a byte from the host could change anything.
 func (k *Kernel) wantsInput() bool { return k.console.WantsInput(k.procs.Awaited(wait.Input)) }
 
-// idleUntil lets time pass until something can happen. For a person at a terminal
-// it passes in step with the host's, and otherwise at once.
+// idleUntil lets time pass until something can happen. For a person at a terminal or
+// a forwarded port it passes in step with the host's, and otherwise at once.
 func (k *Kernel) idleUntil(next clock.Ticks) {
 	if next > endOfTime {
 		next = clock.Never
@@ -40,6 +40,8 @@ func (k *Kernel) idleUntil(next clock.Ticks) {
 	}
 	switch {
 	case span < shortestSleep:
+	case k.sockets.Exchange():
+		return
 	case k.wantsInput():
 		waited, ready := k.parts.Host.Wait(timeout)
 		k.parts.Clock.Skip(min(span, clock.TicksIn(waited)))
@@ -47,6 +49,8 @@ func (k *Kernel) idleUntil(next clock.Ticks) {
 			k.console.LookForInput()
 		}
 		return
+	case k.sockets.AwaitsHost():
+		span = min(span, clock.TicksIn(k.parts.Host.Sleep(timeout)))
 	case next == clock.Never:
 		k.halt(k.deadlock())
 		return

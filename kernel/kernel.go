@@ -64,6 +64,27 @@ type Config struct {
 	// Sockets gives programs sockets and pseudo-terminals, which live inside the machine.
 	// Without it there are none, as in the traces and snapshots of the first release.
 	Sockets bool `state:"Sockets"`
+	// Forwards are the only way from those sockets to the host's network. Snapshots do not keep them.
+	Forwards []Forward `state:"-"`
+}
+
+// Forward joins a TCP port of the guest to one of the host's 127.0.0.1.
+type Forward struct {
+	// Out is set if the guest is the client.
+	Out         bool
+	Guest, Host uint16
+}
+
+// Ports returns the ListenPorts and DialPorts that the kernel's Host must be configured with.
+func (c Config) Ports() (listen, dial []uint16) {
+	for _, f := range c.Forwards {
+		if f.Out {
+			dial = append(dial, f.Host)
+		} else {
+			listen = append(listen, f.Host)
+		}
+	}
+	return listen, dial
 }
 
 // Mount puts a host directory or file in the guest's tree.
@@ -147,8 +168,11 @@ func New(parts Parts, config Config) *Kernel {
 		// The BCS comes last, as it accepts any program.
 		ABIs: []sys.ABI{bcs.New(parts.Events, parts.System.Name, parts.System.rows())},
 	}
-	k.sockets, k.ptys = socket.NewTable(k.procs), pty.NewTable(k.procs, proc.FirstPID)
+	k.sockets, k.ptys = socket.NewTable(k.procs, parts.Host), pty.NewTable(k.procs, proc.FirstPID)
 	k.sys.Ptys = k.ptys
+	for _, f := range config.Forwards {
+		k.sockets.AddForward(socket.Forward(f))
+	}
 	if config.Sockets {
 		k.sys.Sockets = k.sockets
 	}

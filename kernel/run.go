@@ -82,6 +82,7 @@ func (k *Kernel) expireTimers() {
 	now := k.parts.Clock.Now()
 	if now >= k.nextPoll {
 		k.nextPoll = now + pollInterval
+		k.sockets.Exchange()
 		if k.wantsInput() {
 			k.console.LookForInput()
 		}
@@ -111,6 +112,7 @@ func (k *Kernel) end(stop Stop) {
 	k.procs.Preempt()
 	k.stop, k.endedAt = stop, k.parts.Clock.Now()
 	k.releaseProcesses()
+	k.sockets.Exchange()
 	k.sys.StopAccounting()
 	k.syncFiles()
 }

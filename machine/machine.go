@@ -98,6 +98,9 @@ func New(config Config) (*Machine, error) {
 		return nil, err
 	}
 	config.Host.Trees = config.trees()
+	if h, ok := config.System.(Hosted); ok {
+		config.Host.ListenPorts, config.Host.DialPorts = h.Ports()
+	}
 	m.Host = host.New(config.Host, m.Clock)
 	m.Log = diag.New(m.Host.Diagnostics(), config.LogLevel, config.LogFormat)
 	m.Log.AddHook(diag.Context(m.logFields))
@@ -112,6 +115,9 @@ func New(config Config) (*Machine, error) {
 	m.system, err = config.System.assemble(m)
 	if err == nil {
 		err = m.addOwnDevices()
+	}
+	if err == nil {
+		err = m.Host.Listen()
 	}
 	m.devices = len(m.Bus.Devices())
 	if err == nil && config.from != nil {

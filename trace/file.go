@@ -39,5 +39,9 @@ func (t text) target(r host.Request) text {
 	if r.Op == host.OpRead || r.Op == host.OpWrite || r.Op == host.OpTruncate || r.Op == host.OpSeek {
 		t = t.large("offset=", r.Offset)
 	}
+	switch r.Op {
+	case host.OpAccept, host.OpDial, host.OpReceive, host.OpSend, host.OpDisconnect:
+		t = t.large("offset=", r.Offset) // the connection
+	}
 	return t
 }

@@ -38,7 +38,8 @@ func (d *defaults) reply(r host.Request) (_ host.Reply, ok bool) {
 	switch r.Op {
 	case host.OpInput:
 		return host.Reply{EOF: d.ended}, true
-	case host.OpMode, host.OpIdle, host.OpPrint, host.OpClose, host.OpWrite, host.OpTruncate, host.OpSync, host.OpChmod:
+	case host.OpMode, host.OpIdle, host.OpPrint, host.OpClose, host.OpWrite, host.OpTruncate, host.OpSync, host.OpChmod,
+		host.OpAccept, host.OpDial, host.OpReceive, host.OpSend, host.OpDisconnect:
 		return host.Reply{}, true
 	default:
 		return host.Reply{}, false
@@ -76,7 +77,7 @@ func (t *eventWriter) instructions() uint64 {
 	return t.machine.Clock.Instructions()
 }
 
-// emitFileEvent emits an event if a request would change the host's files.
+// emitFileEvent emits an event if a request would change the host's files, or send it data.
 func (t *eventWriter) emitFileEvent(r host.Request) {
 	switch r.Op {
 	case host.OpOpen:
@@ -84,7 +85,7 @@ func (t *eventWriter) emitFileEvent(r host.Request) {
 			return
 		}
 	case host.OpWrite, host.OpTruncate, host.OpMkdir, host.OpRemove, host.OpRename, host.OpLink,
-		host.OpSymlink, host.OpChmod, host.OpSetTimes:
+		host.OpSymlink, host.OpChmod, host.OpSetTimes, host.OpSend, host.OpDisconnect:
 	default:
 		return
 	}

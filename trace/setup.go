@@ -40,6 +40,7 @@ type setup struct {
 	Builtins     bool     `trace:"builtins"`
 	EscapeKey    byte     `trace:"escape-key"`
 	Sockets      bool     `trace:"sockets"`
+	Forwards     []string `trace:"forward"`
 	Swap         uint64   `trace:"swap"`
 	LockLimit    uint64   `trace:"lock-limit"`
 	WiredLimit   uint64   `trace:"wired-limit"`
@@ -63,6 +64,7 @@ type setup struct {
 const (
 	readWrite, readOnly, cdrom = "rw", "ro", "cdrom"
 	failureFormat              = "%d:%d:%d"
+	forwardFormat              = "%t:%d:%d"
 )
 
 // describe fills in what the header says of a configuration. The program is what
@@ -103,6 +105,7 @@ func (s *setup) describeRestored(config machine.Config) {
 	case machine.Hosted:
 		s.EscapeKey = system.EscapeKey
 		s.describeMounts(system.Mounts)
+		s.describeForwards(system.Forwards)
 	case machine.AV4300:
 		s.Patience, s.Persist, s.NoSkip = int64(system.Patience), system.Persist, system.NoSkip
 	}
@@ -122,6 +125,23 @@ func (s *setup) mounts() (mounts []kernel.Mount) {
 	return mounts
 }
 
+func (s *setup) describeForwards(forwards []kernel.Forward) {
+	for _, f := range forwards {
+		s.Forwards = append(s.Forwards, fmt.Sprintf(forwardFormat, f.Out, f.Guest, f.Host))
+	}
+}
+
+func (s *setup) forwards() (forwards []kernel.Forward, _ error) {
+	for _, text := range s.Forwards {
+		var f kernel.Forward
+		if _, err := fmt.Sscanf(text, forwardFormat, &f.Out, &f.Guest, &f.Host); err != nil {
+			return nil, fmt.Errorf("the header's forwarded port %q is malformed", text)
+		}
+		forwards = append(forwards, f)
+	}
+	return forwards, nil
+}
+
 func (h *Header) embed(role Role, name string, data []byte) {
 	h.Inputs = append(h.Inputs, newInput(role, name, data))
 }
@@ -138,6 +158,7 @@ func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
 	s.WriteBackAge, s.Disturb = int64(limits.WriteBackAge), from.Disturb
 	s.describeMounts(from.Mounts)
+	s.describeForwards(from.Forwards)
 	for _, f := range from.Failures {
 		s.Failures = append(s.Failures, fmt.Sprintf(failureFormat, f.Transfer, f.After, f.Count))
 	}
@@ -207,6 +228,11 @@ func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 	h.Checking, h.VM = driver.Checking(s.Checking), &vm.Config{Swap: s.Swap, LockLimit: s.LockLimit, WiredLimit: s.WiredLimit}
 	h.VM.WriteBackAge = time.Duration(s.WriteBackAge)
 	h.Mounts, h.Disturb, h.Sockets = s.mounts(), s.Disturb, s.Sockets
+	forwards, err := s.forwards()
+	if err != nil {
+		return h, err
+	}
+	h.Forwards = forwards
 	for _, text := range s.Failures {
 		var f vm.Failure
 		if _, err := fmt.Sscanf(text, failureFormat, &f.Transfer, &f.After, &f.Count); err != nil {
@@ -274,6 +300,10 @@ func (s *setup) restored(in Input) (machine.Config, error) {
 				return config, errors.New("the header's mounts are not those of its snapshot")
 			}
 			system.Mounts, system.EscapeKey = s.mounts(), s.EscapeKey
+		}
+		system.Forwards, err = s.forwards()
+		if err != nil {
+			return config, err
 		}
 		for i := range system.Mounts {
 			system.Mounts[i].Host = ""

@@ -23,6 +23,8 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	flags.StringVar(&k.OS, "os", k.OS, "the `SYSTEM` whose calls trap 128 reaches: dgux, cxux or domainos")
 	flags.StringVar(&k.Root, "root", k.Root, "the host `DIR` that is the guest's /")
 	flags.StringArrayVar(&k.Mounts, "mount", nil, "put a host directory or file in the guest's tree, as `GUEST=HOST[:ro]` (repeatable)")
+	flags.StringArrayVar(&k.ForwardIn, "forward-in", nil, "pass clients of a TCP port on the host's 127.0.0.1 to a guest's port, as `HOST[:GUEST]` (repeatable)")
+	flags.StringArrayVar(&k.ForwardOut, "forward-out", nil, "pass the guest's connections to a TCP port on to the host's 127.0.0.1, as `GUEST[:HOST]` (repeatable)")
 	flags.StringVar(&k.Cwd, "cwd", k.Cwd, "the guest `DIR` to start in")
 	flags.StringArrayVar(&k.Env, "env", nil, "set `NAME=VALUE` in the guest's environment (repeatable)")
 	flags.Var((*number)(&k.UID), "uid", "run as user and group `N`, who owns the host's files (default 0, the superuser)")

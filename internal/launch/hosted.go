@@ -9,6 +9,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -28,6 +29,8 @@ type Kernel struct {
 	Root, Cwd        string
 	Mounts           []string // each GUEST=HOST[:ro]
 	Env              []string // each NAME=VALUE. A later value replaces an earlier
+	ForwardIn        []string // each HOST:GUEST, or one port for both
+	ForwardOut       []string // each GUEST:HOST, or one port for both
 	UID              uint64
 	Swap             uint64
 	LockLimit        *uint64 // nil for half of the memory
@@ -80,6 +83,10 @@ func (k Kernel) system(memory uint32, args []string, loader *toolchain.Loader) (
 		return h, err
 	}
 	h.Mounts, err = k.mounts()
+	if err != nil {
+		return h, err
+	}
+	h.Forwards, err = k.forwards()
 	if err != nil {
 		return h, err
 	}
@@ -146,6 +153,37 @@ func (k Kernel) mounts() ([]kernel.Mount, error) {
 		mounts = append(mounts, m)
 	}
 	return mounts, nil
+}
+
+func (k Kernel) forwards() (forwards []kernel.Forward, _ error) {
+	for _, text := range k.ForwardIn {
+		from, to, err := parsePorts(text)
+		if err != nil {
+			return nil, fmt.Errorf("--forward-in %s: %w", text, err)
+		}
+		forwards = append(forwards, kernel.Forward{Host: from, Guest: to})
+	}
+	for _, text := range k.ForwardOut {
+		from, to, err := parsePorts(text)
+		if err != nil {
+			return nil, fmt.Errorf("--forward-out %s: %w", text, err)
+		}
+		forwards = append(forwards, kernel.Forward{Out: true, Guest: from, Host: to})
+	}
+	return forwards, nil
+}
+
+func parsePorts(text string) (from, to uint16, _ error) {
+	first, second, both := strings.Cut(text, ":")
+	if !both {
+		second = first
+	}
+	a, errA := strconv.ParseUint(first, 10, 16)
+	b, errB := strconv.ParseUint(second, 10, 16)
+	if errA != nil || errB != nil || a == 0 || b == 0 {
+		return 0, 0, errors.New("not PORT or PORT:PORT, with each from 1 to 65535")
+	}
+	return uint16(a), uint16(b), nil
 }
 
 func (k Kernel) environment() (env []string, _ error) {

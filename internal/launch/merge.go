@@ -33,7 +33,7 @@ func (s Settings) merge(config machine.Config) (_ machine.Config, err error) {
 
 func (s Settings) mergeHosted(h machine.Hosted) (machine.Hosted, error) {
 	given, _ := s.Config.System.(machine.Hosted)
-	h.Strace, h.EscapeKey = given.Strace, given.EscapeKey
+	h.Strace, h.EscapeKey, h.Forwards = given.Strace, given.EscapeKey, given.Forwards
 	mounts := given.Mounts
 	if len(mounts) > 0 && !s.gives("root") {
 		mounts = mounts[1:]

@@ -65,10 +65,14 @@ func (s Settings) Replace(old *machine.Machine, path string, adjust func(*machin
 		}
 	}
 	adjust(&config)
+	old.Host.StopListening()
 	err = old.Host.Unlocked(func() error {
 		m, err = machine.New(config)
 		return err
 	})
+	if err != nil {
+		err = errors.Join(err, old.Host.Listen())
+	}
 	return m, err
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"aviion/clock"
+	"aviion/host"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
 	"aviion/kernel/internal/wait"
@@ -33,10 +34,15 @@ type Table struct {
 	waker    wait.Waker `state:"-"`
 	sockets  []*Socket  `state:"sockets"`
 	nextPort uint16     `state:"nextPort"` // counted from firstEphemeralPort
+
+	host      *host.Host      `state:"-"`
+	forwards  []Forward       `state:"-"`
+	relays    []*relay        `state:"relays"`
+	lastRelay host.Connection `state:"lastRelay"`
 }
 
-// NewTable returns an empty one.
-func NewTable(waker wait.Waker) *Table { return &Table{waker: waker} }
+// NewTable returns an empty one. The host is needed only for forwarded ports.
+func NewTable(waker wait.Waker, h *host.Host) *Table { return &Table{waker: waker, host: h} }
 
 // Len returns how many sockets there are.
 func (t *Table) Len() int { return len(t.sockets) }
@@ -162,20 +168,34 @@ func (s *Socket) Connect(c *vfs.Caller, to Address, flags Flags) error {
 		}
 		return nil
 	case target == nil:
-		return unix.ECONNREFUSED
+		return s.connectOut(to)
 	case len(target.incoming) >= target.backlog:
 		return block(c, flags, s.Options.SendTimeout)
 	}
-	server, err := s.table.New(to.Family, Stream)
+	return s.connectTo(target, to)
+}
+
+func (s *Socket) connectTo(listener *Socket, at Address) error {
+	server, err := s.connectNew(at)
 	if err != nil {
 		return err
 	}
-	s.autobind()
-	s.local, server.local, server.Options = s.source(), to, target.Options
-	join(s, server)
-	target.incoming = append(target.incoming, server)
+	server.Options = listener.Options
+	listener.incoming = append(listener.incoming, server)
 	s.wake()
 	return nil
+}
+
+// connectNew makes the other end of a connection.
+func (s *Socket) connectNew(at Address) (*Socket, error) {
+	server, err := s.table.New(at.Family, Stream)
+	if err != nil {
+		return nil, err
+	}
+	s.autobind()
+	s.local, server.local = s.source(), at
+	join(s, server)
+	return server, nil
 }
 
 // Disconnect makes a datagram socket forget its peer.

@@ -10,7 +10,7 @@ import (
 
 func TestEmptyDatagramsFillAQueue(t *testing.T) {
 	r := vfstest.New(t)
-	a, b, err := NewTable(r).Pair(Datagram)
+	a, b, err := NewTable(r, nil).Pair(Datagram)
 	for i := 0; err == nil && i <= BufferSize; i++ {
 		err = a.Send(r.IO(""), nil, DontWait)
 	}
@@ -20,7 +20,7 @@ func TestEmptyDatagramsFillAQueue(t *testing.T) {
 }
 
 func TestTheNumberOfSocketsIsBounded(t *testing.T) {
-	table := NewTable(vfstest.New(t))
+	table := NewTable(vfstest.New(t), nil)
 	for range MaxSockets {
 		if _, err := table.New(Internet, Stream); err != nil {
 			t.Fatal(err)
