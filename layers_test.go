@@ -16,7 +16,7 @@ func layer(dir string) int {
 	layers := [][]string{
 		{"cmd", "internal/bench", "internal/testdisk", "internal/mklibc"}, {"internal/session"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"},
 		{"internal/toolchain"}, {"machine"}, {"kernel"},
-		{"kernel/internal/abi/bcs"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
+		{"kernel/internal/abi/bcs", "kernel/internal/abi/openbsd", "kernel/internal/abi/unios"}, {"kernel/internal/abi/bsd"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
 		{"kernel/internal/console", "kernel/internal/pty", "kernel/internal/socket", "kernel/internal/loader"},
 		{"kernel/internal/proc", "kernel/internal/hostfs", "kernel/internal/builtinfs", "kernel/internal/devfs", "kernel/internal/pipe", "kernel/internal/tty", "kernel/internal/ipc"},
 		{"kernel/internal/vfs"}, {"kernel/internal/wait", "kernel/internal/unix"}, {"kernel/driver"}, {"kernel/vm"},
@@ -44,7 +44,7 @@ func crossesBoundary(from, to string) bool {
 	case !fromKernel:
 		return false
 	case strings.HasPrefix(from, "abi/") && strings.HasPrefix(to, "abi/"): // no ABI knows another's layouts
-		return true
+		return to != "abi/bsd" // which is no ABI, but what two of them inherit
 	case from == "proc": // it knows nothing of files or address spaces
 		return slices.Contains([]string{"vfs", "hostfs", "devfs", "pipe", "tty", "ipc", "kernel/vm", "host"}, to)
 	case to == "proc":

@@ -3,6 +3,8 @@ package kernel
 import (
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bcs"
+	"aviion/kernel/internal/abi/openbsd"
+	"aviion/kernel/internal/abi/unios"
 	"aviion/kernel/internal/sys"
 )
 
@@ -35,4 +37,11 @@ func Rows(s System) (rows []Row) {
 func (k *Kernel) Held() int { return k.vfs.Held() + k.pipes.Len() + k.sockets.Len() }
 
 // AddABI has an ABI asked first whether it recognises a program.
-func (k *Kernel) AddABI(a sys.ABI) { k.sys.ABIs = append([]sys.ABI{a}, k.sys.ABIs...) }
+func (k *Kernel) AddABI(a sys.ABI) {
+	k.sys.ABIs, k.sys.ChosenABI = append([]sys.ABI{a}, k.sys.ABIs...), RecogniseABI
+}
+
+// OtherTables returns the calls of the ABIs other than the BCS, by name.
+func OtherTables() map[string]abi.Table {
+	return map[string]abi.Table{"openbsd": openbsd.Table(true), "openbsd-aout": openbsd.Table(false), "unios": unios.Table(), "svr4": bcs.SVR4Table()}
+}

@@ -161,12 +161,16 @@ func FuzzSystemCalls(f *testing.F) {
 		r.Events.Listen(event.KindSyscall, func(event.Event) {})
 		r.Run(50_000)
 		check(t, r.VM.Check())
-		// Leave what the test's clean-up can remove, whatever modes were set.
-		_ = filepath.WalkDir(r.config.Mounts[0].Host, func(name string, e os.DirEntry, err error) error {
-			if err == nil && e.IsDir() {
-				err = os.Chmod(name, 0o700)
-			}
-			return err
-		})
+		r.unlockTree()
+	})
+}
+
+// unlockTree leaves what the test's clean-up can remove, whatever modes were set.
+func (r *rig) unlockTree() {
+	_ = filepath.WalkDir(r.config.Mounts[0].Host, func(name string, e os.DirEntry, err error) error {
+		if err == nil && e.IsDir() {
+			err = os.Chmod(name, 0o700)
+		}
+		return err
 	})
 }

@@ -20,7 +20,6 @@ import (
 	"aviion/host"
 	"aviion/internal/state"
 	"aviion/kernel/driver"
-	"aviion/kernel/internal/abi/bcs"
 	"aviion/kernel/internal/builtinfs"
 	"aviion/kernel/internal/console"
 	"aviion/kernel/internal/devfs"
@@ -64,6 +63,9 @@ type Config struct {
 	// Sockets gives programs sockets and pseudo-terminals, which live inside the machine.
 	// Without it there are none, as in the traces and snapshots of the first release.
 	Sockets bool `state:"Sockets"`
+	// ABI is RecogniseABI, or the one that every program follows: "bcs", which is the
+	// default, "svr4", "openbsd", "openbsd-aout" or "unios".
+	ABI string `state:"ABI"`
 	// Forwards are the only way from those sockets to the host's network. Snapshots do not keep them.
 	Forwards []Forward `state:"-"`
 }
@@ -165,8 +167,7 @@ func New(parts Parts, config Config) *Kernel {
 	k.sys.Parts = sys.Parts{
 		CPU: parts.CPU, Clock: parts.Clock, Host: parts.Host, VM: parts.VM, Log: parts.Log, UID: config.UID, AccPlock: config.AccPlock,
 		Procs: k.procs, VFS: k.vfs, Pipes: k.pipes, Console: k.console, IPC: k.ipc, Loader: k.loader,
-		// The BCS comes last, as it accepts any program.
-		ABIs: []sys.ABI{bcs.New(parts.Events, parts.System.Name, parts.System.rows())},
+		ABIs: newABIs(parts.Events, parts.System), ChosenABI: config.ABI,
 	}
 	k.sockets, k.ptys = socket.NewTable(k.procs, parts.Host), pty.NewTable(k.procs, proc.FirstPID)
 	k.sys.Ptys = k.ptys
@@ -232,6 +233,7 @@ func (*Kernel) StateTypes() []any {
 		state.Type{Name: "controlling-terminal", Value: pty.Controlling{}},
 		state.Type{Name: "stream", Value: &console.Stream{}},
 		state.Type{Name: "shared-object", Value: &ipc.SharedObject{}},
+		state.Type{Name: "event-queue", Value: &sys.EventQueue{}},
 		state.Type{Name: "null", Value: devfs.Null{}},
 		state.Type{Name: "zero", Value: devfs.Zero{}},
 		state.Type{Name: "driver-file", Value: &devfs.Driver{}},
@@ -241,6 +243,9 @@ func (*Kernel) StateTypes() []any {
 // Start makes the first process, if the configuration has a program. vet, if not nil,
 // may refuse its image.
 func (k *Kernel) Start(vet func(*object.Image) error) error {
+	if err := k.check(); err != nil {
+		return err
+	}
 	config := k.config
 	if config.Program == "" && config.Image == nil {
 		return nil

@@ -11,15 +11,16 @@ import (
 )
 
 // Reference returns a Markdown section for each table of calls: the BCS's, and
-// then those of the given systems.
+// then those of the given systems, and then those of the other ABIs.
 func Reference(systems ...System) string {
 	var page strings.Builder
-	for _, t := range tables(systems...) {
+	others := OtherTables()
+	for _, t := range append(tables(systems...), others["svr4"], others["openbsd"], others["openbsd-aout"], others["unios"]) {
 		fmt.Fprintf(&page, "\n## %s\n\nTrap %d", t.Title, t.Trap)
 		if t.Trap == bcs.TrapLocal {
 			fmt.Fprintf(&page, ", with %d in r8", t.Vendor)
 		}
-		page.WriteString(".\n\n| r9 | Call | Gaps |\n|---|---|---|\n")
+		page.WriteString(".\n\n| Number | Call | Gaps |\n|---|---|---|\n")
 		for _, row := range slices.SortedFunc(slices.Values(t.Rows), func(a, b abi.Row) int { return cmp.Compare(a.Number, b.Number) }) {
 			args := strings.Fields(row.Args)
 			for i := range args {

@@ -17,7 +17,11 @@ const (
 	aoutZMagic = 0o413 // and in the file too; the header is the start of text
 
 	aoutM88K    = 153
+	aoutUniOS   = 4 // Omron's number for the 88000
 	aoutDynamic = 0x20 << 26
+
+	// uniosSegment is what the address of a UniOS program's data is a multiple of.
+	uniosSegment = 128 << 10
 
 	aoutHeaderSize = 32
 	aoutSymbolSize = 12
@@ -32,7 +36,12 @@ const (
 
 func isAOut(data []byte) bool {
 	return len(data) >= 4 && slices.Contains([]uint16{aoutOMagic, aoutNMagic, aoutZMagic}, half(data, 2)) &&
-		aoutProcessor(data) != ""
+		(aoutProcessor(data) != "" || isUniOS(data))
+}
+
+// isUniOS checks the entry too, since other makers have given the same number to other processors.
+func isUniOS(data []byte) bool {
+	return len(data) >= aoutHeaderSize && word(data, 0) == aoutUniOS<<16|aoutZMagic && word(data, 20) == aoutHeaderSize
 }
 
 // aoutProcessor returns "" for an unknown machine, since the magic alone is too
@@ -68,7 +77,7 @@ func aoutProcessor(data []byte) string {
 }
 
 func (im *Image) readAOut(data []byte) error {
-	if half(data, 0)&0x3ff != aoutM88K {
+	if half(data, 0)&0x3ff != aoutM88K && !isUniOS(data) {
 		return fmt.Errorf("an a.out file for %s, not for the 88000", aoutProcessor(data))
 	}
 	if _, err := elf32.Slice(data, "its a.out header", 0, aoutHeaderSize); err != nil {
@@ -97,6 +106,9 @@ func (im *Image) readAOut(data []byte) error {
 	dataAddress, permissions := uint64(textAddress)+uint64(textSize), Read|Write|Execute
 	if magic != aoutOMagic {
 		dataAddress, permissions = (dataAddress+addr.PageSize-1)&^(addr.PageSize-1), Read|Execute
+	}
+	if isUniOS(data) {
+		im.System, dataAddress = "UniOS", (dataAddress+uniosSegment-1)&^(uniosSegment-1)
 	}
 	if dataAddress+uint64(dataSize)+uint64(bssSize) >= 1<<32 {
 		return errors.New("its data runs past the end of the address space")

@@ -50,9 +50,27 @@ func (im *Image) readELF(data []byte) error {
 			im.Segments[len(im.Segments)-1].Physical = addr.Physical(p.Paddr)
 		}
 	}
-	im.Format, im.Entry = ELF, addr.Logical(f.Entry)
+	im.Format, im.Entry, im.System = ELF, addr.Logical(f.Entry), elfSystem(data, programs)
 	im.readSymbols = func() []Symbol { return elfSymbols(f) }
 	return nil
+}
+
+// elfSystem returns the system that a note or the header names.
+func elfSystem(data []byte, programs []elf.Prog32) string {
+	const nameOffset, identification = 12, 1
+	owners := map[string]string{"OpenBSD": "OpenBSD", "NetBSD": "NetBSD", "FreeBSD": "FreeBSD", "GNU": "Linux"}
+	for _, p := range programs {
+		note, err := elf32.Slice(data, "a note", uint64(p.Off), uint64(p.Filesz))
+		if elf.ProgType(p.Type) != elf.PT_NOTE || err != nil || len(note) <= nameOffset || word(note, 8) != identification {
+			continue
+		}
+		if system := owners[elf32.String(string(note[:min(len(note), 2*nameOffset)]), nameOffset)]; system != "" {
+			return system
+		}
+	}
+	return map[elf.OSABI]string{
+		elf.ELFOSABI_OPENBSD: "OpenBSD", elf.ELFOSABI_NETBSD: "NetBSD", elf.ELFOSABI_FREEBSD: "FreeBSD", elf.ELFOSABI_LINUX: "Linux",
+	}[elf.OSABI(data[elf.EI_OSABI])]
 }
 
 func needsLibrary(path []byte) error {

@@ -66,6 +66,9 @@ type Image struct {
 	Entry    addr.Logical
 	Segments []Segment // in order of address; none is empty and none overlap
 
+	// System is the operating system that the file names, if any, such as "OpenBSD".
+	System string
+
 	// InPlace says that each segment's Data is at its Offset in the file as stored,
 	// so that it can be paged from there. It is false for compressed files and S-records.
 	InPlace bool

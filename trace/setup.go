@@ -42,6 +42,7 @@ type setup struct {
 	Sockets      bool     `trace:"sockets"`
 	Forwards     []string `trace:"forward"`
 	Swap         uint64   `trace:"swap"`
+	ABI          string   `trace:"abi"`
 	LockLimit    uint64   `trace:"lock-limit"`
 	WiredLimit   uint64   `trace:"wired-limit"`
 	WriteBackAge int64    `trace:"write-back-age"`
@@ -155,6 +156,7 @@ func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 	s.Builtins = from.Builtins
 	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
 	s.Sockets = from.Sockets
+	s.ABI = from.ABI
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
 	s.WriteBackAge, s.Disturb = int64(limits.WriteBackAge), from.Disturb
 	s.describeMounts(from.Mounts)
@@ -233,6 +235,7 @@ func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 		return h, err
 	}
 	h.Forwards = forwards
+	h.ABI = s.ABI
 	for _, text := range s.Failures {
 		var f vm.Failure
 		if _, err := fmt.Sscanf(text, failureFormat, &f.Transfer, &f.After, &f.Count); err != nil {

@@ -21,6 +21,7 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	flags := cmd.Flags()
 	k.set, k.Kernel = flags, launch.DefaultKernel()
 	flags.StringVar(&k.OS, "os", k.OS, "the `SYSTEM` whose calls trap 128 reaches: dgux, cxux or domainos")
+	flags.StringVar(&k.ABI, "abi", k.ABI, "the `ABI` of every program: bcs, svr4, openbsd, openbsd-aout or unios; auto recognises it from each file")
 	flags.StringVar(&k.Root, "root", k.Root, "the host `DIR` that is the guest's /")
 	flags.StringArrayVar(&k.Mounts, "mount", nil, "put a host directory or file in the guest's tree, as `GUEST=HOST[:ro]` (repeatable)")
 	flags.StringArrayVar(&k.ForwardIn, "forward-in", nil, "pass clients of a TCP port on the host's 127.0.0.1 to a guest's port, as `HOST[:GUEST]` (repeatable)")
@@ -39,6 +40,7 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	flags.Var((*number)(&k.Disturb), "disturb", "disturb the drivers as aviion test --explore does with this `SEED`")
 	flags.StringVar(&s.Screenshot, "screenshot", "", "when the run stops, save the frame buffer as `FILE.png`")
 	flags.StringArrayVar(&k.Failures, "io-error", nil, "fail the pager's I/O, as `KIND[:AFTER[:COUNT]]`: swap-read, swap-write, file-read or file-write (repeatable)")
+	complete(cmd, "abi", "auto", "bcs", "svr4", "openbsd", "openbsd-aout", "unios")
 	complete(cmd, "os", "dgux", "cxux", "domainos")
 }
 

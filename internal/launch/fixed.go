@@ -27,6 +27,7 @@ func (s Settings) checkFixed(saved machine.Config) error {
 		"machine": reflect.TypeOf(saved.System) == reflect.TypeOf(s.Config.System),
 
 		"os":         cmp.Or(h.OS, "dgux") == givenH.OS,
+		"abi":        cmp.Or(h.ABI, "bcs") == givenH.ABI,
 		"cwd":        path.Join("/", h.Cwd) == path.Join("/", givenH.Cwd),
 		"uid":        h.UID == givenH.UID,
 		"swap":       limits.Swap == givenLimits.Swap,

@@ -114,6 +114,14 @@ func onVectors(do func(*sys.Task, *vfs.File, ...vfs.Vector) (uint32, error)) Han
 }
 
 func poll(c *Call) (uint32, error) {
+	if c.Int(2) < 0 {
+		return Poll(c, clock.Never)
+	}
+	return Poll(c, clock.Ticks(c.Args[2])*1000*unix.Microsecond)
+}
+
+// Poll is poll(2), with a timeout that the caller has read.
+func Poll(c *Call, timeout clock.Ticks) (uint32, error) {
 	if c.Args[1] > proc.MaxDescriptors {
 		return 0, unix.EINVAL
 	}
@@ -122,12 +130,9 @@ func poll(c *Call) (uint32, error) {
 	if err != nil {
 		return 0, err
 	}
-	fds, timeout := make([]sys.PollFD, c.Args[1]), clock.Never
+	fds := make([]sys.PollFD, c.Args[1])
 	for i := range fds {
 		fds[i] = sys.PollFD{FD: int(int32(words[2*i])), Wanted: unix.PollEvents(words[2*i+1] >> 16)}
-	}
-	if c.Int(2) >= 0 {
-		timeout = clock.Ticks(c.Args[2]) * 1000 * unix.Microsecond
 	}
 	count, err := c.Poll(fds, timeout)
 	if err != nil {
@@ -139,19 +144,14 @@ func poll(c *Call) (uint32, error) {
 	return count, c.Store(0, words...)
 }
 
-func selectReady(c *Call) (count uint32, err error) {
+// Select is select(2), with a timeout in this format.
+func (f TimeFormat) Select(c *Call) (count uint32, err error) {
 	if c.Int(0) < 0 {
 		return 0, unix.EINVAL
 	}
-	timeout := clock.Never
-	if c.Args[4] != 0 {
-		words, err := c.Load(4, 2)
-		if err != nil {
-			return 0, err
-		}
-		if timeout, err = spanOf(words); err != nil {
-			return 0, err
-		}
+	timeout, err := f.Timeout(c, 4)
+	if err != nil {
+		return 0, err
 	}
 	n := min(c.Int(0), max(c.DescriptorLimit(), c.TableSize())) // lowering the limit closes nothing
 	var sets [3]sys.FDSet
@@ -167,4 +167,34 @@ func selectReady(c *Call) (count uint32, err error) {
 		err = c.StoreIfAsked(1+i, sets[i]...)
 	}
 	return count, err
+}
+
+// ReadDir fills the buffer of getdents(fd, buffer, size) with records. encode is given
+// each entry, and the offset of the next.
+func ReadDir(c *Call, f *vfs.File, encode func(entry vfs.DirEntry, next int64) []byte) (uint32, error) {
+	entries, err := c.ReadDir(f)
+	if err != nil {
+		return 0, err
+	}
+	var records []byte
+	next := f.Offset
+	for _, entry := range entries {
+		record := encode(entry, next+1)
+		if len(records)+len(record) > min(c.Int(2), vfs.ChunkSize) {
+			if len(records) == 0 {
+				return 0, unix.EINVAL
+			}
+			break
+		}
+		records, next = append(records, record...), next+1
+	}
+	if err = c.CopyOut(1, records); err == nil {
+		f.Offset = next
+	}
+	return uint32(len(records)), err
+}
+
+// Creat is creat(2).
+func Creat(c *Call) (uint32, error) {
+	return Result(c.Open(func() (string, error) { return c.Path(0) }, unix.WriteOnly|unix.Create|unix.Truncate, unix.Mode(c.Args[1])))
 }

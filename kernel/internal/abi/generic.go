@@ -12,11 +12,10 @@ import (
 // ABI, with no numbers.
 func Generic() []Row {
 	const (
-		gapOwner   = "The owner is kept for the run only, and never reaches the host."
-		gapSetID   = "The set-ID and sticky bits are kept for the run only, and never reach the host."
-		gapOwnDate = "Changes what programs are told, not the host's date or the times of files."
+		gapOwner = "The owner is kept for the run only, and never reaches the host."
+		gapSetID = "The set-ID and sticky bits are kept for the run only, and never reach the host."
 	)
-	return []Row{
+	return append(TimeFormat{}.Calls(), []Row{
 		{0, "access", "path:s mode:o", "", access},
 		{0, "brk", "end:x", "", func(c *Call) (uint32, error) { return 0, c.Brk(c.Address(0)) }},
 		{0, "chdir", "path:s", "", OnPath(vfs.FollowLast, chdir)},
@@ -35,13 +34,11 @@ func Generic() []Row {
 		{0, "ftruncate", "fd size", "", OnFile(func(c *Call, f *vfs.File) (uint32, error) { return 0, c.Ftruncate(f, int64(c.Int(1))) })},
 		{0, "getgid", "", "", func(c *Call) (uint32, error) { return c.Two(c.GID.Real, c.GID.Effective) }},
 		{0, "getgroups", "count groups:x", "", getgroups},
-		{0, "getitimer", "which value:x", "", getitimer},
 		{0, "getpagesize", "", "", func(*Call) (uint32, error) { return addr.PageSize, nil }},
 		{0, "getpgid", "pid", "", onNamed(func(p *proc.Process) int { return p.Group })},
 		{0, "getpgrp", "", "", func(c *Call) (uint32, error) { return uint32(c.Group), nil }},
 		{0, "getpid", "", "", func(c *Call) (uint32, error) { return c.Two(uint32(c.PID), uint32(c.Parent)) }},
 		{0, "getsid", "pid", "", onNamed(func(p *proc.Process) int { return p.Session })},
-		{0, "gettimeofday", "time:x zone:x", "", gettimeofday},
 		{0, "getuid", "", "", func(c *Call) (uint32, error) { return c.Two(c.UID.Real, c.UID.Effective) }},
 		{0, "lchown", "path:s uid gid", gapOwner, OnPath(vfs.NoFollow, chown)},
 		{0, "link", "old:s new:s", "", OnPath(vfs.FollowLast, onTwoNames((*vfs.Context).Link))},
@@ -58,15 +55,12 @@ func Generic() []Row {
 		{0, "readv", "fd vectors:x count", "", onVectors((*sys.Task).Read)},
 		{0, "rename", "old:s new:s", "", OnPath(vfs.NameOnly, onTwoNames((*vfs.Context).Rename))},
 		{0, "rmdir", "path:s", "", OnPath(vfs.NameOnly, func(c *Call, at vfs.Node) (uint32, error) { return 0, c.Rmdir(at) })},
-		{0, "select", "count read:x write:x except:x timeout:x", "", selectReady},
 		{0, "setgid", "gid", "", func(c *Call) (uint32, error) { return 0, c.Setgid(c.Args[0]) }},
 		{0, "setgroups", "count groups:x", "", setgroups},
-		{0, "setitimer", "which value:x old:x", "", setitimer},
 		{0, "setpgid", "pid group", "", func(c *Call) (uint32, error) { return 0, c.Setpgid(c.Int(0), c.Int(1)) }},
 		{0, "setsid", "", "", func(c *Call) (uint32, error) { return uint32(c.PID), c.Setsid() }},
-		{0, "settimeofday", "time:x zone:x", gapOwnDate, settimeofday},
 		{0, "setuid", "uid", "", func(c *Call) (uint32, error) { return 0, c.Setuid(c.Args[0]) }},
-		{0, "stime", "seconds", gapOwnDate, func(c *Call) (uint32, error) { return 0, c.setDate([]uint32{c.Args[0], 0}) }},
+		{0, "stime", "seconds", gapOwnDate, func(c *Call) (uint32, error) { return 0, TimeFormat{}.setDate(c, []uint32{c.Args[0], 0}) }},
 		{0, "symlink", "target:s path:s", "", symlink},
 		{0, "sync", "", "", syncFiles},
 		{0, "truncate", "path:s size", "", OnPath(vfs.FollowLast, func(c *Call, at vfs.Node) (uint32, error) { return 0, c.Truncate(at, int64(c.Int(1))) })},
@@ -74,7 +68,7 @@ func Generic() []Row {
 		{0, "unlink", "path:s", "", OnPath(vfs.NameOnly, func(c *Call, at vfs.Node) (uint32, error) { return 0, c.Unlink(at) })},
 		{0, "write", "fd buffer:b count:u", "", OnFile(func(c *Call, f *vfs.File) (uint32, error) { return c.Write(f, c.vector()) })},
 		{0, "writev", "fd vectors:x count", "", onVectors((*sys.Task).Write)},
-	}
+	}...)
 }
 
 // Result converts a typed operation's.

@@ -191,6 +191,14 @@ func (p *Process) Suspend(mask unix.SignalSet) error {
 	return wait.On(wait.Signal)
 }
 
+// EndSuspend puts back the mask that Suspend replaced, for a call that ends with no signal.
+func (p *Process) EndSuspend() {
+	if s := &p.signals; s.suspended {
+		s.suspended = false
+		s.setMask(s.previous)
+	}
+}
+
 // SignalStack returns the alternate stack.
 func (p *Process) SignalStack() SignalStack { return p.signals.stack }
 

@@ -49,6 +49,11 @@ func (t *Task) Mmap(f *vfs.File, m Mapping) (_ addr.Logical, err error) {
 	return r.Start, t.mapFile(f, r, m.Fixed)
 }
 
+// MapAnonymous is mmap(2) with MAP_ANON, which is the same as mapping /dev/zero.
+func (t *Task) MapAnonymous(m Mapping) (addr.Logical, error) {
+	return t.Mmap(&vfs.File{Ops: devfs.Zero{}, Flags: unix.ReadWrite}, m)
+}
+
 func (t *Task) mapFile(f *vfs.File, r vm.Region, fixed bool) (err error) {
 	switch ops := f.Ops.(type) {
 	case *devfs.Driver:

@@ -62,6 +62,8 @@ type Parts struct {
 	Loader  *loader.Loader
 	// ABIs are asked in order whether they recognise a program.
 	ABIs []ABI
+	// ChosenABI is Recognised, or the name of the ABI of every program. If it is empty, that is the last.
+	ChosenABI string
 	// UID owns what only the kernel has.
 	UID uint32
 	// AccPlock lets every process lock memory.
@@ -82,14 +84,22 @@ type Kernel struct {
 // ErrNoReturn is the result of a call that has replaced or ended its caller.
 var ErrNoReturn = errors.New("the call does not return")
 
+// Recognised is the ChosenABI that lets each file choose.
+const Recognised = "auto"
+
 // Recognise names the ABI of an executable.
 func (k *Kernel) Recognise(image *object.Image) (string, error) {
+	if k.ChosenABI == "" && image.System == "UniOS" { // which a run that knows only the BCS could never load
+		return "", fmt.Errorf("%s: %w", image.Name, object.ErrUnknownFormat)
+	} else if k.ChosenABI != Recognised {
+		return k.abi(k.ChosenABI).Name(), nil
+	}
 	for _, abi := range k.ABIs {
 		if abi.Recognise(image) {
 			return abi.Name(), nil
 		}
 	}
-	return "", fmt.Errorf("%s: a program for a system that is not emulated", image.Name)
+	return "", fmt.Errorf("%s: a program for %s, which is not emulated", image.Name, image.System)
 }
 
 func (k *Kernel) abi(name string) ABI {

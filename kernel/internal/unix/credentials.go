@@ -79,3 +79,23 @@ func (c *Credentials) Exec(program Stat) {
 	}
 	c.UID.Saved, c.GID.Saved = c.UID.Effective, c.GID.Effective
 }
+
+// SameID leaves an ID as it is.
+const SameID = ^uint32(0)
+
+// SetIDs is setresuid(2) or setresgid(2), as ids is the user's or the group's.
+func (c *Credentials) SetIDs(ids *IDs, want IDs) error {
+	held := []uint32{ids.Real, ids.Effective, ids.Saved}
+	for i, id := range [...]*uint32{&want.Real, &want.Effective, &want.Saved} {
+		switch {
+		case *id == SameID:
+			*id = held[i]
+		case *id > MaxID:
+			return EINVAL
+		case !c.Privileged() && !slices.Contains(held, *id):
+			return EPERM
+		}
+	}
+	*ids = want
+	return nil
+}

@@ -54,6 +54,20 @@ func (c *Context) Masked(mode unix.Mode) unix.Mode { return mode &^ c.umask }
 // Chdir is chdir(2) and fchdir(2).
 func (c *Context) Chdir(at Node) error { return c.enter(at, &c.cwd) }
 
+// Visit makes an open directory the working directory until leave is called, for openat(2) and its like.
+func (c *Context) Visit(fd int) (leave func(), _ error) {
+	f, err := c.File(fd)
+	if err != nil {
+		return nil, err
+	}
+	if _, ok := f.Ops.(*Directory); !ok {
+		return nil, unix.ENOTDIR
+	}
+	old := c.cwd
+	c.cwd = f.Vnode
+	return func() { c.cwd = old }, nil
+}
+
 // Chroot is chroot(2).
 func (c *Context) Chroot(at Node) error {
 	if !c.credentials.Privileged() {

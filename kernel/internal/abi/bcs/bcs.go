@@ -32,17 +32,17 @@ type ABI struct {
 }
 
 // New returns the BCS of a system, which has a name and some calls on trap 128.
-func New(events *event.Stream, system string, calls []abi.Row) *ABI {
+func New(events *event.Stream, system string, calls []abi.Row, more ...abi.Table) *ABI {
 	a := &ABI{system: system}
-	a.Dispatcher = abi.NewDispatcher(a, events, append(Tables(), abi.Table{Trap: TrapSystem, Rows: calls}))
+	a.Dispatcher = abi.NewDispatcher(a, events, slices.Concat(Tables(), more, []abi.Table{{Trap: TrapSystem, Rows: calls}}))
 	return a
 }
 
 // Name implements sys.ABI.
 func (*ABI) Name() string { return "bcs" }
 
-// Recognise accepts any program, as nothing in a file marks it as the BCS's.
-func (*ABI) Recognise(*object.Image) bool { return true }
+// Recognise accepts any program that names no system, as nothing in a file marks it as the BCS's.
+func (*ABI) Recognise(image *object.Image) bool { return image.System == "" }
 
 // Start lays out argv, envp, any auxiliary vector, and the strings. The count and the pointers go in registers.
 func (*ABI) Start(space *vm.Space, program *loader.Program, args, env []string) (x m88k.Context, _ error) {

@@ -69,29 +69,12 @@ func utime(c *abi.Call, at vfs.Node) (uint32, error) {
 }
 
 func getdents(c *abi.Call, f *vfs.File) (uint32, error) {
-	const nameOffset = 10
-	entries, err := c.ReadDir(f)
-	if err != nil {
-		return 0, err
-	}
-	var records []byte
-	next := f.Offset
-	for _, entry := range entries {
+	return abi.ReadDir(c, f, func(entry vfs.DirEntry, next int64) []byte {
+		const nameOffset = 10
 		size := (nameOffset + len(entry.Name) + 1 + 3) &^ 3
-		if len(records)+size > min(c.Int(2), vfs.ChunkSize) {
-			if len(records) == 0 {
-				return 0, unix.EINVAL
-			}
-			break
-		}
-		next++
-		records = binary.BigEndian.AppendUint16(abi.AppendWords(records, uint32(entry.Inode), uint32(next)), uint16(size))
-		records = append(records, abi.Padded(entry.Name, size-nameOffset)...)
-	}
-	if err = c.CopyOut(1, records); err == nil {
-		f.Offset = next
-	}
-	return uint32(len(records)), err
+		head := binary.BigEndian.AppendUint16(abi.AppendWords(nil, uint32(entry.Inode), uint32(next)), uint16(size))
+		return append(head, abi.Padded(entry.Name, size-nameOffset)...)
+	})
 }
 
 // The commands of fcntl.

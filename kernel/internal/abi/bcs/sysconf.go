@@ -50,7 +50,7 @@ func sysconf(c *abi.Call) (uint32, error) {
 
 // utsname returns the five fields of uname.
 func utsname(c *abi.Call) []string {
-	return []string{c.ABI().(*ABI).system, nodeName, "5.4", "generic", "AViiON"}
+	return []string{c.ABI().(interface{ systemName() string }).systemName(), nodeName, "5.4", "generic", "AViiON"}
 }
 
 func uname(c *abi.Call) (uint32, error) {
@@ -77,3 +77,6 @@ func sysinfo(c *abi.Call) (uint32, error) {
 	name := names[c.Args[0]-1]
 	return uint32(len(name) + 1), storeName(c, 1, name)
 }
+
+// systemName is a method so that an ABI which extends this one has it too.
+func (a *ABI) systemName() string { return a.system }

@@ -1,7 +1,6 @@
 package bcs
 
 import (
-	"slices"
 	"strings"
 	"sync"
 
@@ -46,13 +45,7 @@ func Common(number uint32, name string) abi.Row {
 	return row
 }
 
-var rowsByName = sync.OnceValue(func() map[string]abi.Row {
-	rows := map[string]abi.Row{}
-	for _, row := range slices.Concat(abi.Generic(), ownCalls(), socketCalls()) {
-		rows[row.Name] = row
-	}
-	return rows
-})
+var rowsByName = sync.OnceValue(func() abi.Catalog { return abi.NewCatalog(ownCalls(), socketCalls()) })
 
 // ownCalls are those that depend on the BCS's constants and layouts, or on generic SVR4's.
 func ownCalls() []abi.Row {

@@ -1,0 +1,41 @@
+package kernel
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"aviion/event"
+	"aviion/kernel/internal/abi/bcs"
+	"aviion/kernel/internal/abi/openbsd"
+	"aviion/kernel/internal/abi/unios"
+	"aviion/kernel/internal/sys"
+)
+
+// RecogniseABI is the value of Config.ABI that has each program's ABI recognised from its file.
+const RecogniseABI = sys.Recognised
+
+// newABIs returns the ABIs in the order in which they are asked. The BCS comes last, as it accepts any program.
+func newABIs(events *event.Stream, system System) []sys.ABI {
+	rows := system.rows()
+	return []sys.ABI{
+		openbsd.New(events, true), openbsd.New(events, false), unios.New(events),
+		bcs.NewSVR4(events, system.Name, rows), bcs.New(events, system.Name, rows),
+	}
+}
+
+// check refuses a setting that has no meaning.
+func (k *Kernel) check() error {
+	names := []string{RecogniseABI}
+	for _, abi := range k.sys.ABIs {
+		names = append(names, abi.Name())
+	}
+	return checkChoice("ABI", k.config.ABI, names)
+}
+
+func checkChoice(what, given string, choices []string) error {
+	if given == "" || slices.Contains(choices, given) {
+		return nil
+	}
+	return fmt.Errorf("no %s is called %q: choose from %s", what, given, strings.Join(choices, ", "))
+}

@@ -1,0 +1,191 @@
+package bsd
+
+import (
+	"slices"
+
+	"aviion/addr"
+	"aviion/cpu/m88k"
+	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/sys"
+	"aviion/kernel/internal/unix"
+)
+
+// signals lists the kernel's signals by BSD's numbers. SIGPWR stands for SIGINFO, which is ignored by default too.
+func signals() [33]unix.Signal {
+	return [...]unix.Signal{
+		0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, unix.SIGURG, unix.SIGSTOP, unix.SIGTSTP, unix.SIGCONT, unix.SIGCLD,
+		unix.SIGTTIN, unix.SIGTTOU, unix.SIGIO, unix.SIGXCPU, unix.SIGXFSZ, unix.SIGVTALRM, unix.SIGPROF, unix.SIGWINCH,
+		unix.SIGPWR, unix.SIGUSR1, unix.SIGUSR2, unix.SIGLOST,
+	}
+}
+
+// SignalOf returns a signal that is not valid for a number that is out of range.
+func SignalOf(number uint32) unix.Signal {
+	if all := signals(); number < uint32(len(all)) {
+		return all[number]
+	}
+	return unix.MaxSignal + 1
+}
+
+// numberOf leaves a signal that BSD lacks as it is.
+func numberOf(signal unix.Signal) uint32 {
+	all := signals()
+	if number := slices.Index(all[:], signal); number >= 0 {
+		return uint32(number)
+	}
+	return uint32(signal)
+}
+
+// SetOf decodes a mask, which has signal 1 in its lowest bit.
+func SetOf(mask uint32) (set unix.SignalSet) {
+	for number, signal := range signals() {
+		if number > 0 && mask>>(number-1)&1 != 0 {
+			set |= signal.Set()
+		}
+	}
+	return set
+}
+
+// MaskOf is the reverse of SetOf.
+func MaskOf(set unix.SignalSet) (mask uint32) {
+	for number, signal := range signals() {
+		if number > 0 && set.Has(signal) {
+			mask |= 1 << (number - 1)
+		}
+	}
+	return mask
+}
+
+func signalCalls() []abi.Row {
+	return []abi.Row{
+		abi.NewRow("kill", "pid signal", "", func(c *abi.Call) (uint32, error) { return 0, c.Kill(c.Int(0), SignalOf(c.Args[1])) }),
+		abi.NewRow("killpg", "group signal", "", func(c *abi.Call) (uint32, error) { return 0, c.Kill(-c.Int(0), SignalOf(c.Args[1])) }),
+		abi.NewRow("sigreturn", "context:x", "", sigreturn),
+	}
+}
+
+// Suspend is sigsuspend and sigpause, which take the mask by value.
+func Suspend(c *abi.Call) (uint32, error) { return 0, c.Suspend(SetOf(c.Args[0])) }
+
+// SwapAction makes sigaction or sigvec, whose structure is a handler, a mask and some
+// flags. The flags in inverted have the opposite sense to the kernel's.
+func SwapAction(flags Bits[uint32], inverted uint32) abi.Handler {
+	return func(c *abi.Call) (uint32, error) {
+		signal := SignalOf(c.Args[0])
+		if !signal.Valid() {
+			return 0, unix.EINVAL
+		}
+		old := c.Action(signal)
+		if c.Args[1] != 0 {
+			w, err := c.Load(1, 3)
+			if err == nil {
+				err = c.Sigaction(signal, proc.Action{Handler: addr.Logical(w[0]), Mask: SetOf(w[1]), Flags: flags.Decode(w[2] ^ inverted), Function: true})
+			}
+			if err != nil {
+				return 0, err
+			}
+		}
+		oldFlags := flags.Encode(old.Flags)
+		if old.Function { // an action that was never set has no flags
+			oldFlags ^= inverted
+		}
+		return 0, c.StoreIfAsked(2, uint32(old.Handler), MaskOf(old.Mask), oldFlags)
+	}
+}
+
+// OpenBSD's sigcontext, by word. The registers that describe a fault follow, and are zero.
+const (
+	contextOnStack = iota
+	contextMask
+	contextRegisters
+	contextPSR = contextRegisters + 32 + iota - 3
+	contextFPSR
+	contextFPCR
+	contextSXIP
+	contextSNIP
+	contextSFIP
+	contextWords = contextRegisters + 32 + 25
+)
+
+// A handler's stack has an argument area, then a sigcontext, then a siginfo.
+const (
+	frameContext = 4 * 8
+	frameSiginfo = frameContext + 4*contextWords
+	siginfoWords = 32
+	// handlerReturn is where a handler returns to. Nothing is mapped there.
+	handlerReturn addr.Logical = 0xfffff000
+)
+
+// WantsInfo is the kernel's flag for SA_SIGINFO, which has SVR4's value like the others.
+const WantsInfo = 0x80000
+
+// PushSignalFrame calls a handler with the signal, a siginfo if it asked for one, and a sigcontext.
+func (Convention) PushSignalFrame(t *sys.Task, info proc.SignalInfo, a proc.Action) error {
+	x := &t.Registers
+	context := [contextWords]uint32{
+		contextMask: MaskOf(t.ResumeMask()), contextPSR: uint32(x.PSR), contextFPSR: x.FPSR, contextFPCR: x.FPCR,
+		contextSXIP: uint32(x.SXIP), contextSNIP: uint32(x.SNIP), contextSFIP: uint32(x.SFIP),
+	}
+	copy(context[contextRegisters:], x.R[:])
+	if t.SignalStack().Contains(x.R[31]) {
+		context[contextOnStack] = 1
+	}
+	frame := slices.Concat(make([]uint32, frameContext/4), context[:], siginfo(t, info))
+	sp := (t.HandlerStack(a) - 4*uint32(len(frame))) &^ 15
+	if _, err := t.Space.CopyOut(addr.Logical(sp), abi.AppendWords(nil, frame...)); err != nil {
+		return err
+	}
+	x.R[1], x.R[2], x.R[3], x.R[4], x.R[31] = uint32(handlerReturn), numberOf(info.Signal), 0, sp+frameContext, sp
+	if a.Flags&WantsInfo != 0 {
+		x.R[3] = sp + frameSiginfo
+	}
+	x.Jump(a.Handler)
+	return nil
+}
+
+// siginfo returns the signal, a code and an errno, and then a fault's address or the sender.
+func siginfo(t *sys.Task, info proc.SignalInfo) []uint32 {
+	const firstCode, accessError = 1, 2
+	words := [siginfoWords]uint32{numberOf(info.Signal), info.Code, 0, uint32(info.PID), info.UID}
+	if info.Cause != "" {
+		words[1], words[3] = firstCode, uint32(info.Address)
+		if info.Signal == unix.SIGSEGV && !t.Space.Vacant(info.Address, 1) {
+			words[1] = accessError
+		}
+	}
+	return words[:]
+}
+
+// ReturnFromHandler serves the exception that a returning handler raises, and reports whether this is one.
+func ReturnFromHandler(t *sys.Task, v m88k.Vector) bool {
+	x := &t.Registers
+	if v != m88k.InstructionAccess || x.SXIP.Address() != handlerReturn {
+		return false
+	}
+	if err := loadContext(t, addr.Logical(x.R[31]+frameContext)); err != nil {
+		t.Raise(proc.SignalInfo{Signal: unix.SIGSEGV, Address: addr.Logical(x.R[31]), Cause: "no signal frame: " + err.Error()})
+	}
+	return true
+}
+
+func loadContext(t *sys.Task, at addr.Logical) error {
+	w, err := abi.LoadWords(t.Space, at, contextSFIP+1)
+	if err != nil {
+		return err
+	}
+	x := &t.Registers
+	x.R, x.FPSR, x.FPCR = [32]uint32(w[contextRegisters:]), w[contextFPSR], w[contextFPCR]
+	x.R[0], x.PSR = 0, x.PSR&^m88k.C|m88k.PSR(w[contextPSR])&m88k.C
+	x.SNIP, x.SFIP = m88k.IP(w[contextSNIP])&^m88k.E, m88k.IP(w[contextSFIP])&^m88k.E
+	t.SetMask(SetOf(w[contextMask]))
+	return nil
+}
+
+func sigreturn(c *abi.Call) (uint32, error) {
+	if err := loadContext(c.Task, c.Address(0)); err != nil {
+		return 0, err
+	}
+	c.Leave()
+	return 0, sys.ErrNoReturn
+}
