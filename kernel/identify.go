@@ -20,7 +20,7 @@ type Identity struct {
 
 // Identify recognises a program's ABI, and reads its code for system calls.
 func Identify(image *object.Image, system System) (id Identity, err error) {
-	k := sys.Kernel{Parts: sys.Parts{ABIs: newABIs(nil, system), ChosenABI: RecogniseABI}}
+	k := sys.Kernel{Parts: sys.Parts{ABIs: newABIs(nil, system, RecogniseABI), ChosenABI: RecogniseABI}}
 	if id.ABI, err = k.Recognise(image); err != nil {
 		return id, err
 	}

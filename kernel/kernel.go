@@ -66,6 +66,11 @@ type Config struct {
 	// ABI is RecogniseABI, or the one that every program follows: "bcs", which is the
 	// default, "svr4", "openbsd", "openbsd-aout" or "unios".
 	ABI string `state:"ABI"`
+	// ZeroPage says which programs can read zeros at address 0: all ("on"), those in
+	// COFF files ("auto"), or none ("off", the default).
+	ZeroPage string `state:"ZeroPage"`
+	// ReserveSwap has brk, mmap and fork fail if swap and memory could not back them.
+	ReserveSwap bool `state:"ReserveSwap"`
 	// Forwards are the only way from those sockets to the host's network. Snapshots do not keep them.
 	Forwards []Forward `state:"-"`
 }
@@ -167,7 +172,7 @@ func New(parts Parts, config Config) *Kernel {
 	k.sys.Parts = sys.Parts{
 		CPU: parts.CPU, Clock: parts.Clock, Host: parts.Host, VM: parts.VM, Log: parts.Log, UID: config.UID, AccPlock: config.AccPlock,
 		Procs: k.procs, VFS: k.vfs, Pipes: k.pipes, Console: k.console, IPC: k.ipc, Loader: k.loader,
-		ABIs: newABIs(parts.Events, parts.System), ChosenABI: config.ABI,
+		ABIs: newABIs(parts.Events, parts.System, config.ABI), ChosenABI: config.ABI, ZeroPage: config.ZeroPage, ReserveSwap: config.ReserveSwap,
 	}
 	k.sockets, k.ptys = socket.NewTable(k.procs, parts.Host), pty.NewTable(k.procs, proc.FirstPID)
 	k.sys.Ptys = k.ptys

@@ -15,7 +15,7 @@ import (
 func Reference(systems ...System) string {
 	var page strings.Builder
 	others := OtherTables()
-	for _, t := range append(tables(systems...), others["svr4"], others["openbsd"], others["openbsd-aout"], others["unios"]) {
+	for _, t := range append(tables(systems...), bcs.OpusTable(), others["svr4"], others["openbsd"], others["openbsd-aout"], others["unios"]) {
 		fmt.Fprintf(&page, "\n## %s\n\nTrap %d", t.Title, t.Trap)
 		if t.Trap == bcs.TrapLocal {
 			fmt.Fprintf(&page, ", with %d in r8", t.Vendor)

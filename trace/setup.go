@@ -43,6 +43,8 @@ type setup struct {
 	Forwards     []string `trace:"forward"`
 	Swap         uint64   `trace:"swap"`
 	ABI          string   `trace:"abi"`
+	ZeroPage     string   `trace:"zero-page"`
+	ReserveSwap  bool     `trace:"reserve-swap"`
 	LockLimit    uint64   `trace:"lock-limit"`
 	WiredLimit   uint64   `trace:"wired-limit"`
 	WriteBackAge int64    `trace:"write-back-age"`
@@ -156,7 +158,7 @@ func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 	s.Builtins = from.Builtins
 	s.UID, s.AccPlock, s.EscapeKey, s.Checking = from.UID, from.AccPlock, from.EscapeKey, uint8(from.Checking)
 	s.Sockets = from.Sockets
-	s.ABI = from.ABI
+	s.ABI, s.ZeroPage, s.ReserveSwap = from.ABI, from.ZeroPage, from.ReserveSwap
 	s.Swap, s.LockLimit, s.WiredLimit = limits.Swap, limits.LockLimit, limits.WiredLimit
 	s.WriteBackAge, s.Disturb = int64(limits.WriteBackAge), from.Disturb
 	s.describeMounts(from.Mounts)
@@ -235,7 +237,7 @@ func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 		return h, err
 	}
 	h.Forwards = forwards
-	h.ABI = s.ABI
+	h.ABI, h.ZeroPage, h.ReserveSwap = s.ABI, s.ZeroPage, s.ReserveSwap
 	for _, text := range s.Failures {
 		var f vm.Failure
 		if _, err := fmt.Sscanf(text, failureFormat, &f.Transfer, &f.After, &f.Count); err != nil {

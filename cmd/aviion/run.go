@@ -30,6 +30,8 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	flags.StringArrayVar(&k.Env, "env", nil, "set `NAME=VALUE` in the guest's environment (repeatable)")
 	flags.Var((*number)(&k.UID), "uid", "run as user and group `N`, who owns the host's files (default 0, the superuser)")
 	flags.Var((*size)(&k.Swap), "swap", "the swap area")
+	flags.BoolVar(&k.ReserveSwap, "reserve-swap", false, "fail a request for memory that swap could not back, instead of killing a process later")
+	flags.StringVar(&k.ZeroPage, "zero-page", k.ZeroPage, "`WHEN` address 0 reads as zeros: on, off, or auto for COFF programs")
 	flags.Var(&k.lockLimit, "lock-limit", "the most memory that programs may lock (default half of --memory)")
 	flags.DurationVar(&k.WriteBackAge, "write-back-age", k.WriteBackAge, "write stores to shared mappings back to their files after this much emulated `TIME`")
 	flags.BoolVar(&k.AccPlock, "acc-plock", false, "let any user call plock and CX/UX's locking calls, as ACC_PLOCK does")
@@ -41,6 +43,7 @@ func (k *kernelFlags) addFlags(cmd *cobra.Command, s *sessionFlags) {
 	flags.StringVar(&s.Screenshot, "screenshot", "", "when the run stops, save the frame buffer as `FILE.png`")
 	flags.StringArrayVar(&k.Failures, "io-error", nil, "fail the pager's I/O, as `KIND[:AFTER[:COUNT]]`: swap-read, swap-write, file-read or file-write (repeatable)")
 	complete(cmd, "abi", "auto", "bcs", "svr4", "openbsd", "openbsd-aout", "unios")
+	complete(cmd, "zero-page", "auto", "on", "off")
 	complete(cmd, "os", "dgux", "cxux", "domainos")
 }
 

@@ -26,6 +26,8 @@ const minWriteBackAge = 100 * time.Millisecond
 // Kernel is the settings of the Go kernel. Start from DefaultKernel.
 type Kernel struct {
 	OS, ABI          string
+	ZeroPage         string
+	ReserveSwap      bool
 	Root, Cwd        string
 	Mounts           []string // each GUEST=HOST[:ro]
 	Env              []string // each NAME=VALUE. A later value replaces an earlier
@@ -50,7 +52,7 @@ type Kernel struct {
 
 // DefaultKernel returns the settings that hold if the user gives none.
 func DefaultKernel() Kernel {
-	return Kernel{OS: "dgux", ABI: kernel.RecogniseABI, Root: ".", Cwd: "/", Swap: vm.DefaultConfig(0).Swap, WriteBackAge: vm.DefaultWriteBackAge}
+	return Kernel{OS: "dgux", ABI: kernel.RecogniseABI, ZeroPage: "auto", Root: ".", Cwd: "/", Swap: vm.DefaultConfig(0).Swap, WriteBackAge: vm.DefaultWriteBackAge}
 }
 
 // Hosted sets up a run of a program and its arguments under the Go kernel.
@@ -82,7 +84,7 @@ func (k Kernel) system(memory uint32, args []string, loader *toolchain.Loader) (
 	if err != nil {
 		return h, err
 	}
-	h.ABI = k.ABI
+	h.ABI, h.ZeroPage, h.ReserveSwap = k.ABI, k.ZeroPage, k.ReserveSwap
 	h.Mounts, err = k.mounts()
 	if err != nil {
 		return h, err

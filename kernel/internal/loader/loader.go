@@ -31,6 +31,7 @@ type Program struct {
 	ABI     string         `state:"ABI"` // the name of the one that recognised it
 	Entry   addr.Logical   `state:"Entry"`
 	Symbols object.Symbols `state:"Symbols"`
+	COFF    bool           `state:"COFF"`
 	// Interpreter is a script's, and then perhaps one argument for it.
 	Interpreter []string `state:"Interpreter"`
 	// These are nil for a statically linked program, and Links is also for one that has its own interpreter.
@@ -133,7 +134,7 @@ func (l *Loader) parse(data []byte, from Source, inFile bool) (*Executable, erro
 	if err != nil {
 		return nil, err
 	}
-	e := &Executable{Program: &Program{Entry: image.Entry, Symbols: image.Symbols(), Dynamic: info}}
+	e := &Executable{Program: &Program{Entry: image.Entry, COFF: image.Format == object.COFF, Symbols: image.Symbols(), Dynamic: info}}
 	if e.ABI, err = l.recognise(image); err != nil {
 		return nil, err
 	}

@@ -102,6 +102,9 @@ func (t *Task) exec(executable *loader.Executable, file loader.File, e Exec, fil
 	var registers m88k.Context
 	err := k.Loader.Map(executable, file, loader.Target{Space: space, StackLimit: t.Limits[proc.LimitStack].Soft, Name: e.Name, Path: filePath})
 	program := executable.Program
+	if err == nil {
+		err = k.mapZeroPage(space, program)
+	}
 	if err == nil && program.Dynamic != nil {
 		program, err = t.link(space, loader.Library{Executable: executable, Path: filePath, Inode: e.stat.Inode}, e)
 		if err != nil {

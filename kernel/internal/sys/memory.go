@@ -13,7 +13,7 @@ import (
 func (t *Task) Brk(end addr.Logical) error {
 	if old := t.Space.Break(); end > old {
 		growth := unix.RoundToPages(uint32(end)) - unix.RoundToPages(uint32(old))
-		if growth > 0 && (!t.mayGrow(growth) || !t.fits(proc.LimitData, growth, func(r vm.Region) bool { return r.Kind == vm.Data })) {
+		if growth > 0 && (!t.mayGrow(growth) || !t.Kernel.canReserve(uint64(growth)) || !t.fits(proc.LimitData, growth, func(r vm.Region) bool { return r.Kind == vm.Data })) {
 			return unix.ENOMEM
 		}
 	}

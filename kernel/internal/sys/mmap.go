@@ -34,6 +34,8 @@ func (t *Task) Mmap(f *vfs.File, m Mapping) (_ addr.Logical, err error) {
 		return 0, unix.EACCES
 	case size == 0, m.Fixed && uint64(m.Address)+uint64(size) > uint64(vm.StackTop), !t.Call.Retried && !t.mayGrow(size):
 		return 0, unix.ENOMEM
+	case m.Protection&vm.Write != 0 && !t.Call.Retried && !t.Kernel.canReserve(uint64(size)):
+		return 0, unix.ENOMEM
 	case m.Shared && !f.Flags.Writes():
 		r.Forbidden = vm.Write
 	}

@@ -15,6 +15,9 @@ import (
 
 // Fork is fork(2). The child has its parent's registers, which the ABI must then set.
 func (t *Task) Fork() (*Task, error) {
+	if t.Kernel.ReserveSwap && !t.Kernel.canReserve(reservation(t.Space)) {
+		return nil, unix.ENOMEM
+	}
 	pid, err := t.Kernel.Procs.NewPID()
 	if err != nil {
 		return nil, err

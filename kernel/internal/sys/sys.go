@@ -64,6 +64,9 @@ type Parts struct {
 	ABIs []ABI
 	// ChosenABI is Recognised, or the name of the ABI of every program. If it is empty, that is the last.
 	ChosenABI string
+	// ZeroPage and ReserveSwap are those of kernel.Config.
+	ZeroPage    string
+	ReserveSwap bool
 	// UID owns what only the kernel has.
 	UID uint32
 	// AccPlock lets every process lock memory.

@@ -161,7 +161,11 @@ func shmsys(c *abi.Call) (uint32, error) {
 	case call == shmctl:
 		return 0, control(c, &n.Segments, command, 3, func(o *ipc.Object[ipc.Segment]) []uint32 {
 			s := o.Body
-			return []uint32{uint32(s.Object.Size()), uint32(s.Last), uint32(s.Creator), uint32(s.Object.Attachments()), s.Attached, 0, s.Detached, 0, o.Changed, 0}
+			words := []uint32{uint32(s.Object.Size()), uint32(s.Last), uint32(s.Creator), uint32(s.Object.Attachments()), s.Attached, 0, s.Detached, 0, o.Changed, 0}
+			if c.Program.COFF && c.Kernel.ChosenABI != "" { // a vendor's library has a kernel's pointer after the size
+				return slices.Insert(words, 1, 0)
+			}
+			return words
 		})
 	case call == shmdt:
 		return 0, n.Shmdt(c.IPCCaller(), c.Space, c.Address(1))
