@@ -113,3 +113,11 @@ func argument(c *abi.Call, n int) (uint32, error) {
 
 // offset returns the off_t that is in two arguments.
 func offset(c *abi.Call, arg int) int64 { return int64(c.Args[arg])<<32 | int64(c.Args[arg+1]) }
+
+// CallAt also names the indirect call, which has no row.
+func (a *ABI) CallAt(site abi.Site) (name string, implemented bool) {
+	if site.Number == indirectQuad {
+		return "__syscall", true
+	}
+	return a.Dispatcher.CallAt(site)
+}
