@@ -65,7 +65,7 @@ func (r *report) addProgram(image *object.Image, isDynamic bool) (err error) {
 	r.add("Format", image.Format.String(), kind)
 	r.add("Entry", image.Entry.String())
 	r.add("System", image.System)
-	if machine.CheckUserProgram(image) != nil {
+	if standAlone := machine.CheckUserProgram(image) != nil; standAlone {
 		r.add("Needs", "a bare board")
 		r.add("Run with", "aviion boot "+shellWord(image.Name))
 		return nil

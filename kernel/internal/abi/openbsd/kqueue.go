@@ -53,7 +53,7 @@ func (r release) kevent(c *abi.Call, f *vfs.File) (uint32, error) {
 	if err != nil {
 		return 0, err
 	}
-	if !c.Task.Call.Retried {
+	if !c.Call.Retried {
 		if failures, err := r.applyChanges(c, q); failures > 0 || err != nil || c.Int(4) == 0 {
 			return failures, err
 		}

@@ -40,7 +40,7 @@ func onPages(do func(c *abi.Call, at addr.Logical, size uint32) error) abi.Handl
 		if length == 0 {
 			return 0, nil
 		}
-		return 0, unix.MappingError(do(c, at-addr.Logical(at.Offset()), unix.RoundToPages(length+uint32(at.Offset()))))
+		return 0, unix.MappingError(do(c, at-addr.Logical(at.Offset()), unix.RoundToPages(length+at.Offset())))
 	}
 }
 

@@ -49,7 +49,7 @@ func (r release) clockGetres(c *abi.Call) (uint32, error) {
 
 // nanosleep stores the time left whenever it is woken, since a signal may then end it.
 func (r release) nanosleep(c *abi.Call) (_ uint32, err error) {
-	span := c.Task.Call.Deadline // the request may have been overwritten by the time left
+	span := c.Call.Deadline // the request may have been overwritten by the time left
 	if span == 0 {
 		if span, err = r.timespec.Load(c, 0); err != nil {
 			return 0, err
@@ -57,7 +57,7 @@ func (r release) nanosleep(c *abi.Call) (_ uint32, err error) {
 	}
 	_, blocked := c.Poll(nil, span)
 	now := c.Kernel.Clock.Now()
-	if err := c.StoreIfAsked(1, r.timespec.Words(max(c.Task.Call.Deadline, now)-now)...); err != nil {
+	if err := c.StoreIfAsked(1, r.timespec.Words(max(c.Call.Deadline, now)-now)...); err != nil {
 		return 0, err
 	}
 	return 0, blocked
