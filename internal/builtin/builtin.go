@@ -23,7 +23,7 @@ func File(name string) []byte {
 	case "/etc/TIMEZONE":
 		return []byte("TZ=GMT0\nexport TZ\n")
 	}
-	term := path.Base(name)
+	term := path.Base(name) // which is never empty
 	switch strings.TrimSuffix(name, "/"+term[:1]+"/"+term) {
 	case "/usr/lib/terminfo", "/usr/share/lib/terminfo", "/usr/share/terminfo":
 		return terminfo(term)

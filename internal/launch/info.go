@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"aviion/internal/builtin"
 	"aviion/internal/dynamic"
 	"aviion/internal/input"
 	"aviion/kernel"
@@ -75,6 +76,7 @@ func (r *report) addProgram(image *object.Image, isDynamic bool) (err error) {
 	r.add("Interpreter", links.Interpreter)
 	r.add("Libraries", links.Needed...)
 	r.add("Imports", imports(links)...)
+	r.add("Undefined", notBuiltIn(links)...)
 	r.add("Calls", id.Calls...)
 	r.add("Lacking", id.Missing...)
 	switch {
@@ -97,6 +99,18 @@ func imports(links *dynamic.Info) (names []string) {
 	}
 	slices.Sort(names)
 	return names
+}
+
+// notBuiltIn returns the imports that the built-in C library lacks, if it can stand in for the program's own.
+func notBuiltIn(links *dynamic.Info) []string {
+	library, err := dynamic.Read(builtin.File(links.Interpreter))
+	if err != nil || library == nil {
+		return nil
+	}
+	return slices.DeleteFunc(imports(links), func(name string) bool {
+		_, defined := library.Exports[name]
+		return defined
+	})
 }
 
 func shellWord(path string) string {
