@@ -49,6 +49,8 @@ var fileFlags = map[string]fileFlag{
 	"root":    {}, // whose files are inputs once the guest has them open, as "open" is below
 	"export":  {}, // which replaces no file at all
 	"cwd":     {}, // in the guest's tree
+
+	"forward-in": {}, "forward-out": {}, // whose HOST is a port
 }
 
 // fileCommands must have every command that can write a file.
