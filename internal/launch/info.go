@@ -66,7 +66,7 @@ func (r *report) addProgram(image *object.Image, isDynamic bool) (err error) {
 	r.add("Format", image.Format.String(), kind)
 	r.add("Entry", image.Entry.String())
 	r.add("System", image.System)
-	if standAlone := machine.CheckUserProgram(image) != nil; standAlone {
+	if needsBoard(image) {
 		r.add("Needs", "a bare board")
 		r.add("Run with", "aviion boot "+shellWord(image.Name))
 		return nil
@@ -90,6 +90,8 @@ func (r *report) addProgram(image *object.Image, isDynamic bool) (err error) {
 	}
 	return nil
 }
+
+func needsBoard(image *object.Image) bool { return machine.CheckUserProgram(image) != nil }
 
 func imports(links *dynamic.Info) (names []string) {
 	for _, s := range links.Symbols {
