@@ -58,8 +58,8 @@ name one
 two then one
 here document
 status 3
--rw-r--r--   1 0        0             11 Feb  3 04:05 /tmp/three
--rw-r--r--   1 0        0              2 Feb  3 04:05 /tmp/two
+-rw-r--r--   1 root     root          11 Feb  3 04:05 /tmp/three
+-rw-r--r--   1 root     root           2 Feb  3 04:05 /tmp/two
 # define NUMBER 257
 trapped
 `
