@@ -126,7 +126,7 @@ func (c *CMMU) flush(space addr.Space, scope event.Scope, a addr.Logical) {
 	dropped := 0
 	if scope > event.ScopePage || *c.patc.count(a) > 0 {
 		for slot := range c.patc.entries {
-			if e := &c.patc.entries[slot]; e.Space == space && (e.Page^a)&mask == 0 && c.drop(slot) {
+			if e := &c.patc.entries[slot]; e.Descriptor&Valid != 0 && e.Space == space && (e.Page^a)&mask == 0 && c.drop(slot) {
 				dropped++
 			}
 		}

@@ -6,6 +6,7 @@ package sys
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sirupsen/logrus"
 
@@ -106,13 +107,12 @@ func (k *Kernel) Recognise(image *object.Image) (string, error) {
 }
 
 func (k *Kernel) abi(name string) ABI {
-	last := len(k.ABIs) - 1
-	for _, abi := range k.ABIs[:last] {
+	for _, abi := range slices.Backward(k.ABIs) { // the last is the commonest
 		if abi.Name() == name {
 			return abi
 		}
 	}
-	return k.ABIs[last]
+	return k.ABIs[len(k.ABIs)-1]
 }
 
 // maxWarnings keeps a guest from flooding standard error.
