@@ -108,13 +108,7 @@ func Read(data []byte) (*Info, error) {
 	}
 	interpreter, _, _ = bytes.Cut(interpreter, []byte{0})
 	info.Interpreter = string(interpreter)
-	return info, r.read(info, records[elf.Dyn32](entries))
-}
-
-func records[T elf.Dyn32 | elf.Sym32 | elf.Rela32](data []byte) []T {
-	list := make([]T, len(data)/binary.Size(*new(T)))
-	_, _ = binary.Decode(data, binary.BigEndian, list) // there is data for them all
-	return list
+	return info, r.read(info, elf32.Records[elf.Dyn32](entries))
 }
 
 // at returns the bytes that are loaded at an address.
@@ -187,7 +181,7 @@ func (r *reader) readSymbols(info *Info) error {
 		return err
 	}
 	table, err := r.at("its symbol table", r.tags[elf.DT_SYMTAB], elf.Sym32Size*uint64(binary.BigEndian.Uint32(header[4:])))
-	for i, s := range records[elf.Sym32](table) {
+	for i, s := range elf32.Records[elf.Sym32](table) {
 		section, bind := elf.SectionIndex(s.Shndx), elf.ST_BIND(s.Info)
 		symbol := Symbol{
 			Name: r.name(s.Name), Value: s.Value, Size: s.Size, Defined: section != elf.SHN_UNDEF, Absolute: section == elf.SHN_ABS,
@@ -208,7 +202,7 @@ func (r *reader) readRelocations(info *Info) error {
 		if err != nil {
 			return err
 		}
-		for _, e := range records[elf.Rela32](table) {
+		for _, e := range elf32.Records[elf.Rela32](table) {
 			if uint64(elf.R_SYM32(e.Info)) >= uint64(len(info.Symbols)) {
 				return fmt.Errorf("damaged: the relocation at %#x names no symbol", e.Off)
 			}

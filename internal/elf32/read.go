@@ -104,8 +104,9 @@ func String(table string, offset uint32) string {
 	return name
 }
 
-func records[T elf.Prog32 | elf.Section32 | elf.Sym32 | elf.Rela32](data []byte, size int) []T {
-	list := make([]T, len(data)/size)
+// Records decodes a table, and ignores a partial record at its end.
+func Records[T elf.Prog32 | elf.Section32 | elf.Sym32 | elf.Rela32 | elf.Dyn32](data []byte) []T {
+	list := make([]T, len(data)/binary.Size(*new(T)))
 	_, _ = binary.Decode(data, binary.BigEndian, list) // data is long enough
 	return list
 }
@@ -123,7 +124,7 @@ func (f *File) table(what string, offset uint32, count, size, want uint16) ([]by
 // Programs returns the program headers.
 func (f *File) Programs() ([]elf.Prog32, error) {
 	table, err := f.table("program headers", f.Phoff, f.Phnum, f.Phentsize, programSize)
-	return records[elf.Prog32](table, programSize), err
+	return Records[elf.Prog32](table), err
 }
 
 // Sections returns every section, the null one included.
@@ -134,7 +135,7 @@ func (f *File) Sections() ([]Section, error) {
 	}
 	var sections []Section
 	var total uint64
-	for i, header := range records[elf.Section32](table, sectionSize) {
+	for i, header := range Records[elf.Section32](table) {
 		s := Section{Section32: header}
 		if kind := elf.SectionType(s.Type); kind != elf.SHT_NOBITS && kind != elf.SHT_NULL {
 			if s.Data, err = Slice(f.data, fmt.Sprint("section ", i), uint64(s.Off), uint64(s.Size)); err != nil {
@@ -164,7 +165,7 @@ func Symbols(sections []Section) []Symbol {
 		}
 		names := string(sections[s.Link].Data)
 		symbols := make([]Symbol, len(s.Data)/symbolSize)
-		for i, sym := range records[elf.Sym32](s.Data, symbolSize) {
+		for i, sym := range Records[elf.Sym32](s.Data) {
 			symbols[i] = Symbol{sym, String(names, sym.Name)}
 		}
 		return symbols
@@ -173,4 +174,4 @@ func Symbols(sections []Section) []Symbol {
 }
 
 // Relocations returns the entries of a section of relocations with addends.
-func (s *Section) Relocations() []elf.Rela32 { return records[elf.Rela32](s.Data, relocationSize) }
+func (s *Section) Relocations() []elf.Rela32 { return Records[elf.Rela32](s.Data) }
