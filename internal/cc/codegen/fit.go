@@ -9,14 +9,17 @@ import (
 // fitter rewrites instructions so that each operand is one that the 88100 can encode.
 type fitter struct{ *ir.Builder }
 
-func fit(f *ir.Func) {
+func fit(f *ir.Func) { rewriteEach(f, fitter.instruction) }
+
+// rewriteEach visits each instruction. What rewrite emits goes just before it.
+func rewriteEach(f *ir.Func, rewrite func(fitter, *ir.Instr)) {
 	t := fitter{&ir.Builder{Func: f}}
 	for _, b := range f.Blocks {
 		old := b.Instrs
 		b.Instrs, t.Block = make([]*ir.Instr, 0, len(old)), b
 		for _, in := range old {
 			t.Pos = in.Pos
-			t.instruction(in)
+			rewrite(t, in)
 			b.Instrs = append(b.Instrs, in)
 		}
 	}

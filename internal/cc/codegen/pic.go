@@ -9,25 +9,19 @@ import (
 // useGOT makes a function position-independent: it takes each address from the global offset
 // table. A call needs no entry, since it is relative and the linker adds any stub.
 func useGOT(f *ir.Func) {
-	t, table := fitter{&ir.Builder{Func: f}}, ir.None
-	for _, b := range f.Blocks {
-		old := b.Instrs
-		b.Instrs, t.Block = nil, b
-		for _, in := range old {
-			for i, a := range in.Args {
-				if a.Sym == nil || a.Sym.InFrame() || in.Op == ir.Asm || in.Op == ir.Call {
-					continue
-				}
-				if table == ir.None {
-					table = f.NewReg(false)
-				}
-				t.Pos = in.Pos
-				entry := t.temporary(ir.Instr{Op: ir.GOTEntry, Args: []ir.Value{ir.In(table), ir.Address(a.Sym)}})
-				in.Args[i] = t.Op(ir.Add, entry, ir.Word(a.Imm))
+	table := ir.None
+	rewriteEach(f, func(t fitter, in *ir.Instr) {
+		for i, a := range in.Args {
+			if a.Sym == nil || a.Sym.InFrame() || in.Op == ir.Asm || in.Op == ir.Call {
+				continue
 			}
-			b.Instrs = append(b.Instrs, in)
+			if table == ir.None {
+				table = f.NewReg(false)
+			}
+			entry := t.temporary(ir.Instr{Op: ir.GOTEntry, Args: []ir.Value{ir.In(table), ir.Address(a.Sym)}})
+			in.Args[i] = t.Op(ir.Add, entry, ir.Word(a.Imm))
 		}
-	}
+	})
 	if table != ir.None {
 		f.Blocks[0].Instrs = slices.Insert(f.Blocks[0].Instrs, 0, &ir.Instr{Op: ir.FindGOT, Dst: table, Pos: f.Pos})
 	}
