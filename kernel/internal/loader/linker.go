@@ -205,22 +205,21 @@ func (l *Linker) addHooks(list *[]uint32, o Object, hooks dynamic.Hooks) error {
 	return nil
 }
 
-// inLibc reports whether the built-in C library stands for a library. It always stands for
-// the C library itself, and for the usual companions unless the root has them.
-func inLibc(name string, inRoot bool) bool {
-	base, _, _ := strings.Cut(path.Base(name), ".so")
-	return base == "libc" || !inRoot && slices.Contains([]string{"libm", "libdl", "libsocket", "libnsl", "libdgc", "libgen"}, base)
+// isCompanion reports whether the built-in C library stands in for a library that the root lacks.
+func isCompanion(stem string) bool {
+	return slices.Contains([]string{"libm", "libdl", "libsocket", "libnsl", "libdgc", "libgen"}, stem)
 }
 
 // find returns the index of a library that an object names, which it maps if it is new.
 func (l *Linker) find(name string, from int) (int, error) {
 	links := l.Program.Links
-	if inLibc(name, true) {
+	stem, _, _ := strings.Cut(path.Base(name), ".so")
+	if stem == "libc" {
 		return libcIndex, nil
 	}
 	library, err := l.search(name, links.Objects[from])
 	switch {
-	case errors.Is(err, unix.ENOENT) && inLibc(name, false):
+	case errors.Is(err, unix.ENOENT) && isCompanion(stem):
 		return libcIndex, nil
 	case err != nil:
 		return 0, err
