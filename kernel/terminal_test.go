@@ -64,11 +64,11 @@ func (c *counter) Call(r host.Request) host.Reply {
 func TestAWaitingGuestSleeps(t *testing.T) {
 	user := testenv.NewTerminal(t)
 	r := newRig(t, "poll 0 0 200\npoll [0 0x10000] 1 200 -> 0", onTerminal(user.TTY))
-	door := &counter{}
-	r.Host.Interpose(func(live host.Door) host.Door { door.Door = live; return door })
+	counted := &counter{}
+	r.Host.Interpose(func(live host.Door) host.Door { counted.Door = live; return counted })
 	r.succeed()
-	if door.calls > 10 || r.Clock.Instructions() > 100 || r.Clock.Now().Duration().Milliseconds() != 400 {
-		t.Errorf("%d calls on the host and %d instructions in %v", door.calls, r.Clock.Instructions(), r.Clock.Now().Duration())
+	if counted.calls > 10 || r.Clock.Instructions() > 100 || r.Clock.Now().Duration().Milliseconds() != 400 {
+		t.Errorf("%d calls on the host and %d instructions in %v", counted.calls, r.Clock.Instructions(), r.Clock.Now().Duration())
 	}
 }
 
