@@ -45,3 +45,23 @@ func TestExecRunsWhatTheHostWroteOverARunningProgram(t *testing.T) {
 		check(t, os.WriteFile(filepath.Join(root, "self"), compile(t, "exit 7"), 0o755))
 	})).succeed()
 }
+
+// A program is paged from a copy. A mapping that outlives the program must go back to the file.
+func TestAMappingOfAFinishedProgramSeesALaterWrite(t *testing.T) {
+	newRig(t, `
+		child = fork {
+			execve "other" 0 0
+		}
+		poll 0 0 10
+		fd = open "other" 0
+		at = dg.mmap 0 0x10000 1 1 fd 0
+		kill child SIGKILL
+		waitpid child 0 0
+		fd = open "other" 1
+		lseek fd 0xf000 0
+		write fd "new" 3
+		holds at+0xf000 "new"`, func(r *rig) {
+		program := append(compile(t, "poll 0 0 -1"), make([]byte, 0x10000)...)
+		check(t, os.WriteFile(filepath.Join(r.config.Mounts[0].Host, "other"), program, 0o755))
+	}).succeed()
+}
