@@ -26,7 +26,7 @@ type Bus struct {
 
 	events  *event.Stream `state:"-"`
 	windows []*Window     `state:"-"`
-	cache   Cache         `state:"-"`
+	caches  []Cache       `state:"-"`
 	guards  guards        `state:"-"`
 }
 
@@ -36,7 +36,7 @@ func New(ramSize uint32, events *event.Stream) *Bus {
 	return &Bus{
 		ram:    newRAM(frames * addr.PageSize),
 		events: events,
-		guards: guards{onRAM: make([]Guard, frames)},
+		guards: guards{onRAM: make([]Guard, frames), decoders: make([]uint8, frames)},
 	}
 }
 

@@ -12,7 +12,7 @@ type Guard uint8
 
 // The guards. Only Watched affects reads of RAM.
 const (
-	Decoded       Guard = 1 << iota // the processor holds instructions from the frame
+	Decoded       Guard = 1 << iota // a processor holds instructions from the frame
 	Watched                         // every access emits an event.Touch
 	WatchedWrites                   // every write does
 	Table                           // a debugger relies on the descriptors in the frame
@@ -20,6 +20,7 @@ const (
 
 type guards struct {
 	onRAM     []Guard
+	decoders  []uint8 // by frame of RAM: how many processors hold its instructions
 	onDevices map[addr.Frame]Guard
 	hooks     []hook
 	observers []func(addr.Frame)
@@ -63,6 +64,21 @@ func (b *Bus) Guard(f addr.Frame, g Guard) {
 
 // Unguard takes a guard off a frame.
 func (b *Bus) Unguard(f addr.Frame, g Guard) { b.setGuards(f, b.Guards(f)&^g) }
+
+// RetainDecoded puts the Decoded guard on a frame of RAM for one processor. The
+// guard stays until each processor that retained it has called ReleaseDecoded.
+func (b *Bus) RetainDecoded(f addr.Frame) {
+	b.guards.decoders[f]++
+	b.Guard(f, Decoded)
+}
+
+// ReleaseDecoded undoes one RetainDecoded.
+func (b *Bus) ReleaseDecoded(f addr.Frame) {
+	b.guards.decoders[f]--
+	if b.guards.decoders[f] == 0 {
+		b.Unguard(f, Decoded)
+	}
+}
 
 func (b *Bus) setGuards(f addr.Frame, g Guard) {
 	if int(f) < len(b.guards.onRAM) {

@@ -139,6 +139,8 @@ type Flush struct {
 	Address addr.Logical // 0 for ScopeAll
 	Space   addr.Space
 	Dropped int
+	// Processor is the one that the CMMU serves. Another may have given the command.
+	Processor int
 }
 
 // Kind returns KindFlush.

@@ -76,8 +76,16 @@ type Wiring struct {
 func Wire(ramSize uint32) Wiring {
 	w := Wiring{Clock: clock.New(), Events: &event.Stream{}}
 	w.Bus = bus.New(ramSize, w.Events)
-	w.Data = cmmu.New(w.Bus, w.Events, event.DataUnit, 0)
-	w.Code = cmmu.New(w.Bus, w.Events, event.CodeUnit, 1)
+	return w.ForProcessor(0)
+}
+
+// ForProcessor returns the wiring for processor n, counting from 0, on the same
+// bus and clock. It has two new CMMUs, with the IDs that an AViiON gives them.
+func (w Wiring) ForProcessor(n int) Wiring {
+	w.Data = cmmu.New(w.Bus, w.Events, event.DataUnit, uint8(2*n))
+	w.Code = cmmu.New(w.Bus, w.Events, event.CodeUnit, uint8(2*n+1))
+	w.Data.SetProcessor(n)
+	w.Code.SetProcessor(n)
 	return w
 }
 

@@ -29,7 +29,11 @@ type decodeCache struct {
 func (d *decodeCache) attach(b *bus.Bus) {
 	d.bus, d.pages = b, make([]*page, len(b.RAM())/addr.PageSize)
 	b.BeforeWrite(bus.Decoded, func(a addr.Physical, n uint32) {
-		for _, o := range d.pages[a.Frame()][a.Offset()/4 : (a.Offset()+n+3)/4] {
+		p := d.pages[a.Frame()]
+		if p == nil { // the guard is another processor's
+			return
+		}
+		for _, o := range p[a.Offset()/4 : (a.Offset()+n+3)/4] {
 			if o.kind != opUndecoded {
 				d.drop(a.Frame())
 				return
@@ -42,7 +46,7 @@ func (d *decodeCache) drop(f addr.Frame) {
 	if p := d.pages[f]; p != nil {
 		*p = page{}
 		d.pages[f], d.free = nil, append(d.free, p)
-		d.bus.Unguard(f, bus.Decoded)
+		d.bus.ReleaseDecoded(f)
 		if d.dropped != nil {
 			d.dropped(f)
 		}
@@ -67,7 +71,7 @@ func (c *CPU) page(f addr.Frame) *page {
 		} else {
 			d.pages[f] = new(page)
 		}
-		d.bus.Guard(f, bus.Decoded)
+		d.bus.RetainDecoded(f)
 		c.markBreakpoints(f.Address())
 	}
 	return d.pages[f]

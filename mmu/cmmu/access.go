@@ -92,8 +92,8 @@ func (c *CMMU) Load(r Request, t Translation, size bus.Size) (value uint32, ok b
 	case c.caching:
 		value, at, ok = c.cachedLoad(t, size)
 	case c.unit == event.CodeUnit && c.bus.InRAM(at, uint32(size)):
-		if c.snooper != nil && c.snooper.Snoops() && t.Flags&Global != 0 {
-			c.snooper.snoopLines(at, uint32(size), false)
+		if c.snooped {
+			c.snoopOthers(t, false)
 		}
 		value, ok = c.bus.PeekMemory(at, size) // a fetch triggers no watchpoint
 	default:

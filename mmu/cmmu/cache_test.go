@@ -194,3 +194,49 @@ func TestWithSnoopingTheCacheIsInvisible(t *testing.T) {
 		t.Errorf("the cache had little to do: %+v", s)
 	}
 }
+
+// secondProcessor returns another pair of CMMUs on r's bus.
+func (r cacheRig) secondProcessor() cacheRig {
+	r.CMMU, r.code = New(r.bus, r.events, event.DataUnit, 2), New(r.bus, r.events, event.CodeUnit, 3)
+	r.UseCache(r.code)
+	return r
+}
+
+func TestTwoSnoopingCachesAreCoherent(t *testing.T) {
+	for _, flags := range []Descriptor{Global, Global | WriteThrough, Global | CacheInhibit} {
+		first := newCacheRig(t)
+		processors := [...]cacheRig{first, first.secondProcessor()}
+		for _, p := range processors {
+			p.write(SCTR, SnoopEnable)
+		}
+		random, want := rand.New(rand.NewPCG(1, 2)), map[addr.Physical]uint32{}
+		for i := range uint32(5000) {
+			// Six lines compete for the four ways of one set.
+			n, a := random.IntN(2), at+addr.Physical(random.IntN(6)*addr.PageSize+random.IntN(4)*4)
+			p, own := processors[n], [...]Descriptor{Global, flags}[n]
+			switch random.IntN(3) {
+			case 0:
+				want[a] = i
+				p.put(a, own, i)
+			case 1:
+				equal(t, "load", p.get(a, own), want[a])
+			default:
+				word, _ := p.code.Load(Request{}, Translation{Physical: a, Flags: Global}, bus.Word)
+				equal(t, "fetch", word, want[a])
+			}
+		}
+	}
+}
+
+func TestAnotherProcessorSeesOldDataUnlessItsAccessIsSnooped(t *testing.T) {
+	for _, c := range []struct {
+		sctr  uint32
+		flags Descriptor
+		want  uint32
+	}{{0, Global, 1}, {SnoopEnable, 0, 1}, {SnoopEnable, Global, 2}} {
+		r := newCacheRig(t)
+		r.write(SCTR, c.sctr)
+		r.dirty(at)
+		equal(t, "loaded", r.secondProcessor().get(at, c.flags), c.want)
+	}
+}

@@ -9,11 +9,11 @@ import (
 // UseCache turns on emulation of the data CMMU's cache. Until then only the
 // diagnostic ports reach the cache, and memory is always coherent. The code
 // CMMU's own cache is not emulated: its fetches come from memory, and the data
-// cache snoops them.
+// caches snoop them.
 //
 // Both CMMUs stop using the host caches, so every access takes the slow path.
 func (c *CMMU) UseCache(code *CMMU) {
-	c.caching, code.snooper = true, c
+	c.caching, code.snooped = true, true
 	c.bus.SetCache(snooping{c})
 	for _, unit := range []*CMMU{c, code} {
 		unit.dropHostCaches()
@@ -54,6 +54,7 @@ func (c *CMMU) cachedLine(t Translation) (l line, hit bool, at addr.Physical, ok
 		return line{}, false, old.address, false
 	}
 	s.setState(way, Invalid)
+	c.snoopOthers(t, false)
 	for i := range s.data[way] {
 		s.data[way][i], ok = c.bus.Load(event.ByCache, start+addr.Physical(4*i), bus.Word)
 		if !ok {
@@ -74,6 +75,7 @@ func (c *CMMU) cachedLoad(t Translation, size bus.Size) (value uint32, at addr.P
 		return 0, at, false
 	}
 	if l.set == nil {
+		c.snoopOthers(t, false)
 		value, ok = c.bus.Load(event.ByCPU, t.Physical, size)
 		return value, t.Physical, ok
 	}
@@ -87,7 +89,7 @@ func (c *CMMU) cachedStore(t Translation, size bus.Size, value uint32) (at addr.
 		return at, false
 	}
 	if l.set == nil {
-		return t.Physical, c.bus.Store(event.ByCPU, t.Physical, size, value)
+		return t.Physical, c.storeToMemory(t, size, value)
 	}
 	*l.word(t.Physical) = bus.Merge(*l.word(t.Physical), uint32(t.Physical), size, value)
 	switch {
@@ -100,7 +102,19 @@ func (c *CMMU) cachedStore(t Translation, size bus.Size, value uint32) (at addr.
 		c.bus.Touched(event.ByCPU, t.Physical, uint32(size), true)
 		return 0, true
 	}
-	return t.Physical, c.bus.Store(event.ByCPU, t.Physical, size, value)
+	return t.Physical, c.storeToMemory(t, size, value)
+}
+
+func (c *CMMU) storeToMemory(t Translation, size bus.Size, value uint32) bool {
+	c.snoopOthers(t, true)
+	return c.bus.Store(event.ByCPU, t.Physical, size, value)
+}
+
+// snoopOthers shows a bus cycle to the other data caches, if it is global.
+func (c *CMMU) snoopOthers(t Translation, write bool) {
+	if t.Flags&Global != 0 {
+		c.bus.SnoopOthers(snooping{c}, t.Physical, 1, write)
+	}
 }
 
 // copyBack writes a line to memory if it is modified, and reports false for a bus error.
@@ -137,7 +151,7 @@ type snooping struct{ *CMMU }
 // Snoop treats all DMA as global. Go code stands for software on the processor,
 // so it is always coherent. A table search bypasses the cache.
 func (s snooping) Snoop(by event.Master, a addr.Physical, n uint32, write bool) {
-	if by == event.ByKernel || by == event.ByDebugger || s.Snoops() && (by == event.ByDMA || write) {
+	if by == event.ByKernel || by == event.ByDebugger || s.Snoops() && (by != event.ByCMMU || write) {
 		s.snoopLines(a, n, write)
 	}
 }

@@ -24,15 +24,16 @@ type CMMU struct {
 	cache       cache           `state:"cache"`
 	stats       Stats           `state:"stats"`
 
-	unit    event.Unit             `state:"-"`
-	bus     *bus.Bus               `state:"-"`
-	events  *event.Stream          `state:"-"`
-	window  *bus.Window            `state:"-"`
-	host    []hostcache.Cache      `state:"-"` // by space; nil until UseHostCaches
-	caching bool                   `state:"-"`
-	snooper *CMMU                  `state:"-"` // the data cache that watches these fetches
-	stale   staleWatch             `state:"-"`
-	watched map[addr.Logical]watch `state:"-"`
+	unit      event.Unit             `state:"-"`
+	processor int                    `state:"-"`
+	bus       *bus.Bus               `state:"-"`
+	events    *event.Stream          `state:"-"`
+	window    *bus.Window            `state:"-"`
+	host      []hostcache.Cache      `state:"-"` // by space; nil until UseHostCaches
+	caching   bool                   `state:"-"`
+	snooped   bool                   `state:"-"` // data caches watch these fetches
+	stale     staleWatch             `state:"-"`
+	watched   map[addr.Logical]watch `state:"-"`
 }
 
 // Stats counts a CMMU's work. PATC hits are not counted, as the engines serve
@@ -68,6 +69,10 @@ func New(b *bus.Bus, events *event.Stream, unit event.Unit, id uint8) *CMMU {
 	})
 	return c
 }
+
+// SetProcessor sets the number of the processor that the CMMU serves, for its
+// events. The default is 0.
+func (c *CMMU) SetProcessor(n int) { c.processor = n }
 
 // Base returns where the CMMU's registers are now.
 func (c *CMMU) Base() addr.Physical { return Base(c.id) }

@@ -133,7 +133,7 @@ func (c *CMMU) flush(space addr.Space, scope event.Scope, a addr.Logical) {
 	}
 	c.stats.Flushes++
 	if c.events.Wants(event.KindFlush) {
-		c.events.Emit(&event.Flush{Unit: c.unit, Scope: scope, Address: a & mask, Space: space, Dropped: dropped})
+		c.events.Emit(&event.Flush{Unit: c.unit, Scope: scope, Address: a & mask, Space: space, Dropped: dropped, Processor: c.processor})
 	}
 }
 
