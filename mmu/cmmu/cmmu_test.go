@@ -314,3 +314,17 @@ func TestLookupAndTheHostCacheAreInvisible(t *testing.T) {
 		t.Errorf("only %d accesses hit the host cache", direct)
 	}
 }
+
+func TestThePortsAreMirrored(t *testing.T) {
+	r := newRig(t)
+	r.write(BWP+0x20+4*3, 0x00080021)
+	equal(t, "BATC entry 3", r.BATC()[3], 0x00080021)
+	for _, port := range []addr.Physical{CDP, CDP + 12, CTP + 4, CSSP} {
+		for mirror := addr.Physical(0x10); mirror <= 0x30; mirror += 0x10 {
+			value := uint32(port+mirror) << 12
+			r.write(port+mirror, value)
+			equal(t, "the port", r.read(port), value)
+			equal(t, "its mirror", r.read(port+0x30), value)
+		}
+	}
+}

@@ -63,15 +63,28 @@ type registers struct{ *CMMU }
 func (r registers) Load(offset uint32, size bus.Size) (uint32, bool) { return r.Peek(offset, size) }
 
 func (r registers) Peek(offset uint32, size bus.Size) (uint32, bool) {
-	return bus.Lane(r.register(offset&^3), offset, size), true
+	return bus.Lane(r.register(decode(offset)), offset, size), true
 }
 
 func (r registers) Store(offset uint32, size bus.Size, value uint32) bool {
 	if size != bus.Word {
-		value = bus.Merge(r.register(offset&^3), offset, size, value)
+		value = bus.Merge(r.register(decode(offset)), offset, size, value)
 	}
-	r.setRegister(offset&^3, value)
+	r.setRegister(decode(offset), value)
 	return true
+}
+
+// decode returns the register that an offset selects. The BATC ports ignore
+// address bit 5, and the cache ports ignore bits 5 and 4.
+func decode(offset uint32) uint32 {
+	switch offset &^ 0x3f {
+	case BWP:
+		return offset &^ 0x23
+	case CDP, CTP, CSSP:
+		return offset &^ 0x33
+	default:
+		return offset &^ 3
+	}
 }
 
 func (c *CMMU) register(offset uint32) uint32 {
