@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"aviion/cpu/m88k"
+	"aviion/internal/debuginfo"
 	"aviion/kernel/internal/proc"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/unix"
@@ -25,6 +26,9 @@ type ProcessInfo struct {
 	InCall  bool
 	Context m88k.Context
 	Symbols object.Symbols
+	Modules debuginfo.Modules // those that have debug information
+	// Dynamic tells that the program is dynamically linked.
+	Dynamic bool
 	Space   *vm.Space // nil for a zombie
 }
 
@@ -58,7 +62,7 @@ func (k *Kernel) inspect(p *proc.Process) ProcessInfo {
 	info := ProcessInfo{
 		PID: p.PID, Parent: p.Parent, Group: p.Group, UID: p.UID.Effective, Name: p.Name, State: k.stateOf(p),
 		Current: current, InProcessor: current && k.procs.Loaded(), InCall: p.Call.Active,
-		Context: p.Registers, Symbols: t.Program.Symbols, Space: t.Space,
+		Context: p.Registers, Symbols: t.Program.Symbols, Modules: t.Program.Modules, Dynamic: t.Program.Dynamic != nil, Space: t.Space,
 	}
 	if info.InProcessor {
 		info.Context = k.procs.LiveRegisters()

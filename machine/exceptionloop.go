@@ -97,6 +97,9 @@ func (b *board) describeLoop(now takenException) string {
 		if symbol := b.machine.BootSymbols().Describe(e.sxip.Address()); symbol != "" {
 			place = fmt.Sprintf("%s (%s)", symbol, place)
 		}
+		if line := b.machine.BootModules().Describe(e.sxip.Address()); line != "" {
+			place = line + ", " + place
+		}
 		return fmt.Sprintf("exception %d (%v) at %s", e.vector, e.vector, place)
 	}
 	first := b.loop.first

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"aviion/host"
+	"aviion/internal/debuginfo"
 	"aviion/internal/version"
 	"aviion/object"
 )
@@ -24,9 +25,10 @@ type savedConfig struct {
 	hosted *Hosted `state:"hosted"`
 	av4300 *AV4300 `state:"av4300"`
 
-	goDrivers []int          `state:"goDrivers"` // indexes into hosted.Drivers
-	devices   []string       `state:"devices"`   // see deviceLayout
-	symbols   object.Symbols `state:"symbols"`   // of a board's image
+	goDrivers []int             `state:"goDrivers"` // indexes into hosted.Drivers
+	devices   []string          `state:"devices"`   // see deviceLayout
+	symbols   object.Symbols    `state:"symbols"`   // of a board's image
+	modules   debuginfo.Modules `state:"modules"`   // its debug information
 	// absolute has the absolute form of each host path, so that the restored run
 	// may be in another directory.
 	absolute map[string]string `state:"absolute"`
@@ -35,7 +37,8 @@ type savedConfig struct {
 
 func (m *Machine) savedConfig() (*savedConfig, error) {
 	r := &savedConfig{
-		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(), devices: deviceLayout(m.config.Devices),
+		memory: m.config.Memory, cache: m.config.Cache, date: m.config.Host.Date, symbols: m.BootSymbols(), modules: m.BootModules(),
+		devices:  deviceLayout(m.config.Devices),
 		emulator: version.Commit(), absolute: map[string]string{}, stamps: m.Host.StampsAfter(m.pendingWrites()),
 	}
 	switch s := m.config.System.(type) {
@@ -101,15 +104,29 @@ func (m *Machine) BootSymbols() object.Symbols {
 	if m.config.from != nil {
 		return m.config.from.savedConfig.symbols
 	}
-	var image *object.Image
+	if image := m.bootImage(); image != nil {
+		return image.Symbols()
+	}
+	return nil
+}
+
+// BootModules returns the debug information of that image, if any. It reads it anew at each call.
+func (m *Machine) BootModules() debuginfo.Modules {
+	if m.config.from != nil {
+		return m.config.from.savedConfig.modules
+	}
+	if image := m.bootImage(); image != nil {
+		return debuginfo.ModulesOf(image.Name, image.File())
+	}
+	return nil
+}
+
+func (m *Machine) bootImage() *object.Image {
 	switch s := m.config.System.(type) {
 	case AV4300:
-		image = s.Kernel
+		return s.Kernel
 	case TestM88K:
-		image = s.Image
+		return s.Image
 	}
-	if image == nil {
-		return nil
-	}
-	return image.Symbols()
+	return nil
 }

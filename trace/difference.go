@@ -56,6 +56,9 @@ func (c *comparer) explain(records [2]*Record, fields []FieldDifference) {
 			d.Count = min(d.Count, r.Count)
 		}
 		side.Place = placeOf(r, c.sides[i])
+		if side.Place != nil && c.names[i].header != nil {
+			side.Place.Source = c.names[i].sourceLine(*side.Place)
+		}
 	}
 	c.Difference = d
 }
@@ -74,10 +77,14 @@ func placeOf(r *Record, from source) *Place {
 }
 
 func (p *Place) String() string {
-	if p.Symbol == "" {
+	switch {
+	case p.Symbol == "":
 		return fmt.Sprintf("%v: %s", p.PC, p.Disassembly)
+	case p.Source == "":
+		return fmt.Sprintf("%s (%v): %s", p.Symbol, p.PC, p.Disassembly)
+	default:
+		return fmt.Sprintf("%s, %s (%v): %s", p.Source, p.Symbol, p.PC, p.Disassembly)
 	}
-	return fmt.Sprintf("%s (%v): %s", p.Symbol, p.PC, p.Disassembly)
 }
 
 // String is a report of several lines, which is safe to print.

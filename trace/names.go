@@ -8,6 +8,7 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/debuginfo"
 	"aviion/kernel/vm"
 	"aviion/machine"
 	"aviion/object"
@@ -32,6 +33,7 @@ type addressNames struct {
 
 	loaded  bool
 	symbols object.Symbols // the drivers', which are above the program's
+	modules debuginfo.Modules
 	program *object.Image
 }
 
@@ -78,20 +80,31 @@ func (n *addressNames) load() {
 	n.loaded = true
 	var drivers []machine.Driver
 	for _, in := range n.header.Inputs {
-		if in.Role == Program {
-			n.program, _ = object.Load(in.Name, in.data) // a script has no symbols
+		if in.Role == Program || in.Role == Image {
+			n.program, _ = object.Inspect(in.Name, in.data) // a script has no symbols
 		} else if in.Role == Driver && len(in.data) > 0 {
 			drivers = append(drivers, machine.Driver{Name: in.Name, Object: in.data})
 		}
 	}
 	if n.program != nil {
-		n.symbols = n.program.Symbols()
+		n.symbols, n.modules = n.program.Symbols(), debuginfo.ModulesOf(n.program.Name, n.program.File())
 	}
 	if m, err := machine.New(machine.Config{Memory: n.header.setup.Memory, System: machine.Hosted{Drivers: drivers}}); err == nil {
 		n.symbols = append(n.symbols, m.Kernel().Drivers().Symbols()...)
+		n.modules = append(n.modules, m.Kernel().Drivers().Modules()...)
 		_ = m.Close() // it has no files
 	}
 	slices.SortStableFunc(n.symbols, func(a, b object.Symbol) int { return int(int64(a.Address) - int64(b.Address)) })
+}
+
+// sourceLine returns a place's line, or "". The symbol must agree, since the place may be
+// in a program that the trace does not carry.
+func (n *addressNames) sourceLine(p Place) string {
+	n.load()
+	if p.Symbol == "" || p.Symbol != plainName(n.symbols.Describe(p.PC)) {
+		return ""
+	}
+	return n.modules.Describe(p.PC)
 }
 
 // field returns a field's value with any address in it replaced by a name.

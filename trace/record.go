@@ -60,6 +60,8 @@ func (fs Fields) Number(name string) int64 {
 type Place struct {
 	PC                  addr.Logical
 	Symbol, Disassembly string // as "main+0x10" and "or r2,r0,1"; neither is safe to print
+	// Source is as "disk.c:42". Only a Difference has it, and only from debug information.
+	Source string
 }
 
 // Place reads the record's comment. An access or a walk has none if its

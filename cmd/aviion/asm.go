@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"io/fs"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -33,6 +34,7 @@ func asmCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVarP(&f.output, "output", "o", "", "write the result to `OUT`")
 	flags.BoolVarP(&f.relocatable, "relocatable", "c", false, "make a relocatable object, such as a driver")
+	flags.BoolVarP(&f.Debug, "debug-info", "g", false, "write DWARF line numbers, for the debugger and for reports")
 	flags.BoolVar(&f.raw, "raw", false, "make a raw image, with no header")
 	flags.StringArrayVarP(&f.IncludeDirs, "include-dir", "I", nil, "look for included files in `DIR` too")
 	flags.StringArrayVarP(&f.Defines, "define", "D", nil, "define a symbol as `NAME=VALUE`, or NAME as 1")
@@ -69,6 +71,7 @@ func (f *asmFlags) run(cmd *cobra.Command, paths []string) error {
 	// Editors look for "file:line:" at the very start of a line.
 	f.Warn = func(line string) { cmd.PrintErrln(line) }
 	f.Files, f.IncludeDirs = guest.With(&toolchain.HostFiles{Output: f.output}), append(f.IncludeDirs, ".", guest.IncludeDir, guest.LibraryDir)
+	f.Directory, _ = os.Getwd() // without it, a debugger looks in its own directory
 	result, err := build(f.Options, sources...)
 	if err != nil {
 		cmd.PrintErrln(err)

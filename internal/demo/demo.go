@@ -96,7 +96,7 @@ func (d Demo) build() (program []byte, drivers []machine.Driver, err error) {
 		if err != nil {
 			return nil, err
 		}
-		return toolchain.Build(target, name, text, d.sources(), nil)
+		return toolchain.BuildDemo(target, name, text, d.sources())
 	}
 	target := libc.DGUX
 	if d.Bare {

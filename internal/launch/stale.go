@@ -2,6 +2,7 @@ package launch
 
 import (
 	"fmt"
+	"sync"
 
 	"github.com/sirupsen/logrus"
 
@@ -15,7 +16,7 @@ const maxStaleWarnings = 100
 
 // warnOfStaleEntries logs the first use of each PATC entry that disagrees with the tables.
 func warnOfStaleEntries(m *machine.Machine) {
-	symbols := m.BootSymbols()
+	symbols, modules := m.BootSymbols(), sync.OnceValue(m.BootModules)
 	for name, unit := range map[string]*cmmu.CMMU{"code": m.Code, "data": m.Data} {
 		warned := map[cmmu.Entry]bool{}
 		unit.OnStale(func(r cmmu.Request) {
@@ -28,6 +29,9 @@ func warnOfStaleEntries(m *machine.Machine) {
 			place := pc.String()
 			if symbol := symbols.Describe(pc); symbol != "" && m.CPU.PSR().Space() == addr.Supervisor {
 				place = fmt.Sprintf("%s (%v)", symbol, pc)
+				if line := modules().Describe(pc); line != "" {
+					place = line + ", " + place
+				}
 			}
 			now := "no longer map the page"
 			if tables, _ := unit.Stale(entry); tables != 0 {

@@ -22,14 +22,23 @@ func IsSource(name string) bool { return languageOf(name) != binary && path.Ext(
 // executable or a driver's object. Its includes come from files, and warn may be nil.
 func Build(target libc.Part, name string, text []byte, files fs.FS, warn func(line string)) ([]byte, error) {
 	// A trace carries the result, so it must not depend on the host's current directory.
-	s := settings{target: target, files: files, debug: true, directory: ".", warn: warn}
+	return settings{target: target, files: files, debug: true, directory: ".", warn: warn}.build(name, text)
+}
+
+// BuildDemo is Build, but gives assembly language no line numbers, since the released
+// demos report places by symbol.
+func BuildDemo(target libc.Part, name string, text []byte, files fs.FS) ([]byte, error) {
+	return settings{target: target, files: files, debug: languageOf(name) == c, directory: "."}.build(name, text)
+}
+
+func (s settings) build(name string, text []byte) ([]byte, error) {
 	data, err := s.linkable(source{name, languageOf(name), text})
 	if err != nil {
 		return nil, Diagnostics{err}
 	}
 	in := asm.Source{Name: name, Data: data}
-	s.dynamic = target == libc.DGUX && usesDlopen(in)
-	if o := s.assemblerOptions(); languageOf(name) != c && target != libc.Driver && standsAlone(o, in) {
+	s.dynamic = s.target == libc.DGUX && usesDlopen(in)
+	if o := s.assemblerOptions(); languageOf(name) != c && s.target != libc.Driver && standsAlone(o, in) {
 		data, err = asm.Executable(o, in)
 	} else {
 		data, err = s.link([]asm.Source{in}, false)

@@ -108,6 +108,7 @@ func (s *settings) assemblerOptions() asm.Options {
 	return asm.Options{
 		Files: guest.With(s.files), IncludeDirs: slices.Concat(s.includeDirs, []string{".", guest.IncludeDir, guest.LibraryDir}),
 		Text: s.text, Data: s.data, Entry: s.entry, SearchPath: strings.Join(s.searchPath, ":"), Warn: s.warn,
+		Debug: s.debug, Directory: s.directory,
 	}
 }
 
@@ -134,7 +135,9 @@ func (s *settings) objectOf(in source) ([]byte, error) {
 	}
 	// An error's line number is one in the text that was assembled.
 	name := in.name + map[language]string{c: " (after -S)", assemblyWithCPP: " (after -E)"}[in.language]
-	return asm.Object(s.assemblerOptions(), asm.Source{Name: name, Data: text})
+	o := s.assemblerOptions()
+	o.Debug = o.Debug && in.language == assembly // otherwise its lines are those of no file
+	return asm.Object(o, asm.Source{Name: name, Data: text})
 }
 
 // linkable returns an input in a form that the linker takes. Assembly language stays as

@@ -8,8 +8,8 @@ import (
 
 	"aviion/addr"
 	"aviion/cpu/m88k"
+	"aviion/internal/debuginfo"
 	"aviion/internal/input"
-	"aviion/internal/lines"
 	"aviion/kernel/vm"
 	"aviion/object"
 )
@@ -35,11 +35,11 @@ type module struct {
 	start addr.Logical `state:"start"`
 	end   addr.Logical `state:"end"`
 
-	goIndex int            `state:"inGo"` // its index in Manager.goDrivers
-	symbols object.Symbols `state:"symbols"`
-	lines   lines.Table    `state:"lines"`
-	init    addr.Logical   `state:"init"` // 0 in Go
-	exit    addr.Logical   `state:"exit"` // 0 in Go
+	goIndex int             `state:"inGo"` // its index in Manager.goDrivers
+	symbols object.Symbols  `state:"symbols"`
+	debug   *debuginfo.File `state:"debug"`
+	init    addr.Logical    `state:"init"` // 0 in Go
+	exit    addr.Logical    `state:"exit"` // 0 in Go
 
 	resident bool `state:"resident"` // it has made a node or attached a handler
 	opens    int  `state:"opens"`
@@ -87,7 +87,7 @@ func (m *Manager) Load(name string, r *object.Relocatable) error {
 		}
 	}
 
-	d := &module{name: name, start: start, end: start + addr.Logical(r.Size()), symbols: image.Symbols(), lines: lines.New(image.File())}
+	d := &module{name: name, start: start, end: start + addr.Logical(r.Size()), symbols: image.Symbols(), debug: debuginfo.Read(image.File())}
 	d.symbols = slices.DeleteFunc(d.symbols, func(s object.Symbol) bool { return s.Kind == object.Absolute })
 	init, found := d.symbols.Lookup(entryInit.String())
 	if !found {
@@ -161,14 +161,7 @@ func (m *Manager) symbol(site addr.Logical) string {
 }
 
 // line returns a site's source line as "disk.c:42", or "" if the driver has no DWARF.
-func (m *Manager) line(site addr.Logical) string {
-	if d := m.moduleAt(site); d != nil {
-		if line, ok := d.lines.At(site); ok {
-			return line.String()
-		}
-	}
-	return ""
-}
+func (m *Manager) line(site addr.Logical) string { return m.Modules().Describe(site) }
 
 // describeAddress formats a site as its symbol and its address, or as whichever it has.
 func (m *Manager) describeAddress(site addr.Logical) string {

@@ -46,6 +46,11 @@ type Options struct {
 	// SearchPath lists where a dynamically linked result finds its libraries, with colons between.
 	SearchPath string
 
+	// Debug asks for DWARF that gives each instruction's line, in a source that has no
+	// debug information of its own. Directory is where the sources' names are relative to.
+	Debug     bool
+	Directory string
+
 	Entry string            // a symbol or an address; by default _start, or else the start of text
 	Warn  func(line string) // may be nil
 }

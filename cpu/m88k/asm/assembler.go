@@ -61,6 +61,7 @@ func (a *assembler) assemble(name string, data []byte) (*link.Unit, error) {
 		return nil, a.errs.Err()
 	}
 	a.finishBlocks()
+	a.check(a.describeSource(name))
 	a.check(a.finishLines())
 	unit := a.finishSymbols()
 	a.finishFixups()

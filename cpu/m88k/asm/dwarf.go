@@ -2,10 +2,12 @@ package asm
 
 import (
 	"cmp"
+	"debug/dwarf"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"aviion/internal/link"
@@ -18,6 +20,14 @@ const maxSourceFiles = 1 << 16
 type lineTable struct {
 	sourceFiles []string // file number 1 is first
 	lineRows    map[*section][]lineRow
+	// instructions has the line of each instruction, for Options.Debug.
+	instructions []placedInstruction
+}
+
+type placedInstruction struct {
+	section *section
+	offset  uint32
+	place   link.Place
 }
 
 // lineRow says where in the source the code from an offset on comes from.
@@ -82,6 +92,60 @@ func (a *assembler) sourceLine(operands string) error {
 	return a.keep(1)
 }
 
+// noteInstruction records the line of the instruction that comes next. The instructions of
+// a macro all belong to the line that called it.
+func (a *assembler) noteInstruction() {
+	if !a.options.Debug {
+		return
+	}
+	next := placedInstruction{a.current, a.current.Size, a.userLine()}
+	if n := len(a.instructions); n == 0 || a.instructions[n-1].section != next.section || a.instructions[n-1].place != next.place {
+		a.instructions = append(a.instructions, next)
+	}
+}
+
+// describeSource implements Options.Debug: it makes the line rows, and a compilation unit
+// that refers to them.
+func (a *assembler) describeSource(name string) error {
+	if len(a.instructions) == 0 || a.sections[".debug_info"] != nil || a.sections[".debug_abbrev"] != nil || a.sections[".debug_line"] != nil {
+		return nil
+	}
+	if a.lineRows == nil { // the source has no .loc
+		a.sourceFiles, a.lineRows = nil, map[*section][]lineRow{}
+		for _, in := range a.instructions {
+			if !slices.Contains(a.sourceFiles, in.place.File) {
+				a.sourceFiles = append(a.sourceFiles, in.place.File)
+			}
+			file := slices.Index(a.sourceFiles, in.place.File) + 1
+			a.lineRows[in.section] = append(a.lineRows[in.section], lineRow{offset: int64(in.offset), file: int64(file), line: int64(in.place.Line)})
+		}
+	}
+	const formData2, formData4, formString, assemblyLanguage = 0x05, 0x06, 0x08, 0x8001
+	abbreviations := []byte{
+		1, byte(dwarf.TagCompileUnit), 0, byte(dwarf.AttrStmtList), formData4, byte(dwarf.AttrLanguage), formData2,
+		byte(dwarf.AttrName), formString, byte(dwarf.AttrCompDir), formString, 0, 0, 0,
+	}
+	// The header has a length, the version, the abbreviations' offset and the size of an address.
+	const abbreviationsAt, linesAt = 6, 12
+	unit := binary.BigEndian.AppendUint16([]byte{0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 4, 1, 0, 0, 0, 0}, assemblyLanguage)
+	unit = append(unit, name+"\x00"+a.options.Directory+"\x00"...)
+	binary.BigEndian.PutUint32(unit, uint32(len(unit)-4))
+	return cmp.Or(
+		a.within(".debug_abbrev", func() error { return a.emit(abbreviations) }),
+		a.within(".debug_line", func() error { return nil }),
+		a.within(".debug_info", func() error {
+			a.referTo(a.sections[".debug_abbrev"], abbreviationsAt)
+			a.referTo(a.sections[".debug_line"], linesAt)
+			return a.emit(unit)
+		}),
+	)
+}
+
+// referTo has the linker put a section's address at an offset in the current section.
+func (a *assembler) referTo(s *section, offset uint32) {
+	a.current.Relocations = append(a.current.Relocations, link.Relocation{Offset: offset, Field: link.Word, Symbol: &s.symbol, Place: s.Place})
+}
+
 // The opcodes of a DWARF 2 line number program, and the parameters of its special opcodes.
 const (
 	lnsCopy        = 1
@@ -110,8 +174,7 @@ func (a *assembler) finishLines() error {
 		for _, s := range a.all {
 			if rows := a.lineRows[s]; rows != nil && s.isLoaded() {
 				b = append(b, 0, 5, lneSetAddress)
-				start := link.Relocation{Offset: uint32(len(b)), Field: link.Word, Symbol: &s.symbol, Place: s.Place}
-				a.current.Relocations = append(a.current.Relocations, start)
+				a.referTo(s, uint32(len(b)))
 				b = appendSequence(append(b, 0, 0, 0, 0), rows, int64(s.Size))
 			}
 		}

@@ -59,6 +59,7 @@ func (a *assembler) instruction(name string, rows []*isa.Row, text string) error
 		}
 	}
 	offset := s.Size
+	a.noteInstruction()
 	data, err := a.grow(4)
 	if err != nil {
 		return err

@@ -63,7 +63,7 @@ type Linker struct {
 // clone returns a copy that may be changed. It shares no slice, as saved state forbids that.
 func (p *Program) clone() *Program {
 	p = new(*p)
-	p.Symbols, p.Auxiliary, p.segments = slices.Clone(p.Symbols), slices.Clone(p.Auxiliary), nil
+	p.Symbols, p.Modules, p.Auxiliary, p.segments = slices.Clone(p.Symbols), slices.Clone(p.Modules), slices.Clone(p.Auxiliary), nil
 	if old := p.Links; old != nil {
 		p.Links = &Links{slices.Clone(old.Objects), slices.Clone(old.SearchPath), slices.Clone(old.Inits), slices.Clone(old.Finis), slices.Clone(old.Missing)}
 		for i, o := range old.Objects {
@@ -284,5 +284,9 @@ func (l *Linker) mapLibrary(library Library) (bias uint32, err error) {
 	}
 	slices.SortStableFunc(symbols, func(a, b object.Symbol) int { return cmp.Compare(a.Address, b.Address) })
 	l.Program.Symbols = symbols
+	for _, m := range library.Modules {
+		m.Bias = bias
+		l.Program.Modules = append(l.Program.Modules, m)
+	}
 	return bias, nil
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"aviion/addr"
+	"aviion/internal/debuginfo"
 	"aviion/internal/dynamic"
 	"aviion/kernel/internal/hostfs"
 	"aviion/kernel/internal/unix"
@@ -31,7 +32,9 @@ type Program struct {
 	ABI     string         `state:"ABI"` // the name of the one that recognised it
 	Entry   addr.Logical   `state:"Entry"`
 	Symbols object.Symbols `state:"Symbols"`
-	COFF    bool           `state:"COFF"`
+	// Modules are the program and its shared objects, if they have debug information.
+	Modules debuginfo.Modules `state:"Modules"`
+	COFF    bool              `state:"COFF"`
 	// Interpreter is a script's, and then perhaps one argument for it.
 	Interpreter []string `state:"Interpreter"`
 	// These are nil for a statically linked program, and Links is also for one that has its own interpreter.
@@ -135,6 +138,7 @@ func (l *Loader) parse(data []byte, from Source, inFile bool) (*Executable, erro
 		return nil, err
 	}
 	e := &Executable{Program: &Program{Entry: image.Entry, COFF: image.Format == object.COFF, Symbols: image.Symbols(), Dynamic: info}}
+	e.Modules = debuginfo.ModulesOf(from.Name, image.File())
 	if e.ABI, err = l.recognise(image); err != nil {
 		return nil, err
 	}

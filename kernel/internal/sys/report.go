@@ -24,6 +24,9 @@ func (t *Task) ReportFault(fault proc.SignalInfo) {
 	if name := t.Program.Symbols.Describe(pc); name != "" {
 		where += " <" + name + ">"
 	}
+	if line := t.Program.Modules.Describe(pc); line != "" {
+		where = line + ", " + where
+	}
 	if word, ok := t.Instruction(); ok {
 		where += ": " + strings.Join(strings.Fields(isa.Disassemble(word, pc)), " ")
 	}
