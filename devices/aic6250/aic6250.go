@@ -62,11 +62,12 @@ const (
 
 // The control registers.
 const (
-	control0ID         = 0x07
-	control0PortAOut   = 0x10
-	control0Target     = 0x20
-	control0CycleWrite = 0x40
-	control0Cycle      = 0x80
+	control0ID           = 0x07
+	control0Differential = 0x08
+	control0PortAOut     = 0x10
+	control0Target       = 0x20
+	control0CycleWrite   = 0x40
+	control0Cycle        = 0x80
 
 	control1Reset    = 0x01
 	control1ResetBus = 0x02
@@ -249,6 +250,7 @@ func (c *Chip) setControl1(value uint8) {
 		c.config.Cable.Reset()
 		c.signals, c.dma, c.autoATN = 0, 0, false
 		c.mask0 &^= mask0Select
+		c.control0 &^= control0Differential | control0PortAOut | control0Target
 		c.control1 &^= control1AutoPIO
 		c.seen |= s0ResetSeen
 	}

@@ -136,6 +136,18 @@ func TestResets(t *testing.T) {
 	r.want(7, 0x84, 0, false)
 }
 
+func TestABusResetClearsTheModesInControl0(t *testing.T) {
+	r := newRig(t)
+	r.set(13, 0x0f)
+	r.set(7, 0x3f) // target mode, port A as output, differential, ID 7
+	r.want(13, 0xff, 0xf0, false)
+	r.set(8, 0x02)
+	r.want(13, 0xff, 0xff, false)
+	if r.control0 != 7 {
+		t.Errorf("control 0 is %#02x, want only the ID", r.control0)
+	}
+}
+
 func TestAutomaticATNAndPIO(t *testing.T) {
 	r := newRig(t)
 	r.set(10, 0x84)
