@@ -1,5 +1,5 @@
-// Package scsi is a SCSI-2 bus with disks and CD-ROM drives on it. A drive
-// answers at once: it never disconnects, and transfers are asynchronous.
+// Package scsi is a SCSI-2 bus with disks, CD-ROM drives and tape drives on it. A
+// drive answers at once: it never disconnects, and transfers are asynchronous.
 package scsi
 
 // IDs is the number of device IDs on the bus.
@@ -81,7 +81,7 @@ func (b *Bus) release() {
 
 // Select reports whether a target answers to an ID. If so it takes the bus.
 func (b *Bus) Select(id uint8) bool {
-	if b.connected || id >= IDs || b.drives[id].Medium == nil {
+	if b.connected || id >= IDs || b.drives[id].Medium == nil && b.drives[id].Tape == nil {
 		return false
 	}
 	b.connected, b.target, b.step = true, id, expect(Command, 1)
@@ -134,7 +134,27 @@ func (b *Bus) SetAcknowledge(asserted bool, data byte) {
 		}
 		return
 	}
-	t.done++
+	b.advance(t, 1)
+}
+
+// Transfer makes whole handshakes in the current phase, as a DMA engine does. It
+// fills data or sends it, and returns the number of bytes, which is at most Pending.
+func (b *Bus) Transfer(data []byte) (n int) {
+	t := b.current()
+	switch {
+	case !b.Request():
+		return 0
+	case t.phase.In():
+		n = copy(data, t.bytes[t.done:])
+	default:
+		n = copy(t.bytes[t.done:], data)
+	}
+	b.advance(t, n)
+	return n
+}
+
+func (b *Bus) advance(t *transfer, n int) {
+	t.done += n
 	if t.left() == 0 {
 		b.finish(t)
 	}

@@ -3,6 +3,8 @@ package scsi
 import (
 	"encoding/binary"
 	"slices"
+
+	"aviion/devices/internal/bytewide"
 )
 
 // A disk claims cylinders of one MiB.
@@ -13,13 +15,15 @@ const (
 )
 
 func (n nexus) inquiry(cdb []byte) transfer {
-	const disk, cdrom, absent, removable, scsi2 = 0x00, 0x05, 0x7f, 0x80, 2
+	const disk, tape, cdrom, absent, removable, scsi2 = 0x00, 0x01, 0x05, 0x7f, 0x80, 2
 	if cdb[1]&1 != 0 || cdb[2] != 0 { // vital product data is optional
 		return n.end(badField)
 	}
 	data, product := []byte{disk, 0, scsi2, scsi2, 31, 0, 0, 0}, "Disk            "
 	if n.CDROM {
 		data[0], data[1], product = cdrom, removable, "CD-ROM          "
+	} else if n.Tape != nil {
+		data[0], data[1], product = tape, removable, "Tape            "
 	}
 	if n.lun != 0 {
 		data[0] = absent
@@ -28,21 +32,28 @@ func (n nexus) inquiry(cdb []byte) transfer {
 }
 
 func (n nexus) requestSense(room int64) transfer {
-	s := n.sense
+	s, detail := n.sense, n.detail
 	if n.lun != 0 {
-		s = badUnit
+		s, detail = badUnit, senseDetail{}
 	} else if s == noSense && n.attention {
 		s, n.attention = wasReset, false
 	}
 	if room == 0 {
 		room = 4 // as SCSI-1 has it
 	}
-	return n.reply([]byte{0: 0x70, 2: byte(s >> 8), 7: 10, 12: byte(s), 17: 0}, room)
+	data := []byte{0: 0x70, 2: detail.flags | byte(s>>8), 7: 10, 12: byte(s), 13: detail.qualifier, 17: 0}
+	if detail != (senseDetail{}) {
+		data[0] |= 0x80 // the information field is valid
+		binary.BigEndian.PutUint32(data[3:], uint32(detail.residue))
+	}
+	return n.reply(data, room)
 }
 
 // modePages returns the drive's pages, each with its code and room for its length.
 func (n nexus) modePages() [][]byte {
-	if n.CDROM {
+	if n.Tape != nil {
+		return [][]byte{{0: 0x10, 15: 0}} // device configuration
+	} else if n.CDROM {
 		return [][]byte{{0: 0x01, 7: 0}} // error recovery
 	}
 	cylinders := max(n.blocks()/(heads*sectorsPerTrack), 1)
@@ -70,12 +81,15 @@ func (n nexus) modeSense(cdb []byte, room int64) transfer {
 	if pages == nil && code != 0 {
 		return n.end(badField)
 	}
-	if cdb[1]&noDescriptor == 0 {
-		descriptor = words(uint32(min(n.blocks(), 1<<24-1)), uint32(n.block))
-	}
 	var flags byte
-	if !n.CDROM && n.Medium.ReadOnly() {
-		flags = protected
+	var blocks int64
+	if n.Tape != nil {
+		flags = bytewide.Flag(n.Tape.ReadOnly(), protected)
+	} else {
+		flags, blocks = bytewide.Flag(!n.CDROM && n.Medium.ReadOnly(), protected), n.blocks()
+	}
+	if cdb[1]&noDescriptor == 0 {
+		descriptor = words(uint32(min(blocks, 1<<24-1)), uint32(n.block))
 	}
 	length := byte(len(descriptor) + len(pages))
 	header := []byte{3 + length, 0, flags, byte(len(descriptor))}
@@ -85,8 +99,8 @@ func (n nexus) modeSense(cdb []byte, room int64) transfer {
 	return n.reply(slices.Concat(header, descriptor, pages), room)
 }
 
-// modeSelect changes the only changeable parameter, a CD-ROM's block length.
-// Systems of the time set it to a disk's.
+// modeSelect changes the only changeable parameter, the block length of a tape or
+// a CD-ROM. Systems of the time set a CD-ROM's to that of a disk.
 func (n nexus) modeSelect(list []byte) sense {
 	header := 4
 	if n.operation == opModeSelect10 {
@@ -96,7 +110,7 @@ func (n nexus) modeSelect(list []byte) sense {
 		return noSense
 	}
 	block := int64(binary.BigEndian.Uint32(list[header+4:]) & (1<<24 - 1))
-	if block != DiskBlock && (!n.CDROM || block != 1024 && block != CDROMBlock) {
+	if n.Tape == nil && block != DiskBlock && (!n.CDROM || block != 1024 && block != CDROMBlock) {
 		return badParameter
 	}
 	n.block = block

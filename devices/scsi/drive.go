@@ -1,11 +1,17 @@
 package scsi
 
-import "encoding/binary"
+import (
+	"encoding/binary"
 
-// Drive is a disk or a CD-ROM drive. One with no Medium is absent from the bus.
+	"aviion/devices/internal/bytewide"
+)
+
+// Drive is a disk, a CD-ROM drive or a tape drive. One with neither a Medium nor a
+// Tape is absent from the bus.
 type Drive struct {
 	Medium Medium
 	CDROM  bool
+	Tape   Tape
 }
 
 // Medium holds a drive's bytes.
@@ -63,6 +69,7 @@ type sense uint16
 
 const (
 	noSense        sense = 0
+	blankCheck     sense = 0x0800
 	writeError     sense = 0x030c
 	readError      sense = 0x0311
 	badOperation   sense = 0x0520
@@ -76,15 +83,19 @@ const (
 
 // unit is what a drive remembers between commands.
 type unit struct {
-	sense     sense `state:"sense"`
-	attention bool  `state:"attention"` // it has yet to report a reset
-	block     int64 `state:"block"`
+	sense     sense       `state:"sense"`
+	attention bool        `state:"attention"` // it has yet to report a reset
+	block     int64       `state:"block"`     // 0 for a tape's records of variable length
+	detail    senseDetail `state:"detail"`
 }
 
 func (u *unit) reset(d Drive) {
 	*u = (unit{attention: true, block: DiskBlock})
 	if d.CDROM {
 		u.block = CDROMBlock
+	} else if d.Tape != nil {
+		u.block = 0
+		d.Tape.Rewind()
 	}
 }
 
@@ -96,6 +107,8 @@ type task struct {
 	// The bytes on the medium that have yet to move.
 	offset int64 `state:"offset"`
 	left   int64 `state:"left"`
+	// stopped means that a tape has met something that it will report after the data.
+	stopped bool `state:"stopped"`
 }
 
 // nexus is a drive together with its current command. Its methods return the
@@ -110,12 +123,12 @@ func (n nexus) blocks() int64 { return n.Medium.Size() / n.block }
 
 // end gives the status, and keeps the reason for REQUEST SENSE.
 func (n nexus) end(s sense) transfer {
-	const good, checkCondition = 0, 2
-	n.sense = s
-	if s != noSense {
-		return transfer{phase: Status, bytes: []byte{checkCondition}}
-	}
-	return transfer{phase: Status, bytes: []byte{good}}
+	n.sense, n.detail = s, senseDetail{}
+	return status(s != noSense)
+}
+
+func status(checkCondition bool) transfer {
+	return transfer{phase: Status, bytes: []byte{bytewide.Flag(checkCondition, 2)}}
 }
 
 // reply sends as much of data as the initiator has room for.
@@ -140,7 +153,7 @@ func fields(cdb []byte) (address, length int64) {
 	}
 }
 
-// start serves the commands that work in any state, and passes the others on.
+// start serves the commands that all drives share, and passes the others on.
 func (n nexus) start(cdb []byte) transfer {
 	n.operation = cdb[0]
 	if !n.identified {
@@ -157,18 +170,31 @@ func (n nexus) start(cdb []byte) transfer {
 	case n.attention:
 		n.attention = false
 		return n.end(wasReset)
-	default:
-		return n.execute(cdb)
 	}
+	switch n.operation {
+	case opTestUnitReady, opReserve, opRelease, opSendDiagnostic, opPreventRemoval:
+		return n.end(noSense)
+	case opModeSense6, opModeSense10:
+		return n.modeSense(cdb, length)
+	case opModeSelect6, opModeSelect10:
+		if length == 0 {
+			return n.end(noSense)
+		}
+		return expect(DataOut, int(length))
+	}
+	if n.Tape != nil {
+		return n.executeOnTape(cdb)
+	}
+	return n.executeOnDisk(cdb)
 }
 
-func (n nexus) execute(cdb []byte) transfer {
+func (n nexus) executeOnDisk(cdb []byte) transfer {
 	address, length := fields(cdb)
 	if length == 0 && (n.operation == opRead6 || n.operation == opWrite6) {
 		length = 256
 	}
 	switch n.operation {
-	case opTestUnitReady, opRezero, opReserve, opRelease, opStartStop, opSendDiagnostic, opPreventRemoval:
+	case opRezero, opStartStop:
 		return n.end(noSense)
 	case opRead6, opRead10, opRead12:
 		return n.access(DataIn, address, length)
@@ -187,13 +213,6 @@ func (n nexus) execute(cdb []byte) transfer {
 		return n.end(noSense)
 	case opReadCapacity:
 		return n.reply(words(uint32(n.blocks()-1), uint32(n.block)), 8)
-	case opModeSense6, opModeSense10:
-		return n.modeSense(cdb, length)
-	case opModeSelect6, opModeSelect10:
-		if length == 0 {
-			return n.end(noSense)
-		}
-		return expect(DataOut, int(length))
 	case opReadTOC:
 		return n.readTOC(cdb, length)
 	default:
@@ -229,6 +248,10 @@ func (n nexus) proceed(t transfer) transfer {
 	switch {
 	case n.operation == opModeSelect6 || n.operation == opModeSelect10:
 		return n.end(n.modeSelect(t.bytes))
+	case n.Tape != nil && n.operation == opRead6:
+		return n.readTape()
+	case n.Tape != nil && n.operation == opWrite6:
+		return n.writeTape(t.bytes)
 	case n.left == 0:
 		return n.end(noSense)
 	case t.phase == DataOut && n.Medium.Write(t.bytes, n.offset) != nil:
