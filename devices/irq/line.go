@@ -1,5 +1,5 @@
-// Package irq is interrupt lines, and the AV400 controller that gathers them
-// into the processor's one pin.
+// Package irq is interrupt lines, and the AViiON's controller that gathers them
+// into each processor's one pin.
 package irq
 
 // Line is a level-sensitive wire from a device. A nil Line leads nowhere.
@@ -37,6 +37,16 @@ const (
 	VME7            Source = 23
 	ACFail          Source = 30
 	Abort           Source = 31
+)
+
+// The sources of the 4600's extended controller that are wired here. Its four
+// interval timers follow ExtendedPIT0.
+const (
+	ExtendedDUART2   Source = 13
+	ExtendedSCSI     Source = 17
+	ExtendedEthernet Source = 19
+	ExtendedPIT0     Source = 27
+	ExtendedCounter  Source = 31
 )
 
 // Bit returns the source's bit.

@@ -1,4 +1,4 @@
-// Package syscon is the AV400's system registers: the VME interrupter, the global
+// Package syscon is the AViiON's system registers: the VME interrupter, the global
 // registers that other VME masters would see, and the utility and processor
 // control registers. The VME bus itself is empty.
 package syscon
@@ -39,7 +39,8 @@ const (
 const (
 	ucsrPowerUp = 0x4000 // set by power-on alone, and cleared by the guest
 	noAnswer    = 0x100  // to an acknowledge
-	whoAmI      = 0xa1   // one processor with two CMMUs, and this is the first
+	// WHOAMI has one of these, and a bit for the processor that reads it. Each processor has two CMMUs.
+	oneProcessor, twoProcessors = 0xa0, 0x50
 )
 
 // Config is what the registers are connected to.
@@ -48,6 +49,8 @@ type Config struct {
 	Levels [7]irq.Line
 	// Reset pulls the machine's reset line.
 	Reset func()
+	// Processor returns the number of the processor that is running. It is nil on a board with only one.
+	Processor func() int
 }
 
 // Registers is the whole set.
@@ -101,8 +104,10 @@ func (r *Registers) Peek(offset uint32, size bus.Size) (uint32, bool) {
 	register := offset &^ 3
 	value := r.values[register]
 	switch {
+	case register == regWHOAMI && r.config.Processor == nil:
+		value = oneProcessor | 1
 	case register == regWHOAMI:
-		value = whoAmI
+		value = twoProcessors | 1<<r.config.Processor()
 	case register == regRMAD || register == regRVAD:
 		value = r.values[register-4]
 	case acknowledges(register) && r.values[regLevel] == register/4:
