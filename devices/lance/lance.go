@@ -1,6 +1,6 @@
-// Package lance is the Am7990 Ethernet controller, with no cable. It runs its
-// rings: each frame that it sends reports the loss of carrier, and it receives
-// only what it sends to itself in loopback.
+// Package lance is AMD's Ethernet controllers: the Am7990 LANCE, and the Am79900
+// ILACC, which is the same chip with 32-bit addresses. With no cable, each frame
+// that is sent reports the loss of carrier.
 package lance
 
 import (
@@ -12,7 +12,7 @@ import (
 	"aviion/devices/irq"
 )
 
-// Base and Size give the chip's window: the data port and then the address port,
+// Base and Size give the 4300's window: the data port and then the address port,
 // each the low half of a word.
 const (
 	Base addr.Physical = 0xfff8c000
@@ -43,6 +43,13 @@ const (
 	csr3BSWP      = 0x04
 )
 
+// The bits of the ILACC's CSR4. Its CSR3 masks the interrupts of CSR0, bit for bit.
+const (
+	csr4TXSTRTM = 0x04
+	csr4TXSTRT  = 0x08
+	csr4Control = 0x40c5 // the bits that keep what is written
+)
+
 // The bits of the initialisation block's mode.
 const (
 	modeDRX  = 0x0001
@@ -53,12 +60,20 @@ const (
 	modePROM = 0x8000
 )
 
-// pollInterval is how often the transmitter polls its ring.
+// pollInterval is how often the transmitter polls its ring, and the receiver its cable.
 const pollInterval = clock.Second * 16 / 10_000
+
+// Cable carries frames, without their checksums.
+type Cable interface {
+	Send(frame []byte)
+	// Receive returns the next frame that has arrived, or nil.
+	Receive() []byte
+}
 
 // LANCE is one chip.
 type LANCE struct {
 	csr      [4]uint16 `state:"csr"`
+	csr4     uint16    `state:"csr4"`
 	selected uint16    `state:"selected"`
 
 	mode      uint16      `state:"mode"`
@@ -70,22 +85,35 @@ type LANCE struct {
 
 	bus       *bus.Bus `state:"-"`
 	interrupt irq.Line `state:"-"`
+	cable     Cable    `state:"-"`
+	wide      bool     `state:"-"` // it is an ILACC
 }
 
-// New returns a stopped chip.
+// New returns a stopped Am7990.
 func New(b *bus.Bus, c *clock.Clock, interrupt irq.Line) *LANCE {
 	l := &LANCE{bus: b, interrupt: interrupt}
 	l.poll = c.NewTimer(func() {
 		l.send()
+		l.pollCable()
 		l.update()
 	})
 	l.Reset()
 	return l
 }
 
+// NewILACC returns a stopped Am79900.
+func NewILACC(b *bus.Bus, c *clock.Clock, interrupt irq.Line) *LANCE {
+	l := New(b, c, interrupt)
+	l.wide = true
+	return l
+}
+
+// Connect plugs in a cable.
+func (l *LANCE) Connect(cable Cable) { l.cable = cable }
+
 // Reset pulls the reset pin.
 func (l *LANCE) Reset() {
-	l.selected = 0
+	l.selected, l.csr4 = 0, 0
 	l.setCSR0(csrSTOP)
 	l.update()
 }
@@ -95,14 +123,14 @@ func (l *LANCE) csr0() uint16 {
 	if value&csrErrors != 0 {
 		value |= csrERR
 	}
-	if value&csrInterrupts != 0 {
+	if value&csrInterrupts&^l.csr[3] != 0 || l.csr4&(csr4TXSTRT|csr4TXSTRTM) == csr4TXSTRT {
 		value |= csrINTR
 	}
 	return value
 }
 
 func (l *LANCE) update() {
-	if l.csr[0]&csrTXON == 0 {
+	if l.csr[0]&csrTXON == 0 && !l.listening() {
 		l.poll.Stop()
 	} else if l.poll.Due() == clock.Never {
 		l.poll.After(pollInterval)
@@ -115,33 +143,46 @@ func (l *LANCE) Load(offset uint32, size bus.Size) (uint32, bool) { return l.Pee
 
 // Peek implements bus.Device.
 func (l *LANCE) Peek(offset uint32, size bus.Size) (uint32, bool) {
-	value := l.csr[l.selected]
-	if offset&4 != 0 {
+	var value uint16
+	switch {
+	case offset&4 != 0:
 		value = l.selected
-	} else if l.selected == 0 {
+	case l.selected == 0:
 		value = l.csr0()
+	case l.selected < 4:
+		value = l.csr[l.selected]
+	case l.selected == 4:
+		value = l.csr4
 	}
 	return bus.Lane(uint32(value), offset, size), true
 }
 
-// Store implements bus.Device. CSR1 to CSR3 change only while the chip is stopped.
+// Store implements bus.Device. CSR1, CSR2 and the Am7990's CSR3 change only while
+// the chip is stopped.
 func (l *LANCE) Store(offset uint32, size bus.Size, word uint32) bool {
 	switch value := uint16(word); {
 	case size == bus.Byte || (offset+uint32(size))&3 != 0:
+	case offset&4 != 0 && l.wide:
+		l.selected = value & 0x3f
 	case offset&4 != 0:
 		l.selected = value & 3
 	case l.selected == 0:
 		l.setCSR0(value)
-		l.update()
-	case l.csr[0]&csrSTOP != 0:
-		l.csr[l.selected] = value & [...]uint16{1: 0xfffe, 0x00ff, 0x0007}[l.selected]
+	case l.selected == 3 && l.wide:
+		l.csr[3] = value & (csrInterrupts | 7)
+	case l.selected == 4:
+		l.csr4 = value&csr4Control | l.csr4&csr4TXSTRT&^value
+	case l.selected < 4 && l.csr[0]&csrSTOP != 0:
+		l.csr[l.selected] = value & [...]uint16{1: 0xffff, 0xffff, 0x0007}[l.selected]
 	}
+	l.update()
 	return true
 }
 
 func (l *LANCE) setCSR0(value uint16) {
 	if value&csrSTOP != 0 {
 		l.csr[0], l.csr[3] = csrSTOP, 0
+		l.csr4 &^= csr4TXSTRT
 		return
 	}
 	begun := value &^ l.csr[0] & (csrINIT | csrSTRT)
@@ -163,18 +204,30 @@ func (l *LANCE) setCSR0(value uint16) {
 	}
 }
 
+// initialise reads the initialisation block, here as big-endian half-words.
 func (l *LANCE) initialise() {
-	var block [12]uint16
-	if !l.readWords(address(l.csr[1], l.csr[2]), block[:]) {
-		return
+	var block [14]uint16
+	var station, filter []uint16
+	if l.wide {
+		if !l.readWords(wideAddress(l.csr[1]&^3, l.csr[2]), block[:]) {
+			return
+		}
+		l.mode, station, filter = block[1], []uint16{block[3], block[2], block[5]}, block[6:10]
+		l.receive = ring{base: wideAddress(block[11]&^3, block[10]), length: 1 << min(block[0]>>4&15, 9)}
+		l.transmit = ring{base: wideAddress(block[13]&^3, block[12]), length: 1 << min(block[0]>>12, 9)}
+	} else {
+		if !l.readWords(address(l.csr[1]&^1, l.csr[2]), block[:12]) {
+			return
+		}
+		l.mode, station, filter = block[0], block[1:4], block[4:8]
+		l.receive, l.transmit = newRing(block[8], block[9]), newRing(block[10], block[11])
 	}
-	l.mode, l.multicast = block[0], 0
-	for i, word := range block[1:4] {
+	for i, word := range station {
 		binary.LittleEndian.PutUint16(l.station[2*i:], word)
 	}
-	for i, word := range block[4:8] {
+	l.multicast = 0
+	for i, word := range filter {
 		l.multicast |= uint64(word) << (16 * i)
 	}
-	l.receive, l.transmit = newRing(block[8], block[9]), newRing(block[10], block[11])
 	l.csr[0] |= csrIDON
 }
