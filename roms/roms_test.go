@@ -9,17 +9,19 @@ import (
 	"aviion/cpu/m88k/asm"
 )
 
-func TestImageIsWhatTheSourceGives(t *testing.T) {
-	source, err := os.ReadFile("av4300/scm.s")
-	if err != nil {
-		t.Fatal(err)
-	}
-	options := asm.Options{Files: os.DirFS("av4300"), Text: new(addr.Logical(Base))}
-	image, err := asm.Raw(options, asm.Source{Name: "scm.s", Data: source})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if !bytes.Equal(image, AV4300()) {
-		t.Error("av4300.bin is out of date: run go generate ./roms")
+func TestImagesAreWhatTheSourcesGive(t *testing.T) {
+	for name, embedded := range map[string][]byte{"av4300": AV4300(), "av4600": AV4600()} {
+		source, err := os.ReadFile("scm/" + name + ".s")
+		if err != nil {
+			t.Fatal(err)
+		}
+		options := asm.Options{Files: os.DirFS("scm"), Text: new(addr.Logical(Base))}
+		image, err := asm.Raw(options, asm.Source{Name: name + ".s", Data: source})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !bytes.Equal(image, embedded) {
+			t.Errorf("%s.bin is out of date: run go generate ./roms", name)
+		}
 	}
 }

@@ -32,16 +32,18 @@ calls:	.long	0x000, get_char
 
 system_id:
 	or.u	%r2,%r0,0x1b88
-	or	%r2,%r2,0x4300
+	or	%r2,%r2,MODEL
 	rte
 
 halt:	or.u	%r13,%r0,SETUP
 	st	%r0,%r13,SETUP_HALT
 	br	halt
 
+	.if	MODEL == 0x4300
 start_cpu:
 	or	%r2,%r0,2		| this machine has only one
 	rte
+	.endif
 
 | reboot resets the machine, and then boots with the string at r2, or if that is
 | zero with the default.
@@ -56,7 +58,7 @@ pull_reset:
 	st	%r0,%r13,GLBRES
 	br	pull_reset
 
-cpu_id:	or	%r2,%r0,0x7932
+cpu_id:	or	%r2,%r0,CPUID
 	rte
 
 | memory_size returns the address of the last word of RAM, or if r2 is not zero
@@ -97,6 +99,7 @@ copy_char:
 copied:	st.b	%r0,%r3,0
 	jmp	%r1
 
+| The emulator replaces these bytes with the address that the user chose.
 station:
 	.byte	0x08,0x00,0x1b,0x88,0x43,0x00	| Data General's prefix
 	.balign	4

@@ -1,4 +1,4 @@
-| The System Control Monitor for the emulated AViiON 4300: addresses and names.
+| The System Control Monitor for the emulated AViiONs: addresses and names.
 | docs/firmware.md describes what it does for a guest.
 |
 | It has no stack. A routine that calls another keeps its return address in a
@@ -29,6 +29,7 @@
 	.set	BUFFERED, 0x00c		| the sector in the buffer
 	.set	NUMBERS, 0x010		| the boot string's controller, unit and LUN
 	.set	CDB, 0x020
+	.set	MAILBOX, 0x030		| of the second processor
 	.set	SAVED, 0x100		| at the last stray exception: r0 to r31,
 	.set	SAVED_CONTROL, 0x180	| then EPSR, SXIP, SNIP and SFIP
 	.set	LINE, 0x200
@@ -39,7 +40,11 @@
 	.set	WORK_STRING, 0x0000
 	.set	WORK_HEADER, 0x0100
 	.set	WORK_SECTION, 0x0200
+	.set	WORK_SCRIPT, 0x0300
+	.set	WORK_CDB, 0x0310
+	.set	WORK_STATUS, 0x0320
 	.set	WORK_BUFFER, 0x1000
+	.set	WORK_STACK, 0xffe0	| of the second processor
 
 | Devices.
 	.set	DUART_MR, 0x2000
@@ -50,6 +55,7 @@
 	.set	SCSI_GLUE, 0x40c0
 	.set	UCSR, 0x7000
 	.set	GLBRES, 0x700c
+	.set	WHOAMI, 0x8018
 	.set	AIC_COUNT_LOW, 0xa000
 	.set	AIC_COUNT_MIDDLE, 0xa004
 	.set	AIC_COUNT_HIGH, 0xa008

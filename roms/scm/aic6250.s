@@ -1,4 +1,4 @@
-| Reading a disk. The command and the status go by hand, the data by DMA.
+| Reading a disk with the AIC-6250. The command and the status go by hand, the data by DMA.
 
 	.set	PHASE_DATA_IN, 2
 	.set	PHASE_COMMAND, 4
@@ -123,11 +123,4 @@ bus_free:
 sector_read:
 	jmp	%r1
 
-no_disk:
-	bsr	fail
-	.asciz	"no disk answers"
-	.balign	4
-not_disk:
-	bsr	fail
-	.asciz	"the drive's blocks are not of 512 bytes"
-	.balign	4
+	.include "diskerrors.s"

@@ -19,6 +19,10 @@ _start:	br	reset
 
 reset:	or.u	%r2,%r0,%hi16(_start)
 	stcr	%r2,%cr7
+	.if	MODEL == 0x4600
+	bsr	park_second
+	bsr	await_second
+	.endif
 	bsr	take_over
 	or.u	%r13,%r0,IO
 	or	%r2,%r0,0x2000		| SYSFAIL released, power-up noted
@@ -43,7 +47,16 @@ sized:	extu	%r15,%r15,0<8>		| and then by pages
 	st	%r2,%r28,WORK
 
 	bsr	say
-	.asciz	"aviion System Control Monitor 1.0\nAViiON 4300, 25 MHz, "
+	.ascii	"aviion System Control Monitor 1.0\n"
+	.if	MODEL == 0x4600
+	.asciz	"AViiON 4600, "
+	.balign	4
+	bsr	put_processors
+	bsr	say
+	.asciz	", "
+	.else
+	.asciz	"AViiON 4300, 25 MHz, "
+	.endif
 	.balign	4
 	extu	%r2,%r14,0<10>
 	bsr	put_decimal
@@ -144,6 +157,9 @@ found:	or	%r2,%r0,%r3
 report_failure:
 	or.u	%r13,%r0,SETUP
 	st	%r2,%r13,SETUP_FAILURE
+	.if	MODEL == 0x4600
+	bsr	park_second
+	.endif
 	br	prompt
 
 names:	.byte	1
@@ -178,4 +194,3 @@ names:	.byte	1
 	.include "calls.s"
 	.include "monitor.s"
 	.include "boot.s"
-	.include "scsi.s"
