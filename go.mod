@@ -20,9 +20,13 @@ require (
 	golang.org/x/text v0.44.0
 )
 
-require modernc.org/cc/v4 v4.36.0
+require (
+	github.com/diskfs/go-diskfs v1.9.4
+	modernc.org/cc/v4 v4.36.0
+)
 
 require (
+	github.com/djherbis/times v1.6.0 // indirect
 	github.com/ebitengine/gomobile v0.0.0-20240911145611-4856209ac325 // indirect
 	github.com/ebitengine/hideconsole v1.0.0 // indirect
 	github.com/ebitengine/purego v0.8.0 // indirect

@@ -1,5 +1,5 @@
 // Package host is a machine's only interface to the world outside it: the
-// console, the date, files and forwarded ports.
+// console, the date, files, forwarded ports and a network cable.
 //
 // Each method of Host makes a Request and reads a Reply, both plain data, so a
 // run can be recorded and then replayed with no side effect. Host itself is
@@ -7,6 +7,7 @@
 package host
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -26,9 +27,17 @@ type Config struct {
 	Date time.Time
 	// Trees are what a Path's Tree indexes. None is opened until it is used.
 	Trees []Tree
+	// MakeCDROM writes the image of a directory, for a Tree that asks for one. If it is
+	// nil, such a tree stays a directory.
+	MakeCDROM func(image *os.File, dir string) error
 	// ListenPorts and DialPorts are the TCP ports of 127.0.0.1 that Accept and Dial may use.
 	ListenPorts, DialPorts []uint16
-	// Offline blocks all access to those ports and the Trees. It is for a replay, which
+	// Ethernet, if not nil, takes and gives a board's frames.
+	Ethernet Ethernet
+	// Capture, if not nil, is given a pcap record of each frame, with the guest's time.
+	// See CaptureHeader.
+	Capture io.Writer
+	// Offline blocks all access to the network and the Trees. It is for a replay, which
 	// takes its replies from a trace and must not trust that trace's paths.
 	Offline bool
 	// Line, if not nil, connects a board's serial console to the standard streams.
@@ -42,6 +51,9 @@ type Config struct {
 type Tree struct {
 	Path     string
 	ReadOnly bool
+	// CDROM turns a directory into a single file: a temporary image of it, made when
+	// it is first used.
+	CDROM bool
 	// Contents, if not nil, is served to reads of a single file that is already
 	// open, so the file itself need not exist.
 	Contents []byte
@@ -102,6 +114,10 @@ func (h *Host) Now() time.Time {
 	if !h.dated {
 		h.date, h.dated = h.backend.Call(Request{Op: OpDate}).Date, true
 	}
+	return h.guestTime()
+}
+
+func (h *Host) guestTime() time.Time {
 	return time.UnixMicro(h.date).Add(h.clock.Now().Duration()).UTC()
 }
 
@@ -109,7 +125,7 @@ func (h *Host) Now() time.Time {
 func (h *Host) Close() error {
 	h.live.console.close()
 	h.live.network.close()
-	return h.live.files.close()
+	return errors.Join(h.live.files.close(), h.live.cable.err)
 }
 
 // live is the backend that makes real calls on the host. It reads the Host's state
@@ -118,12 +134,14 @@ type live struct {
 	console *console
 	files   *files
 	network *network
+	cable   *cable
 	date    time.Time
 }
 
 func newLive(h *Host, config Config) *live {
 	l := &live{console: newConsole(h, config), files: newFiles(h, config), date: config.Date}
 	l.network = newNetwork(config, l.console.endWait)
+	l.cable = newCable(config, h.guestTime, l.console.endWait)
 	if l.date.IsZero() {
 		l.date = time.Now()
 	}
@@ -140,6 +158,8 @@ func (l *live) Call(r Request) Reply {
 		return l.console.call(r)
 	case OpAccept, OpDial, OpReceive, OpSend, OpDisconnect:
 		return l.network.call(r)
+	case OpSendFrame, OpReceiveFrame:
+		return l.cable.call(r)
 	}
 	call := l.files.call
 	if r.Stream != 0 {

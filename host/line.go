@@ -99,6 +99,8 @@ func (l *line) Call(r Request) Reply {
 			l.printed = append(l.printed, c)
 			l.advanceScript()
 		}
+	case r.Op == OpSendFrame:
+		l.silence = 0
 	}
 	return l.host.live.Call(r)
 }
@@ -183,7 +185,7 @@ func (l *line) pace(span time.Duration) {
 	switch {
 	case l.Pace == PaceReal:
 		l.pacer.sleepUntil(guest, Forever, slack)
-	case span > 0 && (l.Pace == PaceIdle || l.Pace == PaceAuto && l.interactive()):
+	case span > 0 && (l.Pace == PaceIdle || l.Pace == PaceAuto && (l.interactive() || l.host.live.cable.peer != nil)):
 		l.pacer.sleepUntil(guest, span, slack)
 	}
 }

@@ -7,7 +7,8 @@ type Pace uint8
 
 // The paces.
 const (
-	// PaceAuto is PaceIdle while a person is at the console, and otherwise PaceNone.
+	// PaceAuto is PaceIdle while a person is at the console or there is a network, and
+	// otherwise PaceNone.
 	PaceAuto Pace = iota
 	// PaceNone runs at full speed, and skips idle time.
 	PaceNone

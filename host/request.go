@@ -40,6 +40,9 @@ const (
 	OpChmod    Op = "chmod"
 	OpSetTimes Op = "settimes"
 
+	OpSendFrame    Op = "send-frame"
+	OpReceiveFrame Op = "receive-frame"
+
 	// These give the Connection as the Offset, and any port as the Length.
 	OpAccept     Op = "accept"
 	OpDial       Op = "dial"

@@ -29,6 +29,8 @@ type files struct {
 	tempCopies map[Inode]string   // the temporary files of openTempCopy
 	streams    map[Inode]*os.File // those that OpenStream has opened in this run
 	offline    bool
+	makeCDROM  func(image *os.File, dir string) error
+	images     []string // the temporary files that it has written
 	// identify returns what tells a file from all others, and its number of names.
 	identify func(Path, fs.FileInfo) (identity, uint32)
 	// protected marks each tree that is one file whose mode is read-only. The host
@@ -55,7 +57,7 @@ func newFiles(h *Host, config Config) *files {
 	return &files{
 		host: h, trees: slices.Clone(config.Trees), fixedDate: config.Date,
 		roots: map[string]*os.Root{}, single: map[int]bool{}, open: map[Handle]liveFile{},
-		tempCopies: map[Inode]string{}, offline: config.Offline, protected: map[int]bool{},
+		tempCopies: map[Inode]string{}, offline: config.Offline, makeCDROM: config.MakeCDROM, protected: map[int]bool{},
 		streams: map[Inode]*os.File{}, known: map[identity]*knownFile{}, byInode: map[Inode]*knownFile{}, identify: identify,
 	}
 }
@@ -70,6 +72,10 @@ func (f *files) close() (err error) {
 	for _, name := range f.tempCopies {
 		err = errors.Join(err, os.Remove(name))
 	}
+	for _, name := range f.images {
+		err = errors.Join(err, os.Remove(name))
+	}
+	f.images = nil
 	clear(f.tempCopies)
 	clear(f.open)
 	clear(f.roots)
@@ -95,6 +101,12 @@ func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
 		}
 		info, err := os.Stat(tree.Path)
 		single = err != nil || !info.IsDir()
+		if !single && tree.CDROM && f.makeCDROM != nil {
+			if err := f.replaceWithImage(tree); err != nil {
+				return nil, "", err
+			}
+			single = true
+		}
 		f.single[p.Tree] = single
 		f.protected[p.Tree] = single && err == nil && info.Mode()&0o222 == 0
 	}
@@ -115,6 +127,20 @@ func (f *files) locate(p Path, change bool) (*os.Root, string, error) {
 		f.roots[dir] = root
 	}
 	return f.roots[dir], name, nil
+}
+
+// replaceWithImage makes a tree name the image of its directory.
+func (f *files) replaceWithImage(tree *Tree) error {
+	image, err := os.CreateTemp("", "aviion-*.iso")
+	if err != nil {
+		return err
+	}
+	f.images = append(f.images, image.Name())
+	if err := errors.Join(f.makeCDROM(image, tree.Path), image.Close()); err != nil {
+		return Error(err.Error()) // which keeps the name of the file that is to blame
+	}
+	tree.Path = image.Name()
+	return nil
 }
 
 func (f *files) call(r Request) (reply Reply, err error) {
