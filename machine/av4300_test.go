@@ -138,13 +138,13 @@ func TestSavedStateCarriesTheOverlay(t *testing.T) {
 	second.ends(Exited, "boots 00000002")
 }
 
-// tape is a host interface that records replies, or replays them if live is nil.
-type tape struct {
+// keyLog is a host interface that records replies, or replays them if live is nil.
+type keyLog struct {
 	live    host.Door
 	replies []host.Reply
 }
 
-func (j *tape) Call(r host.Request) (reply host.Reply) {
+func (j *keyLog) Call(r host.Request) (reply host.Reply) {
 	if j.live != nil {
 		j.replies = append(j.replies, j.live.Call(r))
 		return j.replies[len(j.replies)-1]
@@ -154,7 +154,7 @@ func (j *tape) Call(r host.Request) (reply host.Reply) {
 }
 
 func TestReplayNeedsNoFileAndNoScript(t *testing.T) {
-	board, j := withTestDisk(t), &tape{}
+	board, j := withTestDisk(t), &keyLog{}
 	board.NVRAM = filepath.Join(filepath.Dir(board.Drives[0].Path), "nvram")
 	live := powerOn(t, board, "", func(c *Config) {
 		c.Host.Line = &host.Line{Script: []host.Cue{{Expect: "boots", Send: "r"}, {Expect: "boots", Send: "q"}}}

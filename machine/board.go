@@ -11,13 +11,17 @@ import (
 
 // board is a system with no Go kernel: the guest handles its own exceptions.
 type board struct {
-	machine *Machine     `state:"-"`
-	end     Stop         `state:"end"` // final once the board has stopped for good
-	loop    loopDetector `state:"loop"`
+	machine    *Machine       `state:"-"`
+	end        Stop           `state:"end"` // final once the board has stopped for good
+	loop       loopDetector   `state:"loop"`
+	otherLoops []loopDetector `state:"otherLoops"` // of the processors after the first
 }
 
 func newBoard(m *Machine) *board {
 	b := &board{machine: m}
+	for range m.Processors[1:] {
+		b.otherLoops = append(b.otherLoops, loopDetector{})
+	}
 	m.addRoot("board", b)
 	m.Events.Listen(event.KindException, func(e event.Event) { b.onException(e.(*event.Exception)) })
 	return b
@@ -27,7 +31,7 @@ func (b *board) run(budget uint64) Stop {
 	if b.end.Final() {
 		return b.end
 	}
-	switch stop := b.machine.CPU.Run(budget); {
+	switch stop := b.machine.runningProcessor().CPU.Run(budget); {
 	case b.end.Final():
 		return b.end
 	case stop == m88k.StopPaused:

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+
+	"aviion/cpu/m88k"
 )
 
 // Engine is a way to execute instructions. A guest behaves identically on all
@@ -18,11 +20,11 @@ const (
 	JIT Engine = "jit"
 )
 
-func (m *Machine) useEngine(e Engine) error {
+func useEngine(cpu *m88k.CPU, e Engine) error {
 	e = cmp.Or(e, Engine(os.Getenv("AVIION_ENGINE")), JIT)
 	switch e {
 	case JIT:
-		m.CPU.UseTranslator()
+		cpu.UseTranslator()
 	case Interpreter:
 	default:
 		return fmt.Errorf("there is no engine %q: choose %s or %s", e, Interpreter, JIT)

@@ -24,6 +24,7 @@ type loopDetector struct {
 	anchor faultState `state:"anchor"` // when faults was last a power of two
 	visits int        `state:"visits"` // to the anchor, since then
 	ram    uint32     `state:"ram"`    // its checksum at the first visit
+	stuck  bool       `state:"stuck"`  // with that RAM, but another processor was still running
 }
 
 type faultState struct {
@@ -41,12 +42,19 @@ type takenException struct {
 // minFaults keeps RAM from being summed for a few retries.
 const minFaults = 4
 
+func (b *board) detector(processor int) *loopDetector {
+	if processor == 0 {
+		return &b.loop
+	}
+	return &b.otherLoops[processor-1]
+}
+
 func (b *board) onException(e *event.Exception) {
-	m, d, psr := b.machine, &b.loop, m88k.PSR(e.EPSR)
+	m, d, psr := b.machine, b.detector(b.machine.Running()), m88k.PSR(e.EPSR)
 	now := takenException{m88k.Vector(e.Vector), m88k.IP(e.SXIP), m.Clock.Instructions()}
 	// A guest may poll a device through a trap.
 	if (now.vector == m88k.Interrupt || now.vector >= m88k.FirstUserTrap) && b.hasHandler(now.vector) {
-		d.faults = 0
+		d.faults, d.stuck = 0, false
 		return
 	}
 	if repeats := now.vector == d.first.vector && now.sxip == d.first.sxip; d.faults == 0 || psr&m88k.SFRZ == 0 && !repeats {
@@ -56,26 +64,41 @@ func (b *board) onException(e *event.Exception) {
 	if d.faults < minFaults || psr&m88k.IND == 0 && m.Clock.Next() != clock.Never {
 		return
 	}
-	cpu := cpuStateOf(m)
+	cpu := cpuStateOf(m.runningProcessor())
 	state := faultState{cpu.general, cpu.control, now.sxip}
 	switch {
 	case d.faults&(d.faults-1) == 0:
 		d.anchor, d.visits = state, 0
 	case state == d.anchor && d.visits < 2:
 		sum := memorySum(m)
-		if d.visits == 1 && sum == d.ram {
+		repeated := d.visits == 1 && sum == d.ram
+		d.stuck = repeated || d.stuck && sum == d.ram
+		if repeated && b.othersAreStuck(sum) {
 			b.finish(Stop{Reason: Halted, Message: b.describeLoop(now)})
 		}
 		d.visits, d.ram = d.visits+1, sum
 	}
 }
 
-// memorySum is a checksum of RAM as the processor sees it, through any data cache.
+// othersAreStuck reports whether no other processor can free the running one. Each
+// must be idle with interrupts off, or stuck with the same RAM.
+func (b *board) othersAreStuck(ram uint32) bool {
+	m := b.machine
+	for n, p := range m.Processors {
+		d := b.detector(n)
+		if n != m.Running() && (!m.scheduler.idle(n) || p.CPU.PSR()&m88k.IND == 0) && (!d.stuck || d.ram != ram) {
+			return false
+		}
+	}
+	return true
+}
+
+// memorySum is a checksum of RAM as the running processor sees it, through any data cache.
 func memorySum(m *Machine) uint32 {
 	ram := m.Bus.RAM()
 	sum := crc32.ChecksumIEEE(ram)
-	if m.Data.Caching() {
-		for _, line := range m.Data.Lines(0, uint64(len(ram))) {
+	if data := m.runningProcessor().Data; data.Caching() {
+		for _, line := range data.Lines(0, uint64(len(ram))) {
 			sum = crc32.Update(sum, crc32.IEEETable, fmt.Append(nil, line))
 		}
 	}
@@ -84,8 +107,8 @@ func memorySum(m *Machine) uint32 {
 
 // hasHandler reports whether anything has been put at a vector.
 func (b *board) hasHandler(v m88k.Vector) bool {
-	m := b.machine
-	t := m.Code.Lookup(cmmu.Request{Address: addr.Logical(m.CPU.Control(m88k.VBR) + 8*uint32(v)), Space: addr.Supervisor})
+	m, p := b.machine, b.machine.runningProcessor()
+	t := p.Code.Lookup(cmmu.Request{Address: addr.Logical(p.CPU.Control(m88k.VBR) + 8*uint32(v)), Space: addr.Supervisor})
 	first, _ := m.Bus.Peek(t.Physical, bus.Word)
 	second, _ := m.Bus.Peek(t.Physical+4, bus.Word)
 	return t.Fault == event.NoFault && first|second != 0
@@ -102,8 +125,11 @@ func (b *board) describeLoop(now takenException) string {
 		}
 		return fmt.Sprintf("exception %d (%v) at %s", e.vector, e.vector, place)
 	}
-	first := b.loop.first
-	text := fmt.Sprintf("the processor is stuck in a loop of exceptions. The first was %s, at instruction %d", describe(first), first.count)
+	first, who := b.detector(b.machine.Running()).first, "the processor"
+	if len(b.machine.Processors) > 1 {
+		who = fmt.Sprint("processor ", b.machine.Running())
+	}
+	text := fmt.Sprintf("%s is stuck in a loop of exceptions. The first was %s, at instruction %d", who, describe(first), first.count)
 	if !b.hasHandler(first.vector) {
 		text += "; its vector has no handler"
 	}

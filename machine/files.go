@@ -71,7 +71,7 @@ func (c Config) ChangedFiles() (changed []*FileError) {
 	if c.from == nil || c.Host.Offline {
 		return nil
 	}
-	files := host.New(host.Config{Trees: c.trees()}, clock.New())
+	files := host.New(host.Config{Trees: c.trees(), MakeCDROM: c.Host.MakeCDROM}, clock.New())
 	defer files.Close()
 	// A file that had writes pending has two stamps, and may match either.
 	stamps := c.from.savedConfig.stamps

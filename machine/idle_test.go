@@ -71,7 +71,7 @@ func TestSkippingIsExactAndOnlyForIdleLoops(t *testing.T) {
 		skipped, full := powerOn(t, AV4300{Kernel: kernel}, ""), powerOn(t, AV4300{Kernel: kernel, NoSkip: true}, "")
 		skipped.ends(Exited)
 		full.ends(Exited)
-		if skipped.Clock.Now() != full.Clock.Now() || cpuStateOf(skipped.Machine) != cpuStateOf(full.Machine) || !bytes.Equal(skipped.Bus.RAM(), full.Bus.RAM()) {
+		if skipped.Clock.Now() != full.Clock.Now() || cpuStateOf(skipped.Processors[0]) != cpuStateOf(full.Processors[0]) || !bytes.Equal(skipped.Bus.RAM(), full.Bus.RAM()) {
 			t.Errorf("%q: the machines differ, at ticks %d and %d", loop, skipped.Clock.Now(), full.Clock.Now())
 		}
 		share := float64(skipped.Clock.Instructions()) / float64(full.Clock.Instructions())

@@ -64,9 +64,12 @@ type system interface {
 
 // Machine is one emulated computer. Only one goroutine may use it at a time.
 type Machine struct {
+	// Wiring and CPU are those of processor 0.
 	m88k.Wiring
-	CPU  *m88k.CPU
-	Host *host.Host
+	CPU *m88k.CPU
+	// Processors has every processor, starting with that one.
+	Processors []Processor
+	Host       *host.Host
 	// Log takes the emulator's diagnostics to the host's standard error.
 	Log *logrus.Logger
 
@@ -74,6 +77,7 @@ type Machine struct {
 	system     system
 	roots      []state.Root
 	interrupts *irq.Controller // nil on testm88k
+	scheduler  *scheduler      // nil with one processor
 	// devices is how many devices were on the bus once it was assembled. Snapshots know no others.
 	devices int
 }
@@ -90,13 +94,10 @@ func New(config Config) (*Machine, error) {
 	}
 
 	m := &Machine{Wiring: m88k.Wire(config.Memory), config: config}
-	m.CPU = m88k.New(m.Wiring)
-	if config.Cache {
-		m.Data.UseCache(m.Code)
-	}
-	if err := m.useEngine(config.Engine); err != nil {
+	if err := m.addProcessor(m.Wiring); err != nil {
 		return nil, err
 	}
+	m.CPU = m.Processors[0].CPU
 	config.Host.Trees = config.trees()
 	if h, ok := config.System.(Hosted); ok {
 		config.Host.ListenPorts, config.Host.DialPorts = h.Ports()

@@ -23,7 +23,7 @@ type savedConfig struct {
 	date   time.Time `state:"date"`
 	// One of these is set, or neither for testm88k.
 	hosted *Hosted `state:"hosted"`
-	av4300 *AV4300 `state:"av4300"`
+	board  *AViiON `state:"av4300"`
 
 	goDrivers []int             `state:"goDrivers"` // indexes into hosted.Drivers
 	devices   []string          `state:"devices"`   // see deviceLayout
@@ -56,9 +56,9 @@ func (m *Machine) savedConfig() (*savedConfig, error) {
 		}
 		s.Image, s.Args, s.Env, s.Failures, s.Strace, s.Drivers = nil, nil, nil, nil, false, drivers
 		r.hosted = &s
-	case AV4300:
+	case AViiON:
 		s.Kernel, s.ROM = nil, nil
-		r.av4300 = &s
+		r.board = &s
 	}
 	for _, tree := range m.config.System.trees() {
 		if path, err := filepath.Abs(tree.Path); err == nil && tree.Path != "" && (r.hosted == nil || tree.Path != r.hosted.Program) {
@@ -78,8 +78,8 @@ func (r *savedConfig) system() System {
 			h.Mounts[i].Host = r.resolve(h.Mounts[i].Host)
 		}
 		return h
-	case r.av4300 != nil:
-		a := *r.av4300
+	case r.board != nil:
+		a := *r.board
 		a.Drives, a.NVRAM = slices.Clone(a.Drives), r.resolve(a.NVRAM)
 		for i := range a.Drives {
 			a.Drives[i].Path = r.resolve(a.Drives[i].Path)
@@ -123,7 +123,7 @@ func (m *Machine) BootModules() debuginfo.Modules {
 
 func (m *Machine) bootImage() *object.Image {
 	switch s := m.config.System.(type) {
-	case AV4300:
+	case AViiON:
 		return s.Kernel
 	case TestM88K:
 		return s.Image

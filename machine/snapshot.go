@@ -104,7 +104,7 @@ func (r *savedConfig) stateLimit() int64 {
 		pages += min(cmp.Or(h.VM, new(vm.DefaultConfig(r.memory))).Swap, maxSnapshot)
 	}
 	limit := fixed + perByte*int64(pages)
-	if r.av4300 != nil && r.av4300.Snapshot {
+	if r.board != nil && r.board.Snapshot {
 		for _, disk := range r.stamps { // its overlay may cover all of it
 			limit += min(max(disk.Size, 0), maxSnapshot)
 		}

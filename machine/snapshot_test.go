@@ -39,6 +39,10 @@ func snapshotSystems(t testing.TB) map[string]System {
 		}},
 		"testm88k": TestM88K{Image: image},
 		"av4300":   AV4300{Prompt: true, Drives: []Drive{{Path: filepath.Join(root, "disk")}}, Snapshot: true},
+		"av4600": AViiON{
+			Model: AViiON4600, Processors: 2, Slice: 300, Prompt: true, Network: true, Snapshot: true,
+			Drives: []Drive{{Path: filepath.Join(root, "disk"), Tape: SIMHTape}},
+		},
 	}
 }
 

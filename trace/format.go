@@ -16,11 +16,12 @@ type printer struct {
 	symbols symbolCache
 }
 
+// pid returns the current process, or on a board the running processor.
 func (p *printer) pid() int {
 	if k := p.machine.Kernel(); k != nil {
 		return k.CurrentPID()
 	}
-	return 0
+	return p.machine.Running()
 }
 
 // line appends an event's trace line, with no newline. It must be called from a
@@ -58,8 +59,12 @@ func (t text) event(e event.Event) text {
 		}
 		return t
 	case *event.Flush:
-		return t.add(" flush").word("", e.Unit.String()).word("scope=", e.Scope.String()).
+		t = t.add(" flush").word("", e.Unit.String()).word("scope=", e.Scope.String()).
 			logical("address=", e.Address, e.Space).number("dropped=", e.Dropped)
+		if e.Processor != 0 {
+			t = t.number("cpu=", e.Processor)
+		}
+		return t
 	case *event.Mark:
 		return t.add(" mark").word("", e.Unit.String()).logical("page=", e.Page, e.Space).
 			hex("descriptor=", uint32(e.Descriptor)).hex("old=", e.Old).hex("new=", e.New)

@@ -39,7 +39,7 @@ func (d *defaults) reply(r host.Request) (_ host.Reply, ok bool) {
 	case host.OpInput:
 		return host.Reply{EOF: d.ended}, true
 	case host.OpMode, host.OpIdle, host.OpPrint, host.OpClose, host.OpWrite, host.OpTruncate, host.OpSync, host.OpChmod,
-		host.OpAccept, host.OpDial, host.OpReceive, host.OpSend, host.OpDisconnect:
+		host.OpAccept, host.OpDial, host.OpReceive, host.OpSend, host.OpDisconnect, host.OpSendFrame, host.OpReceiveFrame:
 		return host.Reply{}, true
 	default:
 		return host.Reply{}, false
@@ -85,7 +85,7 @@ func (t *eventWriter) emitFileEvent(r host.Request) {
 			return
 		}
 	case host.OpWrite, host.OpTruncate, host.OpMkdir, host.OpRemove, host.OpRename, host.OpLink,
-		host.OpSymlink, host.OpChmod, host.OpSetTimes, host.OpSend, host.OpDisconnect:
+		host.OpSymlink, host.OpChmod, host.OpSetTimes, host.OpSend, host.OpDisconnect, host.OpSendFrame:
 	default:
 		return
 	}

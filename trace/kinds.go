@@ -49,7 +49,7 @@ func kinds() kindTable {
 		{event.KindException, "exception", "", "vector sxip snip sfip epsr", ""},
 		{event.KindFault, "fault", "unit", "address space op code pfar", ""},
 		{event.KindFill, "fill", "unit", "page space slot entry evicted evicted-space", ""},
-		{event.KindFlush, "flush", "unit", "scope address space dropped", ""},
+		{event.KindFlush, "flush", "unit", "scope address space dropped cpu", ""},
 		{event.KindMark, "mark", "unit", "page space descriptor old new", "um"},
 		{event.KindTransfer, "transfer", "device", "physical length to", ""},
 		{event.KindDMA, "dma", "device", "physical length to", ""},

@@ -28,7 +28,7 @@ func (p *printer) place(t text, e event.Event) text {
 }
 
 func (p *printer) cause(e event.Event) (_ addr.Logical, _ addr.Space, ok bool) {
-	cpu, k := p.machine.CPU, p.machine.Kernel()
+	cpu, k := p.machine.Processors[p.machine.Running()].CPU, p.machine.Kernel()
 	// Under the Go kernel the shadow registers are frozen only while the kernel
 	// itself is running.
 	inKernel := k != nil && cpu.PSR()&m88k.SFRZ != 0
@@ -75,7 +75,7 @@ func (p *printer) inProcess() (_ addr.Logical, _ addr.Space, ok bool) {
 func (p *printer) word(pc addr.Logical, space addr.Space) (word uint32, ok bool) {
 	m := p.machine
 	if m.Kernel() == nil {
-		t := m.Code.Lookup(cmmu.Request{Address: pc, Space: space})
+		t := m.Processors[m.Running()].Code.Lookup(cmmu.Request{Address: pc, Space: space})
 		word, ok = m.Bus.Peek(t.Physical, bus.Word)
 		return word, ok && t.Fault == event.NoFault
 	}

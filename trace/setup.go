@@ -1,6 +1,8 @@
 package trace
 
 import (
+	"cmp"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -18,7 +20,7 @@ import (
 
 // setup is a machine's configuration with no host path, and without its inputs.
 type setup struct {
-	System string `trace:"system"` // hosted, av4300, testm88k or snapshot
+	System string `trace:"system"` // hosted, av4300, av4600, testm88k or snapshot
 	Memory uint32 `trace:"memory"`
 	Cache  bool   `trace:"cache"`
 	Date   string `trace:"date"`
@@ -62,10 +64,16 @@ type setup struct {
 	Patience    int64    `trace:"patience"`
 	Persist     bool     `trace:"persist"`
 	NoSkip      bool     `trace:"no-idle-skip"`
+	Processors  int      `trace:"cpus"`
+	Slice       uint32   `trace:"slice"`
+	Seed        uint64   `trace:"seed"`
+	Network     bool     `trace:"network"`
+	MAC         string   `trace:"mac"`
 }
 
 const (
 	readWrite, readOnly, cdrom = "rw", "ro", "cdrom"
+	tapeSeparator              = " tape "
 	failureFormat              = "%d:%d:%d"
 	forwardFormat              = "%t:%d:%d"
 )
@@ -84,7 +92,7 @@ func (h *Header) describe(config machine.Config, program []byte) error {
 	case machine.Hosted:
 		h.describeHosted(system, program)
 		return nil
-	case machine.AV4300:
+	case machine.AViiON:
 		return h.describeBoard(system)
 	case machine.TestM88K:
 		h.setup.System = "testm88k"
@@ -109,9 +117,21 @@ func (s *setup) describeRestored(config machine.Config) {
 		s.EscapeKey = system.EscapeKey
 		s.describeMounts(system.Mounts)
 		s.describeForwards(system.Forwards)
-	case machine.AV4300:
-		s.Patience, s.Persist, s.NoSkip = int64(system.Patience), system.Persist, system.NoSkip
+	case machine.AViiON:
+		s.describeAdjustable(system)
 	}
+}
+
+// describeAdjustable records the settings of a board that a snapshot does not fix.
+func (s *setup) describeAdjustable(a machine.AViiON) {
+	s.Patience, s.Persist, s.NoSkip = int64(a.Patience), a.Persist, a.NoSkip
+	s.Slice, s.Seed, s.Network = a.Slice, a.Seed, a.Network
+}
+
+// adjust is the reverse of describeAdjustable.
+func (s *setup) adjust(a *machine.AViiON) {
+	a.Patience, a.Persist, a.NoSkip = time.Duration(s.Patience), s.Persist, s.NoSkip
+	a.Slice, a.Seed, a.Network = s.Slice, s.Seed, s.Network
 }
 
 func (s *setup) describeMounts(mounts []kernel.Mount) {
@@ -180,12 +200,17 @@ func (h *Header) describeHosted(from machine.Hosted, program []byte) {
 	}
 }
 
-func (h *Header) describeBoard(from machine.AV4300) error {
+func (h *Header) describeBoard(from machine.AViiON) error {
 	s := &h.setup
-	s.System, s.BootString, s.Prompt, s.NVRAM, s.Overlay = "av4300", from.BootString, from.Prompt, from.NVRAM != "", from.Snapshot
-	s.Patience, s.Persist, s.NoSkip = int64(from.Patience), from.Persist, from.NoSkip
+	s.System, s.Processors = string(cmp.Or(from.Model, machine.AViiON4300)), from.Processors
+	s.BootString, s.Prompt, s.NVRAM, s.Overlay = from.BootString, from.Prompt, from.NVRAM != "", from.Snapshot
+	s.describeAdjustable(from)
+	if from.MAC != [6]byte{} {
+		s.MAC = hex.EncodeToString(from.MAC[:])
+	}
 	for _, d := range from.Drives {
-		s.Drives = append(s.Drives, either(d.CDROM, cdrom, either(d.ReadOnly, readOnly, readWrite)))
+		mode := either(d.CDROM, cdrom, either(d.ReadOnly, readOnly, readWrite))
+		s.Drives = append(s.Drives, mode+either(d.Tape != "", tapeSeparator+string(d.Tape), ""))
 	}
 	if from.ROM != nil {
 		h.embed(ROM, "", from.ROM)
@@ -213,7 +238,7 @@ func (s *setup) config(inputs []Input) (config machine.Config, err error) {
 	switch {
 	case s.System == "hosted":
 		config.System, err = s.hosted(inputs)
-	case s.System == "av4300" || s.System == "testm88k":
+	case s.System == "av4300" || s.System == "av4600" || s.System == "testm88k":
 		config.System, err = s.board(inputs)
 	case s.System == "snapshot" && len(inputs) == 1:
 		config, err = s.restored(inputs[0])
@@ -261,12 +286,20 @@ func (s *setup) hosted(inputs []Input) (h machine.Hosted, _ error) {
 }
 
 func (s *setup) board(inputs []Input) (_ machine.System, err error) {
-	a := machine.AV4300{
+	a := machine.AViiON{
 		BootString: s.BootString, Prompt: s.Prompt, NVRAM: either(s.NVRAM, "the NVRAM file", ""), Snapshot: s.Overlay,
-		Patience: time.Duration(s.Patience), Persist: s.Persist, NoSkip: s.NoSkip,
+		Model: machine.BoardModel(s.System), Processors: s.Processors,
 	}
-	for i, mode := range s.Drives {
-		a.Drives = append(a.Drives, machine.Drive{Path: fmt.Sprint("drive ", i), ReadOnly: mode == readOnly, CDROM: mode == cdrom})
+	s.adjust(&a)
+	mac, err := hex.DecodeString(s.MAC)
+	if err != nil || len(mac) != copy(a.MAC[:], mac) {
+		return nil, errors.New("the value of mac is malformed")
+	}
+	for i, text := range s.Drives {
+		mode, format, _ := strings.Cut(text, tapeSeparator)
+		a.Drives = append(a.Drives, machine.Drive{
+			Path: fmt.Sprint("drive ", i), ReadOnly: mode == readOnly, CDROM: mode == cdrom, Tape: machine.TapeFormat(format),
+		})
 	}
 	for _, in := range inputs {
 		if in.Role == ROM {
@@ -315,13 +348,13 @@ func (s *setup) restored(in Input) (machine.Config, error) {
 		}
 		system.Program = either(system.Program != "", "the program", "")
 		config.System = system
-	case machine.AV4300:
+	case machine.AViiON:
 		for i := range system.Drives {
 			system.Drives[i].Path = fmt.Sprint("drive ", i)
 		}
 		system.NVRAM, system.Persist = either(system.NVRAM != "", "the NVRAM file", ""), s.Persist
 		if s.Merged {
-			system.Patience, system.NoSkip = time.Duration(s.Patience), s.NoSkip
+			s.adjust(&system)
 		}
 		config.System = system
 	}

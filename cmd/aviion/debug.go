@@ -55,17 +55,19 @@ func debugCommand() *cobra.Command {
 			}
 			return s.run(s.options().Hosted(k.settings(), args))
 		}
-		if name := forRun(); name != "" {
+		if name := forRun(); name != "" && name != "forward-in" {
 			return fmt.Errorf("--%s is for the built-in kernel, and not for --machine", name)
 		} else if len(args) > 1 {
 			return fmt.Errorf("%s follows the image, which takes no arguments: flags go before it", args[1])
 		}
+		b.Network.ForwardIn = k.ForwardIn
 		return s.run(s.options().Board(b.Board, args))
 	}
 	return cmd
 }
 
-// flagsAdded calls add, and returns a way to find one of its flags that was given.
+// flagsAdded calls add, and returns a way to find one of its flags that was given. It
+// names a flag that programs and boards share only if there is no other.
 func flagsAdded(cmd *cobra.Command, add func(*cobra.Command)) (given func() string) {
 	added := map[string]bool{}
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { added[f.Name] = false })
@@ -73,7 +75,7 @@ func flagsAdded(cmd *cobra.Command, add func(*cobra.Command)) (given func() stri
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { _, old := added[f.Name]; added[f.Name] = !old })
 	return func() (name string) {
 		cmd.Flags().Visit(func(f *pflag.Flag) {
-			if added[f.Name] && (name == "" || name == "escape") {
+			if added[f.Name] && (name == "" || name == "escape" || name == "forward-in") {
 				name = f.Name
 			}
 		})

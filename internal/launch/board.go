@@ -1,12 +1,15 @@
 package launch
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
 	"aviion/addr"
 	"aviion/host"
+	"aviion/internal/iso"
 	"aviion/internal/libc"
+	"aviion/internal/tape"
 	"aviion/internal/toolchain"
 	"aviion/machine"
 	"aviion/object"
@@ -14,9 +17,10 @@ import (
 
 // Board is the settings of a bare board. Start from DefaultBoard.
 type Board struct {
-	Machine     string        // av4300 or testm88k
+	Machine     string        // av4300, av4600 or testm88k
 	LoadAddress *addr.Logical // if not nil, the image is raw
-	AV4300      machine.AV4300
+	AViiON      machine.AViiON
+	Network     Network
 	ROM         string // a file
 	Console     string // stdio, or tcp: or telnet: and an address
 	Line        host.Line
@@ -26,13 +30,13 @@ type Board struct {
 
 // DefaultBoard returns the settings that hold if the user gives none.
 func DefaultBoard() Board {
-	return Board{Machine: "av4300", AV4300: machine.AV4300{Patience: 2 * time.Hour}, Console: "stdio", Line: host.Line{Escape: ']' & 0x1f}}
+	return Board{Machine: "av4300", AViiON: machine.AViiON{Patience: 2 * time.Hour}, Console: "stdio", Line: host.Line{Escape: ']' & 0x1f}}
 }
 
 // Board sets up a run of a bare board. Its one argument, if any, is the image to load.
 func (o *Options) Board(b Board, args []string) (*Run, error) {
 	r, args := o.newRun(args, b.ROM)
-	r.checkPATC = b.CheckPATC
+	r.checkPATC, r.capturePath = b.CheckPATC, b.Network.Capture
 	loader := o.newLoader()
 	system, err := b.system(o, args, loader)
 	if err != nil {
@@ -45,7 +49,12 @@ func (o *Options) Board(b Board, args []string) (*Run, error) {
 	if err := r.connect(b.Console, b.Line); err != nil {
 		return nil, err
 	}
-	if err := r.resolve(); err != nil {
+	r.Config.Host.MakeCDROM = iso.Write
+	err = r.resolve()
+	if err == nil {
+		err = r.plugIn(b.Network)
+	}
+	if err != nil {
 		r.Close()
 		return nil, err
 	}
@@ -80,21 +89,41 @@ func (b Board) system(o *Options, args []string, loader *toolchain.Loader) (_ ma
 		}
 	}
 	switch b.Machine {
-	case "av4300":
-		board := b.AV4300
+	case "av4300", "av4600":
+		board := b.AViiON
+		board.Model, board.Network = machine.BoardModel(b.Machine), b.Network.plugged()
+		if board.Processors > 1 && b.Machine == "av4300" && o.Restore == "" {
+			return nil, errors.New("the av4300 has one processor: for two, give --machine av4600")
+		}
 		board.Kernel, board.Persist = image, o.MaxInstructions != 0
 		if b.ROM != "" {
 			board.ROM, err = readROM(b.ROM)
 		}
 		return board, err
 	case "testm88k":
-		for _, name := range []string{"snapshot", "rom", "prompt", "patience", "nvram", "no-idle-skip", "disk", "cdrom", "boot-string"} {
+		for _, name := range aviionOnly() {
 			if o.Gives(name) {
-				return nil, fmt.Errorf("--%s is for av4300, not for testm88k", name)
+				return nil, fmt.Errorf("--%s is for av4300 and av4600, not for testm88k", name)
 			}
 		}
 		return machine.TestM88K{Image: image}, nil
 	default:
-		return nil, fmt.Errorf("--machine %s: the boards are av4300 and testm88k", b.Machine)
+		return nil, fmt.Errorf("--machine %s: the boards are av4300, av4600 and testm88k", b.Machine)
 	}
+}
+
+// aviionOnly returns the settings that mean nothing to any other machine.
+func aviionOnly() []string {
+	return []string{
+		"snapshot", "rom", "prompt", "patience", "nvram", "no-idle-skip", "disk", "cdrom", "tape", "boot-string",
+		"cpus", "seed", "slice", "net", "mac", "pcap",
+	}
+}
+
+// TapeFormat returns the format of a tape's file, which need not exist.
+func TapeFormat(path string) machine.TapeFormat {
+	if tape.IsSIMH(path) {
+		return machine.SIMHTape
+	}
+	return machine.PlainTape
 }

@@ -15,16 +15,17 @@ import (
 // shows that it has the same value.
 func (s Settings) checkFixed(saved machine.Config) error {
 	h, _ := saved.System.(machine.Hosted)
-	board, isAV4300 := saved.System.(machine.AV4300)
+	board, isAViiON := saved.System.(machine.AViiON)
 	givenH, _ := s.Config.System.(machine.Hosted)
-	givenBoard, _ := s.Config.System.(machine.AV4300)
+	givenBoard, _ := s.Config.System.(machine.AViiON)
 	defaults := new(vm.DefaultConfig(saved.Memory))
 	limits, givenLimits := cmp.Or(h.VM, defaults), cmp.Or(givenH.VM, defaults)
 	agrees := map[string]bool{
-		"memory":  saved.Memory == s.Config.Memory,
-		"cache":   saved.Cache == s.Config.Cache,
-		"date":    saved.Host.Date.Equal(s.Config.Host.Date),
-		"machine": reflect.TypeOf(saved.System) == reflect.TypeOf(s.Config.System),
+		"memory": saved.Memory == s.Config.Memory,
+		"cache":  saved.Cache == s.Config.Cache,
+		"date":   saved.Host.Date.Equal(s.Config.Host.Date),
+		"machine": reflect.TypeOf(saved.System) == reflect.TypeOf(s.Config.System) &&
+			cmp.Or(board.Model, machine.AViiON4300) == cmp.Or(givenBoard.Model, machine.AViiON4300),
 
 		"os":           cmp.Or(h.OS, "dgux") == givenH.OS,
 		"abi":          cmp.Or(h.ABI, "bcs") == givenH.ABI,
@@ -41,8 +42,10 @@ func (s Settings) checkFixed(saved machine.Config) error {
 
 		"write-back-age": cmp.Or(limits.WriteBackAge, vm.DefaultWriteBackAge) == cmp.Or(givenLimits.WriteBackAge, vm.DefaultWriteBackAge),
 
-		"boot-string": isAV4300 && board.BootString == givenBoard.BootString,
-		"prompt":      isAV4300 && board.Prompt == givenBoard.Prompt,
+		"boot-string": isAViiON && board.BootString == givenBoard.BootString,
+		"prompt":      isAViiON && board.Prompt == givenBoard.Prompt,
+		"cpus":        isAViiON && max(board.Processors, 1) == givenBoard.Processors,
+		"mac":         isAViiON && cmp.Or(board.MAC, machine.DefaultMAC()) == givenBoard.MAC,
 
 		// A snapshot holds the effects of these, but not their values.
 		"env": false, "driver": false, "io-error": false, "rom": false, "load-address": false,
@@ -51,8 +54,8 @@ func (s Settings) checkFixed(saved machine.Config) error {
 		if same, fixed := agrees[name]; fixed && !same {
 			return fmt.Errorf("--%s cannot be changed in a restored machine: leave it out", name)
 		}
-		if !isAV4300 && slices.Contains([]string{"disk", "cdrom", "nvram", "snapshot", "patience", "no-idle-skip"}, name) {
-			return fmt.Errorf("--%s is for av4300, and the snapshot is of another machine", name)
+		if !isAViiON && slices.Contains(aviionOnly(), name) {
+			return fmt.Errorf("--%s is for av4300 and av4600, and the snapshot is of another machine", name)
 		}
 	}
 	return nil

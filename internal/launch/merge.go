@@ -22,7 +22,7 @@ func (s Settings) merge(config machine.Config) (_ machine.Config, err error) {
 	case machine.Hosted:
 		config.Host.Line = nil
 		config.System, err = s.mergeHosted(saved)
-	case machine.AV4300:
+	case machine.AViiON:
 		config.System, err = s.mergeBoard(saved)
 	}
 	if isBoard(config) && config.Host.Line == nil {
@@ -71,8 +71,8 @@ func mountAt(mounts []kernel.Mount, guest string) int {
 	return -1
 }
 
-func (s Settings) mergeBoard(board machine.AV4300) (machine.AV4300, error) {
-	given, _ := s.Config.System.(machine.AV4300)
+func (s Settings) mergeBoard(board machine.AViiON) (machine.AViiON, error) {
+	given, _ := s.Config.System.(machine.AViiON)
 	switch n := len(given.Drives); {
 	case n != 0 && n != len(board.Drives):
 		return board, fmt.Errorf("it has %d drives, so give them all again or none", len(board.Drives))
@@ -83,12 +83,12 @@ func (s Settings) mergeBoard(board machine.AV4300) (machine.AV4300, error) {
 	}
 	for i, d := range given.Drives {
 		switch saved := board.Drives[i]; {
-		case d.CDROM && !saved.CDROM:
-			return board, fmt.Errorf("its drive %d is a disk, so give %s with --disk", i, d.Path)
-		case !d.CDROM && saved.CDROM:
-			return board, fmt.Errorf("its drive %d is a CD-ROM, so give %s with --cdrom", i, d.Path)
+		case kindOf(d) != kindOf(saved):
+			return board, fmt.Errorf("its drive %d is a %s, so give %s with %s", i, kindOf(saved).name, d.Path, kindOf(saved).flag)
+		case d.Tape != saved.Tape:
+			return board, fmt.Errorf("its drive %d has a tape in %s format, and %s is in %s format", i, saved.Tape, d.Path, d.Tape)
 		case !writable(d) && writable(saved) && !board.Snapshot:
-			return board, fmt.Errorf("its guest has drive %d as a writable disk, so %s cannot be read-only: give it a copy", i, d.Path)
+			return board, fmt.Errorf("its guest has drive %d as a writable %s, so %s cannot be read-only: give it a copy", i, kindOf(d).name, d.Path)
 		case writable(d) && !writable(saved):
 			s.Warn(fmt.Sprintf("%s stays read-only, as it was saved", d.Path))
 		}
@@ -104,7 +104,13 @@ func (s Settings) mergeBoard(board machine.AV4300) (machine.AV4300, error) {
 	} else if board.NVRAM != "" && !board.Snapshot {
 		s.warnIfUnexpected(board.NVRAM)
 	}
-	board.Persist = given.Persist
+	board.Persist, board.Network = given.Persist, given.Network
+	if s.gives("seed") {
+		board.Seed = given.Seed
+	}
+	if s.gives("slice") {
+		board.Slice = given.Slice
+	}
 	if s.gives("patience") {
 		board.Patience = given.Patience
 	}
@@ -115,3 +121,17 @@ func (s Settings) mergeBoard(board machine.AV4300) (machine.AV4300, error) {
 }
 
 func writable(d machine.Drive) bool { return !d.ReadOnly && !d.CDROM }
+
+// driveKind is what messages call a drive, and the flag that adds one.
+type driveKind struct{ name, flag string }
+
+func kindOf(d machine.Drive) driveKind {
+	switch {
+	case d.CDROM:
+		return driveKind{"CD-ROM", "--cdrom"}
+	case d.Tape != "":
+		return driveKind{"tape", "--tape"}
+	default:
+		return driveKind{"disk", "--disk"}
+	}
+}

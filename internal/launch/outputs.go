@@ -45,6 +45,7 @@ func (r *Run) assemble(validate func(*machine.Machine) error) (m *machine.Machin
 func (r *Run) checkOutputs(inputs []string) error {
 	targets := []output.Target{
 		{Flag: "--save", Path: r.Save}, {Flag: "--trace", Path: r.Trace, InPlace: true}, {Flag: "--screenshot", Path: r.Screenshot},
+		{Flag: "--pcap", Path: r.capturePath, InPlace: true},
 	}
 	w := output.Writer{Inputs: inputs}
 	return cmp.Or(w.Check(targets...), w.Protecting(r.Restore).Check(targets[1:]...))

@@ -37,7 +37,7 @@ func (s Settings) Restore(name string, snapshot *machine.Snapshot) (machine.Conf
 	}
 	for _, changed := range config.ChangedFiles() {
 		if isBoard(config) && !slices.Contains(storage(s.Config.System), changed.Path) {
-			return config, fmt.Errorf("%w; to use it with %s all the same, name it again with --disk, --cdrom or --nvram", changed, name)
+			return config, fmt.Errorf("%w; to use it with %s all the same, name it again with --disk, --cdrom, --tape or --nvram", changed, name)
 		}
 		s.Warn(changed.Error())
 	}
@@ -61,7 +61,7 @@ func (s Settings) Replace(old *machine.Machine, path string, adjust func(*machin
 	}
 	if isBoard(config) {
 		if changed := config.ChangedFiles(); len(changed) > 0 {
-			return nil, fmt.Errorf("%w; to use it with %s all the same, start again with --restore, and name it with --disk, --cdrom or --nvram", changed[0], path)
+			return nil, fmt.Errorf("%w; to use it with %s all the same, start again with --restore, and name it with --disk, --cdrom, --tape or --nvram", changed[0], path)
 		}
 	}
 	adjust(&config)
@@ -83,7 +83,7 @@ func isBoard(config machine.Config) bool {
 
 // storage returns the paths of a board's drives and NVRAM.
 func storage(system machine.System) (paths []string) {
-	board, _ := system.(machine.AV4300)
+	board, _ := system.(machine.AViiON)
 	for _, d := range board.Drives {
 		paths = append(paths, d.Path)
 	}
@@ -109,7 +109,7 @@ func sources(config machine.Config) (paths []string) {
 		if s.Image != nil {
 			paths = append(paths, s.Image.Name)
 		}
-	case machine.AV4300:
+	case machine.AViiON:
 		if s.Kernel != nil {
 			paths = append(paths, s.Kernel.Name)
 		}
@@ -120,7 +120,7 @@ func sources(config machine.Config) (paths []string) {
 // checkStorage refuses a board that would write its disks or NVRAM to one of the
 // run's other inputs.
 func checkStorage(config machine.Config, w output.Writer) error {
-	board, _ := config.System.(machine.AV4300)
+	board, _ := config.System.(machine.AViiON)
 	if board.Snapshot {
 		return nil
 	}
@@ -133,7 +133,7 @@ func checkStorage(config machine.Config, w output.Writer) error {
 	}
 	for _, d := range board.Drives {
 		if !d.ReadOnly && !d.CDROM {
-			refuse("--disk", d.Path)
+			refuse(kindOf(d).flag, d.Path)
 		}
 	}
 	refuse("--nvram", board.NVRAM)

@@ -15,6 +15,8 @@ import (
 	"aviion/host"
 	"aviion/host/tcpport"
 	"aviion/internal/diag"
+	"aviion/internal/ethernet"
+	"aviion/internal/output"
 	"aviion/kernel/driver"
 	"aviion/machine"
 	"aviion/trace"
@@ -33,13 +35,22 @@ type Run struct {
 	Recorder *trace.Recorder // nil unless there is a trace
 	Limit    uint64          // the count at which MaxInstructions have run, or 0
 
-	settings  Settings
-	checkPATC bool
-	port      *tcpport.Port // the console, if it is one
+	settings    Settings
+	checkPATC   bool
+	port        *tcpport.Port // the console, if it is one
+	hub         *ethernet.Hub // or nil
+	capturePath string
+	capture     captureFile
 }
 
-// Close closes the console's port, if it has one.
+// Close closes the console's port, the network and its capture, if it has them.
 func (r *Run) Close() {
+	if r.hub != nil {
+		r.hub.Close()
+	}
+	if r.capture.WriteCloser != nil {
+		r.capture.Close()
+	}
 	if r.port != nil {
 		r.port.Close()
 	}
@@ -47,8 +58,16 @@ func (r *Run) Close() {
 
 // Assemble makes the machine, and starts any trace.
 func (r *Run) Assemble() (*machine.Machine, error) {
-	// A restored guest has files open already.
-	m, err := r.assemble(func(m *machine.Machine) error { return r.checkOutputs(m.FilesInUse()) })
+	if r.capturePath != "" {
+		r.Config.Host.Capture = &r.capture
+	}
+	m, err := r.assemble(func(m *machine.Machine) error {
+		// A restored guest has files open already.
+		if err := r.checkOutputs(m.FilesInUse()); err != nil || r.capturePath == "" {
+			return err
+		}
+		return r.capture.open(output.Writer{Inputs: r.Inputs}, r.capturePath)
+	})
 	if err == nil && r.checkPATC {
 		warnOfStaleEntries(m)
 	}
@@ -104,21 +123,30 @@ func (r *Run) Execute(ctx context.Context, m *machine.Machine) error {
 	case stop.Reason == machine.Halted:
 		m.Log.WithFields(haltFields).Error("system halt: ", stop.Message)
 	case stop.Reason == machine.BudgetSpent:
-		m.Log.Errorf("stopped after %d instructions, at %v", m.Clock.Instructions(), m.CPU.PC())
+		m.Log.Errorf("stopped after %d instructions, at %v", m.Clock.Instructions(), m.Processors[m.Running()].CPU.PC())
 	}
 	return StatusOf(stop)
 }
 
 // PrintStats reports on a machine that has just run n instructions.
 func PrintStats(w io.Writer, m *machine.Machine, n uint64, elapsed time.Duration) {
-	code, data := m.Code.Stats(), m.Data.Stats()
 	fmt.Fprintf(w, "instructions    %d in %.3f s, %.1f million a second\n", n, elapsed.Seconds(), float64(n)/1e6/elapsed.Seconds())
 	fmt.Fprintf(w, "emulated time   %.3f s\n", m.Clock.Now().Duration().Seconds())
+	for number, p := range m.Processors {
+		if len(m.Processors) > 1 {
+			fmt.Fprintf(w, "processor %d\n", number)
+		}
+		printCMMUStats(w, p)
+	}
+}
+
+func printCMMUStats(w io.Writer, p machine.Processor) {
+	code, data := p.Code.Stats(), p.Data.Stats()
 	fmt.Fprintf(w, "table searches  %d code, %d data\n", code.Searches, data.Searches)
 	fmt.Fprintf(w, "PATC evictions  %d code, %d data\n", code.Evictions, data.Evictions)
 	fmt.Fprintf(w, "PATC flushes    %d code, %d data\n", code.Flushes, data.Flushes)
 	fmt.Fprintf(w, "CMMU faults     %d code, %d data\n", code.Faults, data.Faults)
-	if m.Data.Caching() {
+	if p.Data.Caching() {
 		fmt.Fprintf(w, "data cache      %d hits, %d misses, %d copy-backs\n", data.CacheHits, data.CacheMisses, data.CopyBacks)
 	}
 }

@@ -24,9 +24,11 @@ const (
 	maxBootString = 255
 )
 
+func sram() window { return window{roms.Base + MaxROM, sramSize} }
+
 // The setup page is the last of the PROM's window, unless a dump reaches that
 // far. It passes the command line's settings to our firmware.
-// roms/av4300/board.s has the same offsets.
+// roms/scm/board.s has the same offsets.
 const (
 	setupPage      = MaxROM - addr.PageSize
 	setupAutoboot  = 0x000
@@ -49,10 +51,10 @@ type firmware struct {
 	board *board `state:"-"`
 }
 
-func newFirmware(b *board, a AV4300) (*firmware, error) {
+func newFirmware(b *board, a AViiON) (*firmware, error) {
 	f := &firmware{rom: bytes.Clone(a.ROM), setup: make(bus.Memory, addr.PageSize), sram: make(bus.Memory, sramSize), board: b}
 	if len(f.rom) == 0 {
-		f.rom = roms.AV4300()
+		f.rom = a.ourFirmware()
 	}
 	text := a.bootString()
 	switch {
@@ -74,11 +76,21 @@ func newFirmware(b *board, a AV4300) (*firmware, error) {
 	return f, f.setKernel(a.Kernel)
 }
 
-func (a AV4300) firstDisk() int {
-	return slices.IndexFunc(a.Drives, func(d Drive) bool { return !d.CDROM })
+// ourFirmware returns the model's PROM, which also holds the Ethernet address.
+func (a AViiON) ourFirmware() []byte {
+	rom := roms.AV4300()
+	if a.model() == AViiON4600 {
+		rom = roms.AV4600()
+	}
+	usual, chosen := DefaultMAC(), a.mac()
+	return bytes.Replace(rom, usual[:], chosen[:], 1)
 }
 
-func (a AV4300) bootString() string {
+func (a AViiON) firstDisk() int {
+	return slices.IndexFunc(a.Drives, func(d Drive) bool { return !d.CDROM && d.Tape == "" })
+}
+
+func (a AViiON) bootString() string {
 	if a.BootString != "" && !strings.HasPrefix(a.BootString, "-") {
 		return a.BootString
 	}

@@ -10,46 +10,94 @@ import (
 	"aviion/host"
 	"aviion/host/disk"
 	"aviion/internal/filetype"
+	"aviion/internal/tape"
 )
 
 // maxDrives leaves the last SCSI ID to the board.
 const maxDrives = scsi.IDs - 1
 
-// Drive is a SCSI disk or CD-ROM, and the raw image on the host that it holds.
+// Drive is a SCSI disk, CD-ROM or tape drive, and the image on the host that it holds.
 type Drive struct {
 	Path     string `state:"Path"`
 	ReadOnly bool   `state:"ReadOnly"`
 	CDROM    bool   `state:"CDROM"`
+	// Tape, unless it is empty, makes this a tape drive. A writable tape's file is
+	// created if it does not exist.
+	Tape TapeFormat `state:"Tape"`
 }
 
-func (a AV4300) openDrives(m *Machine) (drives [scsi.IDs]scsi.Drive, err error) {
-	var archives []error
+// TapeFormat is how a file holds a tape.
+type TapeFormat string
+
+// The formats.
+const (
+	// PlainTape is just the tape's bytes, such as a tar archive.
+	PlainTape TapeFormat = "plain"
+	// SIMHTape is SIMH's .tap format, which keeps records and filemarks.
+	SIMHTape TapeFormat = "simh"
+)
+
+// addSCSIBus opens the drives, and returns the bus that they are on.
+func (b *aviion) addSCSIBus() (*scsi.Bus, error) {
+	var drives [scsi.IDs]scsi.Drive
+	var unbootable []error
+	a, m := b.config, b.machine
 	for id, d := range a.Drives {
-		mode := disk.Writable
-		if d.ReadOnly || d.CDROM {
-			mode = disk.ReadOnly
-		} else if a.Snapshot {
-			mode = disk.Overlay
-		}
-		image, err := disk.Open(m.Host, id, mode)
 		var contents filetype.Type
-		if err == nil {
-			contents, err = d.check(image)
+		var err error
+		if d.Tape != "" {
+			drives[id], err = b.openTape(id, d)
+		} else {
+			drives[id], contents, err = b.openDisk(id, d)
 		}
 		if err != nil {
-			return drives, fmt.Errorf("%s: %w", d.Path, err)
+			return nil, fmt.Errorf("%s: %w", d.Path, err)
 		}
 		if contents.Wrapped() {
-			archives = append(archives, fmt.Errorf("%s: cannot boot from %v", d.Path, contents))
+			unbootable = append(unbootable, fmt.Errorf("%s: cannot boot from %v", d.Path, contents))
 		}
-		drives[id] = scsi.Drive{Medium: image, CDROM: d.CDROM}
-		m.addRoot(fmt.Sprint("drive", id), image)
 	}
 	// An archive on a drive passes files to a guest, but the guest must come from elsewhere.
-	if len(archives) == len(a.Drives) && a.Kernel == nil && len(a.ROM) == 0 && !a.Prompt && m.config.from == nil {
-		return drives, errors.Join(archives...)
+	if len(unbootable) > 0 && len(unbootable) == len(a.Drives) && a.Kernel == nil && len(a.ROM) == 0 && !a.Prompt && m.config.from == nil {
+		return nil, errors.Join(unbootable...)
 	}
-	return drives, nil
+	cable := scsi.NewBus(drives)
+	m.addRoot("scsi-bus", cable)
+	b.resets = append(b.resets, cable.Reset)
+	return cable, nil
+}
+
+func (a AViiON) modeOf(d Drive) disk.Mode {
+	switch {
+	case d.ReadOnly || d.CDROM:
+		return disk.ReadOnly
+	case a.Snapshot:
+		return disk.Overlay
+	default:
+		return disk.Writable
+	}
+}
+
+func (b *aviion) openDisk(id int, d Drive) (scsi.Drive, filetype.Type, error) {
+	image, err := disk.Open(b.machine.Host, id, b.config.modeOf(d))
+	if err != nil {
+		return scsi.Drive{}, filetype.Type{}, err
+	}
+	b.machine.addRoot(fmt.Sprint("drive", id), image)
+	contents, err := d.check(image)
+	return scsi.Drive{Medium: image, CDROM: d.CDROM}, contents, err
+}
+
+func (b *aviion) openTape(id int, d Drive) (scsi.Drive, error) {
+	if d.CDROM || d.Tape != PlainTape && d.Tape != SIMHTape {
+		return scsi.Drive{}, fmt.Errorf("a tape's format is %q or %q, and it is no CD-ROM", PlainTape, SIMHTape)
+	}
+	image, err := tape.Open(b.machine.Host, id, b.config.modeOf(d), d.Tape == SIMHTape)
+	if err != nil {
+		return scsi.Drive{}, err
+	}
+	b.machine.addRoot(fmt.Sprint("tape", id), image)
+	return scsi.Drive{Tape: image}, nil
 }
 
 // check rejects an image that cannot be a raw disk. Otherwise it identifies the
@@ -77,7 +125,7 @@ func (d Drive) check(image *disk.Image) (filetype.Type, error) {
 	}
 }
 
-func (b *av4300) addNVRAM(a AV4300) error {
+func (b *aviion) addNVRAM(a AViiON) error {
 	m := b.machine
 	m.Host.Now() // asks for the date, so that a Peek at the calendar never has to
 	var file host.Handle

@@ -97,7 +97,10 @@ func (c consoleChip) Store(offset uint32, size bus.Size, value uint32) bool {
 	return c.DUART.Store(offset, size, value)
 }
 
-func (c *consolePort) reset() { c.opened, c.queues, c.heldUntil = false, false, 0 }
+func (c *consolePort) reset() {
+	c.chip.Reset()
+	c.opened, c.queues, c.heldUntil = false, false, 0
+}
 
 // idle notes that the guest has nothing to do for a span.
 func (c *consolePort) idle(span clock.Ticks, interruptible bool) {
