@@ -92,7 +92,9 @@ func TestRestoredRunsEndAsUnbrokenOnesDo(t *testing.T) {
 			for !m.Run(random.Uint64N(unbroken.Clock.Instructions() / 6)).Final() {
 				s := snapshotOf(t, m)
 				m.Close()
-				m = assembled(t, s.Config(), &got)
+				config := s.Config()
+				config.SameInput = name == "av4600" // which sees the end of its input before it is idle
+				m = assembled(t, config, &got)
 				if m.ChangedFiles() != nil {
 					t.Fatal(m.ChangedFiles())
 				}

@@ -174,6 +174,8 @@ func TestHeadersCarryEveryField(t *testing.T) {
 				}
 			case v.Kind() == reflect.String:
 				v.SetString("a \"\xff\n" + field.Name)
+			case v.Kind() == reflect.Array:
+				v.Index(0).SetUint(2)
 			case v.Kind() == reflect.Bool:
 				v.SetBool(true)
 			default:
@@ -184,7 +186,7 @@ func TestHeadersCarryEveryField(t *testing.T) {
 	h, board := machine.Hosted{VM: &vm.Config{}}, machine.AV4300{}
 	fill(reflect.ValueOf(&h).Elem())
 	fill(reflect.ValueOf(&board).Elem())
-	board.Drives[0].Path = "drive 0"
+	board.Model, board.Drives[0].Path = machine.AViiON4600, "drive 0"
 	for _, system := range []machine.System{h, board} {
 		want, header := machine.Config{System: system}, Header{Kinds: AllKinds}
 		fill(reflect.ValueOf(&want).Elem())

@@ -34,6 +34,8 @@ var fileFlags = map[string]fileFlag{
 	"output": {writes: true}, "chrome": {writes: true}, "pprof": {writes: true}, "junit": {writes: true},
 
 	"disk":  {only: "board", sample: "disk", writes: true},
+	"tape":  {only: "board", sample: "tape", writes: true},
+	"pcap":  {only: "board", writes: true},
 	"nvram": {only: "board", sample: "nvram", writes: true},
 
 	"cdrom":       {only: "board", sample: "cdrom"},
@@ -121,7 +123,7 @@ name:	.asciz "open"
 END
 aviion asm -o opener opener.s
 dd if=/dev/zero of=disk bs=4096 count=1
-for name in cdrom mounted open typed read-only redirected; do cp disk $name; done
+for name in cdrom tape mounted open typed read-only redirected; do cp disk $name; done
 echo step > script
 printf 'command: run --driver dma.o --max-instructions 9 dma\ntrace: trace\n' > a.case
 aviion run --memory 4M --mount /f=mounted --max-instructions 200 --save kernel.snap opener || test $? = 124
