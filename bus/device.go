@@ -39,6 +39,14 @@ func (b *Bus) Devices() (devices []Device) {
 	return devices
 }
 
+// Windows returns where each of the Devices answers.
+func (b *Bus) Windows() []*Window { return slices.Clone(b.windows) }
+
+// Extent returns the window's addresses, and its device.
+func (w *Window) Extent() (base addr.Physical, size uint32, _ Device) {
+	return w.base, w.size, w.device
+}
+
 // Occupied reports whether RAM or a device's window has any of the n bytes at a.
 func (b *Bus) Occupied(a addr.Physical, n uint32) bool {
 	return b.InRAM(a, 1) || slices.ContainsFunc(b.windows, func(w *Window) bool { return uint32(a-w.base) < w.size || uint32(w.base-a) < n })

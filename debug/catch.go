@@ -32,11 +32,11 @@ func Catches() []Catchable {
 		return func(e event.Event) bool { return slices.Contains(changes, e.(*event.Process).Change) }
 	}
 	return []Catchable{
-		{"fault", "a CMMU refuses an access", "", event.KindFault, false, nil},
+		{"fault", "a CMMU signals a fault", "", event.KindFault, false, nil},
 		{"miss", "an access misses in the PATC", "", event.KindFill | event.KindFault, false, nil},
-		{"eviction", "a new PATC entry takes another's slot", "", event.KindFill, false, func(e event.Event) bool { return e.(*event.Fill).Evicted }},
-		{"flush", "a command drops PATC entries", "", event.KindFlush, false, nil},
-		{"descriptor", "anything writes a segment or page descriptor, U and M included", "", 0, false, nil},
+		{"eviction", "a new PATC entry replaces another", "", event.KindFill, false, func(e event.Event) bool { return e.(*event.Fill).Evicted }},
+		{"flush", "a flush command removes PATC entries", "", event.KindFlush, false, nil},
+		{"descriptor", "anything writes a segment or page descriptor, including its U and M bits", "", 0, false, nil},
 		{"stale", "an access uses a PATC entry that disagrees with the tables", "", 0, false, nil},
 		{"dma", "a device moves bytes to or from memory", "", event.KindDMA, false, nil},
 		{"exception", "the processor takes an exception", "vector", event.KindException, false, nil},
@@ -48,7 +48,7 @@ func Catches() []Catchable {
 		{"vm", "a vm_* routine returns or halts", "routine", event.KindVMCall, true, nil},
 		{"warning", "the driver checker warns", "rule", event.KindWarning, true, nil},
 		{"signal", "a process is sent a signal", "signal", event.KindProcess, true, change(event.Signalled)},
-		{"fork", "a process is made", "", event.KindProcess, true, change(event.Forked)},
+		{"fork", "a process is created", "", event.KindProcess, true, change(event.Forked)},
 		{"exec", "a process starts another program", "", event.KindProcess, true, change(event.Executed)},
 		{"exit", "a process ends", "", event.KindProcess, true, change(event.Exited, event.Killed)},
 	}
@@ -66,7 +66,7 @@ func (d *Debugger) validateCatch(p *Point) error {
 	c, ok := catchable(p.Event)
 	switch {
 	case !ok:
-		return fmt.Errorf("%.40q is nothing that can be caught: see help catch", p.Event)
+		return fmt.Errorf("%.40q is not an event that can be caught: see help catch", p.Event)
 	case c.hosted && d.m.Kernel() == nil:
 		return fmt.Errorf("catch %s needs the built-in kernel; on a board try fault, descriptor or exception", c.Name)
 	case c.Name == "stale":
@@ -235,7 +235,7 @@ func (d *Debugger) matches(p *Point, t eventTarget) bool {
 	case p.Length == 0:
 		return true
 	}
-	first, last := p.pages()
+	first, last := p.span().pages()
 	from, to := uint64(t.place.Address)/addr.PageSize, (uint64(t.place.Address)+max(t.length, 1)-1)/addr.PageSize
 	if (p.At.Space == Physical) == (t.place.Space == Physical) {
 		return from <= uint64(last) && uint64(first) <= to

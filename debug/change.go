@@ -13,6 +13,8 @@ import (
 
 func (d *Debugger) checkWritable() error {
 	switch {
+	case d.listener != nil:
+		return errors.New("a condition cannot change the machine")
 	case d.end.Final():
 		return errors.New("the run has ended: reverse-step goes back to where it can be changed")
 	case d.waiting():
@@ -96,6 +98,7 @@ func (d *Debugger) change(apply func() error) error {
 	p.journal.Cut()
 	p.lastWrite = min(p.lastWrite, p.journal.Position())
 	d.console.cut()
+	d.warnings = slices.DeleteFunc(d.warnings, func(w CheckerWarning) bool { return w.Count > count })
 	d.setReplaying(false)
 	d.enableStaleCheck()
 	err := apply()

@@ -18,13 +18,17 @@ type Line struct {
 	// Present marks the instruction that runs next. Breakpoint marks an
 	// instruction that has an enabled breakpoint.
 	Present, Breakpoint bool
+	Source              SourceLine
 }
 
 func (d *Debugger) line(p Place) Line {
-	l := Line{Address: p.logical(), Symbol: d.Describe(p)}
+	l := Line{Address: p.logical(), Symbol: d.Describe(p), Source: d.SourceAt(p)}
+	d.updateSites()
 	r, _ := d.Registers(0)
 	l.Present = p.logical() == r.PC && p.Space != Physical && p.addrSpace() == r.PSR.Space()
-	l.Breakpoint = slices.ContainsFunc(d.points, func(b *Point) bool { return b.Kind == Break && !b.Disabled && b.At.Address == p.Address })
+	l.Breakpoint = slices.ContainsFunc(d.points, func(b *Point) bool {
+		return b.Kind == Break && !b.Disabled && slices.Contains(b.addresses(), l.Address)
+	})
 	data, err := d.read(p, 4, event.CodeUnit)
 	if err != nil {
 		l.Error = err.Error()

@@ -126,7 +126,7 @@ func (d *Debugger) process(pid int) (kernel.ProcessInfo, error) {
 }
 
 func errBoard(what string) error {
-	return fmt.Errorf("a bare board's %s are its guest's own affair: only the built-in kernel's can be shown", what)
+	return fmt.Errorf("the debugger knows only the built-in kernel's %s, and not those of a bare board's guest", what)
 }
 
 // Process describes one of the Go kernel's processes.
@@ -145,7 +145,7 @@ func (d *Debugger) Processes() (all []Process) {
 	}
 	for _, p := range d.m.Kernel().Processes() {
 		pc := registersOf(p).PC
-		all = append(all, Process{p.PID, p.Parent, input.Printable(p.Name), p.State, p.Current, pc, p.Symbols.Describe(pc)})
+		all = append(all, Process{p.PID, p.Parent, input.Printable(p.Name), p.State, p.Current, pc, d.imageOf(p).symbols.Describe(pc)})
 	}
 	return all
 }

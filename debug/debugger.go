@@ -16,12 +16,20 @@ package debug
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"image"
+	"io/fs"
 	"math"
+	"slices"
+	"strings"
+	"sync"
 
 	"aviion/addr"
 	"aviion/event"
 	"aviion/host"
+	"aviion/internal/cexpr"
+	"aviion/internal/debuginfo"
+	"aviion/internal/input"
 	"aviion/machine"
 	"aviion/mmu/cmmu"
 	"aviion/object"
@@ -46,6 +54,8 @@ type Options struct {
 	// Run, if not nil, is called instead of the machine's Run. A trace recorder
 	// needs this.
 	Run func(budget uint64) machine.Stop
+	// Sources, if not nil, holds source files. It is searched before the host.
+	Sources fs.FS
 }
 
 // Debugger controls one machine.
@@ -56,18 +66,50 @@ type Debugger struct {
 	end     machine.Stop // final if the machine is at its end now
 	outcome machine.Stop // final if the run has reached its end, at this count or a later one
 
-	points    []*Point
-	lastPoint int
-	addresses []addr.Logical // the processor's breakpoints
-	listener  *listener      // collects hits during a run
-	stepper   *accessStepper
-	subject   Report // what the last stop was about
+	settings
+	addresses  []addr.Logical // the processor's breakpoints
+	sitesKnown bool           // no code has come or gone since the points were resolved
+	listener   *listener      // collects hits during a run
+	stepper    *accessStepper
+	subject    Report // what the last stop was about
+	selected   selection
 
-	symbols   object.Symbols // used only on a bare board
+	// These two are used only on a bare board.
+	symbols     object.Symbols
+	bootModules func() debuginfo.Modules
+
+	libraries libraryCache
 	firstPID  int
 	firstExit exitRecord
 	console   console
+	warnings  []CheckerWarning
 }
+
+// settings are what the user has set up. They last through a Replace.
+type settings struct {
+	points    []*Point
+	lastPoint int
+	language  Language
+	variables variables
+	source    *sourceState
+}
+
+// CheckerWarning is a warning from the driver checker, with the count at which it came.
+type CheckerWarning struct {
+	Count uint64
+	event.Warning
+}
+
+// String returns the warning with its place, and is safe to print.
+func (w CheckerWarning) String() string {
+	return input.Printable(fmt.Sprintf("%s: %s: %s [%v]", cmp.Or(w.Line, w.Driver), w.Symbol, w.Message, w.Rule))
+}
+
+// maxWarnings is how many of those are kept.
+const maxWarnings = 1000
+
+// CheckerWarnings returns the driver checker's warnings, including those from counts after the current one.
+func (d *Debugger) CheckerWarnings() []CheckerWarning { return slices.Clone(d.warnings) }
 
 // exitRecord records when and how the first process ended.
 type exitRecord struct {
@@ -80,6 +122,9 @@ type exitRecord struct {
 func New(m *machine.Machine, options Options) (*Debugger, error) {
 	options.History, options.Limit = cmp.Or(options.History, DefaultHistory), cmp.Or(options.Limit, math.MaxUint64)
 	d := &Debugger{options: options}
+	d.variables.named = map[string]cexpr.Value{}
+	d.source = &sourceState{decoded: map[uint64]debuginfo.Module{}, warned: map[string]bool{}}
+	d.source.finder.BuiltIn = options.Sources
 	return d, d.attach(m)
 }
 
@@ -97,13 +142,14 @@ func (d *Debugger) attach(m *machine.Machine) error {
 	if d.options.Run == nil {
 		d.options.Run = m.Run
 	}
-	*d = Debugger{m: m, options: d.options, points: d.points, lastPoint: d.lastPoint, symbols: m.BootSymbols()}
+	*d = Debugger{m: m, options: d.options, settings: d.settings, symbols: m.BootSymbols(), bootModules: sync.OnceValue(m.BootModules)}
+	d.libraries = libraryCache{map[libraryID]library{}, map[int]processImage{}}
 	d.history = history{journal: host.NewJournal(m.Host), frontier: d.Count()}
 	m.Host.Interpose(func(host.Door) host.Door { return journalMonitor{d} })
 	if all := d.Processes(); len(all) > 0 {
 		d.firstPID = all[0].PID
 	}
-	m.Events.Listen(event.KindConsole|event.KindProcess, d.onEvent)
+	m.Events.Listen(event.KindConsole|event.KindProcess|event.KindMapping|event.KindWarning, d.onEvent)
 	// The Go kernel always flushes, so only a driver or an edit can leave an entry stale.
 	if k := m.Kernel(); k == nil || len(k.Drivers().Symbols()) > 0 {
 		d.enableStaleCheck()
@@ -120,6 +166,26 @@ func (d *Debugger) onEvent(e event.Event) {
 		if e.PID == d.firstPID && (e.Change == event.Exited || e.Change == event.Killed) {
 			d.firstExit = exitRecord{d.Count(), e.Name}
 		}
+		if e.Change == event.Forked || e.Change == event.Executed {
+			d.onNewCode()
+		}
+	case *event.Mapping:
+		if strings.Contains(e.Protection, "x") || e.Action == event.Unmap {
+			d.onNewCode()
+		}
+	case *event.Warning:
+		if !d.history.replaying && len(d.warnings) < maxWarnings {
+			d.warnings = append(d.warnings, CheckerWarning{d.Count(), *e})
+		}
+	}
+}
+
+// onNewCode pauses a run if its breakpoints may have to move.
+func (d *Debugger) onNewCode() {
+	d.codeChanged()
+	if d.listener != nil && slices.ContainsFunc(d.points, func(p *Point) bool { return p.Spec != "" }) {
+		d.listener.codeChanged = true
+		d.pause()
 	}
 }
 
@@ -157,7 +223,7 @@ func (d *Debugger) Save(path string) (err error) {
 func (d *Debugger) FilesAhead() bool { return d.history.journal.Position() < d.history.lastWrite }
 
 // UseSymbols gives a board the symbols of a program that its firmware loads.
-func (d *Debugger) UseSymbols(symbols object.Symbols) { d.symbols = symbols }
+func (d *Debugger) UseSymbols(symbols object.Symbols) { d.symbols, d.sitesKnown = symbols, false }
 
 func (d *Debugger) unit(u event.Unit) *cmmu.CMMU {
 	if u == event.CodeUnit {

@@ -1,6 +1,7 @@
 package debug
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -39,12 +40,13 @@ func descriptorText(d cmmu.Descriptor) string {
 }
 
 // name returns the symbol for a code address or, if there is none, the address
-// itself.
+// itself. Any source line follows it.
 func (d *Debugger) name(p Place) string {
-	if symbol := d.Describe(p); symbol != "" {
-		return symbol
+	text := cmp.Or(d.Describe(p), p.logical().String())
+	if line := d.SourceAt(p); line.Number != 0 {
+		text += " (" + line.String() + ")"
 	}
-	return p.logical().String()
+	return text
 }
 
 // site names the instruction that is being run.

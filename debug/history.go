@@ -96,6 +96,7 @@ func (d *Debugger) save() (c checkpoint, err error) {
 
 func (d *Debugger) restore(c checkpoint) {
 	d.setReplaying(true)
+	d.codeChanged()
 	d.history.journal.Seek(c.journal)
 	d.console.printed, d.end, d.history.base, d.history.elapsed = c.printed, c.end, c.count, 0
 	if err := d.m.Restore(c.image); err != nil {
@@ -254,13 +255,22 @@ func (d *Debugger) preservingState(f func()) error {
 }
 
 // findLast returns the last count, at or before limit, at which found returns
-// true. It leaves the machine at an unspecified count. It replays the intervals
-// between checkpoints, latest first. At the start of each it calls listen,
-// which installs listeners that pause the clock.
+// true. It leaves the machine at an unspecified count. It replays the history in
+// intervals, latest first. At the start of each it calls listen, which installs
+// listeners that pause the clock.
 func (d *Debugger) findLast(ctx context.Context, limit uint64, listen func() (stop func()), found func() bool) (count uint64, _ Reason) {
-	for reason := NoHistory; limit > d.start(); {
+	// Each hit is slow, and there may be millions between two checkpoints. So the first
+	// intervals are short.
+	const shortest, growth, longest = 1 << 10, 32, 1 << 20
+	for reason, length := NoHistory, uint64(shortest); limit > d.start(); length = min(length*growth, 2*longest) {
 		from := d.history.checkpoints[d.history.before(limit-1)]
-		d.restore(from)
+		if length <= longest && limit-from.count > length {
+			from.count = limit - length
+			d.breakAt(nil)
+			d.seek(from.count)
+		} else {
+			d.restore(from)
+		}
 		stop := listen()
 		outcome := d.replay(ctx, limit, func() bool {
 			if found() {

@@ -18,14 +18,19 @@ const (
 // listener collects the hits of the user's points during one run. There is no
 // listener between runs, so an internal replay triggers no points.
 type listener struct {
-	d     *Debugger
-	undo  cleanup
-	hits  []hit // in this step
-	notes []string
-	stale []Stale
+	d       *Debugger
+	undo    cleanup
+	hits    []hit // in this step
+	notes   []string
+	stale   []Stale
+	goals   []addr.Logical // where the run stops besides the breakpoints
+	watches []*logicalWatch
+	unseen  map[int]string // by watchpoint: what has written its memory, other than the processor
 	// watchingTables is set once writes to the translation tables are being
 	// watched.
 	watchingTables bool
+	// codeChanged is set when the breakpoints may have to move.
+	codeChanged bool
 }
 
 type hit struct {
@@ -49,13 +54,11 @@ func (c *cleanup) run() {
 // listen installs a listener for one run. The run stops at the user's points
 // and also at the given addresses.
 func (d *Debugger) listen(addresses []addr.Logical, takeNotes bool) *listener {
-	e := &listener{d: d}
-	addresses = slices.Clone(addresses)
+	e := &listener{d: d, goals: addresses, unseen: map[int]string{}}
+	d.listener = e
 	for _, p := range d.points {
 		switch {
-		case p.Disabled:
-		case p.Kind == Break:
-			addresses = append(addresses, p.At.logical())
+		case p.Disabled, p.Kind == Break:
 		case p.Kind == Catch:
 			e.catch(p)
 		case p.At.Space == Physical:
@@ -67,9 +70,23 @@ func (d *Debugger) listen(addresses []addr.Logical, takeNotes bool) *listener {
 	if takeNotes {
 		e.undo.add(d.m.Events.Listen(notedKinds, e.note))
 	}
-	d.breakAt(addresses)
-	d.listener = e
+	e.placeBreakpoints()
 	return e
+}
+
+func (e *listener) placeBreakpoints() {
+	addresses := slices.Clone(e.goals)
+	e.d.updateSites()
+	for _, p := range e.d.points {
+		switch {
+		case p.Disabled:
+		case p.Kind == Break:
+			addresses = append(addresses, p.addresses()...)
+		case p.watch != nil && p.watch.local:
+			addresses = append(addresses, p.watch.frame.returnAddress)
+		}
+	}
+	e.d.breakAt(addresses)
 }
 
 func (e *listener) close() {
@@ -107,6 +124,13 @@ func (e *listener) report(p *Point, text string, about *Place) *hit {
 // reports returns the hits of the last step whose conditions hold, and clears
 // the list.
 func (e *listener) reports() (reports []Report) {
+	if e.codeChanged {
+		e.codeChanged = false
+		e.placeBreakpoints()
+	}
+	for _, w := range e.watches {
+		w.afterStep()
+	}
 	for _, h := range e.hits {
 		if h.touch.Length > 0 {
 			h.Text += " " + transferText(h.touch.Write, h.touch.Length, h.touch.Address)
@@ -122,34 +146,6 @@ func (e *listener) reports() (reports []Report) {
 	return reports
 }
 
-func (p *Point) pages() (first, last uint32) {
-	return p.At.Address / addr.PageSize, (p.At.Address + p.Length - 1) / addr.PageSize
-}
-
-func (e *listener) watchLogical(p *Point) {
-	d := e.d
-	for page, last := p.pages(); page <= last; page++ {
-		if a := addr.Logical(page * addr.PageSize); p.Kind == WatchWrite {
-			from := max(uint32(a), p.At.Address)
-			e.undo.add(d.m.Data.WatchStores(addr.Logical(from), p.Length-(from-p.At.Address)))
-		} else {
-			d.m.Data.Watch(a)
-			e.undo.add(func() { d.m.Data.Unwatch(a) })
-		}
-	}
-	e.undo.add(d.m.Events.Listen(event.KindWatchedAccess, func(ev event.Event) {
-		a := ev.(*event.WatchedAccess)
-		if !p.watches(a.Write) || !p.overlaps(uint32(a.Address), uint32(a.Size)) || !d.appliesIn(p, a.Space) {
-			return
-		}
-		about := d.Resolve(logical(a.Address, a.Space, 0))
-		h := e.report(p, d.site()+" "+d.describeEvent((*event.Access)(a)), &about)
-		if a.Write {
-			h.written, h.access = logical(p.At.logical(), a.Space, about.PID), Store
-		}
-	}))
-}
-
 // guard watches a frame until undo is run. It does nothing if the frame is
 // already watched.
 func (d *Debugger) guard(undo *cleanup, f addr.Frame, g bus.Guard) {
@@ -161,12 +157,12 @@ func (d *Debugger) guard(undo *cleanup, f addr.Frame, g bus.Guard) {
 
 func (e *listener) watchPhysical(p *Point) {
 	d := e.d
-	for frame, last := p.pages(); frame <= last; frame++ {
+	for frame, last := p.span().pages(); frame <= last; frame++ {
 		d.guard(&e.undo, addr.Frame(frame), choose(p.Kind == WatchWrite, bus.WatchedWrites, bus.Watched))
 	}
 	e.undo.add(d.m.Events.Listen(event.KindTouch, func(ev event.Event) {
 		t := ev.(*event.Touch)
-		if !p.watches(t.Write) || !p.overlaps(uint32(t.Address), t.Length) || p.At.PID != 0 && p.At.PID != d.pid() {
+		if !p.watches(t.Write) || !p.span().overlaps(uint32(t.Address), t.Length) || p.At.PID != 0 && p.At.PID != d.pid() {
 			return
 		}
 		// The two words of a st.d, or the pages of one copy, are one access.

@@ -2,8 +2,8 @@ package debug
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -38,7 +38,9 @@ type Stop struct {
 	// Notes describe what a single step did besides executing its instruction.
 	Notes []string
 	// Stale are the first few stale PATC entries that the run used.
-	Stale    []Stale
+	Stale []Stale
+	// Unseen describes writes by the kernel or by DMA, which a logical watchpoint could not stop for.
+	Unseen   []string
 	Location Location
 }
 
@@ -46,6 +48,10 @@ type Stop struct {
 type goal struct {
 	addresses []addr.Logical
 	reached   func() bool // if not nil, must also be true at those addresses
+}
+
+func (d *Debugger) atGoal(g goal) bool {
+	return slices.Contains(g.addresses, d.m.CPU.PC()) && d.aboutToRun() && (g.reached == nil || g.reached())
 }
 
 // Continue runs until something stops it.
@@ -74,11 +80,11 @@ func (d *Debugger) Step(ctx context.Context, n uint64) Stop {
 func (d *Debugger) forward(ctx context.Context, limit uint64, g goal) (stop Stop) {
 	e := d.listen(g.addresses, limit-d.Count() == 1)
 	stop.Reason = d.advance(ctx, min(limit, d.options.Limit), func() bool {
-		stop.Hits = slices.Concat(e.reports(), d.breakpointsHere())
-		return len(stop.Hits) > 0 || slices.Contains(g.addresses, d.m.CPU.PC()) && d.aboutToRun() && (g.reached == nil || g.reached())
+		stop.Hits = slices.Concat(e.reports(), e.scopeEnds(), d.breakpointsHere())
+		return len(stop.Hits) > 0 || d.atGoal(g)
 	})
 	e.close()
-	stop.Notes, stop.Stale = e.notes, e.stale
+	stop.Notes, stop.Stale, stop.Unseen = e.notes, e.stale, d.unseenWrites(e.unseen, stop.Hits)
 	switch {
 	case stop.Reason == Hit && len(stop.Hits) == 0:
 		stop.Reason = Arrived
@@ -109,7 +115,7 @@ func (d *Debugger) finishRun(ctx context.Context, from uint64, stop Stop) Stop {
 }
 
 func (d *Debugger) stopped(stop Stop) Stop {
-	d.stepper, d.subject = nil, Report{}
+	d.stepper, d.subject, d.selected = nil, Report{}, selection{}
 	for _, r := range slices.Backward(stop.Hits) {
 		if r.About != nil {
 			d.subject = r
@@ -118,7 +124,7 @@ func (d *Debugger) stopped(stop Stop) Stop {
 	for _, p := range slices.Clone(d.points) {
 		if slices.ContainsFunc(stop.Hits, func(r Report) bool { return r.Point == p.ID }) {
 			p.Hits++
-			if p.Once {
+			if p.Once || slices.ContainsFunc(stop.Hits, func(r Report) bool { return r.Point == p.ID && r.final }) {
 				_ = d.Delete(p.ID)
 			}
 		}
@@ -183,27 +189,35 @@ func (d *Debugger) returnTo(sp uint32, addresses ...addr.Logical) goal {
 // Next completes the next instruction, with any function that it calls, any
 // exception that it raises, and whatever other processes do meanwhile.
 func (d *Debugger) Next(ctx context.Context) Stop {
-	from := d.Count()
 	if !d.cpuHasContext() {
 		return d.Step(ctx, 1)
 	}
+	from := d.Count()
+	return d.finishRun(ctx, from, d.completeCall(ctx, func() bool { return true }))
+}
+
+// completeCall completes the next instruction. If that is a call it completes the delay slot
+// too and then, if stepOver returns true, the function.
+func (d *Debugger) completeCall(ctx context.Context, stepOver func() bool) Stop {
 	in := d.instructionAt(d.m.CPU.PC())
 	stop := d.complete(ctx)
 	if in.Op != isa.Bsr && in.Op != isa.Jsr {
-		return d.finishRun(ctx, from, stop)
+		return stop
 	}
 	if stop.Reason == Arrived && in.Is(isa.Delayed) {
 		stop = stop.then(d.complete(ctx))
 	}
-	// Only now is r1 known, as a compiler may add to it in the delay slot.
-	if cpu := d.m.CPU; stop.Reason == Arrived {
-		stop = stop.then(d.forward(ctx, math.MaxUint64, d.returnTo(cpu.Register(31), addr.Logical(cpu.Register(1)&^3))))
+	// Only now is r1 known, as a compiler may add to it in the delay slot. Position-independent
+	// code calls the next instruction, to learn its address.
+	cpu := d.m.CPU
+	if resume := addr.Logical(cpu.Register(1) &^ 3); stop.Reason == Arrived && cpu.PC() != resume && stepOver() {
+		stop = stop.then(d.forward(ctx, math.MaxUint64, d.returnTo(cpu.Register(31), resume)))
 	}
-	return d.finishRun(ctx, from, stop)
+	return stop
 }
 
 func (s Stop) then(next Stop) Stop {
-	next.Notes, next.Stale = append(s.Notes, next.Notes...), append(s.Stale, next.Stale...)
+	next.Notes, next.Stale, next.Unseen = append(s.Notes, next.Notes...), append(s.Stale, next.Stale...), append(s.Unseen, next.Unseen...)
 	return next
 }
 
@@ -231,17 +245,15 @@ func (d *Debugger) complete(ctx context.Context) (stop Stop) {
 	}
 }
 
-// Finish runs until the current function returns.
+// Finish runs until the function of the selected frame returns.
 func (d *Debugger) Finish(ctx context.Context) (Stop, error) {
-	calls, err := d.Backtrace(0)
+	callee, caller, err := d.selectedCall()
 	if err != nil {
 		return Stop{}, err
-	} else if len(calls) < 2 || !d.cpuHasContext() {
-		return Stop{}, errors.New("no caller can be found to return to")
 	}
-	g := d.returnTo(calls[1].SP, calls[1].Address)
-	if calls[1].Space != calls[0].Space {
-		g = goal{[]addr.Logical{calls[1].Address, calls[1].Address + 4, calls[1].Address + 8}, func() bool { return d.pid() == calls[1].PID }}
+	g := goal{[]addr.Logical{caller.Address}, func() bool { return d.thread() == caller.thread && d.m.CPU.Register(31) >= caller.SP }}
+	if caller.Space != callee.Space { // a system call may be restarted, fail or succeed
+		g.addresses = append(g.addresses, caller.Address+4, caller.Address+8)
 	}
 	return d.finishRun(ctx, d.Count(), d.forward(ctx, math.MaxUint64, g)), nil
 }
@@ -283,30 +295,45 @@ func (d *Debugger) ReverseStep(n uint64) Stop {
 // ReverseContinue goes back to the last breakpoint hit, or to just before the
 // last step that triggers a watchpoint or a catchpoint.
 func (d *Debugger) ReverseContinue(ctx context.Context) Stop {
+	return d.stopped(d.backward(ctx, goal{}))
+}
+
+// backward goes back to a goal, and stops for the user's points.
+func (d *Debugger) backward(ctx context.Context, g goal) (stop Stop) {
 	var e *listener
-	var stop Stop
-	present, to := d.Count(), d.start()
-	note := func(count uint64, hits []Report) bool {
-		if len(hits) > 0 && count < present {
+	present, to, unseen := d.Count(), d.start(), map[int]string{}
+	note := func(count uint64, hits []Report, found bool) bool {
+		if found && count < present {
 			if count != to {
 				stop.Hits = nil
 			}
 			to, stop.Hits = count, append(stop.Hits, hits...)
+			clear(e.unseen) // those writes came before the stop
 		}
-		return len(hits) > 0 && count < present
+		return found && count < present
 	}
-	count, reason := d.findLast(ctx, present, func() func() { e = d.listen(nil, false); return e.close }, func() bool {
-		found := note(d.Count()-1, e.reports())
-		return note(d.Count(), d.breakpointsHere()) || found
+	listen := func() func() {
+		e = d.listen(g.addresses, false)
+		return func() { maps.Copy(unseen, e.unseen); e.close() }
+	}
+	count, reason := d.findLast(ctx, present, listen, func() bool {
+		hits := e.reports()
+		found := note(d.Count()-1, hits, len(hits) > 0)
+		hits = d.breakpointsHere()
+		return note(d.Count(), hits, len(hits) > 0 || d.atGoal(g)) || found
 	})
 	stop.Reason = reason
 	if reason != Hit {
 		to, stop.Hits = count, nil
+	} else if len(stop.Hits) == 0 {
+		stop.Reason = Arrived
 	}
+	d.breakAt(nil)
 	d.seek(to)
 	if hits := d.breakpointsHere(); reason == NoHistory && to < present && len(hits) > 0 {
 		stop.Reason, stop.Hits = Hit, hits
 	}
 	d.readOld(stop.Hits)
-	return d.stopped(stop)
+	stop.Unseen = d.unseenWrites(unseen, stop.Hits)
+	return stop
 }

@@ -125,6 +125,7 @@ func (d *Debugger) Symbols(pid int) []object.Symbols {
 		return []object.Symbols{d.symbols}
 	}
 	p, _ := d.process(pid)
+	p.Symbols = d.imageOf(p).symbols
 	if _, inDriver := k.Drivers().InProcessor(); inDriver && pid == 0 {
 		return []object.Symbols{k.Drivers().Symbols(), p.Symbols}
 	}
@@ -138,14 +139,20 @@ func (d *Debugger) symbolsAt(p Place) object.Symbols {
 		return k.Drivers().Symbols()
 	case k != nil && p.Space != Physical:
 		process, _ := d.process(p.PID)
-		return process.Symbols
+		return d.imageOf(process).symbols
 	case k != nil:
 		return nil
-	case p.Space == User && !d.sameInBothSpaces(p.logical()):
-		return nil // an operating system's symbols do not apply to its user programs
+	case !d.usesBootImage(p):
+		return nil
 	default:
 		return d.symbols
 	}
+}
+
+// usesBootImage reports whether a board's image describes a place. An operating system's
+// symbols do not apply to its user programs.
+func (d *Debugger) usesBootImage(p Place) bool {
+	return p.Space != User || d.sameInBothSpaces(p.logical())
 }
 
 func (d *Debugger) sameInBothSpaces(a addr.Logical) bool {

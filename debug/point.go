@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"aviion/addr"
-	"aviion/debug/internal/expr"
 	"aviion/internal/input"
 )
 
@@ -44,6 +43,16 @@ type Point struct {
 	// Symbol is the name that At had when the point was set. The point applies
 	// only where At still has that name, so it does not fire in another program.
 	Symbol string
+	// Spec, if not empty, places a breakpoint by name: FUNCTION, FILE:LINE or FILE:FUNCTION. It
+	// stops wherever that has code, in any process. At, Symbol and Source then describe the
+	// first such place, and Pending says that there is none now.
+	Spec    string
+	Pending bool
+	Source  SourceLine
+	// Expression, if not empty, is a C expression that a watchpoint follows. One that watches
+	// stores stops only if the value changes. Pinned fixes the object that it names now.
+	Expression string
+	Pinned     bool
 	// Event is one of Catches, and Names narrows it.
 	Event string
 	Names []string
@@ -55,7 +64,10 @@ type Point struct {
 	Once, Disabled bool
 	Hits           int
 
-	condition expr.Expr
+	condition condition
+	language  Language
+	sites     []Place
+	watch     *watchedExpression
 }
 
 // Report describes one hit of a point.
@@ -67,9 +79,12 @@ type Report struct {
 	About *Place
 	// Old and New are the watched bytes before and after a write, if there are no more than 8.
 	Old, New []byte
+	// OldValue and NewValue are those of an Expression. OldValue is empty if it has not changed.
+	OldValue, NewValue string
 
 	written Place // the address of Old and New
 	access  Access
+	final   bool // the point is to be deleted
 }
 
 func (r Report) needsOld() bool { return r.New != nil }
@@ -84,13 +99,18 @@ func (d *Debugger) readOld(reports []Report) {
 	}
 }
 
-// Add sets a point, and returns it with its ID.
+// Add sets a point, and returns it with its ID. A breakpoint whose Spec names nothing that
+// is loaded is an error that wraps ErrNotLoaded, unless Pending is set.
 func (d *Debugger) Add(p Point) (Point, error) {
+	p.language = d.language
 	if err := d.validate(&p); err != nil {
 		return p, err
 	}
 	if p.At.Named && p.At.Space != Physical {
 		p.Symbol = d.Describe(p.At)
+	}
+	if p.Kind == Break && p.Spec == "" {
+		p.Source = d.SourceAt(p.At)
 	}
 	d.lastPoint++
 	p.ID, d.points = d.lastPoint, append(d.points, &p)
@@ -105,6 +125,15 @@ func (d *Debugger) validate(p *Point) error {
 		return errors.New("a bare board has no process numbers: use a condition such as if $uapr == VALUE")
 	case p.Kind == Break && p.At.Space == Physical:
 		return errors.New("a breakpoint's address is logical")
+	case p.Kind == Break && p.Spec != "":
+		mayWait := p.Pending
+		if err := d.resolve(p); err != nil && (!mayWait || !errors.Is(err, ErrNotLoaded)) {
+			return err
+		}
+	case p.Kind != Break && p.Kind != Catch && p.Expression != "":
+		if err := d.validateExpression(p); err != nil {
+			return err
+		}
 	case p.Kind == Break && p.At.Address%4 != 0:
 		return fmt.Errorf("no instruction starts at %v", p.At.logical())
 	case p.Kind != Break && p.Kind != Catch && p.Length == 0, p.Length > MaxWatch, uint64(p.At.Address)+uint64(p.Length) > 1<<32:
@@ -117,33 +146,9 @@ func (d *Debugger) validate(p *Point) error {
 	return d.setCondition(p, p.Condition)
 }
 
-func (d *Debugger) setCondition(p *Point, text string) error {
-	if text == "" {
-		p.Condition, p.condition = "", nil
-		return nil
-	}
-	e, rest, err := expr.Parse(text)
-	if err == nil && rest != "" {
-		err = fmt.Errorf("%.40q follows the condition", rest)
-	}
-	if err == nil {
-		_, err = e(nameChecker{&evalContext{Debugger: d}})
-	}
-	if err == nil || errors.Is(err, expr.ErrDivision) {
-		p.Condition, p.condition, err = text, e, nil
-	}
-	return err
-}
-
-// nameChecker is an evaluation context in which memory accesses always succeed,
-// so that only an unknown name is an error.
-type nameChecker struct{ *evalContext }
-
-func (nameChecker) Load(uint32, int) (uint32, error) { return 1, nil }
-func (nameChecker) Physical(uint32) (uint32, error)  { return 1, nil }
-
 // Points lists the points, by ID.
 func (d *Debugger) Points() (all []Point) {
+	d.updateSites()
 	for _, p := range d.points {
 		all = append(all, *p)
 	}
@@ -194,9 +199,9 @@ func (d *Debugger) appliesIn(p *Point, space addr.Space) bool {
 // point's condition cannot be evaluated.
 func (d *Debugger) passes(p *Point, r *Report) bool {
 	if p.condition != nil {
-		if value, err := p.condition(&evalContext{Debugger: d}); err != nil {
+		if holds, err := p.condition(); err != nil {
 			r.Text += fmt.Sprintf(" (its condition failed: %v)", err)
-		} else if value == 0 {
+		} else if !holds {
 			return false
 		}
 	}
@@ -210,8 +215,9 @@ func (d *Debugger) passes(p *Point, r *Report) bool {
 
 func (d *Debugger) breakpointsHere() (reports []Report) {
 	pc := d.fetch()
+	d.updateSites()
 	for _, p := range d.points {
-		if p.Kind != Break || p.Disabled || p.At.logical() != pc.Address || !d.appliesIn(p, pc.Space) || !d.aboutToRun() {
+		if p.Kind != Break || p.Disabled || !d.breaksAt(p, pc.Address, pc.Space) || !d.aboutToRun() {
 			continue
 		}
 		r := Report{Point: p.ID, Kind: Break, Text: d.Label(logical(pc.Address, pc.Space, 0))}
@@ -222,10 +228,7 @@ func (d *Debugger) breakpointsHere() (reports []Report) {
 	return reports
 }
 
-// overlaps reports whether any of n bytes at a are the point's.
-func (p *Point) overlaps(a, n uint32) bool {
-	return uint64(a) < uint64(p.At.Address)+uint64(p.Length) && uint64(p.At.Address) < uint64(a)+uint64(n)
-}
+func (p *Point) span() span { return span{p.At, p.Length} }
 
 func (p *Point) watches(write bool) bool {
 	return p.Kind == WatchAccess || p.Kind == WatchWrite && write || p.Kind == WatchRead && !write

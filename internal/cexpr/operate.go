@@ -62,8 +62,8 @@ func operate(operator string, a, b Value) (Value, error) {
 	case operator == "+" && second && !first:
 		return Number(b.Type, y+x*b.stride()).In(b.Memory), nil
 	}
-	t := promote(a.Type)
-	if other := promote(b.Type); operator != "<<" && operator != ">>" {
+	t := a.promoted()
+	if other := b.promoted(); operator != "<<" && operator != ">>" {
 		if other.Size > t.Size || other.Size == t.Size && !other.Signed {
 			t = other
 		}
@@ -80,14 +80,16 @@ func operate(operator string, a, b Value) (Value, error) {
 // stride returns the size of what a pointer points to. As in GNU C, void takes one byte.
 func (v Value) stride() int64 { return int64(max(v.Type.Underlying().Elem.Sizeof(), 1)) }
 
-func promote(t *Type) *Type {
-	switch t = t.Underlying(); {
-	case t.Size < 4 || t.Kind == debuginfo.Enum:
+// promoted returns the type that C's integer promotions give.
+func (v Value) promoted() *Type {
+	switch t := v.Type.Underlying(); {
+	case t.Size < 4, t.Kind == debuginfo.Enum, v.bits > 0 && v.bits < 32:
 		return Int()
 	case t.Kind == debuginfo.Pointer:
 		return Unsigned()
+	default:
+		return t
 	}
-	return t
 }
 
 func operateOnIntegers[T int64 | uint64](operator string, t *Type, x, y T) Value {

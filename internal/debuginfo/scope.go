@@ -30,6 +30,8 @@ type Symbol struct {
 	Value    int64 // a Constant's value, or the address of Code
 	// External says that it is defined elsewhere, so only the symbol table has its address.
 	External bool
+	// Exported says that it is not static.
+	Exported bool
 
 	node *node
 	bias uint32
@@ -49,6 +51,7 @@ func (n *node) name() string {
 
 func (m Module) symbol(n *node) Symbol {
 	s := Symbol{Name: n.name(), External: !n.isDefinition(), node: n, bias: m.Bias}
+	s.Exported, _ = attribute[bool](n, dwarf.AttrExternal)
 	if files, i := n.unit.sourceFiles(), n.number(dwarf.AttrDeclFile); i > 0 && i < int64(len(files)) && files[i] != nil {
 		s.Declared = Line{path.Clean(files[i].Name), int(n.number(dwarf.AttrDeclLine))}
 	}
@@ -144,7 +147,9 @@ func (m Module) Visible(name string, pc addr.Logical) (Symbol, bool) {
 	for _, scope := range m.scopes(pc) {
 		for _, child := range scope.children {
 			declared := child.declarations()
-			if i := slices.IndexFunc(declared, func(n *node) bool { return n.Tag != dwarf.TagLabel && n.Tag != dwarf.TagInlinedSubroutine && n.key() == name }); i >= 0 {
+			if i := slices.IndexFunc(declared, func(n *node) bool {
+				return n.Tag != dwarf.TagLabel && n.Tag != dwarf.TagInlinedSubroutine && n.key() == name
+			}); i >= 0 {
 				return m.symbol(declared[i]), true
 			}
 		}

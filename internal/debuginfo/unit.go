@@ -75,13 +75,14 @@ func (u *unit) readEntries() error {
 	parent, depth := &u.root, 0
 	for range u.raw { // each entry takes at least one byte
 		entry, err := reader.Next()
-		switch {
+		switch ended := entry == nil || entry.Tag == dwarf.TagCompileUnit; {
 		case err != nil:
 			return err
-		case entry == nil, entry.Tag == dwarf.TagCompileUnit, depth > maxNesting:
-			return errors.New("the entries of a compilation unit are not properly nested")
-		case entry.Tag == 0 && depth == 0:
+		case ended && parent == nil:
 			return nil
+		case ended, depth > maxNesting, parent == nil && entry.Tag != 0:
+			return errNesting
+		case parent == nil: // padding
 		case entry.Tag == 0:
 			parent, depth = parent.parent, depth-1
 		default:
@@ -92,8 +93,10 @@ func (u *unit) readEntries() error {
 			}
 		}
 	}
-	return errors.New("a compilation unit has no end")
+	return errNesting
 }
+
+var errNesting = errors.New("the entries of a compilation unit are not properly nested")
 
 // index records the names that an entry declares. A definition replaces a declaration.
 func (u *unit) index(n *node) {

@@ -23,6 +23,8 @@ var ErrDivision = errors.New("division by zero")
 type World interface {
 	// Register returns false if there is no register with that name.
 	Register(name string) (int64, bool)
+	// Variable returns false if no convenience variable has that name.
+	Variable(name string) (int64, bool)
 	Symbol(name string) (uint32, error)
 	Load(address uint32, size int) (uint32, error)
 	Physical(address uint32) (uint32, error)
@@ -170,8 +172,10 @@ func (p *parser) word(token string) Expr {
 		return func(w World) (int64, error) {
 			if value, ok := w.Register(name); ok {
 				return value, nil
+			} else if value, ok := w.Variable(token[1:]); ok {
+				return value, nil
 			} else if notNumber != nil {
-				return 0, fmt.Errorf("%.40q is neither a register nor a hexadecimal number", token)
+				return 0, fmt.Errorf("%.40q is neither a register, a variable nor a hexadecimal number", token)
 			}
 			return int64(n), nil
 		}

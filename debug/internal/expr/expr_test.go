@@ -10,6 +10,8 @@ type world struct{}
 
 func (world) Register(name string) (int64, bool) { return 0xffffffff, name == "r2" }
 
+func (world) Variable(string) (int64, bool) { return 0, false }
+
 func (world) Symbol(name string) (uint32, error) {
 	if name != "main" && name != "x.1" {
 		return 0, errors.New("no symbol")

@@ -55,6 +55,9 @@ func Start(pc, after addr.Logical, r [32]uint32) Frame {
 // SP returns the stack pointer.
 func (f Frame) SP() uint32 { return f.r[sp] }
 
+// Register returns false if the frame's value of a register is not known.
+func (f Frame) Register(n uint8) (uint32, bool) { return f.r[n%32], f.has(n) }
+
 // Caller returns the frame that f returns to.
 func (f Frame) Caller(p Program) (Frame, bool) {
 	for _, find := range []func(Program) (Frame, bool){f.follow, f.readPrologue, f.leaf} {
@@ -155,7 +158,11 @@ func (f *Frame) execute(p Program, in isa.Instruction) {
 		operand = word{in.Constant(), true}
 	}
 	known, base := operand.known && f.has(in.S1()), f.r[in.S1()]
-	onStack := known && (in.S1() == sp || in.S1() == fp) && in.Size >= 4 && !in.Is(isa.Scaled)
+	pointer := in.S1()
+	if pointer == 0 && !in.Is(isa.Immediate) { // GCC writes an offset of 0 as r0,r31
+		pointer = in.S2()
+	}
+	onStack := known && (pointer == sp || pointer == fp) && in.Size >= 4 && !in.Is(isa.Scaled)
 	switch {
 	case in.Op == isa.Addu || in.Op == isa.Add:
 		f.set(in.D(), word{base + operand.value, known})
