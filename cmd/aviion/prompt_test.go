@@ -34,7 +34,7 @@ func TestThePromptOnATerminal(t *testing.T) {
 	const up, left, prompt = "\x1b[A", "\x1b[D", "(aviion) "
 	cmd, user := debugOnTerminal(t, testenv.Guest(t, "user/bench-calls"))
 	converse(user,
-		"rev\t", "reverse-", "\t", "reverse-continue reverse-step", "\x03bre\tmai\t\r", "Breakpoint 1 at",
+		"rev\t", "reverse-", "\t", "reverse-continue reverse-finish reverse-next reverse-step", "\x03bre\tmai\t\r", "Breakpoint 1 at",
 		"c\r", "<main>", "", prompt,
 		"s\r", "<main+0x4>", "", prompt,
 		"\r", "<main+0x8>", "", prompt,

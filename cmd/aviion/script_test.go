@@ -12,7 +12,12 @@ import (
 	"aviion/internal/testenv"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"aviion": main}) }
+func TestMain(m *testing.M) {
+	if _, chosen := os.LookupEnv("AVIION_HISTORY"); !chosen {
+		os.Setenv("AVIION_HISTORY", "") // so that the tests leave the user's own alone
+	}
+	testscript.Main(m, map[string]func(){"aviion": main})
+}
 
 // TestScripts runs the command as a user would. In a script $GUESTS is the
 // directory of compiled test programs, and "status N COMMAND..." checks an exit status.

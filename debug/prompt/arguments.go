@@ -40,11 +40,16 @@ func (c *call) lastWord(words ...string) string {
 	if !slices.Contains(words, word) || before != "" && strings.ContainsAny(before[len(before)-1:], "+-*/%&|^!~<>=(") {
 		return ""
 	}
-	if _, _, err := c.d.Evaluate(word, 0); before == "" && err == nil {
+	if before == "" && c.isSymbol(word) {
 		return ""
 	}
 	c.rest = before
 	return word
+}
+
+func (c *call) isSymbol(name string) bool {
+	_, _, err := c.d.Evaluate(name, 0)
+	return err == nil
 }
 
 // number consumes an expression and checks its range. It returns fallback if
@@ -80,8 +85,7 @@ func (c *call) qualifiers() (p debug.Place, err error) {
 	}
 	before := c.rest
 	first := c.word()
-	_, _, notSymbol := c.d.Evaluate(first, 0)
-	if space := spaces[strings.TrimLeft(first, "-")]; space != debug.AnySpace && notSymbol != nil && (first[0] == '-' || len(first) > 1) {
+	if space := spaces[strings.TrimLeft(first, "-")]; space != debug.AnySpace && (first[0] == '-' || len(first) > 1) && !c.isSymbol(strings.TrimLeft(first, "-")) {
 		p.Space = space
 	} else {
 		c.rest = before
@@ -113,15 +117,25 @@ type target struct {
 }
 
 // address takes an address, if there is one, and its qualifiers.
-func (c *call) address() (t target, err error) {
-	if t.Place, err = c.qualifiers(); err != nil || c.rest == "" {
-		return t, err
+func (c *call) address() (target, error) {
+	of, err := c.qualifiers()
+	if err != nil || c.rest == "" {
+		return target{Place: of}, err
 	}
+	return c.addressIn(of)
+}
+
+// addressIn takes an address whose qualifiers have been read.
+func (c *call) addressIn(of debug.Place) (t target, _ error) {
+	t.Place = of
 	v, rest, err := c.d.Evaluate(c.rest, t.PID)
 	if err == nil && (v.Number < math.MinInt32 || v.Number > math.MaxUint32) {
 		err = fmt.Errorf("%#x is not a 32-bit address", v.Number)
 	}
 	c.rest, t.Address, t.Named, t.size, t.given = rest, uint32(v.Number), v.Named, v.Size, true
+	if t.Space == debug.AnySpace && v.Space != debug.AnySpace {
+		t.Space, t.PID = v.Space, v.PID
+	}
 	return t, err
 }
 

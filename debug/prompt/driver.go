@@ -35,6 +35,8 @@ type Driver struct {
 	Guest *bytes.Buffer
 	// Echo prints each command before its answer, as a terminal would show it.
 	Echo bool
+	// History, if not nil, is what the arrow keys recall on a terminal.
+	History *History
 
 	// Failed is set once any command has failed. Err is the first error in
 	// writing to Out.
@@ -61,7 +63,7 @@ func (d *Driver) Do(ctx context.Context, origin, line string) bool {
 		return true
 	}
 	if d.Echo && !d.JSON {
-		d.write(promptText + input.Printable(line) + "\n")
+		d.write(d.Prompt() + input.Printable(line) + "\n")
 	}
 	ctx, release := signals.NotifyContext(ctx, syscall.SIGINT)
 	defer release()
@@ -71,6 +73,10 @@ func (d *Driver) Do(ctx context.Context, origin, line string) bool {
 				release()
 			}
 		})()
+	}
+	if !d.JSON {
+		d.flush = d.write
+		defer func() { d.flush = nil }()
 	}
 	result, err := d.Execute(ctx, line)
 	d.Debugger.Machine().Host.ReleaseTerminal()

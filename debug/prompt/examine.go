@@ -2,6 +2,8 @@ package prompt
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -18,6 +20,7 @@ const (
 // format is the /NFU of x and print.
 type format struct {
 	count  int
+	before bool // the count is negative
 	letter byte
 	size   uint32
 }
@@ -27,7 +30,8 @@ func (c *call) format() (f format, err error) {
 	if !strings.HasPrefix(c.rest, "/") {
 		return f, nil
 	}
-	text := c.word()[1:]
+	text, before := strings.CutPrefix(c.word()[1:], "-")
+	f.before = before
 	letters := strings.TrimLeft(text, "0123456789")
 	if digits := text[:len(text)-len(letters)]; digits != "" {
 		if f.count, err = strconv.Atoi(digits); err != nil || f.count < 1 || f.count > maxExamined {
@@ -39,7 +43,7 @@ func (c *call) format() (f format, err error) {
 			f.size = 1 << i
 		} else {
 			f.letter = letter
-			if strings.IndexByte("xduotcafsi", letter) < 0 {
+			if strings.IndexByte("xduotcafsiz", letter) < 0 {
 				return f, fmt.Errorf("%q is neither a format (x, d, u, o, t, c, a, f, s, i) nor a unit (b, h, w, g)", letter)
 			}
 		}
@@ -70,38 +74,6 @@ func (c *call) formatted(f format, value uint64) string {
 	}
 }
 
-func (c *call) print() error {
-	f, err := c.format()
-	if err != nil {
-		return err
-	}
-	of, err := c.qualifiers()
-	if err != nil || c.rest == "" || of.Space != debug.AnySpace || f.letter == 's' || f.letter == 'i' {
-		return c.usageError()
-	}
-	v, rest, err := c.d.Evaluate(c.rest, of.PID)
-	c.rest = rest
-	if err != nil {
-		return err
-	} else if err := c.done(); err != nil {
-		return err
-	}
-	value := uint64(v.Number)
-	c.value, f.size = v.Number, 8
-	if v.Number >= math.MinInt32 && v.Number <= math.MaxUint32 {
-		value, f.size = uint64(uint32(value)), 4
-	}
-	of.Address, of.Named = uint32(value), v.Named
-	if f.letter != 0 {
-		c.linef("%s", c.formatted(f, value))
-	} else if symbol := c.d.Describe(of); symbol != "" && f.size == 4 {
-		c.linef("%d = %#x <%s>", v.Number, value, symbol)
-	} else {
-		c.linef("%d = %#x", v.Number, value)
-	}
-	return nil
-}
-
 // memory is the value of x.
 type memory struct {
 	At    debug.Place
@@ -114,13 +86,24 @@ func (c *call) examine() error {
 	if err != nil {
 		return err
 	}
+	c.rest = cmp.Or(c.rest, c.nextAddress)
 	t, err := c.address()
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	} else if !t.given || c.rest != "" {
+	case !t.given || c.rest != "":
 		return c.usageError()
+	case f.before && f.letter == 's':
+		return errors.New("strings cannot be shown backwards")
+	case f.letter == 'c':
+		f.size = 1
+	case f.size == 0, f.letter == 'a', f.letter == 'i', f.letter == 'f' && f.size < 4:
+		f.size = 4
 	}
-	at, n := c.d.Resolve(t.Place), uint32(4*f.count)
+	at, n := c.d.Resolve(t.Place), uint32(f.count)*f.size
+	if f.before {
+		at.Address -= n
+	}
 	switch f.letter {
 	case 'i':
 		err = c.showCode(c.d.Disassemble(at, f.count))
@@ -133,17 +116,12 @@ func (c *call) examine() error {
 		c.linef("(The page is %s.)", absence)
 	}
 	// An empty line continues from the next address.
-	c.repeatLine = fmt.Sprintf("x%s %#x %s", choose(strings.HasPrefix(formatText, "/"), formatText, ""), at.Address+n, choose(at.PID == 0, at.Space.String(), spaceName(at)))
+	c.nextAddress = fmt.Sprintf("%#x %s", at.Address+choose(f.before, 0, n), choose(at.PID == 0, at.Space.String(), spaceName(at)))
+	c.repeatLine = "x" + choose(strings.HasPrefix(formatText, "/"), formatText, "")
 	return err
 }
 
 func (c *call) showUnits(at debug.Place, f format) (uint32, error) {
-	switch {
-	case f.letter == 'c':
-		f.size = 1
-	case f.size == 0, f.letter == 'a', f.letter == 'f' && f.size < 4:
-		f.size = 4
-	}
 	data, err := c.d.Read(at, uint32(f.count)*f.size)
 	c.value = memory{at, data}
 	perRow := choose(f.letter == 't' || f.letter == 'a' || f.size == 8, 2, choose(f.size == 4, 4, 8))

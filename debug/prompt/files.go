@@ -21,17 +21,18 @@ const (
 
 func sessionCommands() []command {
 	return []command{
-		{names: "save", arguments: "FILE", summary: "Write a snapshot of the machine as it is now", run: (*call).save, words: files},
-		{names: "restore", arguments: "FILE", summary: "Go on from a snapshot", run: (*call).restore, words: files,
-			detail: "History begins again there. Breakpoints, watchpoints and catches stay."},
+		{names: "save", arguments: "FILE", summary: "Save a snapshot of the machine", run: (*call).save, words: files},
+		{names: "restore", arguments: "FILE", summary: "Restore a snapshot", run: (*call).restore, words: files,
+			detail: "The history starts again there. Breakpoints, watchpoints and catchpoints are kept."},
 		{names: "screenshot", arguments: "FILE.png", summary: "Save the picture that the window would show", run: (*call).screenshot, words: files,
 			detail: "It needs no display."},
-		{names: "symbol-file", arguments: "FILE", summary: "Take a board's symbols from a file", run: (*call).symbolFile, words: files,
-			detail: "It is for a kernel that is booted from a disk."},
-		{names: "source", arguments: "FILE", summary: "Run the commands in a file, as far as the first error", run: (*call).source, words: files},
+		{names: "dump", arguments: "memory FILE START END | value FILE EXPRESSION", summary: "Write memory or a value to a binary file", run: (*call).dump, recent: true},
+		{names: "symbol-file", arguments: "FILE", summary: "Read a board's symbols and debug information from a file", run: (*call).symbolFile, words: files,
+			detail: "Use it for a kernel that is booted from a disk, or that has been stripped."},
+		{names: "source", arguments: "FILE", summary: "Run the commands in a file, and stop at the first error", run: (*call).source, words: files},
 		{names: "help h ?", arguments: "[COMMAND]", summary: "List the commands, or explain one", run: (*call).help,
 			words: func(*Session, []string) []string { return commandNames() }},
-		{names: "quit q exit", summary: "Leave", words: fixed(), run: func(c *call) error { c.quit = c.rest == ""; return c.done() }},
+		{names: "quit q exit", summary: "Exit the debugger", words: fixed(), run: func(c *call) error { c.quit = c.rest == ""; return c.done() }},
 	}
 }
 
@@ -99,9 +100,8 @@ func (c *call) symbolFile() error {
 		return err
 	}
 	c.Inputs = append(c.Inputs, path)
-	symbols := image.Symbols()
-	c.d.UseSymbols(symbols)
-	c.linef("Read %s from %s.", words.Count(len(symbols), "symbol"), path)
+	c.d.UseImage(image)
+	c.linef("Read %s%s from %s.", words.Count(len(c.d.Symbols(0)[0]), "symbol"), choose(c.d.HasDebugInfo(), ", with debug information,", ""), path)
 	return nil
 }
 
@@ -120,8 +120,8 @@ func (c *call) source() error {
 	}
 	lines, err := Script(path)
 	c.Inputs = append(c.Inputs, path)
-	c.sources++
-	defer func() { c.sources-- }()
+	defer func(flush func(string)) { c.sources, c.flush = c.sources-1, flush }(c.flush)
+	c.sources, c.flush = c.sources+1, nil // its text is gathered here, and must stay in order
 	var values []any
 	for i := 0; i < len(lines) && err == nil && !c.quit && c.ctx.Err() == nil; i++ {
 		var r Result

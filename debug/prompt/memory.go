@@ -58,7 +58,9 @@ func (c *call) showMap(m debug.Map) {
 }
 
 func (c *call) frame() error {
-	if c.rest == "" {
+	if c.inC() && !strings.EqualFold(c.name, "frames") {
+		return c.stackFrame()
+	} else if c.rest == "" {
 		return c.countFrames()
 	}
 	n, err := c.number(0, 0, 1<<32-1)

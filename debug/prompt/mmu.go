@@ -13,20 +13,21 @@ import (
 func mmuCommands() []command {
 	return []command{
 		{names: "walk", arguments: "[ADDRESS] [load|store|fetch]", summary: "Show how an address is translated, stage by stage", run: (*call).walk,
-			detail: "It changes nothing. With no address it takes what the last stop was about, or the next instruction's access."},
-		{names: "step-mmu sm", arguments: "[N|all] [fetch]", summary: "Go through the next access, a stage at a time", run: (*call).stepMMU, repeats: true, words: fixed("all", "fetch"),
-			detail: "It runs up to the next load or store, or fetch that needs a table search; with fetch, any fetch. " +
-				"The stages end with the write-back of U and M, or with the fault and its answer. all goes to the end of the access."},
-		{names: "why", arguments: "[ADDRESS]", summary: "Tell the history of a page", run: (*call).why,
-			detail: "Each line has a count to goto. It replays all of history, so it takes about as long as the run did."},
+			detail: "It has no side effects. The default address is that of the last stop, or of the next instruction's access."},
+		{names: "step-mmu sm", arguments: "[N|all] [fetch]", summary: "Step through the next memory access, one stage at a time", run: (*call).stepMMU, repeats: true, words: fixed("all", "fetch"),
+			detail: "It runs to the next load or store, or to the next fetch that needs a table search. With fetch, it stops at any fetch. " +
+				"The stages end with the write-back of U and M, or with the fault and its handling. all shows every remaining stage."},
+		{names: "why", arguments: "[ADDRESS]", summary: "Show the history of a page", run: (*call).why,
+			detail: "Each line has a count for goto. It replays the whole history, so it takes about as long as the run did."},
 		{names: "atc tlb", arguments: "[data|code]", summary: "List the BATC and the PATC, and mark stale entries", run: (*call).atc, words: fixed("data", "code")},
 		{names: "maps", arguments: "[user|supervisor|process N]", summary: "List what an address space maps", run: (*call).maps, words: fixed("user", "supervisor", "process"),
-			detail: "Under the built-in kernel that is its regions; on a board, what the BATC and the tables say."},
-		{names: "frame frames", arguments: "[N]", summary: "Describe a physical frame: its mappings, its wires and who wired it", run: (*call).frame,
-			detail: "With no number, count the frames by use. The frame of an address is phys(ADDRESS)>>12."},
-		{names: "heap", summary: "List the built-in kernel's allocations, and who made them", run: (*call).heap, words: fixed()},
+			detail: "Under the built-in kernel it lists the regions. On a board it lists what the BATC and the tables map."},
+		{names: "frame frames f", arguments: "[N]", summary: "Describe a physical frame or, in c, select a stack frame", run: (*call).frame,
+			detail: "frames is for a physical frame in either language. It shows the mappings and the wires or, with no number, counts the frames by use. " +
+				"The frame of an address is phys(ADDRESS)>>12."},
+		{names: "heap", summary: "List the built-in kernel's heap allocations and their callers", run: (*call).heap, words: fixed()},
 		{names: "cache", arguments: "[ADDRESS|all]", summary: "Show the data cache, or its lines for an address's page", run: (*call).cache,
-			detail: "It needs --cache. A line that differs from memory is shown with both."},
+			detail: "It needs --cache. A line that differs from memory is shown with both values."},
 	}
 }
 

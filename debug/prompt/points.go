@@ -2,6 +2,7 @@ package prompt
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -10,33 +11,41 @@ import (
 	"aviion/addr"
 	"aviion/debug"
 	"aviion/debug/internal/words"
+	"aviion/internal/debuginfo"
 	"aviion/internal/input"
+	"aviion/kernel"
 )
 
 func pointCommands() []command {
-	const watched = "ADDRESS[, LENGTH] [physical] [process N] [if CONDITION]"
+	const watched = "EXPRESSION[, LENGTH] [physical] [process N] [if CONDITION]"
 	watch := func(kind debug.PointKind) func(*call) error { return func(c *call) error { return c.watch(kind) } }
 	return []command{
-		{names: "break b br", arguments: "[ADDRESS] [process N] [if CONDITION]", summary: "Stop before an instruction",
-			run:    func(c *call) error { return c.breakAt(false) },
-			detail: "Its page need not be mapped yet. One set by a symbol holds only in programs that have that symbol there."},
-		{names: "tbreak tb", arguments: "[ADDRESS] [process N] [if CONDITION]", summary: "Stop before an instruction, once",
+		{names: "break b br", arguments: "[LOCATION] [process N] [if CONDITION]", summary: "Set a breakpoint",
+			run: func(c *call) error { return c.breakAt(false) },
+			detail: "Its page need not be mapped yet. A breakpoint on a name applies only to code that has the name. " +
+				"If nothing that is loaded has it, the breakpoint is pending until something is."},
+		{names: "tbreak tb", arguments: "[LOCATION] [process N] [if CONDITION]", summary: "Set a breakpoint that is deleted at its first hit",
 			run: func(c *call) error { return c.breakAt(true) }},
-		{names: "watch", arguments: watched, summary: "Stop after a store", run: watch(debug.WatchWrite),
-			detail: "The length is the symbol's, or else 4. A logical watch sees the processor's accesses, wherever the page is. " +
+		{names: "watch", arguments: watched, summary: "Set a watchpoint on stores", run: watch(debug.WatchWrite),
+			detail: "In c it stops when the expression's value changes, and watch -l fixes the object that the expression names now. " +
+				"In asm, or with a length or a space, it stops after any store to an address. The default length is the symbol's, or else 4. " +
+				"A logical watchpoint sees only the processor's accesses. " +
 				"A physical one also sees aliases, DMA, the kernel's copies and the CMMUs: try watch phys(buffer) physical."},
-		{names: "rwatch", arguments: watched, summary: "Stop after a load", run: watch(debug.WatchRead)},
-		{names: "awatch", arguments: watched, summary: "Stop after a load or a store", run: watch(debug.WatchAccess)},
-		{names: "catch", arguments: "EVENT [NAME... | ADDRESS[, LENGTH]] [process N] [if CONDITION]", summary: "Stop after an event",
-			run: (*call).catch, words: catchWords, detail: "An address narrows it to that page."},
-		{names: "delete d", arguments: "[N...]", summary: "Remove breakpoints, watchpoints and catches, or all of them", words: fixed(),
+		{names: "rwatch", arguments: watched, summary: "Set a watchpoint on loads", run: watch(debug.WatchRead)},
+		{names: "awatch", arguments: watched, summary: "Set a watchpoint on loads and stores", run: watch(debug.WatchAccess)},
+		{names: "catch", arguments: "EVENT [NAME... | ADDRESS[, LENGTH]] [process N] [if CONDITION]", summary: "Set a catchpoint, which stops after an event",
+			run: (*call).catch, words: catchWords, detail: "An address limits it to that page."},
+		{names: "delete d", arguments: "[N...]", summary: "Delete some breakpoints, watchpoints and catchpoints, or all of them", words: fixed(),
 			run: func(c *call) error { return c.eachPoint(c.d.Delete) }},
-		{names: "disable dis", arguments: "[N...]", summary: "Turn them off", words: fixed(),
+		{names: "clear", arguments: "[LOCATION]", summary: "Delete the breakpoints at a location, or at the current instruction", run: (*call).clear, recent: true},
+		{names: "disable dis", arguments: "[N...]", summary: "Disable some or all of them", words: fixed(),
 			run: func(c *call) error { return c.eachPoint(func(id int) error { return c.d.Enable(id, false) }) }},
-		{names: "enable", arguments: "[N...]", summary: "Turn them on again", words: fixed(),
+		{names: "enable", arguments: "[N...]", summary: "Enable some or all of them", words: fixed(),
 			run: func(c *call) error { return c.eachPoint(func(id int) error { return c.d.Enable(id, true) }) }},
 		{names: "condition", arguments: "N [CONDITION]", summary: "Change or remove a condition", run: (*call).condition},
-		{names: "ignore", arguments: "N HITS", summary: "Pass over some hits", run: (*call).ignore},
+		{names: "ignore", arguments: "N COUNT", summary: "Ignore the next COUNT hits", run: (*call).ignore},
+		{names: "commands", arguments: "[N...]", summary: "Give the commands to run at each hit, one on each line, and then end", run: (*call).commands, recent: true, words: fixed(),
+			detail: "The default N is the latest. If the first command is silent, the stop is not printed. A command that moves the machine ends the list."},
 	}
 }
 
@@ -63,20 +72,61 @@ func (c *call) add(p debug.Point, read func(*debug.Point) error) (err error) {
 	}
 	if p, err = c.d.Add(p); err == nil {
 		c.value = p
-		c.linef("%s %d%s %s", words.Capital(kindName(p)), p.ID, choose(p.Kind == debug.Break, " at", ":"), describePoint(p))
+		c.linef("%s %d%s %s", words.Capital(kindName(p)), p.ID, choose(p.Kind == debug.Break && !p.Pending, " at", ":"), describePoint(p))
 	}
 	return err
 }
 
 func (c *call) breakAt(once bool) error {
-	return c.add(debug.Point{Kind: debug.Break, Once: once}, func(p *debug.Point) error {
+	return c.add(debug.Point{Kind: debug.Break, Once: once}, func(p *debug.Point) (err error) {
+		arguments := c.rest
+		p.At, err = c.qualifiers()
+		if err != nil {
+			return err
+		}
+		mayWait := c.pending == "on" || c.pending == "" && (c.inC() || strings.Contains(c.rest, ":") || c.isDynamic())
+		p.Spec, err = c.spec(c.inC() || mayWait && isIdentifier(c.rest) && !c.isSymbol(c.rest))
+		if p.Spec != "" || err != nil {
+			p.Pending = mayWait
+			return err
+		}
+		space := p.At
+		c.rest = arguments
 		t, err := c.location()
 		p.At = t.Place
+		if c.inC() { // the address applies in any process, whichever the expression pointed into
+			p.At.Space, p.At.PID = space.Space, space.PID
+		}
 		if !t.given {
-			p.At.Address = uint32(c.d.Location().Address)
+			p.At.Address = uint32(c.d.SelectedFrame().Address)
 		}
 		return err
 	})
+}
+
+// isDynamic reports whether any process may load more code into itself.
+func (c *call) isDynamic() bool {
+	k := c.d.Machine().Kernel()
+	return k != nil && slices.ContainsFunc(k.Processes(), func(p kernel.ProcessInfo) bool { return p.Dynamic })
+}
+
+func (c *call) clear() (err error) {
+	sites := []debug.Place{{Address: uint32(c.d.SelectedFrame().Address)}}
+	if c.rest != "" {
+		sites, err = c.sites(c.inC())
+	}
+	var deleted []int
+	for _, p := range c.d.Points() {
+		if err == nil && p.Kind == debug.Break && !p.Pending && slices.ContainsFunc(sites, func(s debug.Place) bool { return s.Address == p.At.Address }) {
+			deleted, err = append(deleted, p.ID), c.d.Delete(p.ID)
+			c.linef("Deleted breakpoint %d.", p.ID)
+		}
+	}
+	c.value = deleted
+	if err == nil && deleted == nil {
+		return errors.New("there is no breakpoint there")
+	}
+	return err
 }
 
 // span takes an address and a length.
@@ -96,12 +146,35 @@ func (c *call) watch(kind debug.PointKind) error {
 		if strings.HasPrefix(c.rest, "$") && slices.Contains(debug.RegisterNames(), c.rest[1:]) {
 			return fmt.Errorf("a register cannot be watched: for the memory that it points to, use watch *%s", c.rest)
 		}
+		if c.inC() && c.watchesExpression(p) {
+			return nil
+		}
 		err := c.span(p, 4)
 		if err == nil && p.Length == 0 {
 			return c.usageError()
 		}
 		return err
 	})
+}
+
+// watchesExpression consumes the arguments if they are a C expression whose value is to
+// be watched. It leaves them if they are an address with a length or a space.
+func (c *call) watchesExpression(p *debug.Point) bool {
+	arguments := c.rest
+	if first := c.word(); first == "-l" || first == "-location" {
+		p.Pinned, arguments = true, c.rest
+	}
+	c.rest = arguments
+	of, err := c.qualifiers()
+	_, notNumber := input.Number(c.rest, 32)
+	t, _, badType := c.d.FrameFor(of.PID).TypeOf(c.rest)
+	isAddress := notNumber == nil || badType == nil && strings.HasPrefix(c.rest, "&") && t.Kind == debuginfo.Pointer
+	if err != nil || badType != nil || isAddress || of.Space != debug.AnySpace {
+		c.rest = arguments
+		return false
+	}
+	p.At.PID, p.Expression, c.rest = of.PID, c.rest, ""
+	return true
 }
 
 func (c *call) catch() error {
@@ -147,7 +220,12 @@ func kindName(p debug.Point) string { return choose(p.Once, "temporary ", "") + 
 
 func describePoint(p debug.Point) string {
 	parts := append([]string{p.Event}, p.Names...)
-	if p.At.Space != debug.AnySpace {
+	switch {
+	case p.Expression != "":
+		return choose(p.Pinned, "-location ", "") + input.Printable(p.Expression) + describeCondition(p)
+	case p.Pending:
+		return input.Printable(p.Spec) + ", pending until code that has it is loaded" + describeCondition(p)
+	case p.At.Space != debug.AnySpace:
 		parts = append(parts, p.At.Space.String())
 	}
 	if p.Kind == debug.Break || p.Length > 0 {
@@ -157,7 +235,14 @@ func describePoint(p debug.Point) string {
 	if p.Length > 1 || p.Length == 1 && p.Kind != debug.Catch {
 		text += ", " + words.Count(int(p.Length), "byte")
 	}
-	return text + choose(p.At.PID == 0, "", fmt.Sprint(", in process ", p.At.PID)) + choose(p.Condition == "", "", ", if "+input.Printable(p.Condition))
+	if p.Source.Number != 0 {
+		text += ", " + p.Source.String()
+	}
+	return text + choose(p.At.PID == 0, "", fmt.Sprint(", in process ", p.At.PID)) + describeCondition(p)
+}
+
+func describeCondition(p debug.Point) string {
+	return choose(p.Condition == "", "", ", if "+input.Printable(p.Condition))
 }
 
 func (c *call) pointNumber() (int, error) {
@@ -216,6 +301,9 @@ func (c *call) listPoints() error {
 	for _, p := range all {
 		state := choose(p.Disabled, " (disabled)", choose(p.Ignore == 0, "", fmt.Sprintf(" (ignoring %d more)", p.Ignore)))
 		rows = append(rows, row(p.ID, kindName(p), p.Hits, describePoint(p)+state))
+		for _, line := range c.lists[p.ID] {
+			rows = append(rows, row("", "", "", "  "+input.Printable(line)))
+		}
 	}
 	c.table(rows)
 	return c.done()

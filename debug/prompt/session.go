@@ -26,10 +26,22 @@ type Session struct {
 	Snapshots []string
 	// Width is where sentences are wrapped. The default is 100.
 	Width int
+	// Background is for a front end that runs the machine itself. Then continue only
+	// sets Result.Resume.
+	Background bool
 
 	repeatLine string // the command that an empty line repeats
 	quit       bool
 	sources    int // how many scripts are being read
+	// flush, if not nil, prints the text so far, so that it keeps its place among the guest's output.
+	flush func(text string)
+
+	settings
+	listing     listing
+	displays    []display
+	lastDisplay int
+	nextAddress string // where x goes on from
+	hitCommands
 }
 
 // Result is a command's answer.
@@ -37,6 +49,8 @@ type Result struct {
 	Text string
 	// Value is what the text was made from, or nil.
 	Value any
+	// Resume asks a Background front end to continue.
+	Resume bool
 }
 
 // Execute runs one command. With an error there may be text too.
@@ -46,25 +60,36 @@ func (s *Session) Execute(ctx context.Context, line string) (Result, error) {
 		return Result{}, nil
 	} else if len(line) > maxLine {
 		return Result{}, fmt.Errorf("a command may have no more than %d characters", maxLine)
+	} else if s.recording != nil {
+		s.record(line)
+		return Result{}, nil
 	}
-	name, rest := splitCommand(line)
-	command, err := find(name)
-	s.repeatLine = ""
-	if err != nil {
-		return Result{}, err
-	}
-	if command.repeats {
-		s.repeatLine = line
-	}
-	c := &call{Session: s, ctx: ctx, d: s.Debugger, command: command, rest: rest}
-	if err = command.run(c); err != nil {
-		s.repeatLine = ""
-	}
-	return Result{c.text.String(), c.value}, err
+	c := s.newCall(ctx)
+	return c.finishCall(c.run(line))
+}
+
+// Report describes a stop that a front end has run the machine to, as if a command had.
+// It shows the displays, and runs the commands of the points that were hit.
+func (s *Session) Report(ctx context.Context, stop debug.Stop) (Result, error) {
+	c := s.newCall(ctx)
+	return c.finishCall(c.showStop(stop))
 }
 
 // Quit reports whether the user has asked to leave.
 func (s *Session) Quit() bool { return s.quit }
+
+// Prompt returns the text that asks for the next line.
+func (s *Session) Prompt() string { return choose(s.recording == nil, promptText, "> ") }
+
+// Repeat returns the command that an empty line stands for, if any.
+func (s *Session) Repeat() string { return s.repeatLine }
+
+// IsCommand reports whether a line starts with the name of a command, or belongs to a list of them.
+func (s *Session) IsCommand(line string) bool {
+	name, _ := splitCommand(strings.TrimSpace(line))
+	_, err := find(name)
+	return err == nil || s.recording != nil
+}
 
 // splitCommand ends the name at a space, or at the / of a format.
 func splitCommand(line string) (name, rest string) {
@@ -78,8 +103,47 @@ type call struct {
 	ctx     context.Context
 	d       *debug.Debugger
 	command command
+	name    string // as it was typed
 	rest    string // the arguments not yet read
 
-	text  strings.Builder
-	value any
+	text   strings.Builder
+	value  any
+	resume bool
 }
+
+func (s *Session) newCall(ctx context.Context) *call {
+	return &call{Session: s, ctx: ctx, d: s.Debugger}
+}
+
+func (c *call) run(line string) (err error) {
+	c.name, c.rest = splitCommand(line)
+	c.repeatLine = ""
+	c.command, err = find(c.name)
+	if err != nil {
+		return err
+	}
+	if c.command.repeats {
+		c.repeatLine = line
+	}
+	err = c.command.run(c)
+	if err != nil {
+		c.repeatLine = ""
+	}
+	return err
+}
+
+func (c *call) finishCall(err error) (Result, error) {
+	if err == nil {
+		err = c.runHitCommands()
+	}
+	c.showWarnings()
+	return Result{c.text.String(), c.value, c.resume}, err
+}
+
+func (c *call) showWarnings() {
+	for _, warning := range c.d.TakeWarnings() {
+		c.wrap("Warning: ", warning+".")
+	}
+}
+
+func (c *call) inC() bool { return c.d.Language() == debug.C }

@@ -69,7 +69,9 @@ func inspections() []string {
 	return strings.Split(`registers;backtrace;processes;disassemble;disassemble main;print *$sp;info breakpoints;info history;info symbol $pc;`+
 		`x/4xw $sp;x/2i $pc;x/s $r2;x/2xw $r14;x/2xw buffer;x/2xw main+0x1000;x/8xw 0xfff00100 physical;x/16xb 0xfff82000 physical;`+
 		`x/xw 0x10000000 physical;x/4xw 0x1000b000 supervisor;walk;walk $pc fetch;walk $sp store;walk buffer store;walk $r2 process 2;`+
-		`atc;maps;frame;frame phys($pc)>>12;heap;cache;cache all;help;why;why $sp`, ";")
+		`atc;maps;frame;frame phys($pc)>>12;heap;cache;cache all;help;why;why $sp;`+
+		`printf "%s", $sp;echo a;display/i $pc;undisplay;whatis $r2;ptype int;find $sp, +64, 0;show language;up;down;thread 2;list;directory .;`+
+		`info locals;info functions ^m;info devices;info warnings;info sharedlibrary;x/-2i $pc`, ";")
 }
 
 func isText(answer string, err error) bool {
@@ -81,7 +83,7 @@ func isText(answer string, err error) bool {
 const longestRun = 1 << 19
 
 func TestInspectionHasNoSideEffects(t *testing.T) {
-	for _, g := range groups()[3:5] {
+	for _, g := range groups()[3:6] {
 		for _, c := range g.commands {
 			if name := c.name(); name != "set" && name != "step-mmu" && !slices.ContainsFunc(inspections(), func(line string) bool { return strings.HasPrefix(line, name) }) {
 				t.Errorf("%s is not tried", name)
@@ -169,7 +171,7 @@ func TestAnswers(t *testing.T) {
 		{"catch vm_unwire_memory", "vm vm_unwire_memory"},
 		{"catch signal segv, SIGBUS", "signal SIGSEGV SIGBUS"},
 		{"catch syscall nonesuch", `there is no call "nonesuch"`},
-		{"catch colds", "nothing that can be caught"},
+		{"catch colds", "not an event that can be caught"},
 		{"break main", `there is no symbol "main"`},
 		{"break wrong_byte+2", "no instruction starts at"},
 		{"break wrong_byte if absent", `there is no symbol "absent"`},
@@ -185,7 +187,7 @@ func TestAnswers(t *testing.T) {
 		{"X/2DH dma_path", "12132  25974"},
 		{"x/2dh dma_path", "12132  25974"},
 		{"x/2i $pc", "=>*0x00010568 <wrong_byte>"},
-		{"x/z $pc", "neither a format"},
+		{"x/y $pc", "neither a format"},
 		{"x 0x70000000", "0x70000000 is not mapped in process 2"},
 		{"x 0x100000000", "not a 32-bit address"},
 		{"x 0 process 9", "there is no process 9"},
@@ -200,7 +202,7 @@ func TestAnswers(t *testing.T) {
 		{"set r3=7", ""},
 		{"set $r0 = 1", "cannot be set"},
 		{"info registers $r3 psr", "r3   0x00000007  7\npsr  0x000003f0  user"},
-		{"re", "could be reverse-step, reverse-continue, registers, restore"},
+		{"re", "could be reverse-step, reverse-next, reverse-finish, reverse-continue, registers, restore"},
 		{"step 1 2", `"2" is not understood; usage: step [N]`},
 		{"run", "[count 213677"},
 		{"help catch", "page-out"},
@@ -227,7 +229,7 @@ func TestCompletion(t *testing.T) {
 	check(t, os.WriteFile("p\u202e", nil, 0o600))
 	for line, want := range map[string]string{
 		"save p": "plain",
-		"rev":    "reverse-continue reverse-step", "b wrong": "wrong_byte", "x/4x buffer+$sx": "$sxip", "catch page": "page-in page-out",
+		"rev":    "reverse-continue reverse-finish reverse-next reverse-step", "b wrong": "wrong_byte", "x/4x buffer+$sx": "$sxip", "catch page": "page-in page-out",
 		"catch syscall memcn": "memcntl", "help wa": "walk watch", "nonsense a": "",
 	} {
 		if _, words := s.Complete(line); strings.Join(words, " ") != want {
@@ -241,6 +243,7 @@ func FuzzCommands(f *testing.F) {
 	for _, seed := range append(inspections(),
 		"b main if $r2==1\nc\nfinish\nrc", "watch $sp-8, 16 physical\nc\nrs 3\nsm all fetch", "catch fault\ncatch descriptor\nc\nn 3\nsm 9\nwhy",
 		"s 9\nset $pc = 0\nsm all\nbt\nc", "set *$sp = -1\ngoto 50\nrun\nuntil main", "c\nc\nbt\nsm\nn\nfinish\nwalk\nmaps\nset history 1M",
+		"set language c\nstart\nn\nrn\nrf\nwatch *(int*)$sp\nc\np *(char*)$sp@4", "set lang c\np $a = 1.5/2\nprintf \"%5d\", $a++\nptype int (*)[2]\nx/2s $sp",
 		"ignore 1 2\ncondition 1 x\ndisable\nenable 1\ntb\nd", "disas $pc, +8\np/f 1\nx/3fg $sp\ninfo history", "set $psr = 0x3f0\nn\nset *0xfff00200 physical = 1\ns\nwalk",
 	) {
 		f.Add(seed)

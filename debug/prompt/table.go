@@ -2,10 +2,14 @@ package prompt
 
 import (
 	"fmt"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
 
 	"aviion/debug"
+	"aviion/internal/debuginfo"
+	"aviion/internal/input"
 )
 
 // command is one row of the table.
@@ -15,7 +19,10 @@ type command struct {
 	summary   string
 	detail    string // for help COMMAND
 	repeats   bool   // an empty line repeats it
-	run       func(*call) error
+	// recent marks a command that came after the first release. An abbreviation that fits an
+	// older one too still means that one.
+	recent bool
+	run    func(*call) error
 	// words returns the completions that may follow the given arguments. If it is
 	// nil, the completions are the words of an expression.
 	words func(s *Session, before []string) []string
@@ -29,9 +36,10 @@ type group struct {
 func groups() []group {
 	return []group{
 		{"Running", runCommands()},
-		{"Going back", reverseCommands()},
-		{"Stopping", pointCommands()},
-		{"Looking and changing", inspectCommands()},
+		{"Running backwards", reverseCommands()},
+		{"Breakpoints, watchpoints and catchpoints", pointCommands()},
+		{"Data", inspectCommands()},
+		{"The stack and the source", append(stackCommands(), sourceCommands()...)},
 		{"The MMU", mmuCommands()},
 		{"The session", sessionCommands()},
 	}
@@ -69,6 +77,9 @@ func find(name string) (command, error) {
 			matches, names = append(matches, c), append(names, c.name())
 		}
 	}
+	if older := slices.DeleteFunc(slices.Clone(matches), func(c command) bool { return c.recent }); len(older) == 1 {
+		matches = older
+	}
 	switch len(matches) {
 	case 0:
 		return command{}, fmt.Errorf("there is no command %.40q: try help", name)
@@ -95,6 +106,13 @@ func (s *Session) Complete(line string) (start int, words []string) {
 	} else if err == nil {
 		start = strings.LastIndexAny(line, " +-*/%&|^!~<>=(),") + 1
 		words = s.expressionWords()
+		if at, members := s.members(line); members != nil {
+			start, words = at, members
+		} else if strings.Contains(c.arguments, "LOCATION") {
+			for _, file := range s.Debugger.SourceFiles() {
+				words = append(words, input.Printable(path.Base(file)))
+			}
+		}
 	}
 	words = slices.DeleteFunc(slices.Clone(words), func(w string) bool { return !strings.HasPrefix(w, line[start:]) })
 	slices.Sort(words)
@@ -106,6 +124,10 @@ func (s *Session) expressionWords() []string {
 	for _, name := range debug.RegisterNames() {
 		words = append(words, "$"+name)
 	}
+	frame := s.Debugger.SelectedFrame()
+	for _, v := range slices.Concat(frame.Locals(), frame.Arguments(), s.Debugger.Variables()) {
+		words = append(words, v.Name)
+	}
 	for _, table := range s.Debugger.Symbols(0) {
 		for _, symbol := range table {
 			words = append(words, symbol.Name)
@@ -114,9 +136,32 @@ func (s *Session) expressionWords() []string {
 	return words
 }
 
-const addressHelp = `An ADDRESS is an expression in C's integer operators, of numbers (4096, 0x1000, $1000), symbols, ` +
-	`registers ($r2, $pc, $sp, $psr, $dmt0, $uapr, $count), *ADDRESS, *(char*)ADDRESS and phys(ADDRESS). ` +
-	`After it may come user, supervisor, physical or process N.`
+// members returns the members of the structure that a line ends in, as "p->" or "s.na" does,
+// and where the member's name starts.
+func (s *Session) members(line string) (start int, names []string) {
+	match := regexp.MustCompile(`([\w$](?:[\w$.\[\]]|->)*)(?:\.|->)(\w*)$`).FindStringSubmatch(line)
+	if match == nil || s.Debugger.Language() != debug.C {
+		return 0, nil
+	}
+	t, _, err := s.Debugger.SelectedFrame().TypeOf(match[1])
+	if err != nil {
+		return 0, nil
+	} else if t.Underlying().Kind == debuginfo.Pointer {
+		t = t.Underlying().Elem
+	}
+	for _, f := range t.Underlying().Fields() {
+		names = append(names, f.Name)
+	}
+	return len(line) - len(match[2]), names
+}
+
+const (
+	addressHelp = `In the language asm, an ADDRESS is an expression with C's integer operators, numbers (4096, 0x1000, $1000), symbols, ` +
+		`registers ($r2, $pc, $sp, $psr, $dmt0, $uapr, $count), *ADDRESS, *(char*)ADDRESS and phys(ADDRESS). ` +
+		`It may be followed by user, supervisor, physical or process N.`
+	languageHelp = `After set language c, expressions are typed C, as in gdb. A LOCATION is FILE:LINE, a function or an address; ` +
+		`in c it may also be a line number, and an address is written *ADDRESS.`
+)
 
 func (c *call) help() error {
 	if c.rest == "" {
@@ -127,7 +172,7 @@ func (c *call) help() error {
 			}
 		}
 		c.linef("")
-		c.paragraph(addressHelp + " Type help COMMAND for more.")
+		c.paragraph(addressHelp + " " + languageHelp + " Type help COMMAND for more.")
 		return nil
 	}
 	command, err := find(c.rest)
@@ -142,6 +187,10 @@ func (c *call) help() error {
 	if command.name() == "catch" {
 		for _, what := range debug.Catches() {
 			c.wrap(fmt.Sprintf("    %-22s", catchUsage(what)), what.About)
+		}
+	} else if command.name() == "info" {
+		for _, t := range topics() {
+			c.wrap(fmt.Sprintf("    %-22s", t.usage()), t.summary)
 		}
 	}
 	return nil

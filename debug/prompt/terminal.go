@@ -1,6 +1,7 @@
 package prompt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,7 +28,7 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 		io.Reader
 		io.Writer
 	}{typed, screen}, promptText)
-	editor.History = &history{}
+	editor.History = cmp.Or(d.History, &History{})
 	editor.AutoCompleteCallback = func(line string, at int, key rune) (string, int, bool) {
 		if key != '\t' {
 			return "", 0, false
@@ -35,10 +36,13 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 		head := d.completeLine(line[:at], editor)
 		return head + line[at:], len(head), true
 	}
+	language := d.ChooseLanguage()
 	if !d.JSON {
 		c := &call{Session: d.Session, d: d.Debugger}
 		c.linef("%sType help for the commands, and quit to leave.", choose(d.Debugger.Count() == 0, "", "\n"))
+		c.text.WriteString(language)
 		c.showLocation(d.Debugger.Location())
+		c.showWarnings()
 		d.write(c.text.String())
 	}
 	for d.Active(ctx) {
@@ -46,6 +50,7 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 			d.Width = min(max(columns-1, 40), 120)
 			_ = editor.SetSize(columns, rows) // if this fails, the read will fail too
 		}
+		editor.SetPrompt(d.Prompt())
 		line, err := typed.readLine(ctx, editor)
 		if errors.Is(err, io.EOF) {
 			fmt.Fprintln(screen)
@@ -65,7 +70,7 @@ func (d *Driver) completeLine(line string, screen io.Writer) string {
 	if len(words) == 0 {
 		return line
 	} else if len(words) == 1 {
-		return line[:start] + words[0] + " "
+		return line[:start] + words[0] + choose(strings.ContainsAny(line, ".>") || strings.Contains(words[0], "."), "", " ")
 	}
 	common := words[0]
 	for !strings.HasPrefix(words[len(words)-1], common) {
@@ -116,16 +121,3 @@ func (k *keyReader) Read(buffer []byte) (int, error) {
 	}
 	return n, err
 }
-
-// history leaves out empty lines and repeats.
-type history []string
-
-func (h *history) Add(line string) {
-	if strings.TrimSpace(line) != "" && (len(*h) == 0 || h.At(0) != line) {
-		*h = append(*h, line)
-	}
-}
-
-func (h *history) Len() int { return len(*h) }
-
-func (h *history) At(back int) string { return (*h)[len(*h)-1-back] }

@@ -3,6 +3,7 @@ package prompt
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -72,7 +73,11 @@ func spaceName(p debug.Place) string {
 
 func instruction(l debug.Line) string { return cmp.Or(l.Text, "("+l.Error+")") }
 
-func (c *call) showLocation(l debug.Location) {
+func (c *call) showLocation(l debug.Location) { c.showPosition(l, false) }
+
+// showPosition prints the count and the next instruction. In C it prints the function, unless
+// that has just been announced, and the source line.
+func (c *call) showPosition(l debug.Location, announced bool) {
 	who := l.Space.String()
 	if hosted := c.d.Machine().Kernel() != nil; hosted && l.Space == addr.Supervisor {
 		who = "driver" + choose(l.PID == 0, "", fmt.Sprint(" for process ", l.PID))
@@ -88,13 +93,23 @@ func (c *call) showLocation(l debug.Location) {
 		c.linef("[count %d, %s] %s  (waiting for input, or for time to pass)", l.Count, who, at)
 	case l.Interrupt:
 		c.linef("[count %d, %s] %s  (an interrupt comes first)", l.Count, who, at)
+	case c.inC() && l.Source.Number != 0:
+		f := c.d.SelectedFrame()
+		c.linef("[count %d, %s] %s", l.Count, who, choose(announced, at, f.String()))
+		if !c.showSourceLine(l.Source) || c.command.repeats && strings.HasSuffix(c.name, "i") {
+			c.linef("=> %s  %s", at, instruction(l.Line))
+		}
 	default:
 		c.linef("[count %d, %s] %s  %s", l.Count, who, at, instruction(l.Line))
 	}
 }
 
 func (c *call) showStop(stop debug.Stop) error {
-	c.value = stop
+	c.value, c.listing = stop, listing{}
+	if c.schedule(stop) {
+		return nil
+	}
+	announced := false
 	for _, note := range stop.Notes {
 		c.wrap("  ", note)
 	}
@@ -103,10 +118,23 @@ func (c *call) showStop(stop debug.Stop) error {
 	}
 	for _, hit := range stop.Hits {
 		heading := fmt.Sprintf("%s %d", words.Capital(hit.Kind.String()), hit.Point)
+		if label := words.Label(stop.Location.Address, stop.Location.Symbol); hit.Kind == debug.Break && c.inC() && stop.Location.Source.Number != 0 {
+			c.linef("%s, %v%s", heading, c.d.SelectedFrame(), strings.TrimPrefix(hit.Text, label))
+			announced = true
+			continue
+		}
 		c.wrap(heading+choose(hit.Kind == debug.Break, ", ", ": "), hit.Text)
+		if hit.OldValue != "" {
+			c.linef("Old value = %s\nNew value = %s", hit.OldValue, hit.NewValue)
+		} else if hit.NewValue != "" {
+			c.linef("Value = %s", hit.NewValue)
+		}
 		if hit.New != nil {
 			c.linef("  %snew value 0x%x", choose(hit.Old == nil, "", fmt.Sprintf("old value 0x%x, ", hit.Old)), hit.New)
 		}
+	}
+	for _, note := range slices.Compact(stop.Unseen) {
+		c.paragraph(note)
 	}
 	switch {
 	case stop.Ending != "":
@@ -118,7 +146,8 @@ func (c *call) showStop(stop debug.Stop) error {
 	case stop.Reason == debug.Limited:
 		c.paragraph("This is the limit that --max-instructions set.")
 	}
-	c.showLocation(stop.Location)
+	c.showPosition(stop.Location, announced)
+	c.showDisplays()
 	return nil
 }
 

@@ -71,6 +71,7 @@ func (d Demo) Launch(o *launch.Options, k launch.Kernel) (_ *launch.Run, err err
 	if err != nil {
 		return nil, err
 	}
+	o.Sources = d.sources()
 	if d.Bare {
 		board := launch.DefaultBoard()
 		board.Machine, board.Image = "testm88k", k.Image

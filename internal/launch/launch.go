@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"io/fs"
 	"slices"
 	"time"
 
@@ -39,6 +40,8 @@ type Options struct {
 	Given []string
 	// Protected are the front end's own input files, which no output may replace.
 	Protected []string
+	// Sources, if not nil, holds source files that are not on the host, for a debugger.
+	Sources fs.FS
 
 	snapshot *machine.Snapshot // in the file Restore, once it has been read
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"syscall"
 	"time"
 
@@ -117,7 +118,7 @@ func (d *Debugger) debug(r *launch.Run, m *machine.Machine, start uint64) error 
 		r.AwaitClient(ctx, m)
 	}
 	started, before := time.Now(), m.Clock.Instructions()
-	options := debug.Options{History: int(d.History), Limit: r.Limit}
+	options := debug.Options{History: int(d.History), Limit: r.Limit, Sources: r.Sources}
 	if r.Recorder != nil {
 		options.Replaying, options.Run = r.Recorder.Suspend, r.Recorder.Run
 	}
@@ -175,6 +176,7 @@ func (d *Debugger) feed(ctx context.Context, driver *prompt.Driver) error {
 		if !term.IsTerminal(int(screen.Fd())) {
 			screen = os.Stderr
 		}
+		driver.History = openHistory()
 		return driver.Interact(ctx, os.Stdin, screen)
 	} else if len(d.Batches) == 0 {
 		return driver.RunStream(ctx, "standard input", os.Stdin)
@@ -188,4 +190,14 @@ func (d *Debugger) feed(ctx context.Context, driver *prompt.Driver) error {
 		}
 	}
 	return nil
+}
+
+// openHistory returns the commands of earlier sessions. $AVIION_HISTORY names their file, or
+// if it is empty keeps them in none.
+func openHistory() *prompt.History {
+	path, chosen := os.LookupEnv("AVIION_HISTORY")
+	if home, err := os.UserHomeDir(); !chosen && err == nil {
+		path = filepath.Join(home, ".aviion_history")
+	}
+	return prompt.OpenHistory(path)
 }
