@@ -26,6 +26,7 @@ type Bus struct {
 
 	events  *event.Stream `state:"-"`
 	windows []*Window     `state:"-"`
+	routes  routes        `state:"-"`
 	caches  []Cache       `state:"-"`
 	guards  guards        `state:"-"`
 }

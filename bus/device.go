@@ -21,12 +21,19 @@ type Window struct {
 	base   addr.Physical
 	size   uint32
 	device Device
+	bus    *Bus
+}
+
+// routes remembers which window answered each of some recent addresses.
+type routes [64]struct {
+	address addr.Physical
+	window  *Window
 }
 
 // Map puts a device on the bus. Where windows overlap, RAM wins, and then the
 // window that was mapped first.
 func (b *Bus) Map(base addr.Physical, size uint32, device Device) *Window {
-	w := &Window{base, size, device}
+	w := &Window{base, size, device, b}
 	b.windows = append(b.windows, w)
 	return w
 }
@@ -53,9 +60,17 @@ func (b *Bus) Occupied(a addr.Physical, n uint32) bool {
 }
 
 // Move gives the window a new base.
-func (w *Window) Move(base addr.Physical) { w.base = base }
+func (w *Window) Move(base addr.Physical) { w.base, w.bus.routes = base, routes{} }
 
 func (b *Bus) find(a addr.Physical) *Window {
+	r := &b.routes[(a>>2^a>>9)%addr.Physical(len(b.routes))]
+	if r.address != a || r.window == nil {
+		r.address, r.window = a, b.search(a)
+	}
+	return r.window
+}
+
+func (b *Bus) search(a addr.Physical) *Window {
 	for _, w := range b.windows {
 		if uint32(a-w.base) < w.size {
 			return w
