@@ -19,8 +19,17 @@ type Cache interface {
 // each processor.
 func (b *Bus) SetCache(c Cache) { b.caches = append(b.caches, c) }
 
+// Caches returns the caches that were registered.
+func (b *Bus) Caches() []Cache { return b.caches }
+
 func (b *Bus) snoop(by event.Master, a addr.Physical, n uint32, write bool) {
-	if b.caches != nil && by != event.ByCPU && by != event.ByCache {
+	if b.caches != nil {
+		b.snoopAll(by, a, n, write)
+	}
+}
+
+func (b *Bus) snoopAll(by event.Master, a addr.Physical, n uint32, write bool) {
+	if by != event.ByCPU && by != event.ByCache {
 		for _, c := range b.caches {
 			c.Snoop(by, a, n, write)
 		}

@@ -16,6 +16,7 @@ const (
 	Watched                         // every access emits an event.Touch
 	WatchedWrites                   // every write does
 	Table                           // a debugger relies on the descriptors in the frame
+	Exclusive                       // a snooping data cache may hold an exclusive line of the frame
 )
 
 type guards struct {

@@ -54,7 +54,7 @@ func (c *CPU) markBreakpoints(at addr.Physical) {
 	}
 	for _, a := range c.breaks.set[c.PC().Page()] {
 		if p := c.page(at.Frame()); p != nil {
-			*p.at(uint32(a)) = op{kind: opBreakpoint}
+			*p.at(uint32(a)), p.altered = op{kind: opBreakpoint}, true
 		}
 	}
 }

@@ -11,7 +11,6 @@ import (
 	"aviion/addr"
 	"aviion/bus"
 	"aviion/clock"
-	"aviion/cpu/m88k/internal/jit"
 	"aviion/cpu/m88k/internal/native"
 	"aviion/event"
 	"aviion/mmu/cmmu"
@@ -39,22 +38,21 @@ type CPU struct {
 	interrupt bool                     `state:"interrupt"`
 	vector    Vector                   `state:"vector"` // of the latest exception
 
-	bus     *bus.Bus      `state:"-"`
-	clock   *clock.Clock  `state:"-"`
-	events  *event.Stream `state:"-"`
-	code    *cmmu.CMMU    `state:"-"`
-	data    *cmmu.CMMU    `state:"-"`
-	decoded decodeCache   `state:"-"`
-	breaks  breakpoints   `state:"-"`
-	report  report        `state:"-"`
-	hosted  bool          `state:"-"`
-	stop    Stop          `state:"-"`
-	flow    flow          `state:"-"`
+	bus    *bus.Bus      `state:"-"`
+	clock  *clock.Clock  `state:"-"`
+	events *event.Stream `state:"-"`
+	code   *cmmu.CMMU    `state:"-"`
+	data   *cmmu.CMMU    `state:"-"`
+	breaks breakpoints   `state:"-"`
+	report report        `state:"-"`
+	hosted bool          `state:"-"`
+	stop   Stop          `state:"-"`
+	flow   flow          `state:"-"`
 
-	translator      *jit.Translator `state:"-"` // nil for none
-	exitedForAccess bool            `state:"-"` // translated code has just exited for an access
-	untilSample     int             `state:"-"`
-	fast            native.Frame    `state:"-"`
+	jit translation `state:"-"`
+	// Generated code reaches the start of the frame most cheaply if it is near r.
+	fast    native.Frame `state:"-"`
+	decoded decodeCache  `state:"-"`
 }
 
 // registers are the 32 general registers, padded so that any byte is an index

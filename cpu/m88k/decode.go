@@ -1,30 +1,66 @@
 package m88k
 
 import (
+	"encoding/binary"
+	"hash/crc32"
+
 	"aviion/addr"
 	"aviion/bus"
+	"aviion/cpu/m88k/internal/jit"
 	"aviion/cpu/m88k/isa"
 )
 
 const pageWords = addr.PageSize / 4
 
-// page has an op for each word, plus a sentinel that is never decoded.
-type page [pageWords + 1]op
+// ops has an op for each word of a page, plus a sentinel that is never decoded.
+type ops [pageWords + 1]op
 
 // at returns the op at an address's offset.
-func (p *page) at(a uint32) *op { return &p[a/4%pageWords] }
+func (p *ops) at(a uint32) *op { return &p[a/4%pageWords] }
+
+// page is what the engines have made of a page of code.
+type page struct {
+	translations jit.Page
+	ops
+	// text is what the page held when it first ran, and hash is its hash. Unless
+	// the page is altered, every op agrees with text.
+	text    [addr.PageSize]byte
+	hash    uint32
+	altered bool
+}
+
+// decode returns the op for the instruction at an address's offset, and caches it.
+func (p *page) decode(in isa.Instruction, a uint32) op {
+	switch o := p.at(a); o.kind {
+	case opBreakpoint:
+		return lower(in)
+	case opUndecoded:
+		*o = lower(in)
+		p.altered = p.altered || in.Word != binary.BigEndian.Uint32(p.text[a%addr.PageSize:])
+		return *o
+	default:
+		return *o
+	}
+}
 
 // decodeCache keeps ops by physical page, so they outlive any change of mapping.
 // Each word is decoded when it first runs. A write over a decoded word drops
 // its whole page; data that merely shares the page does not.
+//
+// A dropped page is retired for a while, and comes back if any frame has the same
+// text. So a program that is loaded again need not be decoded and translated again.
 type decodeCache struct {
 	pages  []*page // by frame of RAM
-	free   []*page
-	single page // holds the one op that step hands to interpret
+	single ops     // holds the one op that step hands to interpret
 	bus    *bus.Bus
 	// dropped, if not nil, is called for each page that is dropped.
-	dropped func(addr.Frame)
+	dropped func(*jit.Page)
+
+	retired [retiredPages]*page // by hash
+	spare   *page               // one that is no longer needed, for its memory
 }
+
+const retiredPages = 1024
 
 func (d *decodeCache) attach(b *bus.Bus) {
 	d.bus, d.pages = b, make([]*page, len(b.RAM())/addr.PageSize)
@@ -33,7 +69,7 @@ func (d *decodeCache) attach(b *bus.Bus) {
 		if p == nil { // the guard is another processor's
 			return
 		}
-		for _, o := range p[a.Offset()/4 : (a.Offset()+n+3)/4] {
+		for _, o := range p.ops[a.Offset()/4 : (a.Offset()+n+3)/4] {
 			if o.kind != opUndecoded {
 				d.drop(a.Frame())
 				return
@@ -43,13 +79,20 @@ func (d *decodeCache) attach(b *bus.Bus) {
 }
 
 func (d *decodeCache) drop(f addr.Frame) {
-	if p := d.pages[f]; p != nil {
-		*p = page{}
-		d.pages[f], d.free = nil, append(d.free, p)
-		d.bus.ReleaseDecoded(f)
-		if d.dropped != nil {
-			d.dropped(f)
-		}
+	p := d.pages[f]
+	if p == nil {
+		return
+	}
+	d.pages[f] = nil
+	d.bus.ReleaseDecoded(f)
+	if d.dropped != nil {
+		d.dropped(&p.translations)
+	}
+	if slot := &d.retired[p.hash%retiredPages]; !p.altered {
+		p, *slot = *slot, p
+	}
+	if p != nil {
+		d.spare = p
 	}
 }
 
@@ -57,21 +100,34 @@ func (d *decodeCache) dropAll() {
 	for f := range d.pages {
 		d.drop(addr.Frame(f))
 	}
+	clear(d.retired[:])
 }
 
-// page returns a frame's ops, or nil for a frame outside RAM.
+// load gives a frame its page.
+func (d *decodeCache) load(f addr.Frame) {
+	text := (*[addr.PageSize]byte)(d.bus.RAM()[f.Address():])
+	hash := crc32.ChecksumIEEE(text[:])
+	slot := &d.retired[hash%retiredPages]
+	switch p := *slot; {
+	case p != nil && p.text == *text:
+		d.pages[f], *slot = p, nil
+	case d.spare != nil:
+		d.pages[f], d.spare = d.spare, nil
+		*d.pages[f] = page{text: *text, hash: hash}
+	default:
+		d.pages[f] = &page{text: *text, hash: hash}
+	}
+	d.bus.RetainDecoded(f)
+}
+
+// page returns a frame's page, or nil for a frame outside RAM.
 func (c *CPU) page(f addr.Frame) *page {
 	d := &c.decoded
 	if int(f) >= len(d.pages) {
 		return nil
 	}
 	if d.pages[f] == nil {
-		if n := len(d.free); n > 0 {
-			d.pages[f], d.free = d.free[n-1], d.free[:n-1]
-		} else {
-			d.pages[f] = new(page)
-		}
-		d.bus.RetainDecoded(f)
+		d.load(f)
 		c.markBreakpoints(f.Address())
 	}
 	return d.pages[f]
@@ -80,17 +136,8 @@ func (c *CPU) page(f addr.Frame) *page {
 // decode returns the op for the instruction at a physical address, and caches
 // it.
 func (c *CPU) decode(in isa.Instruction, at addr.Physical) op {
-	p := c.page(at.Frame())
-	if p == nil {
-		return lower(in)
+	if p := c.page(at.Frame()); p != nil {
+		return p.decode(in, uint32(at))
 	}
-	switch o := p.at(uint32(at)); o.kind {
-	case opBreakpoint:
-		return lower(in)
-	case opUndecoded:
-		*o = lower(in)
-		return *o
-	default:
-		return *o
-	}
+	return lower(in)
 }

@@ -19,7 +19,7 @@ func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 		if code == nil || c.flow.handOver && code.at(c.nip).entry {
 			break
 		}
-		left = c.runPage(code, left)
+		left = c.runPage(&code.ops, left)
 		if left == 0 || c.PC().Page() != from {
 			continue
 		}

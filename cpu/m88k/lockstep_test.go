@@ -69,12 +69,45 @@ func newChaos(t testing.TB, e engine, seed uint64, words []byte) *chaos {
 
 	var timer clock.Timer
 	timer = c.clock.NewTimer(func() {
-		c.SetInterrupt(true)
+		if c.Interrupt() && !c.hosted {
+			c.serve()
+		} else {
+			c.SetInterrupt(true)
+		}
 		timer.After(clock.Ticks(c.random.IntN(2500)))
 	})
 	timer.After(1)
+	if seed%2 == 1 {
+		c.handleInGuest()
+	}
+	if seed%5 == 4 {
+		c.data.UseCache(c.code)
+		c.poke(c.data.Base()+cmmu.SCTR, cmmu.SnoopEnable)
+		c.poke(segmentTable, pageTable|uint32(cmmu.Valid|cmmu.Global))
+	}
 	c.start(origin, user, nil)
 	return c
+}
+
+// handleInGuest gives every exception a handler that goes on after the instruction.
+// The Go kernel then acts only from the timer.
+func (c *chaos) handleInGuest() {
+	const vectors, handler = 0x4000, 0x5000
+	c.hosted = false
+	c.SetControl(VBR, vectors)
+	br := c.row(func(r isa.Row) bool { return r.Name == "br" })
+	for at := addr.Physical(vectors); at < handler; at += 8 {
+		c.poke(at, br.Encode(int32(handler-at)))
+	}
+	c.assemble(handler, `
+		xcr	r2,r2,cr17
+		ldcr	r2,cr4
+		addu	r3,r3,r2
+		ldcr	r2,cr2
+		set	r2,r2,1<1>
+		stcr	r2,cr2
+		ldcr	r2,cr17
+		rte`)
 }
 
 // phrase is mostly one instruction, and else a shape that the translator looks for.
@@ -114,6 +147,7 @@ func (c *chaos) phrase(rows []isa.Row) (words []uint32) {
 		for range 2 + n(4) {
 			row := c.row(func(r isa.Row) bool { return (r.Op == isa.Ld || r.Op == isa.St) && r.Is(isa.Immediate) })
 			words = append(words, row.Encode([...]int32{n(24), base}[n(30)/29], base, offset+n(4)*int32(row.Size)))
+			words = append(words, some(n(5)/3)...)
 		}
 	case 4: // a counted loop
 		counter, body := n(24), some(1+n(8))
@@ -121,6 +155,23 @@ func (c *chaos) phrase(rows []isa.Row) (words []uint32) {
 		words = append(words, body...)
 		emit("subu", counter, counter, 1)
 		emit("bcnd", 1, counter, -4*int32(len(body)+1))
+	case 5: // a flush of either CMMU, or an access at a known address
+		base, value := 1+n(23), 1+n(23)
+		emit("or", value, 0, 0x30+n(8))
+		if n(3) == 0 {
+			emit("or.u", base, 0, int32(cmmu.Base(0)>>16))
+			emit("st", value, base, n(2)*addr.PageSize+cmmu.SCR)
+		} else {
+			emit("or.u", base, 0, dataPage>>16)
+			emit([...]string{"ld", "st", "ld.d", "st.b"}[n(4)], value, base, n(16)<<12|n(4)*4)
+		}
+	case 6: // an update in place
+		value := n(24)
+		emit("mask", indexMask, n(25), 0x7f00)
+		row := c.row(func(r isa.Row) bool { return r.Op == isa.Ld && !r.Is(isa.Immediate) })
+		words = append(append(words, row.Encode(value, firstPointer, indexMask)), some(n(3))...)
+		row = c.row(func(r isa.Row) bool { return r.Op == isa.St && !r.Is(isa.Immediate) && r.Size == row.Size })
+		words = append(words, row.Encode(value, firstPointer, indexMask))
 	default:
 		return some(1)
 	}
@@ -152,8 +203,8 @@ func (c *chaos) instruction(rows []isa.Row) []uint32 {
 }
 
 func (c *chaos) row(wanted func(isa.Row) bool) isa.Row {
-	for {
-		if r := isa.Rows()[c.random.IntN(len(isa.Rows()))]; wanted(r) {
+	for rows := isa.Rows(); ; {
+		if r := rows[c.random.IntN(len(rows))]; wanted(r) {
 			return r
 		}
 	}
@@ -177,9 +228,12 @@ func (c *chaos) operand(row isa.Row, o isa.Operand) int32 {
 	case o == isa.D || o == isa.S1 || o == isa.S2:
 		return [...]int32{n(6), n(14), n(24), 31}[n(61)/20]
 	case o == isa.CR:
-		return [...]int32{int32(CRPSR), int32(SXIP), int32(SR0)}[n(3)]
+		if cr := CR(n(32)); cr != VBR && cr < 24 {
+			return int32(cr)
+		}
+		return int32(CRPSR)
 	case o == isa.FCR:
-		return 62 + n(2)
+		return [...]int32{int32(FPSR), int32(FPCR), int32(FPECR)}[n(5)/2]
 	default:
 		return n(greatest+1) >> (n(2) * n(12))
 	}
@@ -225,7 +279,7 @@ func (c *chaos) serve() {
 	c.log = append(c.log, fmt.Sprintf("%d: %v at %x, registers %x, PSR %x, FPSR %x", c.clock.Instructions(), c.Vector(), x.shadows(), hash, x.PSR, x.FPSR))
 
 	x.PSR = x.PSR&(MODE|C) | [16]PSR{SFD1, MXM}[c.random.IntN(16)]
-	if v := c.Vector(); v == Interrupt || v == InstructionAccess || v == Error || c.random.IntN(20) == 0 {
+	if v := c.Vector(); v == Interrupt || v == InstructionAccess || v == Error || !c.hosted || c.random.IntN(20) == 0 {
 		c.SetInterrupt(false)
 		c.perturb()
 		for n := range indexMask {

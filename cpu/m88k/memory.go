@@ -92,6 +92,34 @@ func (c *CPU) memory(in isa.Instruction) Vector {
 	return none
 }
 
+// deviceAccess is a short cut through memory, for the supervisor's loads and
+// stores of device registers. It reports false, and does nothing, for any other
+// instruction. The data must be big-endian.
+func (c *CPU) deviceAccess(in isa.Instruction) (raised Vector, ok bool) {
+	if in.Op != isa.Ld && in.Op != isa.St || in.Is(isa.UserSpace|isa.Signed|isa.DoubleD) || c.psr&MODE == 0 {
+		return none, false
+	}
+	a := addr.Logical(c.r[in.S1()] + in.Word&0xffff)
+	if !in.Is(isa.Immediate) {
+		a = EffectiveAddress(in, c.r.general())
+	}
+	if !c.data.Transparent(a) || a&addr.Logical(in.Size-1) != 0 || c.data.Watches(a) {
+		return none, false
+	}
+	if in.Op == isa.St {
+		ok = c.bus.Store(event.ByCPU, addr.Physical(a), bus.Size(in.Size), c.r[in.D()])
+	} else if value, loaded := c.bus.Load(event.ByCPU, addr.Physical(a), bus.Size(in.Size)); loaded {
+		c.r[in.D()], c.r[0], ok = value, 0, true
+	}
+	if ok {
+		return none, true
+	}
+	r := cmmu.Request{Address: a, Space: addr.Supervisor, Write: in.Op == isa.St}
+	c.data.BusError(r, addr.Physical(a))
+	c.recordTransactions(in, r)
+	return DataAccess, true
+}
+
 func (c *CPU) load(r cmmu.Request, t cmmu.Translation, size uint8) (uint64, bool) {
 	word, ok := c.data.Load(r, t, bus.Size(min(size, 4)))
 	value := uint64(word)

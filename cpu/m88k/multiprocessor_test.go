@@ -9,7 +9,7 @@ import (
 // secondProcessor returns another processor on r's bus, with translation off.
 func (r rig) secondProcessor() rig {
 	other := rig{New(Wiring{Bus: r.bus, Clock: r.clock, Events: r.events}.ForProcessor(1)), r.t}
-	if r.translator != nil {
+	if r.jit.Translator != nil {
 		other.useTranslator(jit.Options{Eager: true, CacheSize: 1 << 20})
 	}
 	other.HandleInGo()

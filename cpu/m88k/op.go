@@ -13,7 +13,10 @@ type op struct {
 	d, s1, s2 uint8
 	constant  uint32
 	extra     uint32
-	entry     bool // an entry point of translated code; also pads op to 1<<opShift bytes
+
+	// These two are the translator's, and fill op to 1<<opShift bytes.
+	entry          bool // an entry point of translated code
+	executionCount uint16
 }
 
 type opKind uint8

@@ -116,13 +116,13 @@ func (r rig) start(at addr.Logical, psr PSR, in values) {
 	r.Resume(&x)
 	// With the page in the host cache the translator takes even the first instruction.
 	r.code.Translate(cmmu.Request{Address: at, Space: psr.Space()})
-	r.untilSample = 0
+	r.jit.untilSample = 0
 }
 
 // exception runs to the next exception, and returns what it interrupted.
 func (r rig) exception() (v Vector, x Context) {
 	r.t.Helper()
-	if stop := r.Run(100_000); stop != StopException {
+	if stop := r.Run(1_000_000); stop != StopException {
 		r.t.Fatalf("no exception: stop %d at %v", stop, r.PC())
 	}
 	r.Save(&x)

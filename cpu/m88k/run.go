@@ -25,7 +25,7 @@ const (
 // stepwise are the events that only step emits.
 const stepwise = event.KindInstruction | event.KindAccess | event.KindWalk
 
-// maxRun bounds a run of generated code, so that Go's scheduler can preempt it.
+// maxRun bounds how long the interpreter runs without noticing a pause.
 const maxRun = 1 << 22
 
 // Run takes up to budget steps, and fires the clock's timers as they fall due.
@@ -49,27 +49,28 @@ func (c *CPU) Run(budget uint64) Stop {
 // advance takes up to n steps. It returns after any step that could have moved
 // a timer or the interrupt pin.
 func (c *CPU) advance(n uint64) {
-	if c.interrupt && c.psr&IND == 0 {
+	if c.interruptDue() {
 		c.enter(Interrupt, c.pipelineBetween(), false)
 		c.clock.Advance(1)
 		return
 	}
-	if c.fetchFaults == 0 && c.psr&BO == 0 && !c.events.Wants(stepwise) {
+	if c.mayRunFast() {
 		c.report.page = noPage
-		var done int
-		var access isa.Instruction
-		if c.translator != nil {
-			done, access = c.runMixed(int(n))
-		} else {
-			done, access = c.interpret(int(n))
+		if c.jit.Translator != nil {
+			if c.runTranslated(n) {
+				return
+			}
+			n = min(n, uint64(max(c.jit.untilSample, 1)))
 		}
+		done, access := c.interpret(int(n))
 		c.clock.Advance(uint64(done))
+		c.jit.untilSample -= done
 		if access.Row != nil {
-			c.stepAccess(access)
+			c.stepDecoded(access)
 			c.clock.Advance(1)
 			return
 		}
-		if uint64(done) == n {
+		if uint64(done) == n || done > 0 && c.flow.handOver && c.atEntry() {
 			return
 		}
 	}
@@ -79,6 +80,13 @@ func (c *CPU) advance(n uint64) {
 	}
 	c.step()
 	c.clock.Advance(1)
+}
+
+func (c *CPU) interruptDue() bool { return c.interrupt && c.psr&IND == 0 }
+
+// mayRunFast reports whether instructions may be run other than by step.
+func (c *CPU) mayRunFast() bool {
+	return c.fetchFaults == 0 && c.psr&BO == 0 && !c.events.Wants(stepwise)
 }
 
 // step fetches and executes one instruction, and handles every case.
@@ -93,23 +101,37 @@ func (c *CPU) step() {
 	}
 	in := isa.Decode(word)
 	raised := c.execute(in, c.decode(in, at))
-	trap := raised != none && isTrap(in.Op) && (raised != PrivilegeViolation || c.psr&MODE != 0)
-	if (raised == none || trap) && c.events.Wants(event.KindInstruction) {
+	if (raised == none || c.isTrap(in, raised)) && c.events.Wants(event.KindInstruction) {
 		c.reportInstruction(in, addr.Logical(pc), space, at, via)
 	}
 	if raised != none {
-		c.enter(raised, c.pipelineAtNext(), trap)
+		c.enter(raised, c.pipelineAtNext(), c.isTrap(in, raised))
 	}
 }
 
-// stepAccess is like step, for a load or store that is already fetched and
-// decoded. All device accesses go through it.
-func (c *CPU) stepAccess(in isa.Instruction) {
-	if raised := c.memory(in); raised != none {
-		c.enter(raised, c.pipelineAtNext(), false)
-	} else {
-		c.retire()
+// stepDecoded is like step, for an instruction that is already fetched and need
+// not be reported. It returns false if that raised an exception.
+func (c *CPU) stepDecoded(in isa.Instruction) bool {
+	raised, done := c.deviceAccess(in)
+	switch {
+	case done:
+	case in.Op >= isa.Ld && in.Op <= isa.Xmem:
+		raised = c.memory(in)
+		if c.jit.Translator != nil {
+			c.data.Offer(&c.fast.Search) // in case the miss came here because it was withdrawn
+		}
+	default:
+		raised = c.execute(in, lower(in))
+		if raised == none {
+			return true
+		}
 	}
+	if raised != none {
+		c.enter(raised, c.pipelineAtNext(), c.isTrap(in, raised))
+		return false
+	}
+	c.retire()
+	return true
 }
 
 func (c *CPU) fetch() (word uint32, at addr.Physical, via event.Via, ok bool) {
@@ -250,7 +272,10 @@ func (c *CPU) illegal(in isa.Instruction) Vector {
 	}
 }
 
-func isTrap(o isa.Op) bool { return o >= isa.Tb0 && o <= isa.Tbnd }
+// isTrap reports whether an exception is what a trap instruction asked for.
+func (c *CPU) isTrap(in isa.Instruction, raised Vector) bool {
+	return in.Op >= isa.Tb0 && in.Op <= isa.Tbnd && (raised != PrivilegeViolation || c.psr&MODE != 0)
+}
 
 func (c *CPU) trap(in isa.Instruction) Vector {
 	v := Vector(isa.TrapVector.In(in.Word))

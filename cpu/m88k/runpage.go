@@ -55,7 +55,7 @@ func (f *flow) hostAddrOf(a uint32) int64 { return f.first + int64((a-f.base)/4)
 // commonest first, and has no switch large enough to become a jump table: cloud
 // hosts turn off the prediction of indirect jumps, and there one costs as much
 // as three whole ops.
-func (c *CPU) runPage(code *page, left int) int {
+func (c *CPU) runPage(code *ops, left int) int {
 	f := &c.flow
 	f.base, f.first, f.data = uint32(c.PC().Page()), code[0].hostAddr(), c.hostCache(&c.fast.Data)
 	be, r, o := binary.BigEndian, &c.r, code.at(c.nip)

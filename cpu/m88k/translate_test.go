@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"testing"
 
+	"aviion/addr"
 	"aviion/cpu/m88k/internal/jit"
 	"aviion/mmu/cmmu"
 )
@@ -26,35 +27,38 @@ func TestTheTranslatorCopesWithAnyCodeCacheSize(t *testing.T) {
 	for name, c := range map[string]struct {
 		cacheSize  int
 		translates bool
-	}{"the default": {0, true}, "a cache that keeps filling": {4096, true}, "none": {-1, false}} {
+	}{"the default": {0, true}, "a cache that keeps filling": {12 << 10, true}, "none": {-1, false}} {
 		r := newRig(t, interpreted)
 		r.useTranslator(jit.Options{Eager: true, CacheSize: c.cacheSize})
-		for round := range uint32(4) {
-			r.poke(origin, 0) // throws the last round's code away
+		for round := range uint32(20) {
+			r.SetBreakpoints(nil) // throws the last round's code away
 			r.assemble(origin, sum)
 			r.start(origin, user, values{4: dataPage})
 			_, x := r.exception()
 			equal(t, name, x.R[2], (round+1)*5000*5001/2)
 		}
-		equal(t, name+": translated code ran", r.fast.R[4] == dataPage, c.translates && jit.Available)
+		equal(t, name+": translated code ran", r.jit.granted != 0, c.translates && jit.Available)
 	}
 }
 
-func TestExecutionCountsAreResetWhenCodeIsDropped(t *testing.T) {
+func TestCodeIsHotOnlyIfTheSameTextKeepsRunning(t *testing.T) {
 	r := newRig(t, interpreted)
 	r.UseTranslator()
 	r.assemble(origin, sum)
-	for range 50 {
+	reload := func(lastWord uint32) {
 		r.start(origin, user, values{4: dataPage})
 		r.Run(10_000)
 		r.poke(origin, r.peek(origin))
+		r.poke(origin+addr.PageSize-4, lastWord)
 	}
-	equal(t, "code that keeps being replaced ran translated", r.fast.R[4] == dataPage, false)
+	for round := range uint32(50) {
+		reload(1 + round)
+	}
+	equal(t, "code that keeps being replaced ran translated", r.jit.granted != 0, false)
 	for range 50 {
-		r.start(origin, user, values{4: dataPage})
-		r.Run(10_000)
+		reload(0)
 	}
-	equal(t, "code that stays ran translated", r.fast.R[4] == dataPage, jit.Available)
+	equal(t, "code that keeps being loaded again ran translated", r.jit.granted != 0, jit.Available)
 }
 
 func TestNoPageIsWritableAndExecutable(t *testing.T) {
@@ -70,9 +74,9 @@ func TestNoPageIsWritableAndExecutable(t *testing.T) {
 	}
 }
 
-// The translator's call stack holds some 500 returns, and expects each to be made.
+// The translator's call stack is bounded, and expects each return to be made.
 func TestCallsNeedNotBeShallowOrPaired(t *testing.T) {
-	const n = 3000
+	const n = 30_000
 	for name, source := range map[string]string{
 		"deep recursion": `
 			bsr	1f
@@ -125,6 +129,14 @@ func TestCallsNeedNotBeShallowOrPaired(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestEndlessCallsStayWithinTheCallStack(t *testing.T) {
+	r := newRig(t, translated)
+	r.assemble(origin, "1: bsr 1b")
+	r.start(origin, user, nil)
+	equal(t, "stop", r.Run(20*jit.MaxBudget), StopBudget)
+	equal(t, "instructions", r.clock.Instructions(), 20*jit.MaxBudget)
 }
 
 // The engines' own table searches must leave a stale entry as easy to notice.

@@ -80,6 +80,11 @@ func (c *Cache) Frame(a uint32) (addr.Frame, bool) {
 	return c.Frames[Index(a)], Hit(a^c.Line(a).ReadTag, 1)
 }
 
+// Token returns a word that the translator may set to an odd number, to stand
+// for the code that it has made from the page. Any change of the line clears it.
+// It takes the place of the write tag, which a cache for fetches does not need.
+func (c *Cache) Token(a addr.Logical) *uint32 { return &c.Line(uint32(a)).WriteTag }
+
 // Fill enters a page.
 func (c *Cache) Fill(page addr.Logical, frame addr.Frame, ram []byte, writable bool) {
 	i := Index(uint32(page))
@@ -139,8 +144,10 @@ func (c *Cache) DropAll() {
 // Search is the CMMU state that generated code needs to do the work of Refill
 // without returning to Go.
 type Search struct {
-	// Areas are the area pointers by space, or 0 where only the CMMU may search.
-	Areas [2]uint32
+	// Segments are the segment tables by space, or nil where only the CMMU may
+	// search. AreaFlags are the area pointers' caching flags.
+	Segments  [2]*Page
+	AreaFlags [2]uint32
 
 	RAM    unsafe.Pointer
 	Guards unsafe.Pointer // a byte for each frame
@@ -148,6 +155,7 @@ type Search struct {
 	// TableGuard is the byte that a table must have there. A page must have 0.
 	TableGuard uint32
 
+	// These point into one allocation, which is the CMMU.
 	Entries unsafe.Pointer // the PATC's
 	Oldest  *int
 	// InUse is not 0, by Index, for each page that is in the PATC or is watched.

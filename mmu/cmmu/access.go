@@ -68,8 +68,11 @@ func (c *CMMU) fault(r Request, code event.FaultCode, at addr.Physical) {
 // the access without calling the CMMU. It does so only if such a call would
 // have no side effects and nothing is watching the access.
 func (c *CMMU) fillHostCache(r Request, t Translation) {
+	if c.host == nil || !c.bus.InRAM(t.Physical, 1) || c.fetchesAreSnooped(t.Flags, t.Physical.Frame()) {
+		return
+	}
 	watched := c.Watches(r.Address)
-	if c.host == nil || !c.bus.InRAM(t.Physical, 1) || watched && c.watched[r.Address.Page()].all > 0 {
+	if watched && c.watched[r.Address.Page()].all > 0 {
 		return
 	}
 	guards := c.bus.Guards(t.Physical.Frame())
@@ -83,6 +86,14 @@ func (c *CMMU) fillHostCache(r Request, t Translation) {
 		c.host[r.Space].Fences[hostcache.Index(uint32(r.Address))] = c.watched[r.Address.Page()].fence()
 	}
 }
+
+// Transparent reports whether the supervisor's access to an address is no more
+// than a bus cycle at that address. The devices are there. If the cycle fails, the
+// caller must call BusError.
+func (c *CMMU) Transparent(a addr.Logical) bool { return a >= hardWiredLow.Logical() && !c.caching }
+
+// BusError records that a bus cycle failed.
+func (c *CMMU) BusError(r Request, at addr.Physical) { c.fault(r, event.BusError, at) }
 
 // Load reads from an address that Translate returned. A bus error is recorded
 // in the PFSR and PFAR.
@@ -100,7 +111,7 @@ func (c *CMMU) Load(r Request, t Translation, size bus.Size) (value uint32, ok b
 		value, ok = c.bus.Load(event.ByCPU, at, size)
 	}
 	if !ok {
-		c.fault(r, event.BusError, at)
+		c.BusError(r, at)
 	}
 	return value, ok
 }
@@ -115,7 +126,7 @@ func (c *CMMU) Store(r Request, t Translation, size bus.Size, value uint32) (ok 
 		ok = c.bus.Store(event.ByCPU, at, size, value)
 	}
 	if !ok {
-		c.fault(r, event.BusError, at)
+		c.BusError(r, at)
 	}
 	return ok
 }

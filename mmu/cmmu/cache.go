@@ -179,6 +179,9 @@ func (c *CMMU) cacheCommand(scope event.Scope) {
 		return
 	}
 	c.ssr &^= copyBackError
+	if !c.hasLines {
+		return
+	}
 	for l := range c.cache.lines(addr.Physical(c.sar&mask), uint64(^mask)+1) {
 		if c.scr&copyBack != 0 && !c.copyBack(l) {
 			c.ssr |= copyBackError

@@ -11,14 +11,14 @@ import (
 // CMMU's own cache is not emulated: its fetches come from memory, and the data
 // caches snoop them.
 //
-// Both CMMUs stop using the host caches, so every access takes the slow path.
+// The data CMMU stops using the host caches, so every data access takes the slow path.
 func (c *CMMU) UseCache(code *CMMU) {
 	c.caching, code.snooped = true, true
 	c.bus.SetCache(snooping{c})
-	for _, unit := range []*CMMU{c, code} {
-		unit.dropHostCaches()
-		unit.host = nil
-	}
+	code.dropHostCaches()
+	c.dropHostCaches()
+	c.host, c.hasLines = nil, true
+	c.linesChanged()
 }
 
 // Caching reports whether UseCache was called.
@@ -92,6 +92,9 @@ func (c *CMMU) cachedStore(t Translation, size bus.Size, value uint32) (at addr.
 		return t.Physical, c.storeToMemory(t, size, value)
 	}
 	*l.word(t.Physical) = bus.Merge(*l.word(t.Physical), uint32(t.Physical), size, value)
+	if t.Flags&WriteThrough == 0 {
+		c.guardExclusive(t.Physical)
+	}
 	switch {
 	case t.Flags&WriteThrough != 0:
 	case !hit || t.Flags&Global != 0 && l.state(l.way) == SharedClean:

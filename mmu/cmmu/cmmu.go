@@ -24,16 +24,19 @@ type CMMU struct {
 	cache       cache           `state:"cache"`
 	stats       Stats           `state:"stats"`
 
-	unit      event.Unit             `state:"-"`
-	processor int                    `state:"-"`
-	bus       *bus.Bus               `state:"-"`
-	events    *event.Stream          `state:"-"`
-	window    *bus.Window            `state:"-"`
-	host      []hostcache.Cache      `state:"-"` // by space; nil until UseHostCaches
-	caching   bool                   `state:"-"`
-	snooped   bool                   `state:"-"` // data caches watch these fetches
-	stale     staleWatch             `state:"-"`
-	watched   map[addr.Logical]watch `state:"-"`
+	unit          event.Unit             `state:"-"`
+	processor     int                    `state:"-"`
+	bus           *bus.Bus               `state:"-"`
+	events        *event.Stream          `state:"-"`
+	window        *bus.Window            `state:"-"`
+	host          []hostcache.Cache      `state:"-"` // by space; nil until UseHostCaches
+	caching       bool                   `state:"-"`
+	hasLines      bool                   `state:"-"` // false if every line of the cache is invalid
+	lastExclusive addr.Physical          `state:"-"` // a hint for holdsExclusive
+	offered       *hostcache.Search      `state:"-"`
+	snooped       bool                   `state:"-"` // data caches watch these fetches
+	stale         staleWatch             `state:"-"`
+	watched       map[addr.Logical]watch `state:"-"`
 }
 
 // Stats counts a CMMU's work. PATC hits are not counted, as the engines serve
@@ -63,6 +66,7 @@ func New(b *bus.Bus, events *event.Stream, unit event.Unit, id uint8) *CMMU {
 	c.cache.reset()
 	c.window = b.Map(Base(id), addr.PageSize, registers{c})
 	b.OnGuard(func(f addr.Frame) {
+		c.withdrawOffer()
 		for i := range c.host {
 			c.host[i].DropFrame(f)
 		}
@@ -93,10 +97,12 @@ func (c *CMMU) UseHostCaches(caches *[2]hostcache.Cache) {
 func (c *CMMU) Restored() {
 	c.window.Move(c.Base())
 	c.patc.reindex(c.watched)
+	c.linesChanged()
 	c.dropHostCaches()
 }
 
 func (c *CMMU) dropHostCaches() {
+	c.withdrawOffer()
 	for i := range c.host {
 		c.host[i].DropAll()
 	}

@@ -30,12 +30,16 @@ type patc struct {
 	// inUse counts the valid entries by their page number's low bits, so that
 	// most misses need no scan. A watched page adds watchMark.
 	inUse [hostcache.Lines]uint8 `state:"-"`
+	// hints are where Go last loaded each page, so that most hits need no scan.
+	hints [256]uint8 `state:"-"`
 }
 
 // watchMark is more than any count.
 const watchMark = 0x80
 
 func (t *patc) count(page addr.Logical) *uint8 { return &t.inUse[hostcache.Index(uint32(page))] }
+
+func (t *patc) hint(page addr.Logical) *uint8 { return &t.hints[uint8(page>>addr.PageShift)] }
 
 func (t *patc) reindex(watched map[addr.Logical]watch) {
 	clear(t.inUse[:])
@@ -52,6 +56,9 @@ func (t *patc) reindex(watched map[addr.Logical]watch) {
 func (t *patc) find(page addr.Logical, space addr.Space) (slot int, ok bool) {
 	if *t.count(page) == 0 {
 		return 0, false
+	}
+	if hint := *t.hint(page); t.entries[hint].maps(page, space) {
+		return int(hint), true
 	}
 	for slot := range t.entries {
 		if t.entries[slot].maps(page, space) {
@@ -80,7 +87,7 @@ func (c *CMMU) load(slot int, e Entry) (evicted bool) {
 	if evicted {
 		c.stats.Evictions++
 	}
-	c.patc.entries[slot] = e
+	c.patc.entries[slot], *c.patc.hint(e.Page) = e, uint8(slot)
 	*c.patc.count(e.Page)++
 	return evicted
 }

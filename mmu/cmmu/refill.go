@@ -5,6 +5,7 @@ import (
 	"unsafe"
 
 	"aviion/addr"
+	"aviion/bus"
 	"aviion/event"
 	"aviion/internal/hostcache"
 )
@@ -15,7 +16,7 @@ import (
 // cache now has the page. If not, the access must go to Translate.
 func (c *CMMU) Refill(r Request) bool {
 	page, area := r.Address.Page(), c.areaPointer[r.Space]
-	if c.host == nil || area&Valid == 0 || page >= hardWiredLow.Logical() || c.events.Wants(event.KindFill) || c.Watches(page) {
+	if !c.mayRefill(r.Space) || page >= hardWiredLow.Logical() || c.Watches(page) {
 		return false
 	}
 	if c.batc.mayHit(page, r.Space) {
@@ -39,18 +40,20 @@ func (c *CMMU) Refill(r Request) bool {
 		return false
 	}
 	entry := gather(area, segment, c.plainDescriptor(PageSlot(segment.Address(), page)))
-	if entry&(needed|forbidden) != needed || !c.bus.Plain(entry.Address()) {
+	plain := c.bus.Plain(entry.Address())
+	if entry&(needed|forbidden) != needed || !plain && (r.Write || !c.bus.GuardedOnly(entry.Address(), bus.Decoded)) {
 		return false
 	}
 
 	c.stats.Searches++
 	c.load(c.patc.nextSlot(), Entry{page, r.Space, entry})
-	c.host[r.Space].Fill(page, entry.Address().Frame(), c.bus.RAM(), entry&(Modified|WriteProtect) == Modified)
+	c.host[r.Space].Fill(page, entry.Address().Frame(), c.bus.RAM(), plain && entry&(Modified|WriteProtect) == Modified)
 	return true
 }
 
-// Offer fills in s, which lets generated code do the work of Refill itself. s
-// is valid until Go code next changes the machine.
+// Offer fills in s, which lets generated code do the work of Refill itself. The
+// CMMU withdraws the offer if it changes. The caller must make it again if a
+// listener for fills is added.
 func (c *CMMU) Offer(s *hostcache.Search) {
 	if guards := c.bus.RAMGuards(); s.Entries == nil {
 		*s = hostcache.Search{
@@ -59,13 +62,23 @@ func (c *CMMU) Offer(s *hostcache.Search) {
 			Searches: &c.stats.Searches, Evictions: &c.stats.Evictions,
 		}
 	}
-	s.TableGuard = uint32(c.stale.guard)
+	c.offered, s.TableGuard = s, uint32(c.stale.guard)
 	for space, area := range &c.areaPointer {
-		s.Areas[space] = uint32(area)
-		if c.batc.mayHit(0, addr.Space(space)) || c.events.Wants(event.KindFill) {
-			s.Areas[space] = 0
+		s.Segments[space], s.AreaFlags[space] = nil, uint32(area&caching)
+		if c.mayRefill(addr.Space(space)) && !c.batc.mayHit(0, addr.Space(space)) && c.bus.GuardedOnly(area.Address(), c.stale.guard) {
+			s.Segments[space] = (*hostcache.Page)(c.bus.RAM()[area.Address():])
 		}
 	}
+}
+
+func (c *CMMU) withdrawOffer() {
+	if c.offered != nil {
+		c.offered.Segments = [2]*hostcache.Page{}
+	}
+}
+
+func (c *CMMU) mayRefill(space addr.Space) bool {
+	return c.host != nil && c.areaPointer[space]&Valid != 0 && !c.events.Wants(event.KindFill)
 }
 
 // plainDescriptor reads a descriptor, or gives an invalid one if it is not in plain RAM.

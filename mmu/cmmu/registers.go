@@ -128,6 +128,7 @@ func (c *CMMU) setRegister(offset, value uint32) {
 		c.sar = value
 	case SCTR:
 		c.sctr = value & sctrBits
+		c.linesChanged()
 	case PFSR:
 		c.pfsr = FaultIn(value)
 	case PFAR:
@@ -141,12 +142,14 @@ func (c *CMMU) setRegister(offset, value uint32) {
 			c.setBlock(slot, Block(value))
 		} else if port, bits := c.cache.port(offset, c.sar); port != nil {
 			*port = value & bits
+			c.setChanged(addr.Physical(c.sar))
 		}
 	}
 }
 
 // setAreaPointer leaves the PATC alone, as the chip does.
 func (c *CMMU) setAreaPointer(space addr.Space, value uint32) {
+	c.withdrawOffer()
 	old := c.areaPointer[space]
 	c.areaPointer[space] = Descriptor(value) & (addressBits | caching | Valid)
 	if changed := old ^ c.areaPointer[space]; changed&Valid != 0 || changed != 0 && c.stale.report != nil {

@@ -1,40 +1,52 @@
 package jit
 
 import (
-	"os"
 	"runtime"
 	"unsafe"
 )
 
 const alignment = 64
 
-// codeMemory is host memory that is either writable or executable, never both.
+// mapping is executable memory that is never writable at the same time.
+type mapping interface {
+	bytes() []byte
+	write(code []byte, offset int) error
+	unmap()
+}
+
+// codeMemory hands out a mapping from its start.
 type codeMemory struct {
-	bytes []byte
-	used  int
+	mapping
+	used    int
+	cleanup runtime.Cleanup
 }
 
 // newCodeMemory returns nil if the host refuses.
 func newCodeMemory(size int) *codeMemory {
-	bytes, err := reserve(size)
+	mapped, err := mapCode(size)
 	if err != nil {
 		return nil
 	}
-	m := &codeMemory{bytes: bytes}
-	runtime.AddCleanup(m, release, bytes)
+	m := &codeMemory{mapping: mapped}
+	m.cleanup = runtime.AddCleanup(m, mapping.unmap, mapped)
 	return m
 }
 
-func (m *codeMemory) free() int { return len(m.bytes) - alignment - m.used }
+func (m *codeMemory) release() {
+	m.cleanup.Stop()
+	m.unmap()
+}
+
+func (m *codeMemory) free() int { return len(m.bytes()) - alignment - m.used }
 
 // next returns where add will put code.
-func (m *codeMemory) next() uintptr { return uintptr(unsafe.Pointer(&m.bytes[m.used])) }
+func (m *codeMemory) next() uintptr { return uintptr(unsafe.Pointer(&m.bytes()[m.used])) }
 
 func (m *codeMemory) add(code []byte) error {
-	pages := m.bytes[m.used&^(os.Getpagesize()-1) : m.used+len(code)]
-	if err := protect(pages, true); err != nil {
+	if err := m.write(code, m.used); err != nil {
 		return err
 	}
-	m.used += (copy(m.bytes[m.used:], code) + alignment - 1) &^ (alignment - 1)
-	return protect(pages, false)
+	syncInstructionCache(m.next(), m.next()+uintptr(len(code)))
+	m.used += (len(code) + alignment - 1) &^ (alignment - 1)
+	return nil
 }

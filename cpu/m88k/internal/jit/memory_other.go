@@ -6,6 +6,4 @@ import "errors"
 
 const haveCodeMemory = false
 
-func reserve(int) ([]byte, error) { return nil, errors.ErrUnsupported }
-func release([]byte)              {}
-func protect([]byte, bool) error  { return errors.ErrUnsupported }
+func mapCode(int) (mapping, error) { return nil, errors.ErrUnsupported }

@@ -2,19 +2,37 @@
 
 package jit
 
-import "golang.org/x/sys/unix"
+import (
+	"os"
+
+	"golang.org/x/sys/unix"
+)
 
 const haveCodeMemory = true
 
-func reserve(size int) ([]byte, error) {
-	return unix.Mmap(-1, 0, size, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANON)
+func mapCode(size int) (mapping, error) {
+	if m, err := mapCodeFile(size); err == nil {
+		return m, nil
+	}
+	return mapAnonymous(size)
 }
 
-func release(memory []byte) { _ = unix.Munmap(memory) }
+// anonymous is memory whose protection is changed around each write.
+type anonymous []byte
 
-func protect(pages []byte, writable bool) error {
-	if writable {
-		return unix.Mprotect(pages, unix.PROT_READ|unix.PROT_WRITE)
+func mapAnonymous(size int) (mapping, error) {
+	memory, err := unix.Mmap(-1, 0, size, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	return anonymous(memory), err
+}
+
+func (m anonymous) bytes() []byte { return m }
+func (m anonymous) unmap()        { _ = unix.Munmap(m) }
+
+func (m anonymous) write(code []byte, offset int) error {
+	pages := m[offset&^(os.Getpagesize()-1) : offset+len(code)]
+	if err := unix.Mprotect(pages, unix.PROT_READ|unix.PROT_WRITE); err != nil {
+		return err
 	}
+	copy(m[offset:], code)
 	return unix.Mprotect(pages, unix.PROT_READ|unix.PROT_EXEC)
 }

@@ -23,6 +23,8 @@ type Source struct {
 	Page  addr.Logical
 	Space addr.Space
 	Bytes *hostcache.Page
+	// Token stands for this page's translations in the fetch cache.
+	Token uint32
 	// Translated are the page's earlier entries. A region stops where it meets one.
 	Translated map[addr.Logical]native.Entry
 	// Avoid are addresses that only the interpreter may reach.
@@ -45,11 +47,11 @@ func (r *Region) Find(pc addr.Logical) int {
 	return int(r.index[pc.Offset()/4]) - 1
 }
 
-// Build returns the region that starts at an address, or nil if translated code
-// could not even begin there.
+// Build returns the region that starts at an address, or nil if that address is to
+// be avoided.
 func Build(source Source, start addr.Logical) *Region {
 	r := &Region{Source: source}
-	if !r.open(start) || r.step(start).Interpret {
+	if !r.open(start) {
 		return nil
 	}
 	type root struct {
@@ -86,7 +88,7 @@ func Build(source Source, start addr.Logical) *Region {
 	for _, l := range roots {
 		if i := r.Find(l.to); i >= 0 {
 			s := &r.Steps[i]
-			s.Label, s.Entry = true, s.Entry || l.entry && !s.Interpret
+			s.Label, s.Entry = true, s.Entry || l.entry
 		}
 	}
 	slices.SortFunc(r.Steps, func(a, b Step) int { return int(a.PC.Offset()) - int(b.PC.Offset()) })

@@ -56,7 +56,7 @@ func (s *Step) Calls() bool {
 func (s *Step) Return() (addr.Logical, bool) {
 	switch slot := s.Slot; {
 	case !s.Links():
-		return s.After(), s.Interpret && s.Op != isa.Br && s.Op != isa.Jmp && s.Op != isa.Rte && s.Op != isa.Illegal
+		return s.After(), s.Interpret && s.Op != isa.Br && s.Op != isa.Jmp && s.Op != isa.Rte && !isData(s.Instruction)
 	case slot.Row == nil || slot.Writes()&(1<<1) == 0:
 		return s.After(), true
 	// GCC joins a call and the branch after it by moving r1 in the slot.
@@ -116,17 +116,20 @@ func (r *Region) cases(jmp addr.Logical) int {
 	return 0
 }
 
-// translatable reports whether an instruction has a usual case that needs
-// neither the control registers nor an exception.
+// translatable reports whether an instruction usually goes on to the next.
 func translatable(in isa.Instruction, space addr.Space) bool {
 	wraps := in.Is(isa.DoubleD) && in.D() == 31 || in.Is(isa.DoubleS1) && in.S1() == 31 || in.Is(isa.DoubleS2) && in.S2() == 31
+	privileged := in.Is(isa.UserSpace) || in.Op >= isa.Ldcr && in.Op <= isa.Xcr
 	switch {
-	case wraps, in.Is(isa.UserSpace) && space == addr.User, in.Op.Float() && in.D() == 0:
+	case wraps, privileged && space == addr.User, in.Op.Float() && in.D() == 0:
 		return false
 	case in.Op == isa.Tb0 || in.Op == isa.Tb1 || in.Op == isa.Tcnd:
 		always := in.Op == isa.Tb0 && in.S1() == 0
 		return !always && (space == addr.Supervisor || isa.TrapVector.In(in.Word) >= 128)
 	default:
-		return in.Op != isa.Illegal && in.Op != isa.Xmem && (in.Op < isa.Rte || in.Op.Float())
+		return !isData(in) && in.Op != isa.Rte
 	}
 }
+
+// isData reports whether a word is probably not code. A zero is a useless xmem.
+func isData(in isa.Instruction) bool { return in.Op == isa.Illegal || in.Word == 0 }

@@ -1,24 +1,29 @@
-package amd64
+package codegen
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"aviion/cpu/m88k/internal/emit"
+)
 
 // comparison is a cmp whose result has not been written. A branch tests the
 // operands instead, and the result is built only if something else needs it.
 type comparison struct {
 	result   uint8 // the register; 0 for none
-	operands [2]operand
+	operands [2]emit.Operand
 }
 
 // compared returns where the frame keeps an operand of the pending comparison.
-func compared(i int) operand { return field(offsetCompared + 4*int32(i)) }
+func (g *Generator) compared(i int) emit.Operand { return field(g, &g.frame.Compared[i]) }
 
 func (c *compiler) compare() {
 	if d := c.in.D(); d != 0 {
 		if c.pending.result != d {
 			c.materialise()
 		}
+		operands := [2]emit.Operand{c.place(c.in.S1()), c.second()}
 		c.changed(d)
-		c.pending, c.inFlags = comparison{d, [2]operand{c.place(c.in.S1()), c.second()}}, false
+		c.pending, c.inFlags = comparison{d, operands}, false
 	}
 }
 
@@ -33,8 +38,8 @@ func (c *compiler) prepare(reads, writes uint32) {
 	for writes &^= 1 << c.pending.result; writes != 0 && c.pending.result != 0; writes &= writes - 1 {
 		for i, o := range c.pending.operands {
 			if o == c.place(uint8(bits.TrailingZeros32(writes))) {
-				c.mov(compared(i), o)
-				c.pending.operands[i] = compared(i)
+				c.Move(c.compared(i), o)
+				c.pending.operands[i] = c.compared(i)
 			}
 		}
 	}
@@ -42,7 +47,7 @@ func (c *compiler) prepare(reads, writes uint32) {
 
 func (c *compiler) compareOperands() {
 	if !c.inFlags {
-		c.arithmetic(cmp, c.pending.operands[0], c.pending.operands[1])
+		c.Compare(c.pending.operands[0], c.pending.operands[1])
 		c.inFlags = true
 	}
 }
@@ -55,13 +60,18 @@ func (c *compiler) materialise() {
 		return
 	}
 	c.compareOperands()
-	work := c.workspace(d)
-	c.mov(reg(work), imm(greaterAndHigher))
-	c.mov(reg(rcx), imm(greaterAndLower))
-	c.op(cmov|opcode(below), work, reg(rcx))
-	c.op(lea, rcx, mem(work, lessNotGreater))
-	c.op(cmov|opcode(less), work, reg(rcx))
-	c.mov(reg(rcx), imm(same))
-	c.op(cmov|opcode(equal), work, reg(rcx))
-	c.write(d, reg(work))
+	work := c.workspace(d, t0)
+	if work == t0 && c.inGroup {
+		saved := field(c.Generator, &c.frame.Scratch[0]).Wide()
+		c.Move(saved, t0.Wide())
+		defer c.Move(t0.Wide(), saved)
+	}
+	c.Move(work, emit.Imm(greaterAndHigher))
+	c.Move(t1, emit.Imm(greaterAndLower))
+	c.MoveIf(emit.Below, work, t1)
+	c.Address(t1, emit.At(work, lessNotGreater))
+	c.MoveIf(emit.Less, work, t1)
+	c.Move(t1, emit.Imm(same))
+	c.MoveIf(emit.Equal, work, t1)
+	c.write(d, work)
 }

@@ -1,7 +1,8 @@
-package amd64
+package codegen
 
 import (
 	"aviion/addr"
+	"aviion/cpu/m88k/internal/emit"
 	"aviion/cpu/m88k/internal/native"
 	"aviion/cpu/m88k/internal/region"
 	"aviion/cpu/m88k/isa"
@@ -19,18 +20,18 @@ func (c *compiler) branch(i int) {
 	if j := c.region.Find(target); j > i && !s.Is(isa.Delayed) && c.swaps == c.swapsAt(j) && c.pending == c.versionFor(j, false).pending {
 		c.ran++
 		c.chargeKeepingFlags()
-		c.jumpIf(holds, c.versionFor(j, false).label)
+		c.JumpIf(holds, c.versionFor(j, false).label)
 		return
 	}
 	if target > s.PC {
-		c.jumpIf(holds, c.outOfLine(takePath))
+		c.JumpIf(holds, c.outOfLine(takePath))
 	} else {
 		// A backward branch is likely to be taken, so its path stays inline.
-		fall, untaken := c.newLabel(), c.state
-		c.jumpIf(holds^1, fall)
+		fall, untaken := c.NewLabel(), c.state
+		c.JumpIf(holds.Not(), fall)
 		takePath()
 		c.state = untaken
-		c.bind(fall)
+		c.Bind(fall)
 	}
 	c.ran++
 }
@@ -44,12 +45,12 @@ func (c *compiler) taken(i int) *version {
 	if !relative {
 		c.prepare(s.Reads(), 0)
 		if overwritesTarget(s) || s.Is(isa.Delayed) {
-			c.mov(field(offsetTarget), c.source(s.S2()))
+			c.Move(field(c.Generator, &c.frame.Target), c.source(s.S2()))
 		}
 	}
 	if s.Links() {
 		c.prepare(0, s.Writes())
-		c.write(1, imm(uint32(s.After())))
+		c.write(1, emit.Imm(uint32(s.After())))
 	}
 	c.ran++
 
@@ -75,7 +76,7 @@ func (c *compiler) taken(i int) *version {
 		c.returnOut()
 	} else {
 		c.chargeKeepingFlags()
-		c.unary(jmpTo, c.headOf(c.region.Space))
+		c.JumpVia(c.headOf())
 	}
 	return nil
 }
@@ -90,37 +91,39 @@ func overwritesTarget(s *region.Step) bool {
 	return written>>s.S2()&1 != 0
 }
 
-// findTarget prepares to leave by a jmp or jsr, and puts the target in eax.
+// findTarget prepares to leave by a jmp or jsr, and puts the target's Key in T0.
 func (c *compiler) findTarget(s *region.Step, last uint32) {
-	c.mov(field(offsetLast), imm(last))
+	c.Move(field(c.Generator, &c.frame.Last), emit.Imm(last))
+	target := c.place(s.S2())
 	if overwritesTarget(s) {
-		c.mov(reg(rax), field(offsetTarget))
+		target = field(c.Generator, &c.frame.Target)
+	}
+	if c.region.Space == addr.User {
+		c.Binary(emit.And, t0, target, emit.Imm(^uint32(3)))
 	} else {
-		c.mov(reg(rax), c.source(s.S2()))
+		c.Binary(emit.Or, t0, target, emit.Imm(3))
 	}
 }
 
 // headFor prepares to leave for a known address, and returns that address's
 // slot in the jump table.
-func (c *compiler) headFor(target addr.Logical, last uint32) operand {
-	c.mov(field(offsetLast), imm(last))
-	c.mov(reg(rax), imm(uint32(target)))
-	return field(jumps(c.region.Space) + 8*int32(native.JumpSlot(uint32(target))))
+func (c *compiler) headFor(target addr.Logical, last uint32) emit.Operand {
+	key := native.Key(target, c.region.Space)
+	c.Move(field(c.Generator, &c.frame.Last), emit.Imm(last))
+	c.Move(t0, emit.Imm(key))
+	return field(c.Generator, &c.frame.Jumps[native.JumpSlot(key)])
 }
 
 // switchOn goes straight to the case that r1 points to. If it points to none,
 // or the budget is spent, execution falls through.
 func (c *compiler) switchOn(s *region.Step) {
-	other, table, cases := c.newLabel(), c.newLabel(), make([]label, s.Cases)
+	other, cases := c.NewLabel(), make([]emit.Label, s.Cases)
 	c.charge()
-	c.jumpIf(lessOrEqual, other)
-	c.op(lea, rax, mem(c.inRegister(c.place(1), rax), -int32(s.Case(0))))
-	c.shift(ror, reg(rax), 2)
-	c.arithmetic(cmp, reg(rax), imm(uint32(s.Cases)))
-	c.jumpIf(aboveOrEqual, other)
-	c.addressOf(rcx, table)
-	c.unary(jmpTo, indexed(rcx, rax, 3, 0))
-
+	c.JumpIf(emit.LessOrEqual, other)
+	c.Binary(emit.Add, t0, c.place(1), emit.Imm(-uint32(s.Case(0))))
+	c.Binary(emit.RotateRight, t0, t0, emit.Imm(2))
+	c.Compare(t0, emit.Imm(uint32(s.Cases)))
+	c.JumpIf(emit.AboveOrEqual, other)
 	for n := range cases {
 		cases[n] = c.outOfLine(func() {
 			if j := c.region.Find(s.Case(n)); j >= 0 {
@@ -130,27 +133,21 @@ func (c *compiler) switchOn(s *region.Step) {
 			}
 		})
 	}
-	c.deferred = append(c.deferred, func() {
-		c.align()
-		c.bind(table)
-		for _, l := range cases {
-			c.pointTo(l)
-		}
-	})
-	c.bind(other)
+	c.Switch(cases)
+	c.Bind(other)
 }
 
 // charge subtracts the instructions that have run from the budget, and sets the
 // flags from the remainder.
 func (c *compiler) charge() {
-	c.sized(sub, wide, reg(budget), imm(uint32(c.ran)))
+	c.Binary(emit.SubFlags, budget, budget, emit.Imm(uint32(c.ran)))
 	c.ran, c.inFlags = 0, false
 }
 
 // chargeKeepingFlags is like charge, but does not change the flags.
 func (c *compiler) chargeKeepingFlags() {
 	if c.ran > 0 {
-		c.op(wide|lea, budget, mem(budget, -int32(c.ran)))
+		c.Address(budget, emit.At(budget, -int32(c.ran)))
 		c.ran = 0
 	}
 }
@@ -159,7 +156,7 @@ func (c *compiler) chargeKeepingFlags() {
 // region is the only kind that does not check the budget. goTo does not emit
 // that jump, but returns the target's version to the caller.
 func (c *compiler) goTo(target addr.Logical, last uint32) *version {
-	var body label
+	var body emit.Label
 	i := c.region.Find(target)
 	c.swapFor(i)
 	if i >= 0 {
@@ -180,54 +177,54 @@ func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 
 	c.charge()
 	if body != 0 {
-		c.jumpIf(greater, body)
+		c.JumpIf(emit.Greater, body)
 		c.materialise()
 		c.swapFor(-1)
 	}
-	c.unary(jmpTo, c.headFor(target, last))
+	c.JumpVia(c.headFor(target, last))
 	return nil
 }
 
 // condition tests whether the current branch or trap is taken.
-func (c *compiler) condition() (holds condition) {
+func (c *compiler) condition() (holds emit.Condition) {
 	in, value := c.in, c.place(c.in.S1())
 	onBit := in.Op == isa.Bb0 || in.Op == isa.Bb1 || in.Op == isa.Tb0 || in.Op == isa.Tb1
 	if bit := in.D(); onBit && c.pending.result != 0 && c.pending.result == in.S1() && bit >= 2 && bit <= 11 {
 		c.compareOperands()
-		holds = [...]condition{2: equal, notEqual, greater, lessOrEqual, less, greaterEqual, above, belowOrEqual, below, aboveOrEqual}[bit]
+		holds = [...]emit.Condition{2: emit.Equal, emit.NotEqual, emit.Greater, emit.LessOrEqual, emit.Less, emit.GreaterOrEqual, emit.Above, emit.BelowOrEqual, emit.Below, emit.AboveOrEqual}[bit]
 	} else {
 		c.prepare(in.Reads(), 0)
 		c.inFlags = false
 		switch {
 		case onBit:
-			c.test(value, 1<<bit)
-			holds = notEqual
+			c.Test(value, 1<<bit)
+			holds = emit.NotEqual
 		case in.Op == isa.Tbnd:
-			c.arithmetic(cmp, value, c.second())
-			holds = above
+			c.Compare(value, c.second())
+			holds = emit.Above
 		default:
 			holds = c.meets(value, in.D())
 		}
 	}
 	if in.Op == isa.Bb0 || in.Op == isa.Tb0 {
-		holds ^= 1
+		holds = holds.Not()
 	}
 	return holds
 }
 
-func (c *compiler) meets(value operand, mask uint8) condition {
-	if holds := [16]condition{1: greater, 2: equal, 3: greaterEqual, 12: less, 13: notEqual, 14: lessOrEqual}[mask%16]; holds != 0 {
-		c.arithmetic(cmp, value, imm(0))
-		return holds
+func (c *compiler) meets(value emit.Operand, mask uint8) emit.Condition {
+	if isa.Conditions()[mask%16] != "" {
+		c.Compare(value, zero)
+		return [...]emit.Condition{1: emit.Greater, 2: emit.Equal, 3: emit.GreaterOrEqual, 12: emit.Less, 13: emit.NotEqual, 14: emit.LessOrEqual}[mask%16]
 	}
 	// The mask's bit is chosen by the sign, and by whether the rest is zero.
-	c.arithmetic(xor, reg(rcx), reg(rcx))
-	c.mov(reg(rax), value)
-	c.arithmetic(add, reg(rax), reg(rax))
-	c.arithmetic(adc, reg(rcx), reg(rcx))
-	c.arithmetic(cmp, reg(rax), imm(1))
-	c.arithmetic(adc, reg(rcx), reg(rcx))
-	c.mov(reg(rax), imm(uint32(mask)))
-	c.op(bt, rcx, reg(rax))
-	return below
+	c.Move(t0, emit.Imm(uint32(mask)))
+	c.Move(t1, emit.Imm(uint32(mask>>2)))
+	c.Compare(value, zero)
+	c.MoveIf(emit.Less, t0, t1)
+	c.Binary(emit.ShiftRight, t1, t0, emit.Imm(1))
+	c.Test(value, 1<<31-1)
+	c.MoveIf(emit.Equal, t0, t1)
+	c.Test(t0, 1)
+	return emit.NotEqual
 }

@@ -1,4 +1,6 @@
-package amd64
+package codegen
+
+import "aviion/cpu/m88k/internal/emit"
 
 // blockState is what a path has already checked, and what it has deferred. It
 // survives a join point, because the code after a join is compiled in a few
@@ -8,7 +10,7 @@ package amd64
 type blockState struct {
 	pending      comparison
 	unitChecked  bool // SFD1 is clear
-	floatChecked bool // HostFloat is set
+	floatChecked bool // and the FPCR rounds to nearest, and does not trap an inexact result
 	floats       cachedFloats
 }
 
@@ -28,7 +30,7 @@ func (k *blockState) covers(other *blockState) bool {
 type version struct {
 	blockState
 	step    int
-	label   label
+	label   emit.Label
 	emitted bool
 }
 
@@ -75,7 +77,7 @@ func (c *compiler) plainVersion(i int) *version {
 }
 
 func (c *compiler) newVersion(i int, k blockState) *version {
-	v := &version{blockState: k, step: i, label: c.newLabel()}
+	v := &version{blockState: k, step: i, label: c.NewLabel()}
 	c.versions[i], c.waiting = append(c.versions[i], v), append(c.waiting, v)
 	return v
 }

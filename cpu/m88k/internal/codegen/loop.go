@@ -1,38 +1,21 @@
-package amd64
+package codegen
 
 import (
+	"aviion/cpu/m88k/internal/emit"
 	"slices"
 
 	"aviion/cpu/m88k/internal/native"
 	"aviion/cpu/m88k/internal/region"
 )
 
-// Within a loop, a busy guest register that lives in the frame swaps places
+// Within a loop, a busy guest register that lives in memory swaps places
 // with an idle one that lives in a host register. Code that leaves the loop
 // swaps them back. After an exit, Go does so.
 
-// homes are the host registers of the guest registers that compiled code uses
-// most. rax means that a register lives in the frame.
-var homes = [32]register{1: r9, 2: rbx, 3: rsi, 8: rdx, 9: r8, 11: r10, 12: r11, 13: r12, 25: r13, 30: rdi, 31: r14}
-
-// usualPlace returns where a guest register is kept outside loops.
-func usualPlace(n uint8) operand {
-	if homes[n] != rax {
-		return reg(homes[n])
-	}
-	return slot(n)
-}
-
-// place returns where a guest register is kept.
-func (s *state) place(n uint8) operand { return usualPlace(s.swaps.Partner(n)) }
-
-// workspace returns a register in which to build guest register n's new value.
-func (s *state) workspace(n uint8) register { return homes[s.swaps.Partner(n)] }
-
-func chooseSwaps(loop *region.Loop) (swaps native.Trades) {
+func (g *Generator) chooseSwaps(loop *region.Loop) (swaps native.Trades) {
 	var busy, idle []uint8
 	for n := uint8(1); n < 32; n++ {
-		if homes[n] == rax {
+		if g.homes[n].Kind == emit.InMemory {
 			busy = append(busy, n)
 		} else {
 			idle = append(idle, n)
@@ -59,7 +42,7 @@ func (c *compiler) swapsAt(i int) native.Trades {
 	}
 	loop := c.region.Steps[i].Loop
 	if _, chosen := c.loops[loop]; !chosen {
-		c.loops[loop] = chooseSwaps(loop)
+		c.loops[loop] = c.chooseSwaps(loop)
 	}
 	return c.loops[loop]
 }
@@ -85,10 +68,10 @@ func (c *compiler) swap(pair native.Trade) {
 	if pair.Busy == 0 {
 		return
 	}
-	inFrame, home := usualPlace(pair.Busy), usualPlace(pair.Idle)
-	c.mov(reg(rcx), inFrame)
-	c.mov(inFrame, home)
-	c.mov(home, reg(rcx))
+	inFrame, home := c.homes[pair.Busy], c.homes[pair.Idle]
+	c.Move(t1, inFrame)
+	c.Move(inFrame, home)
+	c.Move(home, t1)
 	for i, o := range c.pending.operands {
 		if c.pending.result != 0 && o == inFrame {
 			c.pending.operands[i] = home

@@ -1,0 +1,3 @@
+package amd64
+
+func cpuid(leaf uint32) (eax, ebx, ecx uint32)

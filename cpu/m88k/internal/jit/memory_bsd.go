@@ -1,0 +1,7 @@
+//go:build unix && !linux
+
+package jit
+
+import "errors"
+
+func mapCodeFile(int) (mapping, error) { return nil, errors.ErrUnsupported }
