@@ -3,7 +3,7 @@ COMMIT = $(shell git describe --always --abbrev=40 --dirty --exclude '*' 2>/dev/
 FUZZTIME = 2m
 RELEASES = 6a2542b
 
-.PHONY: build window libc test api lint fetch-linter fuzz bench dist clean
+.PHONY: build window libc dap-client test api lint fetch-linter fuzz bench dist clean
 
 # With no cgo the program is static, and starts sooner.
 build:
@@ -16,6 +16,10 @@ window: build
 # The C library's archives are committed. Run this after a change to guest/libc, guest/include or the compiler.
 libc:
 	go run ./internal/mklibc
+
+# The tests of aviion dap use VS Code's own client, and skip without it.
+dap-client:
+	npm install --prefix bin/dap-client --no-save --no-package-lock --no-audit --no-fund --ignore-scripts @vscode/debugadapter-testsupport@1.68.0
 
 # Go's cache keeps the second pass to the packages that choose an engine.
 test:

@@ -22,6 +22,7 @@ require (
 
 require (
 	github.com/diskfs/go-diskfs v1.9.4
+	github.com/google/go-dap v0.12.0
 	modernc.org/cc/v4 v4.36.0
 )
 

@@ -57,7 +57,7 @@ func execute(args []string) int {
 
 func rootCommand() *cobra.Command {
 	root := group("aviion", "An exact, fast and explainable emulator of the Motorola 88100 and Data General's AViiON",
-		runCommand(), bootCommand(), debugCommand(), demoCommand(), ccCommand(), asmCommand(), disasmCommand(), infoCommand(),
+		runCommand(), bootCommand(), debugCommand(), dapCommand(), demoCommand(), ccCommand(), asmCommand(), disasmCommand(), infoCommand(),
 		traceCommand(), testCommand(), manCommand(), versionCommand())
 	root.Version, root.SilenceErrors, root.SilenceUsage = versionText(), true, true
 	root.Example = "  aviion demo paging\n  aviion run PROGRAM\n  aviion boot"

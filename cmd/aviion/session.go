@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -15,13 +17,13 @@ import (
 type sessionFlags struct {
 	launch.Options
 	debugger session.Debugger
-	set      *pflag.FlagSet
+	cmd      *cobra.Command
 }
 
 // addFlags also makes flags end at the program's name.
 func (s *sessionFlags) addFlags(cmd *cobra.Command, memory uint64) {
 	flags := cmd.Flags()
-	s.set, s.Memory = flags, memory
+	s.cmd, s.Memory = cmd, memory
 	flags.SetInterspersed(false)
 	flags.Var((*size)(&s.Memory), "memory", "the machine's RAM")
 	addEngineFlag(cmd, &s.Engine)
@@ -47,15 +49,31 @@ func addFilterFlags(flags *pflag.FlagSet, prefix string, f *trace.Filter) {
 // options completes the options, once the flags have been parsed.
 func (s *sessionFlags) options() *launch.Options {
 	s.Stdin, s.Stdout, s.Stderr = os.Stdin, os.Stdout, os.Stderr
+	if e := s.embedding(); e != nil {
+		s.Stdin, s.Stdout, s.Stderr = e.Stdin, e.Stdout, e.Stderr
+	}
 	s.Given, s.Protected = nil, s.debugger.Files()
-	s.set.Visit(func(f *pflag.Flag) { s.Given = append(s.Given, f.Name) })
+	s.cmd.Flags().Visit(func(f *pflag.Flag) { s.Given = append(s.Given, f.Name) })
 	return &s.Options
 }
 
 // run carries out a run, unless it could not be set up.
 func (s *sessionFlags) run(r *launch.Run, err error) error {
-	if err != nil {
+	switch e := s.embedding(); {
+	case err != nil:
 		return err
+	case e == nil:
+		return session.Run(r, s.debugger)
+	case slices.ContainsFunc([]string{"window", "debug", "execute", "script", "json", "input"}, s.Gives):
+		r.Close()
+		return errors.New("the window's and the prompt's flags cannot be used from an editor")
+	default:
+		e.run = r
+		return nil
 	}
-	return session.Run(r, s.debugger)
+}
+
+func (s *sessionFlags) embedding() *embedding {
+	e, _ := s.cmd.Context().Value(embeddingKey{}).(*embedding)
+	return e
 }

@@ -27,7 +27,7 @@ type settings struct {
 // language, it sets C if there is debug information. It returns what to tell the user.
 func (s *Session) ChooseLanguage() string {
 	c := &call{Session: s, d: s.Debugger}
-	if !s.languageChosen && c.d.HasDebugInfo() {
+	if !s.languageChosen && !c.inC() && c.d.HasDebugInfo() {
 		c.d.SetLanguage(debug.C)
 		c.paragraph("There is debug information, so the language is c: names, step, next and frame mean what they do in gdb. " +
 			"To work by address, type set language asm.")
