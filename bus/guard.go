@@ -17,6 +17,7 @@ const (
 	WatchedWrites                   // every write does
 	Table                           // a debugger relies on the descriptors in the frame
 	Exclusive                       // a snooping data cache may hold an exclusive line of the frame
+	Tracked                         // like WatchedWrites, for a checker that must not share that guard with the debugger
 )
 
 type guards struct {
@@ -128,7 +129,7 @@ func (b *Bus) Touched(by event.Master, a addr.Physical, n uint32, write bool) {
 
 func (b *Bus) reportTouch(by event.Master, a addr.Physical, n uint32, write bool) {
 	for f := a.Frame(); n > 0 && f <= (a+addr.Physical(n-1)).Frame(); f++ {
-		if g := b.Guards(f); g&Watched != 0 || write && g&WatchedWrites != 0 {
+		if g := b.Guards(f); g&Watched != 0 || write && g&(WatchedWrites|Tracked) != 0 {
 			b.events.Emit(&event.Touch{By: by, Address: a, Length: n, Write: write})
 			return
 		}

@@ -86,7 +86,7 @@ func (b *board) othersAreStuck(ram uint32) bool {
 	m := b.machine
 	for n, p := range m.Processors {
 		d := b.detector(n)
-		if n != m.Running() && (!m.scheduler.idle(n) || p.CPU.PSR()&m88k.IND == 0) && (!d.stuck || d.ram != ram) {
+		if n != m.Running() && (!m.Idle(n) || p.CPU.PSR()&m88k.IND == 0) && (!d.stuck || d.ram != ram) {
 			return false
 		}
 	}

@@ -23,6 +23,22 @@ func (m *Machine) Running() int {
 	return m.scheduler.current
 }
 
+// Executed returns how many of the clock's Instructions a processor has executed.
+func (m *Machine) Executed(processor int) uint64 {
+	switch s := m.scheduler; {
+	case s == nil:
+		return m.Clock.Instructions()
+	case processor == s.current:
+		return s.executed[processor] + m.Clock.Instructions() - s.accounted
+	default:
+		return s.executed[processor]
+	}
+}
+
+// Idle reports whether a processor is one of several, and is known to be in a loop
+// that waits for something else to happen.
+func (m *Machine) Idle(processor int) bool { return m.scheduler != nil && m.scheduler.idle(processor) }
+
 func (m *Machine) runningProcessor() Processor { return m.Processors[m.Running()] }
 
 func (m *Machine) addProcessor(w m88k.Wiring) error {

@@ -23,11 +23,15 @@ type scheduler struct {
 	idleTurns int         `state:"idleTurns"`
 	due       clock.Ticks `state:"due"`
 
+	// executed counts each processor's steps, up to when the clock had counted accounted.
+	executed  []uint64 `state:"executed"`
+	accounted uint64   `state:"accounted"`
+
 	board *aviion `state:"-"`
 }
 
 func newScheduler(b *aviion) *scheduler {
-	s := &scheduler{board: b}
+	s := &scheduler{board: b, executed: make([]uint64, len(b.idlers))}
 	b.machine.addRoot("scheduler", s)
 	for n, i := range b.idlers {
 		b.machine.addRoot(fmt.Sprint("idler", n), i)
@@ -39,14 +43,16 @@ func newScheduler(b *aviion) *scheduler {
 // run returns at the end of a turn, if not before.
 func (s *scheduler) run(budget uint64) (stop Stop) {
 	b, i := s.board, s.board.idlers[s.current]
-	before, wasIdle := b.machine.Clock.Instructions(), i.loopLength != 0
+	wasIdle := s.idle(s.current)
 	if wasIdle {
 		stop = b.board.run(min(budget, s.left))
 	} else {
 		stop = i.run(min(budget, s.left))
 	}
-	ran := b.machine.Clock.Instructions() - before
+	ran := b.machine.Clock.Instructions() - s.accounted
 	s.left -= ran
+	s.executed[s.current] += ran
+	s.accounted += ran
 	for _, other := range b.idlers {
 		if other != i { // an idler counts only its own processor's instructions
 			other.probeAt, other.wokenAt = other.probeAt+ran, other.wokenAt+ran
@@ -56,7 +62,7 @@ func (s *scheduler) run(budget uint64) (stop Stop) {
 	next := (s.current + 1) % len(b.idlers)
 	switch {
 	case stop.Final():
-	case !wasIdle && (s.left == 0 || i.loopLength != 0):
+	case !wasIdle && (s.left == 0 || s.idle(s.current)):
 		s.idleTurns = 0
 		s.startTurn(next)
 	case s.left > 0:

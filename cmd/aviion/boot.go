@@ -60,6 +60,10 @@ func (b *boardFlags) addProcessorFlags(flags *pflag.FlagSet) {
 		b.AViiON.Processors = int(n)
 		return nil
 	})
+	b.addTurnFlags(flags)
+}
+
+func (b *boardFlags) addTurnFlags(flags *pflag.FlagSet) {
 	flags.Func("slice", fmt.Sprintf("end each processor's turn after at most `N` instructions (default %d)", machine.DefaultSlice), func(text string) error {
 		n, err := input.Number(text, 32)
 		if err != nil || n == 0 {

@@ -12,6 +12,7 @@ import (
 func demoCommand() *cobra.Command {
 	var s sessionFlags
 	var k kernelFlags
+	var b boardFlags
 	var dir, list string
 	cmd := &cobra.Command{Use: "demo [flags] [NAME]", Short: "Run an example that is built in", Args: argCount(0, 1)}
 	for _, d := range demo.All() {
@@ -20,6 +21,7 @@ func demoCommand() *cobra.Command {
 	cmd.Long = cmd.Short + ":\n\n" + list
 	s.addFlags(cmd, demo.Memory)
 	forKernel := flagsAdded(cmd, func(cmd *cobra.Command) { k.addFlags(cmd, &s) })
+	forBoard := flagsAdded(cmd, func(cmd *cobra.Command) { b.addTurnFlags(cmd.Flags()) })
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if s.Restore != "" && dir != "" {
 			return errors.New("--export runs nothing, so it cannot go with --restore")
@@ -35,9 +37,12 @@ func demoCommand() *cobra.Command {
 			return err
 		} else if dir != "" {
 			return d.Export(dir, cmd.OutOrStdout())
-		} else if name := forKernel(); d.Bare && name != "" {
+		} else if name := forKernel(); d.Board != "" && name != "" {
 			return fmt.Errorf("--%s is for the built-in kernel, and %s runs on a bare board", name, d.Name)
+		} else if name := forBoard(); d.Board == "" && name != "" {
+			return fmt.Errorf("--%s is for a board with two processors, and %s runs on the built-in kernel", name, d.Name)
 		}
+		d.Seed, d.Slice = b.AViiON.Seed, b.AViiON.Slice
 		return s.run(d.Launch(s.options(), k.settings()))
 	}
 	addDebuggerFlags(&s.debugger, cmd.Flags(), true)

@@ -28,10 +28,16 @@ var demoFiles embed.FS
 // Memory is the RAM for a demo: little enough for the pager to have work at once.
 const Memory = 1 << 20
 
+// multiprocessor is the board that a demo gets with two processors, and with its PATCs checked.
+const multiprocessor = "av4600"
+
 // Demo is an example, which is built each time it runs.
 type Demo struct {
 	Name, About string
-	Bare        bool // it runs on the testm88k board, with no kernel
+	Board       string // the bare board that it runs on, or "" for the built-in kernel
+	// Seed and Slice set the turns of a board's two processors.
+	Seed  uint64
+	Slice uint32
 
 	program, driver string // sources in demos/, or in c/ if they are C. There need be no driver
 }
@@ -39,17 +45,18 @@ type Demo struct {
 // All returns the demos.
 func All() []Demo {
 	return []Demo{
-		{"hello", "print a line", false, "hello.s", ""},
-		{"paging", "watch pages being filled, modified, locked and paged out", false, "paging.s", ""},
-		{"dma", "read from a driver that wires, transfers, marks and unwires", false, "dma.s", "dma-driver.s"},
-		{"lost-dma", "the same without the mark: the data is lost, and the checker says why", false, "dma.s", "lost-dma-driver.s"},
-		{"framebuffer", "draw on the frame buffer; add --screenshot FILE.png", false, "framebuffer.s", ""},
-		{"tour", "draw, lock and page, with a driver loaded; add --window", false, "tour.s", "dma-driver.s"},
-		{"paging-c", "paging, in C", false, "paging.c", ""},
-		{"dma-c", "dma, in C", false, "dma.c", "dma-driver.c"},
-		{"lost-dma-c", "lost-dma, in C", false, "dma.c", "lost-dma-driver.c"},
-		{"sharing", "see two processes share a library's frames, and the copy that a relocation makes", false, "sharing.c", ""},
-		{"page-tables", "build page tables on a bare board, in C, and see a stale PATC entry", true, "page-tables.c", ""},
+		{Name: "hello", About: "print a line", program: "hello.s"},
+		{Name: "paging", About: "watch pages being filled, modified, locked and paged out", program: "paging.s"},
+		{Name: "dma", About: "read from a driver that wires, transfers, marks and unwires", program: "dma.s", driver: "dma-driver.s"},
+		{Name: "lost-dma", About: "the same without the mark: the data is lost, and the checker says why", program: "dma.s", driver: "lost-dma-driver.s"},
+		{Name: "framebuffer", About: "draw on the frame buffer; add --screenshot FILE.png", program: "framebuffer.s"},
+		{Name: "tour", About: "draw, lock and page, with a driver loaded; add --window", program: "tour.s", driver: "dma-driver.s"},
+		{Name: "paging-c", About: "paging, in C", program: "paging.c"},
+		{Name: "dma-c", About: "dma, in C", program: "dma.c", driver: "dma-driver.c"},
+		{Name: "lost-dma-c", About: "lost-dma, in C", program: "dma.c", driver: "lost-dma-driver.c"},
+		{Name: "sharing", About: "see two processes share a library's frames, and the copy that a relocation makes", program: "sharing.c"},
+		{Name: "page-tables", About: "build page tables on a bare board, in C, and see a stale PATC entry", Board: "testm88k", program: "page-tables.c"},
+		{Name: "shootdown", About: "miss a flush of another processor's PATC, but only for some values of --seed", Board: multiprocessor, program: "shootdown.c"},
 	}
 }
 
@@ -72,9 +79,13 @@ func (d Demo) Launch(o *launch.Options, k launch.Kernel) (_ *launch.Run, err err
 		return nil, err
 	}
 	o.Sources = d.sources()
-	if d.Bare {
+	if d.Board != "" {
 		board := launch.DefaultBoard()
-		board.Machine, board.Image = "testm88k", k.Image
+		board.Machine, board.Image = d.Board, k.Image
+		if d.Board == multiprocessor {
+			board.AViiON.Processors, board.CheckPATC = 2, true
+			board.AViiON.Seed, board.AViiON.Slice = d.Seed, d.Slice
+		}
 		return o.Board(board, []string{d.Name})
 	}
 	return o.Hosted(k, []string{d.Name})
@@ -100,7 +111,7 @@ func (d Demo) build() (program []byte, drivers []machine.Driver, err error) {
 		return toolchain.BuildDemo(target, name, text, d.sources())
 	}
 	target := libc.DGUX
-	if d.Bare {
+	if d.Board != "" {
 		target = libc.Bare
 	}
 	program, err = build(target, d.program)
@@ -119,8 +130,11 @@ func (d Demo) Export(dir string, out io.Writer) error {
 		return err
 	}
 	files, command := map[string][]byte{d.Name: program}, "aviion run"
-	if d.Bare {
-		command = "aviion boot --machine testm88k"
+	if d.Board != "" {
+		command = "aviion boot --machine " + d.Board
+	}
+	if d.Board == multiprocessor {
+		command += " --cpus 2 --check-patc"
 	}
 	command += " --memory " + launch.FormatSize(Memory)
 	for _, driver := range drivers {

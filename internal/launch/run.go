@@ -134,7 +134,7 @@ func PrintStats(w io.Writer, m *machine.Machine, n uint64, elapsed time.Duration
 	fmt.Fprintf(w, "emulated time   %.3f s\n", m.Clock.Now().Duration().Seconds())
 	for number, p := range m.Processors {
 		if len(m.Processors) > 1 {
-			fmt.Fprintf(w, "processor %d\n", number)
+			fmt.Fprintf(w, "processor %d     %d instructions\n", number, m.Executed(number))
 		}
 		printCMMUStats(w, p)
 	}

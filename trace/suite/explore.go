@@ -23,11 +23,14 @@ type explorer struct {
 	s       spec
 	plain   outcome
 	scratch string
+	// seedFlag is --disturb for the Go kernel, and --seed for a board with two processors.
+	seedFlag string
 }
 
 // explore returns a report of the first seed that fails, or "". A plain run took the given time.
 func (e explorer) explore(ctx context.Context, took time.Duration) (report string, _ error) {
-	if !e.s.hasKernel() {
+	e.seedFlag = e.s.seedFlag()
+	if e.seedFlag == "" {
 		return "", nil
 	}
 	// A driver that polls for ever should not cost the whole timeout.
@@ -39,17 +42,35 @@ func (e explorer) explore(ctx context.Context, took time.Duration) (report strin
 			return "", errors.Join(err, ctx.Err())
 		} else if report != "" {
 			path, err := e.record(ctx, seed)
-			return fmt.Sprintf("seed %d fails, with %v: %sto look at it: aviion trace debug %s\n", seed, disturb.KindsOf(uint64(seed)), report, input.Printable(path)), err
+			return fmt.Sprintf("seed %d fails, with %v: %sto look at it: aviion trace debug %s\n", seed, e.describe(seed), report, input.Printable(path)), err
 		}
 	}
 	return "", nil
 }
 
-// hasKernel reports whether the command starts the Go kernel, which is what can be disturbed.
-func (s *spec) hasKernel() bool {
-	return s.command[0] != "boot" && !slices.ContainsFunc(s.command, func(arg string) bool {
-		return strings.HasPrefix(arg, "--restore") || strings.HasPrefix(arg, "--machine") || strings.HasPrefix(arg, "--disturb")
-	})
+func (e explorer) describe(seed int) string {
+	if e.seedFlag == "--seed" {
+		return fmt.Sprint("the processors' turns of --seed ", seed)
+	}
+	return fmt.Sprint(disturb.KindsOf(uint64(seed)))
+}
+
+// seedFlag returns the flag whose values make the command run differently, or "" if
+// there is none, or the command gives it already.
+func (s *spec) seedFlag() string {
+	words := " " + strings.ReplaceAll(strings.Join(s.command, " "), "=", " ") + " "
+	has := func(text string) bool { return strings.Contains(words, " "+text+" ") }
+	switch {
+	case has("--cpus 2") || s.command[0] == "demo" && has("shootdown"):
+		if has("--seed") {
+			return ""
+		}
+		return "--seed"
+	case s.command[0] == "boot" || has("--restore") || has("--machine") || has("--disturb"):
+		return ""
+	default:
+		return "--disturb"
+	}
 }
 
 // withoutOutputs drops the flags that ask for a trace or another file, which belong to the
@@ -57,7 +78,7 @@ func (s *spec) hasKernel() bool {
 func withoutOutputs(command []string) (kept []string) {
 	for i := 0; i < len(command); i++ {
 		switch flag, _, hasValue := strings.Cut(command[i], "="); {
-		case !slices.Contains([]string{"--trace", "--save", "--screenshot"}, flag) && !strings.HasPrefix(flag, "--trace-"):
+		case !slices.Contains([]string{"--trace", "--save", "--screenshot", "--pcap"}, flag) && !strings.HasPrefix(flag, "--trace-"):
 			kept = append(kept, command[i])
 		case !hasValue:
 			i++
@@ -72,7 +93,7 @@ func (e explorer) run(ctx context.Context, seed int, flags ...string) (outcome, 
 	if err := errors.Join(os.RemoveAll(scratch), os.Mkdir(scratch, 0o777)); err != nil {
 		return outcome{}, err
 	}
-	e.s.command = slices.Concat(e.s.command[:1], []string{"--disturb", fmt.Sprint(seed)}, flags, e.s.command[1:])
+	e.s.command = slices.Concat(e.s.command[:1], []string{e.seedFlag, fmt.Sprint(seed)}, flags, e.s.command[1:])
 	return e.execute(ctx, &e.s, filepath.Dir(e.c.Path), scratch)
 }
 
@@ -84,7 +105,7 @@ func (e explorer) try(ctx context.Context, seed int) (report string, _ error) {
 	} else if err != nil {
 		return "", err
 	}
-	marks := []string{"system halt: ", "stopped after "}
+	marks := []string{"system halt: ", "stopped after ", "[stale-patc]"}
 	for _, rule := range event.RuleNames() {
 		marks = append(marks, "["+rule+"]")
 	}
@@ -93,7 +114,7 @@ func (e explorer) try(ctx context.Context, seed int) (report string, _ error) {
 			return input.Printable(strings.TrimSpace(strings.TrimPrefix(line, "aviion: "))) + "\n", nil
 		}
 	}
-	if disturb.KindsOf(uint64(seed))&disturb.Failures != 0 {
+	if e.seedFlag == "--disturb" && disturb.KindsOf(uint64(seed))&disturb.Failures != 0 {
 		return "", nil // the program's calls may fail, so it may print and return anything
 	}
 	return compareStreams(&spec{status: e.plain.status, output: &e.plain.output}, got), nil

@@ -66,7 +66,7 @@ func (r *Runner) run(ctx context.Context, c Case) (_ Verdict, report string, _ e
 	}
 	report = compareStreams(s, got) + traceReport
 	if report == "" && err == nil {
-		report, err = explorer{r, c, *s, got, scratch}.explore(ctx, took)
+		report, err = explorer{Runner: r, c: c, s: *s, plain: got, scratch: scratch}.explore(ctx, took)
 	}
 	if report != "" {
 		return Failed, report, err
