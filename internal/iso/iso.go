@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/diskfs/go-diskfs/backend/file"
 	"github.com/diskfs/go-diskfs/filesystem/iso9660"
@@ -20,6 +21,12 @@ const (
 	sectorSize = 2048
 	// maxBytes is what the old systems' 32-bit offsets can reach.
 	maxBytes = 2<<30 - 1
+	// maxName is the room in a directory record for a name and a link's target. Any more
+	// would go to a continuation area, which the library writes wrongly.
+	maxName = 128
+	// The library gives a directory such as .git an empty ISO name, which hides it. So
+	// in the copy this character stands for a name's leading dot.
+	leadingDot = "\x7f"
 )
 
 // Write writes an ISO 9660 image of a directory, with Rock Ridge names, modes and
@@ -42,13 +49,21 @@ func Write(image *os.File, dir string) error {
 	if err := volume.Finalize(iso9660.FinalizeOptions{RockRidge: true, DeepDirectories: true, VolumeIdentifier: "AVIION"}); err != nil {
 		return err
 	}
-	return clearBuildTimes(image)
+	return correct(image)
 }
 
 // entry is a file to be copied.
 type entry struct {
 	name string
 	fs.FileInfo
+}
+
+// pathIn returns the name of the entry's copy.
+func (e entry) pathIn(dir string) string {
+	if e.name == "." {
+		return dir
+	}
+	return filepath.Join(dir, strings.ReplaceAll("/"+e.name, "/.", "/"+leadingDot))
 }
 
 // list returns the directories, regular files and links below a root, parents
@@ -94,13 +109,13 @@ func stage(dir, to string, image *os.File, scratch string) error {
 		return err
 	}
 	for _, e := range entries {
-		if err := copyEntry(root, e, filepath.Join(to, e.name)); err != nil {
+		if err := copyEntry(root, e, e.pathIn(to)); err != nil {
 			return fmt.Errorf("%s: %w", e.name, err)
 		}
 	}
 	// Making a file changes its directory's time, so the times come last.
 	for _, e := range entries {
-		if err := setModTime(filepath.Join(to, e.name), e); err != nil {
+		if err := setModTime(e.pathIn(to), e); err != nil {
 			return err
 		}
 	}
@@ -109,12 +124,20 @@ func stage(dir, to string, image *os.File, scratch string) error {
 
 func copyEntry(root *os.Root, e entry, to string) error {
 	switch {
+	case e.name != "." && len(e.Name()) > maxName:
+		return fmt.Errorf("the name is longer than the limit of %d bytes", maxName)
+	case strings.HasPrefix(e.Name(), leadingDot):
+		return errors.New("the name starts with a control character")
 	case e.IsDir():
 		return errors.Join(os.Mkdir(to, 0o700), os.Chmod(to, e.Mode().Perm()|0o700))
 	case e.Mode()&fs.ModeSymlink != 0:
 		target, err := root.Readlink(e.name)
 		if err != nil {
 			return err
+		}
+		// The target has a header, and so has each of its components.
+		if len(e.Name())+7+len(target)+strings.Count(target, "/") > maxName {
+			return fmt.Errorf("the link's name and target are longer than the limit of %d bytes", maxName)
 		}
 		return os.Symlink(target, to)
 	}
@@ -131,9 +154,9 @@ func copyEntry(root *os.Root, e entry, to string) error {
 	return errors.Join(err, out.Chmod(e.Mode().Perm()|0o400), out.Close())
 }
 
-// clearBuildTimes removes the times that tell only when the image was made, so that
-// a snapshot can recognise it later.
-func clearBuildTimes(image *os.File) error {
+// correct puts back the leading dots. It also removes the times that show only when
+// the image was made, so that a snapshot can recognise it later.
+func correct(image *os.File) error {
 	// The primary volume descriptor has four dates, and the place of the path table,
 	// which follows the directories.
 	const descriptor, pathTable, dates = 16 * sectorSize, 140, 813
@@ -153,6 +176,12 @@ func clearBuildTimes(image *os.File) error {
 		if len(times) >= 3*timeSize {
 			copy(times[timeSize:], times[:timeSize])
 			copy(times[2*timeSize:], times[:timeSize])
+		}
+	}
+	// Its NM entry has a length, a version, flags and the name.
+	for _, name := range bytes.Split(start, []byte("NM"))[1:] {
+		if len(name) > 3 && string(name[1:4]) == "\x01\x00"+leadingDot {
+			name[3] = '.'
 		}
 	}
 	_, err := image.WriteAt(start, 0)
