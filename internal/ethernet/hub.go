@@ -36,6 +36,7 @@ type Hub struct {
 	received chan []byte
 	listener net.Listener // nil if the hub made the connection
 	cleanup  func()       // or nil
+	unpadded bool         // frames are sent without their padding
 	running  sync.WaitGroup
 
 	mutex   sync.Mutex
@@ -192,7 +193,21 @@ func (h *Hub) repeat(frame []byte, except *peer) {
 }
 
 // Send implements host.Ethernet.
-func (h *Hub) Send(frame []byte) { h.repeat(frame, nil) }
+func (h *Hub) Send(frame []byte) {
+	if h.unpadded {
+		frame = withoutPadding(frame)
+	}
+	h.repeat(frame, nil)
+}
+
+// withoutPadding cuts an IPv4 frame to the length of its packet.
+func withoutPadding(frame []byte) []byte {
+	const header, ipv4 = 14, 0x0800
+	if len(frame) < header+4 || binary.BigEndian.Uint16(frame[12:]) != ipv4 {
+		return frame
+	}
+	return frame[:min(len(frame), header+int(binary.BigEndian.Uint16(frame[header+2:])))]
+}
 
 // Receive implements host.Ethernet.
 func (h *Hub) Receive() []byte {

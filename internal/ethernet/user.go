@@ -109,6 +109,7 @@ func (u User) start(h helper, warn func(string)) (*Hub, error) {
 		return nil, fmt.Errorf("it did not start: %s", lastLine(messages.String()))
 	}
 	hub := newHub(warn)
+	hub.unpadded = true // Debian 12's passt drops a padded frame, such as a bare TCP acknowledgement
 	hub.cleanup = func() {
 		select {
 		case <-running.Done(): // it exits when its client has gone
