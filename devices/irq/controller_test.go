@@ -89,3 +89,32 @@ func FuzzRegisters(f *testing.F) {
 		r.want(r.Status(), r.Status()&r.Enabled() != 0)
 	})
 }
+
+func TestThePairServesEachProcessor(t *testing.T) {
+	var pins [2]bool
+	main, extended := NewPair([]Line{func(on bool) { pins[0] = on }, func(on bool) { pins[1] = on }})
+	want := func(c *Controller, register, value uint32, wantPins [2]bool) {
+		t.Helper()
+		if got, _ := c.Load(register, bus.Word); got != value || pins != wantPins {
+			t.Fatalf("register %#x is %#x and the pins %v, want %#x and %v", register, got, pins, value, wantPins)
+		}
+	}
+	main.Store(0x08, bus.Word, 0x02000002)
+	main.Store(SETSWI, bus.Word, 0x21)
+	want(main, IST, 0x02000001, [2]bool{false, true})
+	extended.Store(IENAll, bus.Word, ExtendedCounter.Bit())
+	extended.Line(ExtendedCounter).Set(true)
+	main.Store(CLRSWI, bus.Word, 0x20)
+	want(extended, IST, 0x80000000, [2]bool{true, true})
+	extended.Line(ExtendedCounter).Set(false) // which is not latched, as bit 31 of the first is
+	want(main, 0x08, 0x02000002, [2]bool{})
+}
+
+func FuzzPair(f *testing.F) {
+	f.Add(slices.Concat(devicetest.Write(IENAll, ^uint32(0)), devicetest.Write(SETSWI, 0xff), devicetest.Write(0x20, 0)))
+	f.Fuzz(func(t *testing.T, script []byte) {
+		main, extended := NewPair(make([]Line, 2))
+		devicetest.Play(t, main, 0, clock.New(), script)
+		devicetest.Play(t, extended, 0, clock.New(), script)
+	})
+}
