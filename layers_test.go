@@ -16,7 +16,8 @@ func layer(dir string) int {
 	layers := [][]string{
 		{"cmd", "internal/bench", "internal/testdisk", "internal/mklibc"}, {"internal/session", "internal/adapter"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"},
 		{"internal/toolchain"}, {"machine"}, {"kernel"},
-		{"kernel/internal/abi/bcs", "kernel/internal/abi/openbsd", "kernel/internal/abi/unios"}, {"kernel/internal/abi/bsd"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
+		{"kernel/internal/abi/svr4"}, {"kernel/internal/abi/bcs", "kernel/internal/abi/openbsd", "kernel/internal/abi/unios"},
+		{"kernel/internal/abi/bsd", "kernel/internal/abi/sockets", "kernel/internal/abi/sysvipc"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
 		{"kernel/internal/console", "kernel/internal/pty", "kernel/internal/socket", "kernel/internal/loader"},
 		{"kernel/internal/proc", "kernel/internal/hostfs", "kernel/internal/builtinfs", "kernel/internal/devfs", "kernel/internal/pipe", "kernel/internal/tty", "kernel/internal/ipc"},
 		{"kernel/internal/vfs"}, {"kernel/internal/wait", "kernel/internal/unix"}, {"kernel/driver"}, {"kernel/vm"},
@@ -44,7 +45,8 @@ func crossesBoundary(from, to string) bool {
 	case !fromKernel:
 		return false
 	case strings.HasPrefix(from, "abi/") && strings.HasPrefix(to, "abi/"): // no ABI knows another's layouts
-		return to != "abi/bsd" // which is no ABI, but what two of them inherit
+		shared := slices.Contains([]string{"abi/bsd", "abi/sockets", "abi/sysvipc"}, to) // which are no ABIs
+		return !shared && (from != "abi/svr4" || to != "abi/bcs")                        // System V/88 R4 includes the BCS
 	case from == "proc": // it knows nothing of files or address spaces
 		return slices.Contains([]string{"vfs", "hostfs", "devfs", "pipe", "tty", "ipc", "kernel/vm", "host"}, to)
 	case to == "proc":

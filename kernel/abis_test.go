@@ -142,12 +142,12 @@ func TestAProgramOfAnotherSystemIsRefusedByName(t *testing.T) {
 }
 
 func TestIdentifyListsTheCalls(t *testing.T) {
-	text := abi.AppendWords(exitWith7(13, 450), 0x59a00061, 0xf000d000|450, 0x59a003e7, 0xf000d000|450)
+	text := abi.AppendWords(exitWith7(13, 450), 0x59a0002d, 0xf000d000|450, 0x59a003e7, 0xf000d000|450)
 	image, err := object.Load("program", elfFile("OpenBSD", text))
 	check(t, err)
 	found, err := kernel.Identify(image, kernel.System{})
 	check(t, err)
-	if got, want := fmt.Sprint(found), "{openbsd [exit] [socket unknown_450_999]}"; got != want {
+	if got, want := fmt.Sprint(found), "{openbsd [exit] [ktrace unknown_450_999]}"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

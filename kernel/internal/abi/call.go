@@ -152,3 +152,21 @@ func OnPath(follow vfs.Follow, do NodeHandler) Handler {
 		return do(c, at)
 	}
 }
+
+// CloseOnError takes back new descriptors that the program will never hear of.
+func (c *Call) CloseOnError(err error, fds ...int) error {
+	if err != nil {
+		for _, fd := range fds {
+			_ = c.Close(fd) // it is open
+		}
+	}
+	return err
+}
+
+// Truth returns C's value for a condition.
+func Truth(condition bool) uint32 {
+	if condition {
+		return 1
+	}
+	return 0
+}

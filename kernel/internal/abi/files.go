@@ -87,8 +87,8 @@ func pipe(c *Call) (uint32, error) {
 
 func (c *Call) vector() vfs.Vector { return vfs.Vector{Address: c.Address(1), Size: c.Args[2]} }
 
-// MaxVectors is IOV_MAX.
-const MaxVectors = 16
+// IOV_MAX, in System V and 4.3BSD, and in 4.4BSD.
+const MaxVectors, MaxVectors44 = 16, 1024
 
 // LoadVectors reads an array of struct iovec.
 func (c *Call) LoadVectors(from addr.Logical, count int) ([]vfs.Vector, error) {
@@ -100,9 +100,17 @@ func (c *Call) LoadVectors(from addr.Logical, count int) ([]vfs.Vector, error) {
 	return vectors, err
 }
 
-func onVectors(do func(*sys.Task, *vfs.File, ...vfs.Vector) (uint32, error)) Handler {
+// VectorCalls returns readv and writev, for a system that takes up to limit vectors.
+func VectorCalls(limit uint32) []Row {
+	return []Row{
+		{0, "readv", "fd vectors:x count", "", onVectors(limit, (*sys.Task).Read)},
+		{0, "writev", "fd vectors:x count", "", onVectors(limit, (*sys.Task).Write)},
+	}
+}
+
+func onVectors(limit uint32, do func(*sys.Task, *vfs.File, ...vfs.Vector) (uint32, error)) Handler {
 	return OnFile(func(c *Call, f *vfs.File) (uint32, error) {
-		if c.Args[2] == 0 || c.Args[2] > MaxVectors {
+		if c.Args[2] == 0 || c.Args[2] > limit {
 			return 0, unix.EINVAL
 		}
 		vectors, err := c.LoadVectors(c.Address(1), c.Int(2))

@@ -1,9 +1,10 @@
 package abi
 
 import (
+	"slices"
+
 	"aviion/addr"
 	"aviion/kernel/internal/proc"
-	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
 )
@@ -15,7 +16,7 @@ func Generic() []Row {
 		gapOwner = "The owner is kept for the run only, and never reaches the host."
 		gapSetID = "The set-ID and sticky bits are kept for the run only, and never reach the host."
 	)
-	return append(TimeFormat{}.Calls(), []Row{
+	return slices.Concat(TimeFormat{}.Calls(), VectorCalls(MaxVectors), []Row{
 		{0, "access", "path:s mode:o", "", access},
 		{0, "brk", "end:x", "", func(c *Call) (uint32, error) { return 0, c.Brk(c.Address(0)) }},
 		{0, "chdir", "path:s", "", OnPath(vfs.FollowLast, chdir)},
@@ -52,7 +53,6 @@ func Generic() []Row {
 		{0, "profil", "buffer:x size offset:x scale:x", "", profil},
 		{0, "read", "fd buffer:r count:u", "A directory gives EISDIR.", OnFile(func(c *Call, f *vfs.File) (uint32, error) { return c.Read(f, c.vector()) })},
 		{0, "readlink", "path:s buffer:r size", "", OnPath(vfs.NoFollow, readlink)},
-		{0, "readv", "fd vectors:x count", "", onVectors((*sys.Task).Read)},
 		{0, "rename", "old:s new:s", "", OnPath(vfs.NameOnly, onTwoNames((*vfs.Context).Rename))},
 		{0, "rmdir", "path:s", "", OnPath(vfs.NameOnly, func(c *Call, at vfs.Node) (uint32, error) { return 0, c.Rmdir(at) })},
 		{0, "setgid", "gid", "", func(c *Call) (uint32, error) { return 0, c.Setgid(c.Args[0]) }},
@@ -67,8 +67,7 @@ func Generic() []Row {
 		{0, "umask", "mask:o", "", func(c *Call) (uint32, error) { return uint32(c.Umask(unix.Mode(c.Args[0]))), nil }},
 		{0, "unlink", "path:s", "", OnPath(vfs.NameOnly, func(c *Call, at vfs.Node) (uint32, error) { return 0, c.Unlink(at) })},
 		{0, "write", "fd buffer:b count:u", "", OnFile(func(c *Call, f *vfs.File) (uint32, error) { return c.Write(f, c.vector()) })},
-		{0, "writev", "fd vectors:x count", "", onVectors((*sys.Task).Write)},
-	}...)
+	})
 }
 
 // Result converts a typed operation's.

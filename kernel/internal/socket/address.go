@@ -72,7 +72,7 @@ func (s *Socket) Bind(a Address) error {
 func (s *Socket) inUse(a Address) bool {
 	return slices.ContainsFunc(s.table.sockets, func(other *Socket) bool {
 		shared := (s.Options.ReuseAddress && other.Options.ReuseAddress || a.Family == Unix) && !other.Listening()
-		return other != s && other.kind == s.kind && other.local.overlaps(a) && !shared
+		return other != s && other.kind == s.kind && other.local.overlaps(a) && !shared && (!s.Options.ReusePort || !other.Options.ReusePort)
 	})
 }
 
@@ -126,7 +126,7 @@ func (s *Socket) route(to Address) (_ Address, target *Socket, _ error) {
 
 func (s *Socket) receivesFrom(sender *Socket) bool {
 	switch {
-	case s.kind == Stream:
+	case s.kind != Datagram:
 		return s.Listening()
 	case !s.connected:
 		return true

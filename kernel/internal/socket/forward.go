@@ -49,7 +49,7 @@ func (s *Socket) connectOut(to Address) error {
 	if len(t.relays) >= maxRelays {
 		return unix.ENOBUFS
 	}
-	far, err := s.connectNew(to)
+	far, err := s.connectNew(to, Owner{})
 	if err == nil {
 		t.addRelay(far, true)
 	}
@@ -83,7 +83,7 @@ func (t *Table) AwaitsHost() bool {
 func (t *Table) Exchange() (changed bool) {
 	for _, f := range t.forwards {
 		if listener := t.listenerFor(f); listener != nil && t.host.Accept(t.lastRelay+1, f.Host) {
-			client, _ := t.New(Internet, Stream) // listenerFor found room for both ends
+			client, _ := t.New(Internet, Stream, Owner{}) // listenerFor found room for both ends
 			_ = client.connectTo(listener, Address{Family: Internet, IP: Loopback, Port: f.Guest})
 			t.addRelay(client, false)
 			changed = true

@@ -27,6 +27,8 @@ type Type uint8
 const (
 	Stream   Type = 1
 	Datagram Type = 2
+	// SeqPacket has connections like a stream, and keeps messages apart like datagrams.
+	SeqPacket Type = 5
 )
 
 // Table is all of a machine's sockets.
@@ -50,6 +52,7 @@ func (t *Table) Len() int { return len(t.sockets) }
 // Options are what setsockopt sets.
 type Options struct {
 	ReuseAddress   bool        `state:"ReuseAddress"`
+	ReusePort      bool        `state:"ReusePort"`
 	ReceiveTimeout clock.Ticks `state:"ReceiveTimeout"` // 0 for none
 	SendTimeout    clock.Ticks `state:"SendTimeout"`
 	// These are only remembered, as there is no network for them to act on.
@@ -60,18 +63,27 @@ type Options struct {
 	LingerSeconds uint32 `state:"LingerSeconds"`
 }
 
+// Owner is the process that last made, bound or connected a socket.
+type Owner struct {
+	UID uint32 `state:"UID"`
+	GID uint32 `state:"GID"`
+	PID int    `state:"PID"`
+}
+
 // Socket is one endpoint.
 type Socket struct {
 	vfs.DefaultOps `state:"-"`
 
 	Options Options `state:"Options"`
+	Owner   Owner   `state:"Owner"`
 
 	table     *Table     `state:"table"`
 	kind      Type       `state:"kind"`
 	local     Address    `state:"local"`
 	remote    Address    `state:"remote"`
 	connected bool       `state:"connected"`
-	peer      *Socket    `state:"peer"`    // nil for UDP, and once the peer has closed
+	peer      *Socket    `state:"peer"` // nil for UDP, and once the peer has closed
+	peerOwner Owner      `state:"peerOwner"`
 	pending   unix.Errno `state:"pending"` // SO_ERROR
 	readShut  bool       `state:"readShut"`
 	writeShut bool       `state:"writeShut"`
@@ -80,34 +92,35 @@ type Socket struct {
 	incoming []*Socket `state:"incoming"` // connections that wait for accept
 
 	data      []byte     `state:"data"`
+	controls  []control  `state:"controls"`
 	datagrams []datagram `state:"datagrams"`
-	charged   int        `state:"charged"` // the room that the datagrams take
+	charged   int        `state:"charged"` // the room that the datagrams and controls take
 }
 
 // New is socket(2).
-func (t *Table) New(family Family, kind Type) (*Socket, error) {
+func (t *Table) New(family Family, kind Type, owner Owner) (*Socket, error) {
 	if len(t.sockets) >= MaxSockets {
 		return nil, unix.ENOBUFS
 	}
-	s := &Socket{table: t, kind: kind, local: Address{Family: family}}
+	s := &Socket{table: t, kind: kind, Owner: owner, local: Address{Family: family}}
 	t.sockets = append(t.sockets, s)
 	return s, nil
 }
 
 // Pair is socketpair(2).
-func (t *Table) Pair(kind Type) (a, b *Socket, _ error) {
+func (t *Table) Pair(kind Type, owner Owner) (a, b *Socket, _ error) {
 	if len(t.sockets)+2 > MaxSockets {
 		return nil, nil, unix.ENOBUFS
 	}
-	a, _ = t.New(Unix, kind) // there is room for both
-	b, _ = t.New(Unix, kind)
+	a, _ = t.New(Unix, kind, owner) // there is room for both
+	b, _ = t.New(Unix, kind, owner)
 	join(a, b)
 	return a, b, nil
 }
 
 func join(a, b *Socket) {
-	a.connected, a.peer, a.remote = true, b, b.local
-	b.connected, b.peer, b.remote = true, a, a.local
+	a.connected, a.peer, a.remote, a.peerOwner = true, b, b.local, b.Owner
+	b.connected, b.peer, b.remote, b.peerOwner = true, a, a.local, a.Owner
 }
 
 func (s *Socket) wake() { s.table.waker.Wake(wait.Socket) }
@@ -129,6 +142,17 @@ func (s *Socket) Remote() (Address, error) {
 	return s.remote, nil
 }
 
+// PeerOwner returns whose the other end of a Unix-domain connection was when it was made.
+func (s *Socket) PeerOwner() (Owner, error) {
+	switch {
+	case s.local.Family != Unix:
+		return Owner{}, unix.EOPNOTSUPP
+	case s.peerOwner.PID == 0:
+		return Owner{}, unix.ENOTCONN
+	}
+	return s.peerOwner, nil
+}
+
 // TakeError returns and clears the pending error, which is 0 if there is none.
 func (s *Socket) TakeError() (errno unix.Errno) {
 	errno, s.pending = s.pending, 0
@@ -138,7 +162,7 @@ func (s *Socket) TakeError() (errno unix.Errno) {
 // Listen is listen(2).
 func (s *Socket) Listen(backlog int) error {
 	switch {
-	case s.kind != Stream:
+	case s.kind == Datagram:
 		return unix.EOPNOTSUPP
 	case s.connected, s.local.Family == Unix && !s.local.Named():
 		return unix.EINVAL
@@ -153,7 +177,7 @@ func (s *Socket) Listen(backlog int) error {
 
 // Connect is connect(2). A connection is complete as soon as the listener has room for it.
 func (s *Socket) Connect(c *vfs.Caller, to Address, flags Flags) error {
-	if s.kind == Stream && (s.connected || s.Listening()) {
+	if s.kind != Datagram && (s.connected || s.Listening()) {
 		return unix.EISCONN
 	}
 	to, target, err := s.route(to)
@@ -176,7 +200,7 @@ func (s *Socket) Connect(c *vfs.Caller, to Address, flags Flags) error {
 }
 
 func (s *Socket) connectTo(listener *Socket, at Address) error {
-	server, err := s.connectNew(at)
+	server, err := s.connectNew(at, listener.Owner)
 	if err != nil {
 		return err
 	}
@@ -187,8 +211,8 @@ func (s *Socket) connectTo(listener *Socket, at Address) error {
 }
 
 // connectNew makes the other end of a connection.
-func (s *Socket) connectNew(at Address) (*Socket, error) {
-	server, err := s.table.New(at.Family, Stream)
+func (s *Socket) connectNew(at Address, owner Owner) (*Socket, error) {
+	server, err := s.table.New(at.Family, s.kind, owner)
 	if err != nil {
 		return nil, err
 	}
@@ -211,7 +235,7 @@ func (s *Socket) Disconnect() error {
 // Accept is accept(2).
 func (s *Socket) Accept(c *vfs.Caller, flags Flags) (*Socket, error) {
 	switch {
-	case s.kind != Stream:
+	case s.kind == Datagram:
 		return nil, unix.EOPNOTSUPP
 	case !s.Listening():
 		return nil, unix.EINVAL
@@ -230,7 +254,7 @@ func (s *Socket) Shutdown(read, write bool) error {
 		return unix.ENOTCONN
 	}
 	s.readShut, s.writeShut = s.readShut || read, s.writeShut || write
-	if s.kind == Stream && s.peer != nil {
+	if s.kind != Datagram && s.peer != nil {
 		s.peer.readShut = s.peer.readShut || write
 		s.peer.writeShut = s.peer.writeShut || read && s.local.Family == Unix
 	}
@@ -245,7 +269,7 @@ func (s *Socket) close(reset bool) {
 	for _, unaccepted := range s.incoming {
 		unaccepted.close(true)
 	}
-	if p := s.peer; p != nil && s.kind == Stream {
+	if p := s.peer; p != nil && s.kind != Datagram {
 		p.readShut, p.writeShut = true, p.writeShut || reset || s.local.Family == Unix
 		if reset {
 			p.pending = unix.ECONNRESET
@@ -258,6 +282,7 @@ func (s *Socket) close(reset bool) {
 			other.peer = nil
 		}
 	}
+	s.discardRights()
 	s.wake()
 }
 

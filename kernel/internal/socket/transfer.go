@@ -36,8 +36,17 @@ func FlagsOf(f *vfs.File) Flags {
 }
 
 type datagram struct {
-	from Address `state:"from"`
-	data []byte  `state:"data"`
+	from   Address `state:"from"`
+	data   []byte  `state:"data"`
+	rights Rights  `state:"rights"`
+}
+
+// Envelope is what is received beside the data.
+type Envelope struct {
+	From   Address // only a datagram has a sender
+	Rights Rights  // which the receiver must release
+	// Truncated tells that the rest of a message did not fit, and is lost.
+	Truncated bool
 }
 
 func block(c *vfs.Caller, flags Flags, timeout clock.Ticks) error {
@@ -51,78 +60,119 @@ func block(c *vfs.Caller, flags Flags, timeout clock.Ticks) error {
 }
 
 func (s *Socket) Read(io *vfs.IO, f *vfs.File) error {
-	_, err := s.Receive(io, FlagsOf(f))
+	e, err := s.Receive(io, FlagsOf(f))
+	e.Rights.Release()
 	return err
 }
 
-func (s *Socket) Write(io *vfs.IO, f *vfs.File) error { return s.Send(io, nil, FlagsOf(f)) }
+func (s *Socket) Write(io *vfs.IO, f *vfs.File) error { return s.Send(io, nil, nil, FlagsOf(f)) }
 
-// Receive is recvfrom(2). Only a datagram has a sender. What does not fit of one is lost.
-func (s *Socket) Receive(io *vfs.IO, flags Flags) (from Address, _ error) {
+// Receive is recvmsg(2).
+func (s *Socket) Receive(io *vfs.IO, flags Flags) (e Envelope, err error) {
 	switch {
 	case len(s.datagrams) > 0:
-		d := s.datagrams[0]
-		if flags&Peek == 0 {
-			s.datagrams = slices.Delete(s.datagrams, 0, 1)
-			s.charged -= len(d.data) + datagramOverhead
-			s.wake()
-		}
-		_, err := io.Deliver(d.data[:min(len(d.data), int(io.Remaining()))])
-		return d.from, err
-	case len(s.data) > 0:
-		n, err := io.Deliver(s.data[:min(len(s.data), int(io.Remaining()))])
-		if flags&Peek == 0 {
-			s.data = s.data[n:]
-			s.wake()
-		}
-		if err != nil || io.Remaining() == 0 || flags&(WaitAll|Peek) != WaitAll {
-			return from, err
+		return s.receiveDatagram(io, flags)
+	case len(s.data)+len(s.controls) > 0:
+		e.Rights, err = s.receiveStream(io, flags)
+		if err != nil || io.Remaining() == 0 || flags&(WaitAll|Peek) != WaitAll || len(e.Rights)+len(s.controls) > 0 {
+			return e, err
 		}
 	}
 	switch {
 	case s.pending != 0 && io.Call.Moved == 0:
-		return from, s.TakeError()
-	case s.kind == Stream && !s.connected:
-		return from, unix.ENOTCONN
+		return e, s.TakeError()
+	case s.kind != Datagram && !s.connected:
+		return e, unix.ENOTCONN
 	case s.readShut, s.kind == Stream && io.Remaining() == 0:
-		return from, nil
+		return e, nil
 	}
-	return from, block(&io.Caller, flags, s.Options.ReceiveTimeout)
+	return e, block(&io.Caller, flags, s.Options.ReceiveTimeout)
 }
 
-// Send is sendto(2). The destination may be nil, and a stream ignores it.
-func (s *Socket) Send(io *vfs.IO, to *Address, flags Flags) error {
+func (s *Socket) receiveDatagram(io *vfs.IO, flags Flags) (Envelope, error) {
+	d := s.datagrams[0]
+	e := Envelope{From: d.from, Truncated: len(d.data) > int(io.Remaining())}
+	if flags&Peek == 0 {
+		e.Rights, s.datagrams = d.rights, slices.Delete(s.datagrams, 0, 1)
+		s.charged -= len(d.data) + datagramOverhead
+		s.wake()
+	}
+	_, err := io.Deliver(d.data[:min(len(d.data), int(io.Remaining()))])
+	return e, err
+}
+
+// receiveStream stops before data that came with rights, unless it starts there.
+func (s *Socket) receiveStream(io *vfs.IO, flags Flags) (rights Rights, _ error) {
+	later, end := s.controls, len(s.data)
+	if len(later) > 0 && later[0].offset == 0 {
+		rights, later = later[0].rights, later[1:]
+	}
+	if len(later) > 0 {
+		end = later[0].offset
+	}
+	n, err := io.Deliver(s.data[:min(end, int(io.Remaining()))])
+	if flags&Peek != 0 {
+		return nil, err
+	}
+	s.charged -= datagramOverhead * (len(s.controls) - len(later))
+	s.data, s.controls = s.data[n:], later
+	for i := range later {
+		later[i].offset -= n
+	}
+	s.wake()
+	return rights, err
+}
+
+// room returns the bytes that the receive queue can still take.
+func (s *Socket) room() int { return BufferSize - len(s.data) - s.charged }
+
+// Send is sendmsg(2). The destination may be nil, and only a datagram socket heeds it.
+func (s *Socket) Send(io *vfs.IO, to *Address, rights Rights, flags Flags) error {
 	switch {
+	case len(rights) > 0 && s.local.Family != Unix:
+		return unix.EINVAL
 	case s.pending != 0 && io.Call.Moved == 0:
 		return s.TakeError()
 	case s.writeShut:
 		return unix.EPIPE
 	case s.kind == Datagram:
-		return s.sendDatagram(io, to, flags)
+		return s.sendDatagram(io, to, rights, flags)
 	case !s.connected:
 		return unix.ENOTCONN
+	case s.kind == SeqPacket:
+		return s.sendDatagram(io, nil, rights, flags)
 	case s.peer == nil: // TCP learns that its peer has closed only by sending to it
 		s.writeShut = io.Remaining() > 0
 		io.Advance(min(int(io.Remaining()), BufferSize))
 		s.wake()
 		return nil
 	}
-	data := make([]byte, min(int(io.Remaining()), BufferSize-len(s.peer.data)))
+	return s.sendStream(io, rights, flags)
+}
+
+func (s *Socket) sendStream(io *vfs.IO, rights Rights, flags Flags) error {
+	p := s.peer
+	if p.room() <= 0 && int(io.Remaining())+len(rights) > 0 {
+		return block(&io.Caller, flags, s.Options.SendTimeout)
+	}
+	data := make([]byte, max(min(int(io.Remaining()), p.room()), 0))
 	if _, err := io.CopyIn(data); err != nil {
 		return err
 	}
-	if len(data) > 0 {
-		s.peer.data = append(s.peer.data, data...)
-		io.Advance(len(data))
-		s.wake()
+	if len(rights) > 0 && io.Call.Moved == 0 {
+		p.controls = append(p.controls, control{len(p.data), rights.retained()})
+		p.charged += datagramOverhead
 	}
+	p.data = append(p.data, data...)
+	io.Advance(len(data))
+	s.wake()
 	if io.Remaining() == 0 {
 		return nil
 	}
 	return block(&io.Caller, flags, s.Options.SendTimeout)
 }
 
-func (s *Socket) sendDatagram(io *vfs.IO, to *Address, flags Flags) error {
+func (s *Socket) sendDatagram(io *vfs.IO, to *Address, rights Rights, flags Flags) error {
 	if io.Size() > MaxDatagram {
 		return unix.EMSGSIZE
 	}
@@ -139,8 +189,8 @@ func (s *Socket) sendDatagram(io *vfs.IO, to *Address, flags Flags) error {
 		if s.connected && (to == nil || to.specific() == s.remote) {
 			s.pending = unix.ECONNREFUSED // ICMP's "port unreachable"
 		}
-	case target.charged < BufferSize:
-		target.datagrams = append(target.datagrams, datagram{s.source(), data})
+	case target.room() > 0:
+		target.datagrams = append(target.datagrams, datagram{s.source(), data, rights.retained()})
 		target.charged += len(data) + datagramOverhead
 	case s.local.Family == Unix: // where UDP drops the datagram
 		return block(&io.Caller, flags, s.Options.SendTimeout)
@@ -158,7 +208,7 @@ func (s *Socket) destination(to *Address) (*Socket, error) {
 		return nil, unix.EDESTADDRREQ
 	case s.local.Family == Internet:
 		to = &s.remote
-	case s.peer == nil || !s.peer.receivesFrom(s):
+	case s.peer == nil || s.kind == Datagram && !s.peer.receivesFrom(s):
 		return nil, unix.ECONNREFUSED
 	default:
 		return s.peer, nil
@@ -170,13 +220,13 @@ func (s *Socket) destination(to *Address) (*Socket, error) {
 
 // Poll returns what the socket is ready for.
 func (s *Socket) Poll(unix.PollEvents) (ready unix.PollEvents, _ wait.Channel) {
-	if len(s.data)+len(s.datagrams)+len(s.incoming) > 0 || s.readShut {
+	if len(s.data)+len(s.controls)+len(s.datagrams)+len(s.incoming) > 0 || s.readShut {
 		ready |= unix.PollIn
 	}
-	if !s.Listening() && (s.peer == nil || s.writeShut || len(s.peer.data)+s.peer.charged < BufferSize) {
+	if !s.Listening() && (s.peer == nil || s.writeShut || s.peer.room() > 0) {
 		ready |= unix.PollOut
 	}
-	if s.readShut && s.writeShut || s.kind == Stream && !s.connected && !s.Listening() {
+	if s.readShut && s.writeShut || s.kind != Datagram && !s.connected && !s.Listening() {
 		ready |= unix.PollHangUp
 	}
 	if s.pending != 0 {

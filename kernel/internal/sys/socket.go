@@ -14,6 +14,9 @@ type SocketFile struct {
 	flags socket.Flags
 }
 
+// Blocks reports whether calls on the file may wait.
+func (s SocketFile) Blocks() bool { return s.flags&socket.DontWait == 0 }
+
 // SocketAt returns the socket that a descriptor is open on.
 func (t *Task) SocketAt(fd int) (SocketFile, error) {
 	f, err := t.File(fd)
@@ -27,6 +30,10 @@ func (t *Task) SocketAt(fd int) (SocketFile, error) {
 	return SocketFile{s, socket.FlagsOf(f)}, nil
 }
 
+func (t *Task) socketOwner() socket.Owner {
+	return socket.Owner{UID: t.UID.Effective, GID: t.GID.Effective, PID: t.PID}
+}
+
 func (t *Task) installSocket(fd int, s *socket.Socket) {
 	v := t.Kernel.VFS.Anonymous(vfs.Owner{UID: t.UID.Effective, GID: t.GID.Effective, Mode: unix.Socket | 0o777})
 	t.Install(fd, t.Kernel.VFS.NewFile(v, s, unix.ReadWrite))
@@ -38,7 +45,7 @@ func (t *Task) Socket(family socket.Family, kind socket.Type) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	s, err := t.Kernel.Sockets.New(family, kind)
+	s, err := t.Kernel.Sockets.New(family, kind, t.socketOwner())
 	if err != nil {
 		return 0, err
 	}
@@ -52,7 +59,7 @@ func (t *Task) Socketpair(kind socket.Type) (first, second int, _ error) {
 	if err != nil {
 		return 0, 0, err
 	}
-	a, b, err := t.Kernel.Sockets.Pair(kind)
+	a, b, err := t.Kernel.Sockets.Pair(kind, t.socketOwner())
 	if err != nil {
 		return 0, 0, err
 	}
@@ -79,6 +86,7 @@ func (t *Task) Bind(s SocketFile, a socket.Address) error {
 			return err
 		}
 	}
+	s.Owner = t.socketOwner()
 	return s.Bind(a)
 }
 
@@ -103,6 +111,7 @@ func (t *Task) Connect(s SocketFile, to socket.Address) error {
 	if err := t.locate(s, &to); err != nil {
 		return err
 	}
+	s.Owner = t.socketOwner()
 	return s.Connect(t.caller(), to, s.flags)
 }
 
@@ -122,28 +131,59 @@ func (t *Task) Accept(s SocketFile) (fd int, from socket.Address, _ error) {
 }
 
 // SendTo is send(2), sendto(2) and sendmsg(2). The destination may be nil.
-func (t *Task) SendTo(s SocketFile, to *socket.Address, flags socket.Flags, vectors ...vfs.Vector) (uint32, error) {
+func (t *Task) SendTo(s SocketFile, to *socket.Address, descriptors []uint32, flags socket.Flags, vectors ...vfs.Vector) (uint32, error) {
 	if err := t.locate(s, to); err != nil {
 		return 0, err
+	}
+	var rights socket.Rights
+	for _, fd := range descriptors {
+		f, err := t.File(int(int32(fd)))
+		if err != nil {
+			return 0, err
+		}
+		if _, isQueue := f.Ops.(*EventQueue); isQueue { // its descriptors mean nothing to another process
+			return 0, unix.EINVAL
+		}
+		rights = append(rights, f)
 	}
 	io, err := t.beginIO(vectors)
 	if err != nil {
 		return 0, err
 	}
-	count, err := t.endIO(s.Send(io, to, flags|s.flags))
+	count, err := t.endIO(s.Send(io, to, rights, flags|s.flags))
 	if errors.Is(err, unix.EPIPE) && flags&socket.NoSignal == 0 {
 		t.Post(unix.SIGPIPE)
 	}
 	return count, err
 }
 
-// ReceiveFrom is recv(2), recvfrom(2) and recvmsg(2).
-func (t *Task) ReceiveFrom(s SocketFile, flags socket.Flags, vectors ...vfs.Vector) (count uint32, from socket.Address, _ error) {
+// Received is the result of ReceiveFrom.
+type Received struct {
+	Count       uint32
+	From        socket.Address
+	Descriptors []int // the new ones
+	// Truncated tells that data did not fit, and RightsLost that descriptors did not.
+	Truncated, RightsLost bool
+}
+
+// ReceiveFrom is recv(2), recvfrom(2) and recvmsg(2). It takes up to room descriptors.
+func (t *Task) ReceiveFrom(s SocketFile, room int, flags socket.Flags, vectors ...vfs.Vector) (Received, error) {
 	io, err := t.beginIO(vectors)
 	if err != nil {
-		return 0, from, err
+		return Received{}, err
 	}
-	from, err = s.Receive(io, flags|s.flags)
-	count, err = t.endIO(err)
-	return count, from, err
+	e, err := s.Receive(io, flags|s.flags)
+	defer e.Rights.Release()
+	r := Received{From: e.From, Truncated: e.Truncated}
+	r.Count, err = t.endIO(err)
+	if err != nil {
+		return r, err
+	}
+	for _, f := range e.Rights[:min(len(e.Rights), max(room, 0))] {
+		if fd, err := t.Dup(f, 0); err == nil {
+			r.Descriptors = append(r.Descriptors, fd)
+		}
+	}
+	r.RightsLost = len(r.Descriptors) < len(e.Rights)
+	return r, nil
 }

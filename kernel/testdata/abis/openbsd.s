@@ -79,7 +79,7 @@ parent:
 	holds buf,4096
 	sys 0,20 ; an indirect getpid
 	want 2
-	sys 97
+	sys 45
 	want -78
 	; The terminal starts with ECHO, ISIG and ICANON, and keeps EOF while ICANON is off.
 	sys 54,0,0x402c7413,buf

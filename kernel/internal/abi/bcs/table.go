@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/abi/sockets"
+	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
 )
 
@@ -13,6 +15,7 @@ func Tables() []abi.Table {
 	network := numbered(`socket bind connect listen accept getsockname getpeername send sendto sendmsg
 		recv recvfrom recvmsg shutdown setsockopt getsockopt`)
 	network = append(network, Common(17, "readv"), Common(18, "writev"), Common(20, "select"), Common(25, "fchmod"), Common(26, "fchown"), Common(99, "socketpair"))
+	network[len(network)-1].Gaps = "Its number is our own."
 	calls := numbered(`access brk chdir chmod lchown chroot close execve exit fcntl
 		fork fpathconf fstat getdents getgid getgroups getitimer getmsg getpgrp getpid
 		getpsr getuid ioctl kill link lseek memctl mkdir mknod msgsys
@@ -45,7 +48,10 @@ func Common(number uint32, name string) abi.Row {
 	return row
 }
 
-var rowsByName = sync.OnceValue(func() abi.Catalog { return abi.NewCatalog(ownCalls(), socketCalls()) })
+var rowsByName = sync.OnceValue(func() abi.Catalog {
+	network := sockets.Format{Errno: func(errno unix.Errno) uint32 { return uint32(errno) }}
+	return abi.NewCatalog(ownCalls(), network.Calls())
+})
 
 // ownCalls are those that depend on the BCS's constants and layouts, or on generic SVR4's.
 func ownCalls() []abi.Row {

@@ -72,6 +72,9 @@ func Errno(errno unix.Errno) uint32 {
 	if number, differs := map[unix.Errno]uint32{
 		unix.EDEADLK: 11, unix.EAGAIN: 35, unix.EOPNOTSUPP: 45, unix.ELOOP: 62, unix.ENAMETOOLONG: 63,
 		unix.ENOTEMPTY: 66, unix.ENOLCK: 77, unix.ENOSYS: 78, unix.EIDRM: 89, unix.ENOMSG: 90,
+		unix.ENOTSOCK: 38, unix.EDESTADDRREQ: 39, unix.EMSGSIZE: 40, unix.EPROTOTYPE: 41, unix.ENOPROTOOPT: 42, unix.EPROTONOSUPPORT: 43,
+		unix.ESOCKTNOSUPPORT: 44, unix.EAFNOSUPPORT: 47, unix.EADDRINUSE: 48, unix.EADDRNOTAVAIL: 49, unix.ENETUNREACH: 51,
+		unix.ECONNRESET: 54, unix.ENOBUFS: 55, unix.EISCONN: 56, unix.ENOTCONN: 57, unix.ECONNREFUSED: 61,
 	}[errno]; differs {
 		return number
 	}

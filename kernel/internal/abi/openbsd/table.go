@@ -3,6 +3,7 @@ package openbsd
 import (
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bsd"
+	"aviion/kernel/internal/abi/sockets"
 )
 
 // The numbers that every release has.
@@ -21,7 +22,7 @@ const commonNumbers = `1 exit fork read write open close 9 link unlink 12 chdir 
 
 const aoutNumbers = ` 7 wait4 42 opipe 83 setitimer 86 getitimer 93 select 116 gettimeofday getrusage 122 settimeofday
 	138 utimes 188 stat35 fstat35 lstat35 196 getdirentries 206 futimes 232 clock_gettime clock_settime clock_getres
-	240 nanosleep 270 kevent 291 stat fstat lstat`
+	240 nanosleep 270 kevent 273 getpeereid 291 stat fstat lstat`
 
 const elfNumbers = ` 7 getentropy __tfork 11 wait4 18 getdtablecount getrusage 38 stat 40 lstat 42 fstatat 53 fstat
 	62 getfsstat statfs fstatfs 67 gettimeofday settimeofday setitimer getitimer select kevent 76 utimes futimes
@@ -35,7 +36,8 @@ type release struct{ timeval, timespec abi.TimeFormat }
 // Table returns the calls of the ELF releases, or of the a.out releases.
 func Table(elf bool) abi.Table {
 	r := release{abi.TimeFormat{Wide: elf}, abi.TimeFormat{Wide: elf, Nano: true}}
-	catalog := abi.NewCatalog(bsd.Calls(r.timeval), r.fileCalls(), r.atCalls(), r.timeCalls(), r.eventCalls(), r.systemCalls(), processCalls(), memoryCalls())
+	catalog := abi.NewCatalog(bsd.Calls(r.timeval), sockets.Format{BSD44: true, Time: r.timeval, Errno: bsd.Errno}.Calls(),
+		r.fileCalls(), r.atCalls(), r.timeCalls(), r.eventCalls(), r.systemCalls(), processCalls(), memoryCalls())
 	if elf {
 		return abi.Table{Title: "OpenBSD, ELF", Trap: trapELF, Rows: catalog.Number(commonNumbers + elfNumbers)}
 	}

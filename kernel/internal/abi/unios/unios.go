@@ -9,6 +9,7 @@ import (
 	"aviion/event"
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bsd"
+	"aviion/kernel/internal/abi/sockets"
 	"aviion/kernel/internal/proc"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/unix"
@@ -53,13 +54,13 @@ const numbers = `1 exit fork read write open close 8 creat link unlink 12 chdir 
 	89 getdtablesize dup2 92 fcntl select 95 fsync setpriority socket connect accept getpriority send recv sigreturn bind
 	setsockopt listen 108 sigvec sigblock sigsetmask sigpause sigstack recvmsg sendmsg 116 gettimeofday getrusage getsockopt
 	120 readv writev settimeofday fchown fchmod recvfrom setreuid setregid rename truncate ftruncate flock 133 sendto
-	shutdown socketpair mkdir rmdir utimes 144 getrlimit setrlimit killpg 156 getdirentries`
+	shutdown socketpair mkdir rmdir utimes 141 getpeername 144 getrlimit setrlimit killpg 150 getsockname 156 getdirentries`
 
 // Table returns the calls.
 func Table() abi.Table {
 	const onStack, interrupt = 1, 2
 	generic := abi.NewCatalog()
-	catalog := abi.NewCatalog(bsd.Calls(abi.TimeFormat{}), []abi.Row{
+	catalog := abi.NewCatalog(bsd.Calls(abi.TimeFormat{}), sockets.Format{Errno: bsd.Errno}.Calls(), []abi.Row{
 		bsd.Ioctl(terminalModes),
 		abi.NewRow("creat", "path:s mode:o", "", abi.Creat),
 		abi.NewRow("fcntl", "fd command argument:x", "No F_GETOWN or F_SETOWN.", abi.OnFile(bsd.Fcntl)),
