@@ -10,6 +10,7 @@ import (
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bcs"
 	"aviion/kernel/internal/abi/openbsd"
+	"aviion/kernel/internal/abi/svr4"
 	"aviion/kernel/internal/abi/unios"
 	"aviion/kernel/internal/sys"
 )
@@ -26,7 +27,7 @@ func newABIs(events *event.Stream, system System, chosen string) []sys.ABI {
 	}
 	return []sys.ABI{
 		openbsd.New(events, true), openbsd.New(events, false), unios.New(events),
-		bcs.NewSVR4(events, system.Name, rows), bcs.New(events, system.Name, rows, vendors...),
+		svr4.New(events, system.Name, rows), bcs.New(events, system.Name, rows, vendors...),
 	}
 }
 

@@ -109,8 +109,13 @@ func floatCause(flags ieee.Flags) string {
 	return "floating-point " + strings.Join(names, " and ")
 }
 
+var errNoSwapForStack = errors.New("no swap is left to reserve for the stack")
+
 func (k *Kernel) pageFault(t *sys.Task, unit *cmmu.CMMU, r cmmu.Request) {
-	err := t.Space.Resolve(r.Address, r.Write)
+	err := errNoSwapForStack
+	if t.CanGrowStack(r.Address) {
+		err = t.Space.Resolve(r.Address, r.Write)
+	}
 	// A handler that fixes the fault returns to the instruction too.
 	t.Registers.Retry()
 	if err == nil {

@@ -4,6 +4,7 @@ import (
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bcs"
 	"aviion/kernel/internal/abi/openbsd"
+	"aviion/kernel/internal/abi/svr4"
 	"aviion/kernel/internal/abi/unios"
 	"aviion/kernel/internal/sys"
 )
@@ -43,5 +44,5 @@ func (k *Kernel) AddABI(a sys.ABI) {
 
 // OtherTables returns the calls of the ABIs other than the BCS, by name.
 func OtherTables() map[string]abi.Table {
-	return map[string]abi.Table{"openbsd": openbsd.Table(true), "openbsd-aout": openbsd.Table(false), "unios": unios.Table(), "svr4": bcs.SVR4Table()}
+	return map[string]abi.Table{"openbsd": openbsd.Table(true), "openbsd-aout": openbsd.Table(false), "unios": unios.Table(), "svr4": svr4.Table()}
 }

@@ -69,7 +69,7 @@ type Config struct {
 	// ZeroPage says which programs can read zeros at address 0: all ("on"), those in
 	// COFF files ("auto"), or none ("off", the default).
 	ZeroPage string `state:"ZeroPage"`
-	// ReserveSwap has brk, mmap and fork fail if swap and memory could not back them.
+	// ReserveSwap has requests for memory, and the growth of a stack, fail if swap and memory could not back them.
 	ReserveSwap bool `state:"ReserveSwap"`
 	// Forwards are the only way from those sockets to the host's network. Snapshots do not keep them.
 	Forwards []Forward `state:"-"`

@@ -3,6 +3,8 @@ package abi
 import (
 	"strconv"
 	"strings"
+
+	"aviion/kernel/internal/unix"
 )
 
 // Catalog holds calls by name, for an ABI to give numbers to.
@@ -41,3 +43,22 @@ func NewRow(name, args, gaps string, do Handler) Row { return Row{0, name, args,
 
 // Constant makes a call that does nothing, and succeeds with a value.
 func Constant(value uint32) Handler { return func(*Call) (uint32, error) { return value, nil } }
+
+// Shifted makes a call on the arguments after the first.
+func Shifted(do Handler) Handler {
+	return func(c *Call) (uint32, error) {
+		copy(c.Args[:], c.Args[1:])
+		defer func() { c.Args = c.Syscall.Args }()
+		return do(c)
+	}
+}
+
+// Multiplexed makes the call that the first argument chooses, on the rest. A nil one gives EINVAL.
+func Multiplexed(calls ...Handler) Handler {
+	return func(c *Call) (uint32, error) {
+		if c.Args[0] >= uint32(len(calls)) || calls[c.Args[0]] == nil {
+			return 0, unix.EINVAL
+		}
+		return Shifted(calls[c.Args[0]])(c)
+	}
+}

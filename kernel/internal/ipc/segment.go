@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	// SHMLBA is what shared memory attaches on: one segment of the CMMU.
+	// SHMLBA is what shared memory attaches on in the BCS: one segment of the CMMU.
 	SHMLBA = cmmu.SegmentSize
 	// maxSegment is as much as there is room to attach.
 	maxSegment = uint32(vm.StackTop - vm.MaxStack - vm.MapBase)
@@ -27,10 +27,13 @@ type Segment struct {
 
 func (s *Segment) release() { s.Object.Release() }
 
-// Shmget is shmget(2).
-func (n *Namespace) Shmget(c Caller, key, size, flags uint32) (uint32, error) {
+// Shmget is shmget(2). It makes a segment only if there is memory to back one.
+func (n *Namespace) Shmget(c Caller, key, size, flags uint32, backed bool) (uint32, error) {
 	return n.Segments.get(c, key, flags, func(s *Segment, fresh bool) error {
 		if fresh && size-1 < maxSegment {
+			if !backed {
+				return unix.ENOMEM
+			}
 			*s = Segment{Object: n.vm.NewObject("shared segment", int64(size)), Creator: c.PID}
 		} else if fresh || int64(size) > s.Object.Size() {
 			return unix.EINVAL
@@ -39,10 +42,10 @@ func (n *Namespace) Shmget(c Caller, key, size, flags uint32) (uint32, error) {
 	})
 }
 
-// Shmat is shmat(2).
-func (n *Namespace) Shmat(c Caller, space *vm.Space, id uint32, at addr.Logical, flags uint32) (addr.Logical, error) {
+// Shmat is shmat(2), for a system whose SHMLBA is alignment.
+func (n *Namespace) Shmat(c Caller, space *vm.Space, id uint32, at addr.Logical, flags, alignment uint32) (addr.Logical, error) {
 	const readOnly, round = 0o10000, 0o20000
-	r, want := vm.Region{Start: at &^ (SHMLBA - 1), Kind: vm.Attached, Shared: true, Protection: vm.Read | vm.Write}, unix.MayRead|unix.MayWrite
+	r, want := vm.Region{Start: at &^ addr.Logical(alignment-1), Kind: vm.Attached, Shared: true, Protection: vm.Read | vm.Write}, unix.MayRead|unix.MayWrite
 	if flags&readOnly != 0 {
 		r.Protection, r.Forbidden, want = vm.Read, vm.Write, unix.MayRead
 	}
@@ -53,7 +56,7 @@ func (n *Namespace) Shmat(c Caller, space *vm.Space, id uint32, at addr.Logical,
 	size := unix.RoundToPages(uint32(o.Body.Object.Size()))
 	switch {
 	case at == 0:
-		if r.Start, err = space.FindRoom(size, SHMLBA, 0); err != nil {
+		if r.Start, err = space.FindRoom(size, alignment, 0); err != nil {
 			return 0, unix.ENOMEM
 		}
 	case r.Start != at && flags&round == 0, uint64(r.Start)+uint64(size) > uint64(vm.StackTop), !space.Vacant(r.Start, size):
@@ -94,4 +97,12 @@ func (n *Namespace) LockSegment(id uint32, lock, permitted bool) error {
 		return unix.ENOMEM
 	}
 	return nil
+}
+
+// SegmentObjects returns the pages of each segment that has not been removed.
+func (n *Namespace) SegmentObjects() (objects []*vm.Object) {
+	for _, id := range n.Segments.ids() {
+		objects = append(objects, n.Segments.objects[id].Body.Object)
+	}
+	return objects
 }

@@ -117,6 +117,9 @@ func (t *Task) exec(executable *loader.Executable, file loader.File, e Exec, fil
 			err = fmt.Errorf("%s: %w", e.Name, err)
 		}
 	}
+	if err == nil && !t.canReplace(space) {
+		err = loader.WithErrno(fmt.Errorf("%s: swap and memory are too small to reserve its data", e.Name), unix.ENOMEM)
+	}
 	if err != nil {
 		space.Destroy()
 		return err

@@ -32,6 +32,9 @@ func (t *Task) Mprotect(at addr.Logical, length uint32, protection vm.Protection
 	if at.Offset() != 0 {
 		return unix.EINVAL
 	}
+	if protection&vm.Write != 0 && !t.canMakeWritable(at, length) {
+		return unix.ENOMEM
+	}
 	return unix.MappingError(t.Space.Protect(at, length, protection))
 }
 

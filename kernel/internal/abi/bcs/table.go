@@ -1,6 +1,7 @@
 package bcs
 
 import (
+	"maps"
 	"strings"
 	"sync"
 
@@ -48,16 +49,18 @@ func Common(number uint32, name string) abi.Row {
 	return row
 }
 
+// Catalog returns all the calls by name, for a system that includes the BCS.
+func Catalog() abi.Catalog { return maps.Clone(rowsByName()) }
+
 var rowsByName = sync.OnceValue(func() abi.Catalog {
 	network := sockets.Format{Errno: func(errno unix.Errno) uint32 { return uint32(errno) }}
-	return abi.NewCatalog(ownCalls(), network.Calls())
+	return abi.NewCatalog(ownCalls(), ipcCalls(), network.Calls())
 })
 
 // ownCalls are those that depend on the BCS's constants and layouts, or on generic SVR4's.
 func ownCalls() []abi.Row {
 	const (
 		gapNoStreams = "No file is a stream, so it gives ENOSTR."
-		gapIPCLayout = "The layout of IPC_STAT's structure is our own."
 		gapSVR4      = "Its constants and structures are generic SVR4's."
 		gapFixedRoom = "The free space is a fixed figure."
 		gapHandler   = "The kernel calls the handler as a C function, with a frame of our own."
@@ -87,7 +90,6 @@ func ownCalls() []abi.Row {
 		row("memctl", "address:x length:u state", "MCT_RWX is 4, a value of our own.", memctl),
 		row("linker", "request a:x b:x c:x d:x", "Our own, for the built-in C library alone.", linkerCall),
 		row("mount", "device:s path:s flags:x", "No file is a block device, so it gives ENOTBLK. Use --mount.", mount),
-		row("msgsys", "call a:x b:x c:x d:x e:x", gapIPCLayout+" A queue's size cannot be set.", msgsys),
 		row("open", "path:s flags:x mode:o", "The host's own devices and pipes give ENXIO.", open),
 		row("page_state", "address:x", "Our own: no real system has it.", pageState),
 		row("pathconf", "path:s name", "", abi.OnPath(vfs.FollowLast, pathconf)),
@@ -95,14 +97,12 @@ func ownCalls() []abi.Row {
 		row("ptrace", "request pid address:x data:x", "The user area is the registers alone, in a layout of our own.", ptrace),
 		row("putmsg", "fd control:x data:x flags:x", gapNoStreams, abi.OnFile(notStream)),
 		row("putpmsg", "fd control:x data:x band flags:x", gapNoStreams, abi.OnFile(notStream)),
-		row("semsys", "call a:x b:x c:x d:x", gapIPCLayout, semsys),
 		row("setcontext", "context:x", gapContext+" The signal stack is not set.", setcontext),
 		row("setpgrp", "", "", setpgrp),
 		row("setpsr", "psr:x", "The byte order cannot be changed.", setpsr),
 		row("setrlimit", "resource limit:x", "The limit on core files has no effect.", setrlimit),
 		row("shm_open", "name:s flags:x mode:o", "Objects last for the run, and are not in the file tree.", shmOpen),
 		row("shm_unlink", "name:s", "", shmUnlink),
-		row("shmsys", "call a:x b:x c:x", gapIPCLayout, shmsys),
 		row("sigaction", "signal action:x old:x", gapHandler, swapAction(true)),
 		row("sigaltstack", "stack:x old:x", gapSVR4, sigaltstack),
 		row("sigblock", "mask:x", "", sigblock),

@@ -48,7 +48,7 @@ func mprotect(c *abi.Call, at addr.Logical, size uint32) error {
 	if c.Args[2] > uint32(vm.AnyAccess) {
 		return unix.EINVAL
 	}
-	return c.Space.Protect(at, size, vm.Protection(c.Args[2]))
+	return c.Mprotect(at, size, vm.Protection(c.Args[2]))
 }
 
 // minherit accepts what arc4random asks for, which aborts the program otherwise.

@@ -18,7 +18,7 @@ const commonNumbers = `1 exit fork read write open close 9 link unlink 12 chdir 
 	194 getrlimit setrlimit 197 mmap 199 lseek truncate ftruncate sysctl mlock munlock 207 getpgid 221 semget
 	225 msgget msgsnd msgrcv shmat 230 shmdt 250 minherit 252 poll issetugid lchown getsid msync 263 pipe
 	267 preadv pwritev kqueue 271 mlockall munlockall 281 getresuid setresuid getresgid setresgid 286 mquery
-	closefrom sigaltstack shmget semop 298 sched_yield getthrid 304 __getcwd`
+	closefrom sigaltstack shmget semop 295 semctl shmctl msgctl 298 sched_yield getthrid 304 __getcwd`
 
 const aoutNumbers = ` 7 wait4 42 opipe 83 setitimer 86 getitimer 93 select 116 gettimeofday getrusage 122 settimeofday
 	138 utimes 188 stat35 fstat35 lstat35 196 getdirentries 206 futimes 232 clock_gettime clock_settime clock_getres
@@ -37,7 +37,7 @@ type release struct{ timeval, timespec abi.TimeFormat }
 func Table(elf bool) abi.Table {
 	r := release{abi.TimeFormat{Wide: elf}, abi.TimeFormat{Wide: elf, Nano: true}}
 	catalog := abi.NewCatalog(bsd.Calls(r.timeval), sockets.Format{BSD44: true, Time: r.timeval, Errno: bsd.Errno}.Calls(),
-		r.fileCalls(), r.atCalls(), r.timeCalls(), r.eventCalls(), r.systemCalls(), processCalls(), memoryCalls())
+		r.fileCalls(), r.ipcCalls(), r.atCalls(), r.timeCalls(), r.eventCalls(), r.systemCalls(), processCalls(), memoryCalls())
 	if elf {
 		return abi.Table{Title: "OpenBSD, ELF", Trap: trapELF, Rows: catalog.Number(commonNumbers + elfNumbers)}
 	}

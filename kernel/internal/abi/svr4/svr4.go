@@ -1,8 +1,9 @@
-package bcs
+// Package svr4 is the ABI of Motorola's System V/88 R4. It adds trap 451 to the BCS, whose
+// start-up state, errors, signals and sockets it shares.
+package svr4
 
 import (
 	"bytes"
-	"maps"
 	"math"
 
 	"aviion/addr"
@@ -10,6 +11,7 @@ import (
 	"aviion/cpu/m88k"
 	"aviion/event"
 	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/abi/bcs"
 	"aviion/kernel/internal/proc"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/unix"
@@ -18,27 +20,26 @@ import (
 	"aviion/object"
 )
 
-const trapSVR4 m88k.Vector = 451
+const trap m88k.Vector = 451
 
-// SVR4 is the ABI of Motorola's System V/88 R4. It adds trap 451 to the BCS, whose
-// start-up state, errors and signals it shares.
-type SVR4 struct{ *ABI }
+// ABI is System V/88 R4's.
+type ABI struct{ *bcs.ABI }
 
-// NewSVR4 is New with trap 451.
-func NewSVR4(events *event.Stream, system string, calls []abi.Row) SVR4 {
-	return SVR4{New(events, system, calls, SVR4Table())}
+// New is bcs.New with trap 451.
+func New(events *event.Stream, system string, calls []abi.Row) ABI {
+	return ABI{bcs.New(events, system, calls, Table())}
 }
 
 // Name implements sys.ABI.
-func (SVR4) Name() string { return "svr4" }
+func (ABI) Name() string { return "svr4" }
 
 // Recognise looks for the trap, or for the name of the library that would hold it.
-func (SVR4) Recognise(image *object.Image) bool {
+func (ABI) Recognise(image *object.Image) bool {
 	if image.Format != object.ELF {
 		return false
 	}
 	for site := range abi.Sites(image) {
-		if site.Trap == trapSVR4 {
+		if site.Trap == trap {
 			return true
 		}
 	}
@@ -47,8 +48,8 @@ func (SVR4) Recognise(image *object.Image) bool {
 }
 
 // Trap implements sys.ABI.
-func (a SVR4) Trap(t *sys.Task, v m88k.Vector) (served bool) {
-	if v != trapSVR4 {
+func (a ABI) Trap(t *sys.Task, v m88k.Vector) (served bool) {
+	if v != trap {
 		return a.ABI.Trap(t, v)
 	}
 	t.Syscall = sys.Syscall{Trap: v, Number: t.Registers.R[9], Args: [6]uint32(t.Registers.R[2:])}
@@ -56,7 +57,7 @@ func (a SVR4) Trap(t *sys.Task, v m88k.Vector) (served bool) {
 	return true
 }
 
-const svr4Numbers = `1 exit fork read write open close wait creat link unlink exec chdir time mknod chmod chown brk stat lseek
+const numbers = `1 exit fork read write open close wait creat link unlink exec chdir time mknod chmod chown brk stat lseek
 	getpid mount umount setuid getuid stime ptrace alarm fstat pause utime 33 access nice statfs sync kill fstatfs pgrpsys
 	41 dup pipe times profil plock setgid getgid signal msgsys sysm88k acct shmsys semsys ioctl uadmin 57 utssys fsync execve
 	umask chroot fcntl ulimit 79 rmdir mkdir getdents 84 sysfs getmsg putmsg poll lstat symlink readlink setgroups getgroups
@@ -65,12 +66,12 @@ const svr4Numbers = `1 exit fork read write open close wait creat link unlink ex
 	128 setrlimit getrlimit lchown memcntl getpmsg putpmsg rename uname setegid sysconfig adjtime sysinfo 141 seteuid csync
 	stkprotect 146 select`
 
-// SVR4Table returns the calls of trap 451. Most are the BCS's under other numbers.
-func SVR4Table() abi.Table {
+// Table returns the calls of trap 451. Most are the BCS's under other numbers.
+func Table() abi.Table {
 	const guessed = "Its structure is taken to be the BCS's."
-	common, own := rowsByName(), maps.Clone(rowsByName())
+	common, own := bcs.Catalog(), bcs.Catalog()
 	versioned := func(name, plain string) abi.Row {
-		return abi.NewRow(name, "version a:x b:x c:x", guessed, shifted(common[plain].Do))
+		return abi.NewRow(name, "version a:x b:x c:x", guessed, abi.Shifted(common[plain].Do))
 	}
 	for _, row := range []abi.Row{
 		versioned("xstat", "stat"), versioned("lxstat", "lstat"), versioned("fxstat", "fstat"), versioned("xmknod", "mknod"),
@@ -79,7 +80,7 @@ func SVR4Table() abi.Table {
 		abi.NewRow("creat", "path:s mode:o", "", abi.Creat),
 		abi.NewRow("csync", "", "", func(c *abi.Call) (uint32, error) { c.Kernel.VM.SyncCaches(); return 0, nil }),
 		abi.NewRow("exec", "path:s argv:x", "", func(c *abi.Call) (uint32, error) { c.Args[2] = 0; return common["execve"].Do(c) }),
-		abi.NewRow("mmap", "address:x length:u protection:x flags:x fd offset:u", "", func(c *abi.Call) (uint32, error) { return Mmap(c, addr.PageSize) }),
+		abi.NewRow("mmap", "address:x length:u protection:x flags:x fd offset:u", "", func(c *abi.Call) (uint32, error) { return bcs.Mmap(c, addr.PageSize) }),
 		abi.NewRow("mprotect", "address:x length:u protection:x", "", mprotect),
 		abi.NewRow("munmap", "address:x length:u", "", munmap),
 		abi.NewRow("pgrpsys", "call pid group", "", multiplexed(common, "getpgrp", "setpgrp", "getsid", "setsid", "getpgid", "setpgid")),
@@ -93,26 +94,16 @@ func SVR4Table() abi.Table {
 	} {
 		own[row.Name] = row
 	}
-	return abi.Table{Title: "System V/88 R4", Trap: trapSVR4, Rows: own.Number(svr4Numbers)}
+	return abi.Table{Title: "System V/88 R4", Trap: trap, Rows: own.Number(numbers)}
 }
 
-// shifted makes a call on the arguments after the first.
-func shifted(do abi.Handler) abi.Handler {
-	return func(c *abi.Call) (uint32, error) {
-		copy(c.Args[:], c.Args[1:])
-		defer func() { c.Args = c.Syscall.Args }()
-		return do(c)
-	}
-}
-
-// multiplexed makes the call that the first argument chooses.
+// multiplexed is abi.Multiplexed, by name.
 func multiplexed(calls abi.Catalog, names ...string) abi.Handler {
-	return func(c *abi.Call) (uint32, error) {
-		if c.Args[0] >= uint32(len(names)) || names[c.Args[0]] == "" {
-			return 0, unix.EINVAL
-		}
-		return shifted(calls[names[c.Args[0]]].Do)(c)
+	var handlers []abi.Handler
+	for _, name := range names {
+		handlers = append(handlers, calls[name].Do)
 	}
+	return abi.Multiplexed(handlers...)
 }
 
 // signalCalls is six calls, which the bits above the signal's number choose among.
