@@ -23,6 +23,9 @@ import (
 // idleDelay slows the polling of a window that is left alone. Keys and clicks wait for it.
 const idleDelay = 60 * time.Millisecond
 
+// redrawTime is how long the screen is drawn for after a resize.
+const redrawTime = 200 * time.Millisecond
+
 func main() {
 	w := &window{events: json.NewEncoder(os.Stdout), changes: make(chan change, 1)}
 	go w.receive()
@@ -48,7 +51,11 @@ type window struct {
 	changes chan change
 	size    image.Point // in the display's own pixels
 	picture *ebiten.Image
-	drawn   bool
+	drawn   image.Point // the size of the screen that was last drawn on
+	pending bool        // the picture has not been drawn yet
+	// redraw is when the screen may be left as it is. A resize takes several frames, and each clears it.
+	redraw  time.Time
+	pointer image.Point
 	active  time.Time  // when there was last an event or a picture
 	held    ebiten.Key // the key last pressed
 	repeat  time.Time  // when that repeats
@@ -86,7 +93,7 @@ func (w *window) Update() error {
 			w.picture = ebiten.NewImageWithOptions(image.Rectangle{Max: c.size}, &ebiten.NewImageOptions{Unmanaged: true})
 		}
 		w.picture.SubImage(c.rows.Rect).(*ebiten.Image).WritePixels(c.rows.Pix)
-		w.drawn = false
+		w.pending = true
 	default:
 	}
 	return nil
@@ -126,7 +133,10 @@ func (w *window) reportMouse() {
 	x, y := ebiten.CursorPosition()
 	if inpututil.IsMouseButtonJustPressed(ebiten.MouseButtonLeft) {
 		w.send(pane.Event{Kind: pane.Click, X: x, Y: y})
+	} else if ebiten.IsMouseButtonPressed(ebiten.MouseButtonLeft) && w.pointer != image.Pt(x, y) {
+		w.send(pane.Event{Kind: pane.Drag, X: x, Y: y})
 	}
+	w.pointer = image.Pt(x, y)
 	_, turn := ebiten.Wheel()
 	var whole float64
 	whole, w.turn = math.Modf(w.turn + turn)
@@ -136,19 +146,24 @@ func (w *window) reportMouse() {
 }
 
 func (w *window) Draw(screen *ebiten.Image) {
-	if w.picture != nil && !w.drawn {
+	if size := screen.Bounds().Size(); size != w.drawn {
+		w.drawn, w.redraw, w.pending = size, time.Now().Add(redrawTime), true
+	}
+	if w.picture != nil && (w.pending || time.Now().Before(w.redraw)) {
 		screen.DrawImage(w.picture, &ebiten.DrawImageOptions{Blend: ebiten.BlendCopy})
-		w.drawn, w.active = true, time.Now()
+		w.pending, w.active = false, time.Now()
 	} else if time.Since(w.active) > time.Second {
 		time.Sleep(idleDelay)
 	}
 }
 
+// Layout gives the screen the picture's size. That is the window's, except until aviion has
+// answered a resize, and in a window that is too small for any picture.
 func (w *window) Layout(width, height int) (int, int) {
 	factor := ebiten.Monitor().DeviceScaleFactor()
 	if size := image.Pt(int(float64(width)*factor), int(float64(height)*factor)); size != w.size {
-		w.size, w.drawn = size, false
-		w.send(pane.Event{Kind: pane.Resize, X: size.X, Y: size.Y})
+		w.size, w.redraw, w.pending = size, time.Now().Add(redrawTime), true
+		w.send(pane.Event{Kind: pane.Resize, X: size.X, Y: size.Y, Scale: factor})
 	}
 	if w.picture == nil {
 		return width, height

@@ -27,6 +27,9 @@ type display struct {
 	screen, id string
 }
 
+// runButton is the colour of that button, as the server stores it.
+var runButton = []byte{0xe9, 0xb4, 0x56}
+
 func newDisplay(t *testing.T) *display {
 	testenv.Program(t, "aviion-window")
 	testenv.Program(t, "xdotool")
@@ -70,7 +73,7 @@ func (d *display) open(cmd *exec.Cmd) {
 	d.until("the window", func() bool { d.id = d.xdotool("search", "--onlyvisible", "--name", "^aviion$"); return d.id != "" })
 	d.until("its picture", func() bool {
 		d.xdotool("windowmove", d.id, "0", "0", "windowfocus", d.id, "mousemove", "700", "30")
-		return bytes.HasPrefix(d.pixels(image.Rect(260, 862, 261, 863)), []byte{0xe9, 0xb4, 0x56}) // the Run button
+		return bytes.HasPrefix(d.pixels(image.Rect(260, 862, 261, 863)), runButton)
 	})
 }
 
@@ -100,7 +103,7 @@ func (d *display) changes(part image.Rectangle, xdotool string) (before []byte) 
 func TestTheWindow(t *testing.T) {
 	d := newDisplay(t)
 	state, count, console := image.Rect(90, 17, 190, 41), image.Rect(850, 860, 1010, 888), image.Rect(24, 90, 300, 104)
-	translation, frame := image.Rect(612, 130, 1424, 392), image.Rect(1160, 404, 1424, 430)
+	translation, frame := image.Rect(612, 130, 1424, 392), image.Rect(1160, 404, 1424, 480)
 	output := filepath.Join(t.TempDir(), "output")
 	file, err := os.Create(output)
 	if err != nil {
@@ -131,6 +134,44 @@ func TestTheWindow(t *testing.T) {
 	_ = cmd.Wait()
 	if cmd.ProcessState.ExitCode() != launch.StatusSignal+int(syscall.SIGINT) {
 		t.Errorf("%v, but the guest was killed by SIGINT", cmd.ProcessState)
+	}
+}
+
+// command types a line on the window's command line, and waits for its answer.
+func (d *display) command(line string) {
+	d.Helper()
+	d.xdotool("type", "--delay", "30", line)
+	time.Sleep(200 * time.Millisecond)
+	d.changes(image.Rect(24, 530, 590, 840), "key Return")
+}
+
+func TestTheTutorialInTheWindow(t *testing.T) {
+	d := newDisplay(t)
+	cmd := exec.Command("aviion", "demo", "lost-dma-c", "--no-check", "--debug", "--window")
+	cmd.Dir = t.TempDir()
+	d.open(cmd)
+	source, state := image.Rect(24, 200, 590, 480), image.Rect(90, 17, 190, 41)
+	paused := d.pixels(state)
+	d.changes(source, "key F9")
+	d.command("break dma.c:36")
+	before := d.pixels(source)
+	d.command("continue")
+	d.until("the breakpoint", func() bool { return !bytes.Equal(d.pixels(source), before) && bytes.Equal(d.pixels(state), paused) })
+	for _, line := range []string{"why buffer", "catch vm vm_unwire_memory", "reverse-continue"} {
+		d.command(line)
+	}
+	d.changes(image.Rect(850, 860, 1010, 888), "key F4") // the count
+	d.command("save guilty.snap")
+
+	// A paused window is drawn again after a resize, with its buttons at the new bottom.
+	d.xdotool("windowsize", d.id, "1000", "700")
+	d.until("the Run button", func() bool { return bytes.HasPrefix(d.pixels(image.Rect(260, 662, 261, 663)), runButton) })
+	d.xdotool("key", "F10")
+	defer time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
+	check(t, cmd.Wait())
+	out, err := exec.Command("aviion", "debug", "--restore", filepath.Join(cmd.Dir, "guilty.snap"), "-e", "backtrace").Output()
+	if first, _, _ := strings.Cut(string(out), "\n"); err != nil || !strings.HasSuffix(first, "at dma-driver.c:83") {
+		t.Errorf("%v: %s", err, out)
 	}
 }
 

@@ -81,9 +81,6 @@ func (s *Session) Quit() bool { return s.quit }
 // Prompt returns the text that asks for the next line.
 func (s *Session) Prompt() string { return choose(s.recording == nil, promptText, "> ") }
 
-// Repeat returns the command that an empty line stands for, if any.
-func (s *Session) Repeat() string { return s.repeatLine }
-
 // IsCommand reports whether a line starts with the name of a command, or belongs to a list of them.
 func (s *Session) IsCommand(line string) bool {
 	name, _ := splitCommand(strings.TrimSpace(line))

@@ -65,8 +65,8 @@ func (d *Driver) Interact(ctx context.Context, keyboard *os.File, screen io.Writ
 
 // completeLine completes as much of a line's last word as is unambiguous, or
 // lists the choices.
-func (d *Driver) completeLine(line string, screen io.Writer) string {
-	start, words := d.Complete(line)
+func (s *Session) completeLine(line string, screen io.Writer) string {
+	start, words := s.Complete(line)
 	if len(words) == 0 {
 		return line
 	} else if len(words) == 1 {
@@ -77,7 +77,7 @@ func (d *Driver) completeLine(line string, screen io.Writer) string {
 		common = common[:len(common)-1]
 	}
 	if len(common) == len(line)-start {
-		c := &call{Session: d.Session}
+		c := &call{Session: s}
 		c.linef("%s%s", promptText, line)
 		c.paragraph(strings.Join(words[:min(len(words), maxCompletions)], " ") + choose(len(words) > maxCompletions, " ...", ""))
 		fmt.Fprint(screen, c.text.String())

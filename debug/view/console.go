@@ -14,26 +14,27 @@ import (
 const lineHeight = 15
 
 func (p *painter) drawConsole() {
-	b, hint := consolePanel(), "typing goes to the guest"
+	b, hint := p.layout.box(consolePanel), words.Choose(p.layout.typing, "click to type to the guest", "typing goes to the guest")
 	if p.back > 0 {
 		hint = words.Count(p.back, "line") + " back"
 	}
-	if p.hasScreen {
+	if b == p.layout.box(commandPanel) {
+		hint += fmt.Sprintf("  ·  %s for commands", focusKey)
+	} else if p.hasScreen {
 		hint += fmt.Sprintf("  ·  %s switches", tabKey)
 	}
-	p.panel(b, "", "", hint)
-	for i, name := range []string{"Console", "Frame buffer"}[:words.Choose(p.hasScreen, 2, 1)] {
-		p.text(tab(i).x+8, b.y+21, heading, words.Choose((i == 1) == (p.screen != nil), bright, faint), name)
-	}
+	p.hint(consolePanel, "", hint)
 	inside := box{b.x + 6, b.y + 30, b.w - 12, b.h - 36}
 	p.round(inside, 5, well)
-	first, last, y := 0, vt.Rows, inside.y+4
+	rows, y := min(int(inside.h-6)/lineHeight, vt.Rows), inside.y+4
 	if p.screen != nil { // the last two lines still show, under the picture
-		p.drawScreen(p.pixels(box{inside.centre().x - 216, y + 2, 432, 324}))
-		last = min(max(p.cursor.Y+1, 2), vt.Rows)
-		first, y = last-2, y+(vt.Rows-2)*lineHeight
+		height := float64(rows-2)*lineHeight - 6
+		p.drawScreen(p.pixels(box{inside.centre().x - height*2/3, y + 2, height * 4 / 3, height}))
+		rows, y = 2, y+float64(rows-2)*lineHeight
 	}
-	for row := first; row < last; row++ {
+	// A panel that is too low for the whole screen shows the rows up to the cursor.
+	first := min(max(p.cursor.Y+1-rows, 0), vt.Rows-rows)
+	for row := first; row < first+rows; row++ {
 		for column, c := range p.lines[row] {
 			at := box{b.x + padding + float64(column)*monoWidth, y + float64(row-first)*lineHeight, monoWidth, lineHeight}
 			p.drawCell(at, c, p.cursor == image.Pt(column, row))

@@ -10,110 +10,73 @@ import (
 	"aviion/debug"
 	"aviion/debug/internal/words"
 	"aviion/debug/view/internal/vt"
+	"aviion/internal/debuginfo"
 	"aviion/internal/pane"
 )
 
-type action uint8
-
-const (
-	nothing action = iota
-	toggle         // between running and paused
-	runBack
-	stepBack
-	step
-	next
-	stepMMU
-	quit
-)
-
-// button is an action with its shortcut. The shortcuts are function keys,
-// because the other keys go to the guest.
-type button struct {
-	action     action
-	label, key string
-}
-
-func buttons() []button {
-	return []button{
-		{runBack, "Run back", "F3"}, {stepBack, "Step back", "F4"}, {toggle, "Run", "F5"},
-		{step, "Step", "F6"}, {next, "Next", "F7"}, {stepMMU, "Step MMU", "F8"}, {quit, "Quit", "F10"},
-	}
-}
-
-const tabKey = "F2"
-
-// inputEvent is a window event, with its position in layout units.
-type inputEvent struct {
-	pane.Event
-	at point
-}
-
-func (g inputEvent) action() action {
-	for i, b := range buttons() {
-		if g.Kind == pane.Key && g.Text == b.key || g.Kind == pane.Click && buttonBox(i).has(g.at) {
-			return b.action
-		}
-	}
-	return nothing
-}
-
-// typed returns the bytes that a terminal would send for an event, or "" if the
-// viewer handles the event itself.
-func (g inputEvent) typed() string {
-	arrow := strings.HasPrefix(g.Text, "Arrow")
-	switch {
-	case g.Kind == pane.Text:
-		return g.Text
-	case g.Kind != pane.Key, arrow && (g.Shift || g.Control), g.Shift && strings.HasPrefix(g.Text, "Page"):
-		return ""
-	case g.Control && g.Text == "Space":
-		return "\x00"
-	case g.Control && len(g.Text) == 1 && g.Text[0] >= '@':
-		return string(g.Text[0] & 0x1f)
-	}
-	return map[string]string{
-		"Enter": "\r", "NumpadEnter": "\r", "Backspace": "\x7f", "Tab": "\t", "Escape": "\x1b",
-		"ArrowUp": "\x1b[A", "ArrowDown": "\x1b[B", "ArrowRight": "\x1b[C", "ArrowLeft": "\x1b[D", "Home": "\x1b[H", "End": "\x1b[F",
-		"Insert": "\x1b[2~", "Delete": "\x1b[3~", "PageUp": "\x1b[5~", "PageDown": "\x1b[6~",
-	}[g.Text]
-}
+// wheelRows is how many rows one turn of the wheel scrolls.
+const wheelRows = 3
 
 // handle handles an input event on the scene that was last shown. Cancelling
 // ctx interrupts a long run.
 func (v *viewer) handle(ctx context.Context, g inputEvent) {
+	v.layout = g.after
 	switch {
 	case g.action() != nothing:
 		v.act(ctx, g.action())
 	case g.typed() != "":
-		v.back = 0
+		v.scroll[consolePanel] = 0
+	case g.layout.typing && v.edit(ctx, g):
 	case g.Kind == pane.Key:
 		v.press(g)
 	case g.Kind == pane.Click:
-		v.click(ctx, g.at)
-	case g.Kind == pane.Wheel && consolePanel().has(g.at):
-		v.back += 3 * g.Turn
-	case g.Kind == pane.Wheel && grid().has(g.at):
-		v.zoomOn(v.shown.span.frameAt(g.at), g.Turn > 0)
+		v.dragging = g.layout.timeline().inset(-6).has(g.at)
+		v.click(ctx, g)
+	case g.Kind == pane.Drag && v.dragging:
+		v.slide(ctx, g)
+	case g.Kind == pane.Wheel:
+		v.turn(g)
 	}
 }
 
 func (v *viewer) act(ctx context.Context, a action) {
-	switch d := v.d; a {
-	case toggle:
-		v.running, v.message, v.chosenWalk = !v.running, "", nil
-	case runBack:
-		v.stopped(d.ReverseContinue(ctx))
-	case stepBack:
-		v.stopped(d.ReverseStep(1))
-	case step:
-		v.stopped(d.Step(ctx, 1))
-	case next:
-		v.stopped(d.Next(ctx))
-	case stepMMU:
+	// With the Code panel in front, the keys work by instruction in either language.
+	d := v.d
+	byLine := d.Language() == debug.C && v.shown.visible[sourcePanel]
+	switch {
+	case a == toggle:
+		v.setRunning(!v.running)
+	case a == runBack:
+		v.report(ctx, d.ReverseContinue(ctx))
+	case a == stepBack && byLine:
+		v.report(ctx, d.ReverseStepLine(ctx, debug.StepOver))
+	case a == stepBack:
+		v.report(ctx, d.ReverseStep(1))
+	case byLine && (a == step || a == next):
+		v.report(ctx, d.StepLine(ctx, words.Choose(a == step, debug.StepInto, debug.StepOver)))
+	case a == step:
+		v.report(ctx, d.Step(ctx, 1))
+	case a == next:
+		v.report(ctx, d.Next(ctx))
+	case a == stepMMU:
 		v.stopped(debug.Stop{})
+		v.choose(walkPanel)
 		if stop := d.StepMMU(ctx, false).Stop; stop != nil {
 			v.stopped(*stop)
 		}
+	}
+}
+
+func (v *viewer) setRunning(on bool) {
+	v.stopped(debug.Stop{})
+	v.running = on
+}
+
+// report is stopped, for a move that the command line did not make and is to describe.
+func (v *viewer) report(ctx context.Context, stop debug.Stop) {
+	v.stopped(stop)
+	if v.commands != nil {
+		v.show(v.commands.Report(ctx, stop))
 	}
 }
 
@@ -128,13 +91,16 @@ func (v *viewer) stopped(stop debug.Stop) {
 	}
 	parts = append(parts, stop.Notes...)
 	parts = append(parts, stop.Ending, map[debug.Reason]string{debug.NoHistory: "history begins here", debug.Limited: "this is the limit of instructions"}[stop.Reason])
-	v.running, v.chosenWalk, v.message, v.alarm = false, nil, "", len(stop.Stale) > 0
+	v.running, v.chosenWalk, v.message, v.alarm, v.unseen = false, nil, "", len(stop.Stale) > 0, nil
 	for _, part := range parts {
 		if part != "" {
 			v.message += words.Capital(strings.TrimSuffix(part, ".")) + ". "
 		}
 	}
 }
+
+// choose brings a panel to the front of its dock.
+func (v *viewer) choose(p panel) { v.chosen[p] = slices.Max(v.chosen[:]) + 1 }
 
 func (v *viewer) press(g inputEvent) {
 	s, frame := v.shown, v.shown.span.first
@@ -145,11 +111,11 @@ func (v *viewer) press(g inputEvent) {
 	by := map[string]int{"ArrowLeft": -1, "ArrowRight": 1, "ArrowUp": -row, "ArrowDown": row}[g.Text]
 	switch {
 	case g.Text == tabKey:
-		v.tabChosen, v.showScreen = true, !v.showScreen
+		v.choose(words.Choose(s.visible[consolePanel] && s.hasScreen, screenPanel, consolePanel))
 	case g.Text == "PageUp":
-		v.back += vt.Rows / 2
+		v.scroll[consolePanel] -= vt.Rows / 2
 	case g.Text == "PageDown":
-		v.back -= vt.Rows / 2
+		v.scroll[consolePanel] += vt.Rows / 2
 	case by != 0 && g.Control:
 		v.zoomOn(frame, by < 0)
 	case by != 0 && frame+by >= 0 && frame+by < len(s.frames):
@@ -160,6 +126,7 @@ func (v *viewer) press(g inputEvent) {
 func (v *viewer) selectFrame(f addr.Frame) {
 	s := v.shown
 	v.selected = &f
+	v.choose(framePanel)
 	if !s.span.has(f) && int(f) < len(s.frames) {
 		v.zoom = spanAround(int(f), s.span.count, len(s.frames))
 	}
@@ -170,41 +137,90 @@ func (v *viewer) zoomOn(frame int, in bool) {
 	v.zoom = spanAround(frame, words.Choose(in, count/4, count*4), len(v.shown.frames))
 }
 
-func (v *viewer) click(ctx context.Context, at point) {
+// panelAt returns the panel that is shown at a point.
+func (s *scene) panelAt(at point) (panel, bool) {
+	for p := range panels {
+		if s.visible[p] && s.layout.box(p).has(at) {
+			return p, true
+		}
+	}
+	return 0, false
+}
+
+func (v *viewer) turn(g inputEvent) {
 	s := v.shown
-	switch t, o := timeline(), overview(); {
-	case tab(0).has(at), tab(1).has(at):
-		v.tabChosen, v.showScreen = true, tab(1).has(at)
-	case t.has(at):
-		v.stopped(v.d.Goto(ctx, s.history.Start+uint64(min((at.x-t.x)/(t.w-6), 1)*float64(s.history.Frontier-s.history.Start))))
-	case grid().has(at):
-		if f := addr.Frame(s.span.frameAt(at)); v.selected != nil && *v.selected == f || int(f) >= len(s.frames) {
+	switch p, inPanel := s.panelAt(g.at); {
+	case !inPanel:
+	case p == physicalPanel && s.layout.grid().has(g.at):
+		v.zoomOn(s.span.frameAt(s.layout.grid(), g.at), g.Turn > 0)
+	case p == memoryPanel:
+		at := s.memory.at
+		at.Address -= uint32(wheelRows * g.Turn * s.memory.perRow)
+		v.examined = &at
+	default:
+		v.scroll[p] -= wheelRows * g.Turn
+	}
+}
+
+// slide goes to the count under the pointer. The history does not grow during a drag.
+func (v *viewer) slide(ctx context.Context, g inputEvent) {
+	t, h := g.layout.timeline(), v.shown.history
+	v.stopped(v.d.Goto(ctx, h.Start+uint64(min(max((g.at.x-t.x)/(t.w-6), 0), 1)*float64(h.Frontier-h.Start))))
+}
+
+func (v *viewer) click(ctx context.Context, g inputEvent) {
+	s, l := v.shown, v.shown.layout
+	p, inPanel := s.panelAt(g.at)
+	row := l.rowAt(p, g.at)
+	switch tab, onTab := l.tabAt(g.at); {
+	case v.dragging:
+		v.slide(ctx, g)
+	case onTab:
+		v.choose(tab)
+	case !inPanel:
+	case p == physicalPanel:
+		v.clickMap(g.at)
+	case p == walkPanel:
+		v.selected = nil
+		for i, e := range s.tables {
+			if l.hasDiagram() && l.tableBox(i).has(g.at) && e.words != nil {
+				v.selectFrame(e.first.Frame())
+			}
+		}
+	case p == dataPATCPanel || p == codePATCPanel:
+		for _, e := range s.atcs[p-dataPATCPanel].PATC {
+			if l.patcEntry(p, e.Slot).has(g.at) {
+				v.selected = nil
+				v.showWalk(ctx, place(e.Logical, e.Space), words.Choose(p == dataPATCPanel, debug.Load, debug.Fetch))
+			}
+		}
+	case p == memoryPanel:
+		v.examined = nil
+	case row < 0:
+	case p == codePanel && row < len(s.code):
+		a := s.code[row].Address
+		v.toggleBreakpoint(debug.Point{At: place(a, s.frameSpace)}, func(p debug.Point) bool { return p.At.Address == uint32(a) })
+	case p == sourcePanel && row < len(s.source.lines):
+		v.toggleLine(debug.SourceLine{File: s.source.at.File, Number: s.source.first + row})
+	case p == variablePanel && row < len(s.variables) && s.variables[row].memory != nil:
+		v.examined = s.variables[row].memory
+		v.choose(memoryPanel)
+	case p == warningPanel && row < len(s.warnings):
+		v.report(ctx, v.d.Goto(ctx, max(s.warnings[row].count, 1)-1))
+	}
+}
+
+func (v *viewer) clickMap(at point) {
+	s := v.shown
+	switch grid, o := s.layout.grid(), s.layout.overview(); {
+	case grid.has(at):
+		if f := addr.Frame(s.span.frameAt(grid, at)); v.selected != nil && *v.selected == f || int(f) >= len(s.frames) {
 			v.selected = nil
 		} else {
 			v.selectFrame(f)
 		}
 	case o.inset(-4).has(at):
 		v.zoom = spanAround(int((at.x-o.x)/o.w*float64(len(s.frames))), s.span.count, len(s.frames))
-	case walkPanel().has(at):
-		v.selected = nil
-		for i, e := range s.tables {
-			if tableBox(i).has(at) && e.words != nil {
-				v.selectFrame(e.first.Frame())
-			}
-		}
-	}
-	for i, line := range s.code {
-		if codeLine(i).has(at) {
-			v.toggleBreakpoint(line)
-		}
-	}
-	for i, atc := range s.atcs {
-		for _, e := range atc.PATC {
-			if patcEntry(i, e.Slot).has(at) {
-				v.selected = nil
-				v.showWalk(ctx, place(e.Logical, e.Space), words.Choose(i == 0, debug.Load, debug.Fetch))
-			}
-		}
 	}
 }
 
@@ -212,13 +228,27 @@ func place(a addr.Logical, s addr.Space) debug.Place {
 	return debug.Place{Address: uint32(a), Space: words.Choose(s == addr.User, debug.User, debug.Supervisor)}
 }
 
-func (v *viewer) toggleBreakpoint(line debug.Line) {
+// toggleLine works on the first line from the given one on that has code.
+func (v *viewer) toggleLine(line debug.SourceLine) {
+	spec := fmt.Sprint(line.File, ":", line.Number)
+	if sites, _ := v.d.Sites(spec); len(sites) > 0 {
+		line = v.d.SourceAt(sites[0])
+	}
+	v.toggleBreakpoint(debug.Point{Spec: spec}, func(p debug.Point) bool { return isOn(p, line) })
+}
+
+func isOn(p debug.Point, line debug.SourceLine) bool {
+	return p.Kind == debug.Break && p.Source.Number == line.Number && debuginfo.SameFile(p.Source.File, line.File)
+}
+
+// toggleBreakpoint deletes a breakpoint that matches, or else adds one.
+func (v *viewer) toggleBreakpoint(add debug.Point, matches func(debug.Point) bool) {
 	points := v.d.Points()
 	var err error
-	if i := slices.IndexFunc(points, func(p debug.Point) bool { return p.Kind == debug.Break && p.At.Address == uint32(line.Address) }); i >= 0 {
+	if i := slices.IndexFunc(points, func(p debug.Point) bool { return p.Kind == debug.Break && matches(p) }); i >= 0 {
 		err = v.d.Delete(points[i].ID)
 	} else {
-		_, err = v.d.Add(debug.Point{Kind: debug.Break, At: place(line.Address, v.shown.at.Space)})
+		_, err = v.d.Add(add)
 	}
 	if err != nil {
 		v.message, v.alarm = words.Capital(err.Error())+".", true

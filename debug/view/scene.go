@@ -4,49 +4,68 @@
 package view
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"image"
+	"math"
 	"slices"
 	"strings"
 
 	"aviion/addr"
 	"aviion/debug"
+	"aviion/debug/internal/words"
 	"aviion/debug/view/internal/vt"
 	"aviion/event"
+	"aviion/internal/pane"
 )
 
 // Picture returns what the window would show, at twice its resolution. It has
 // no side effects.
 func Picture(d *debug.Debugger) image.Image {
-	return new(painter).paint(newViewer(d).capture(), 2)
+	const scale = 2
+	return new(painter).paint(newViewer(d, newLayout(scale*pane.Width, scale*pane.Height, scale, false)).capture())
 }
 
 // viewer is what the user has chosen to see of a machine.
 type viewer struct {
 	d       *debug.Debugger
+	layout  *layout
 	running bool
-	message string // about the last stop
-	alarm   bool   // the message is a warning
+	message string   // about the last stop
+	alarm   bool     // the message is a warning
+	unseen  []string // from the slices of this run: see debug.Stop
 
-	chosenWalk *debug.Walk // if set, shown instead of the next access
-	selected   *addr.Frame // if set, shown instead of the walk's frame
-	zoom       span        // a count of 0 means all frames in use
+	// chosen says when each panel was last chosen, or is 0. A dock shows its latest.
+	chosen [panels]int
+	// scroll is how many rows down each panel has been scrolled, from where it would be.
+	scroll   [panels]int
+	dragging bool // the time slider is held
+
+	chosenWalk *debug.Walk  // if set, shown instead of the next access
+	selected   *addr.Frame  // if set, shown instead of the walk's frame
+	examined   *debug.Place // if set, shown instead of the walk's memory
+	zoom       span         // a count of 0 means all frames in use
 
 	terminal *vt.Terminal
 	printed  string // what the terminal has been given
-	back     int    // lines that it is scrolled by
-	// The frame buffer is shown as soon as it has a picture, unless a tab is chosen.
-	tabChosen, showScreen bool
+	commandLine
+	warningsSeen int
+	quit         bool
 
 	shown *scene
 }
 
-func newViewer(d *debug.Debugger) *viewer { return &viewer{d: d, terminal: vt.New()} }
+func newViewer(d *debug.Debugger, l *layout) *viewer {
+	return &viewer{d: d, layout: l, terminal: vt.New()}
+}
 
 // scene is all that goes into a picture. It shares nothing with the machine, so
 // another goroutine may draw it.
 type scene struct {
+	layout  *layout
+	visible [panels]bool
+
 	running, alarm bool
 	message        string
 	at             debug.Location
@@ -59,10 +78,21 @@ type scene struct {
 	back      int
 	hasScreen bool
 	screen    image.Image // nil unless it is shown
+	command   commandView
 
-	code      []debug.Line
+	// These are of the selected stack frame.
+	frameAddress addr.Logical
+	frameSpace   addr.Space
+	code         []debug.Line
+	source       sourceView
+	function     string
+	variables    []variableRow
+
 	registers debug.Registers
 	changed   [32]bool // registers, since the last step
+	memory    memoryView
+	warned    bool
+	warnings  []warningRow
 
 	walk    debug.Walk
 	mmuStep *debug.MMUStep
@@ -85,10 +115,11 @@ type excerpt struct {
 }
 
 func (v *viewer) capture() *scene {
-	d := v.d
+	d, warnings := v.d, v.d.CheckerWarnings()
+	v.announceWarnings(warnings)
 	s := &scene{
-		running: v.running, message: v.message, alarm: v.alarm, at: d.Location(), history: d.History(), board: d.Machine().Kernel() == nil,
-		code: d.Code(codeBefore, codeLines-codeBefore-1), frames: d.Frames(), atcs: [...]debug.ATC{d.ATC(event.DataUnit), d.ATC(event.CodeUnit)},
+		layout: v.layout, running: v.running, message: v.message, alarm: v.alarm, at: d.Location(), history: d.History(), board: d.Machine().Kernel() == nil,
+		frames: d.Frames(), atcs: [...]debug.ATC{d.ATC(event.DataUnit), d.ATC(event.CodeUnit)}, warned: len(warnings) > 0,
 	}
 	for _, p := range d.Processes() {
 		if p.PID == s.at.PID {
@@ -101,17 +132,51 @@ func (v *viewer) capture() *scene {
 			s.changed[i] = r != last.registers.R[i] || last.changed[i] && last.at.Count == s.at.Count
 		}
 	}
-	v.captureConsole(s)
+	frame, isCaller := v.sourceFrame()
+	if last := v.shown; last != nil && (last.at.Count != s.at.Count || last.frameAddress != d.SelectedFrame().Address) {
+		v.scroll[sourcePanel], v.scroll[codePanel] = 0, 0
+	}
+	screen := d.Screen()
+	v.showPanels(s, frame, screen)
+	v.captureConsole(s, screen)
+	v.captureCommands(s)
+	v.captureSource(s, frame, isCaller)
+	v.captureCode(s)
+	v.captureVariables(s, frame)
 	v.captureWalk(s)
 	v.captureFrames(s)
+	v.captureMemory(s)
+	v.captureWarnings(s, warnings)
 	v.shown = s
 	return s
+}
+
+// showPanels puts in front the panel that was chosen last, or else the first that has something to show.
+func (v *viewer) showPanels(s *scene, f debug.StackFrame, screen image.Image) {
+	drawn := false
+	if p, ok := screen.(*image.Paletted); ok {
+		drawn = slices.ContainsFunc(p.Pix, func(index uint8) bool { return index != 0 })
+	}
+	rank := func(p panel) int {
+		switch {
+		case p == commandPanel:
+			return words.Choose(s.layout.typing, math.MaxInt, -2)
+		case p == screenPanel && screen == nil:
+			return -1
+		case v.chosen[p] == 0 && (p == consolePanel && drawn || p == variablePanel && !f.HasVariables() || p == sourcePanel && f.Source.Number == 0):
+			return -1
+		}
+		return v.chosen[p]
+	}
+	for _, d := range s.layout.docks {
+		s.visible[slices.MaxFunc(d.panels, func(a, b panel) int { return cmp.Compare(rank(a), rank(b)) })] = true
+	}
 }
 
 // maxCatchUp is the most new output that the terminal processes at once.
 const maxCatchUp = 128 << 10
 
-func (v *viewer) captureConsole(s *scene) {
+func (v *viewer) captureConsole(s *scene, screen image.Image) {
 	text := v.d.Console()
 	fresh, follows := strings.CutPrefix(text, v.printed)
 	if !follows || len(fresh) > maxCatchUp {
@@ -121,19 +186,15 @@ func (v *viewer) captureConsole(s *scene) {
 	// program has no line discipline.
 	v.terminal.NewLine = !s.board || !strings.Contains(text, "\r")
 	v.terminal.Print(fresh)
-	v.printed, v.back = text, min(max(v.back, 0), v.terminal.Past())
+	s.back = min(max(-v.scroll[consolePanel], 0), v.terminal.Past())
+	v.printed, v.scroll[consolePanel] = text, -s.back
 	x, y, shown := v.terminal.Cursor()
-	s.lines, s.back, s.cursor = v.terminal.Screen(v.back), v.back, image.Pt(x, y+v.back)
+	s.lines, s.cursor = v.terminal.Screen(s.back), image.Pt(x, y+s.back)
 	if !shown {
 		s.cursor.Y = vt.Rows
 	}
-
-	screen := v.d.Screen()
-	if p, ok := screen.(*image.Paletted); ok && !v.tabChosen {
-		v.showScreen = slices.ContainsFunc(p.Pix, func(index uint8) bool { return index != 0 })
-	}
 	s.hasScreen = screen != nil
-	if v.showScreen {
+	if s.visible[screenPanel] {
 		s.screen = screen
 	}
 }
@@ -199,5 +260,6 @@ func (s *scene) state(f addr.Frame) debug.FrameState {
 func (v *viewer) showWalk(ctx context.Context, p debug.Place, a debug.Access) {
 	if w, err := v.d.Walk(ctx, p, a); err == nil {
 		v.chosenWalk = &w
+		v.choose(walkPanel)
 	}
 }

@@ -108,6 +108,15 @@ func (c *canvas) text(x, y float64, s style, ink colour, text string) float64 {
 	return pen / c.scale
 }
 
+// monospaced is text for a style whose characters must keep to their columns, at any scale.
+func (c *canvas) monospaced(x, y float64, s style, ink colour, text string) {
+	for i, r := range []rune(text) {
+		if r != ' ' {
+			c.text(x+float64(i)*monoWidth, y, s, ink, string(r))
+		}
+	}
+}
+
 func (c *canvas) width(s style, text string) (w float64) {
 	for _, r := range text {
 		w += c.fonts.glyph(s, r).advance

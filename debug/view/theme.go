@@ -18,8 +18,8 @@ const (
 	well     colour = 0x0e131a
 	raised   colour = 0x212a37
 	rule     colour = 0x2d3848
-	faint    colour = 0x5d6b80
-	muted    colour = 0x93a1b5
+	faint    colour = 0x8491a6
+	muted    colour = 0xa6b2c4
 	plain    colour = 0xd3dbe6
 	bright   colour = 0xffffff
 
@@ -29,6 +29,8 @@ const (
 	green     colour = 0x10b386
 	pink      colour = 0xcc79a7
 	vermilion colour = 0xf2703a
+	// modified is darker than any of those, so that it differs from them in lightness too.
+	modified colour = 0xc4162a
 )
 
 func (c colour) rgba() color.RGBA { return color.RGBA{uint8(c >> 16), uint8(c >> 8), uint8(c), 0xff} }
@@ -52,12 +54,12 @@ func isTable(u debug.Use) bool { return u == debug.SegmentTable || u == debug.Pa
 
 func isEmpty(u debug.Use) bool { return u == debug.Free || u == debug.Unmapped }
 
-// frameColour is darker for a page that is clean.
+// frameColour is darker for a page that is clean, which shows even in a cell that is too small for marks.
 func frameColour(f debug.FrameState) colour {
 	if f.Modified || isTable(f.Use) || isEmpty(f.Use) {
 		return useColour(f.Use)
 	}
-	return useColour(f.Use).over(surface, 0.5)
+	return useColour(f.Use).over(surface, 0.62)
 }
 
 func ansiColours() [16]colour {

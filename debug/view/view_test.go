@@ -27,7 +27,7 @@ func must[T any](value T, err error) T {
 
 func start(t testing.TB, config machine.Config) *viewer {
 	m := must(machine.New(config))
-	v := newViewer(must(debug.New(m, debug.Options{})))
+	v := newViewer(must(debug.New(m, debug.Options{})), newLayout(pane.Width, pane.Height, 1, false))
 	t.Cleanup(func() { v.d.Release(); m.Close() })
 	v.capture()
 	return v
@@ -54,13 +54,17 @@ func echo(memory uint32) machine.Config {
 	return machine.Config{Memory: memory, System: h}
 }
 
-func key(name string) inputEvent { return inputEvent{Event: pane.Event{Kind: pane.Key, Text: name}} }
+func key(name string) pane.Event { return pane.Event{Kind: pane.Key, Text: name} }
 
-func click(b box) inputEvent { return inputEvent{pane.Event{Kind: pane.Click}, b.centre()} }
+func at(kind pane.Kind, b box) pane.Event {
+	return pane.Event{Kind: kind, X: int(b.centre().x), Y: int(b.centre().y)}
+}
 
-func (v *viewer) do(t testing.TB, events ...inputEvent) *scene {
-	for _, g := range events {
-		v.handle(t.Context(), g)
+func click(b box) pane.Event { return at(pane.Click, b) }
+
+func (v *viewer) do(t testing.TB, events ...pane.Event) *scene {
+	for _, e := range events {
+		v.handle(t.Context(), interpret(e, v.layout))
 		v.capture()
 	}
 	return v.shown
@@ -83,25 +87,26 @@ func (s *scene) row(n int) string {
 
 func TestKeysAndButtonsMove(t *testing.T) {
 	v := start(t, echo(1<<20))
-	equal(t, "three steps", v.do(t, key("F6"), key("F6"), click(buttonBox(3))).at.Count, 3)
+	equal(t, "three steps", v.do(t, key("F6"), key("F6"), click(v.layout.button(3))).at.Count, 3)
 	equal(t, "one back", v.do(t, key("F4")).at.Count, 2)
 	s := v.do(t, key("F3"))
 	equal(t, "run back", s.at.Count, 0)
 	equal(t, "message", s.message, "History begins here. ")
-	equal(t, "the timeline's middle", v.do(t, click(timeline())).at.Count, 1)
+	equal(t, "the timeline's middle", v.do(t, click(v.layout.timeline())).at.Count, 1)
 	equal(t, "running", v.do(t, key("F5")).running, true)
 	equal(t, "a step pauses", v.do(t, key("F6")).running, false)
 }
 
 func TestAClickSetsABreakpoint(t *testing.T) {
 	v := start(t, echo(1<<20))
-	line := v.do(t, key("F7"), click(codeLine(codeBefore+2))).code[codeBefore+2]
+	codeBefore := v.layout.rows(codePanel) * 2 / 5
+	line := v.do(t, key("F7"), click(v.layout.row(codePanel, codeBefore+2))).code[codeBefore+2]
 	equal(t, "marked", line.Breakpoint, true)
 	v.do(t, key("F5"))
 	v.run(t.Context(), 1000*interval)
 	equal(t, "stopped at", v.capture().at.Address, line.Address)
 	equal(t, "running", v.running, false)
-	v.do(t, click(codeLine(codeBefore)))
+	v.do(t, click(v.layout.row(codePanel, codeBefore)))
 	equal(t, "points left", len(v.d.Points()), 0)
 }
 
@@ -109,7 +114,7 @@ func TestStepMMUShowsEachStage(t *testing.T) {
 	v := start(t, echo(1<<20))
 	var names []string
 	var p painter
-	for v.do(t, key("F7")); len(names) < 3; p.paint(v.shown, 0.5) {
+	for v.do(t, key("F7")); len(names) < 3; p.paint(v.shown) {
 		names = append(names, v.do(t, key("F8")).mmuStep.Name)
 	}
 	equal(t, "stages", strings.Join(names, ", "), "area pointer, BATC, PATC")
@@ -121,10 +126,10 @@ func TestInspectingFrames(t *testing.T) {
 	s := v.do(t, key("F7"), key("F7"))
 	entry := s.atcs[0].PATC[0]
 	stack := entry.Physical.Frame()
-	s = v.do(t, click(s.span.cell(stack)))
+	s = v.do(t, click(s.span.cell(v.layout.grid(), stack)))
 	equal(t, "clicked", s.frame.Number, stack)
 	equal(t, "mapping", frameFacts(s.frame)[1], fact{"Mapped at", "0xeffff000  process 2"})
-	equal(t, "colour", new(painter).paint(s, 1).RGBAAt(int(s.span.cell(stack).x)+3, int(s.span.cell(stack).y)+7), sky.rgba())
+	equal(t, "colour", new(painter).paint(s).RGBAAt(int(s.span.cell(v.layout.grid(), stack).x)+3, int(s.span.cell(v.layout.grid(), stack).y)+5), sky.rgba())
 	down := key("ArrowDown")
 	down.Shift = true
 	for range 9 {
@@ -134,15 +139,16 @@ func TestInspectingFrames(t *testing.T) {
 	equal(t, "in view", s.span.has(s.frame.Number), true)
 	down.Control = true
 	equal(t, "zoomed out", v.do(t, down, down, down, down).span, span{0, 8192})
-	equal(t, "an entry's walk", v.do(t, click(patcEntry(0, entry.Slot))).walk.Physical, entry.Physical)
+	equal(t, "an entry's walk", v.do(t, click(v.layout.patcEntry(dataPATCPanel, entry.Slot))).walk.Physical, entry.Physical)
 }
 
 func TestEveryFrameCanBeClicked(t *testing.T) {
+	grid := newLayout(pane.Width, pane.Height, 1, false).grid()
 	for _, total := range []int{256, 300, 512, 8192, 12345, 65536} {
 		for _, count := range []int{1, 1024, total} {
 			for f := total - 1; f >= 0; f -= 7 {
 				s := spanAround(f, count, total)
-				if at := s.cell(addr.Frame(f)).centre(); !s.has(addr.Frame(f)) || !grid().has(at) || s.frameAt(at) != f {
+				if at := s.cell(grid, addr.Frame(f)).centre(); !s.has(addr.Frame(f)) || !grid.has(at) || s.frameAt(grid, at) != f {
 					t.Fatalf("frame %d of %d is at %v in %+v", f, total, at, s)
 				}
 			}
@@ -156,7 +162,7 @@ func TestKeysThatTheGuestGets(t *testing.T) {
 		{Kind: pane.Key, Text: "Enter"}: "\r", {Kind: pane.Key, Text: "ArrowUp"}: "\x1b[A", {Kind: pane.Key, Text: "F5"}: "",
 		{Kind: pane.Key, Text: "ArrowUp", Shift: true}: "", {Kind: pane.Key, Text: "PageUp", Shift: true}: "",
 	} {
-		equal(t, e.Text, inputEvent{Event: e}.typed(), want)
+		equal(t, e.Text, interpret(e, newLayout(pane.Width, pane.Height, 1, false)).typed(), want)
 	}
 }
 
@@ -191,12 +197,12 @@ func TestTypingOnTheWindow(t *testing.T) {
 	go func() {
 		send(pane.Event{Kind: pane.Resize, X: 720, Y: 900})
 		size, _, _ := pane.Receive(screen)
-		equal(t, "size", size, image.Pt(720, 450))
-		send(key("F5").Event)
+		equal(t, "size", size, image.Pt(720, 900))
+		send(key("F5"))
 		send(pane.Event{Kind: pane.Text, Text: "hex"})
-		send(key("Backspace").Event)
+		send(key("Backspace"))
 		send(pane.Event{Kind: pane.Text, Text: "llo"})
-		send(key("Enter").Event)
+		send(key("Enter"))
 		_, _ = io.Copy(io.Discard, screen)
 	}()
 	w, config, out := must(attach(events, pictures)), echo(1<<20), &closer{user: user}
@@ -213,7 +219,7 @@ func BenchmarkPaint(b *testing.B) {
 	v := start(b, echo(32<<20))
 	var p painter
 	for b.Loop() {
-		p.paint(v.shown, 1)
+		p.paint(v.shown)
 	}
 }
 

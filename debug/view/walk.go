@@ -13,14 +13,20 @@ import (
 
 const tableRow = 17
 
+// hasDiagram reports whether the Translation panel has room for its diagram. If not, it lists the stages.
+func (l *layout) hasDiagram() bool { return l.box(walkPanel).w >= diagramWidth }
+
 // lookupBox is the area pointer's, the BATC's or the PATC's.
-func lookupBox(s event.Stage) box {
-	return box{rightX + padding, 140 + float64(s)*62, 148, 46}
+func (l *layout) lookupBox(s event.Stage) box {
+	b := l.box(walkPanel)
+	return box{b.x + padding, b.y + 84 + float64(s)*62, 148, 46}
 }
 
 // tableBox is the segment table's for 0, the page table's for 1, and the frame's for 2.
-func tableBox(i int) box {
-	return box{rightX + 196 + float64(i)*212, 140, 180, 24 + excerptRows*tableRow + 4}
+func (l *layout) tableBox(i int) box {
+	b := l.box(walkPanel)
+	pitch := (b.w - 176) / 3
+	return box{b.x + 196 + float64(i)*pitch, b.y + 84, min(pitch-32, 220), 24 + excerptRows*tableRow + 4}
 }
 
 func (p *painter) tableColour(i int) colour {
@@ -64,20 +70,22 @@ func (p *painter) frameProgress() progress {
 	}
 }
 
-// tint fades what the walk has not been through.
+// tint greys what the walk has not been through. It stays easy to read.
 func (g progress) tint(ink colour) colour {
-	return ink.over(surface, [...]float64{absent: 0.3, passive: 0.62, passed: 1, current: 1}[g])
+	return ink.over(faint, [...]float64{absent: 0, passive: 0.45, passed: 1, current: 1}[g])
 }
 
 func (p *painter) drawWalk() {
-	b, w := walkPanel(), p.walk
+	b, w := p.layout.box(walkPanel), p.walk
 	if len(w.Stages) == 0 {
-		p.panel(b, "Translation", "", "")
 		p.textIn(b, caption, faint, "The run has ended, and there is no next access")
+		return
+	} else if !p.layout.hasDiagram() {
+		p.drawStages(b)
 		return
 	}
 	unit := words.Choose(w.Access == debug.Fetch, "code", "data")
-	p.panel(b, "Translation", fmt.Sprintf("%v in %v space, by the %s CMMU", w.Access, w.At.Space, unit), p.fit(caption, w.Symbol, 300))
+	p.hint(walkPanel, fmt.Sprintf("%v in %v space, by the %s CMMU", w.Access, w.At.Space, unit), p.fit(caption, w.Symbol, 300))
 	p.drawAddress()
 	for s := range event.StageSegment {
 		p.drawLookup(s)
@@ -86,23 +94,52 @@ func (p *painter) drawWalk() {
 		p.drawTable(i)
 	}
 	p.drawLinks()
-	p.drawVerdict(box{b.x + padding, 338, b.w - 2*padding, 44})
+	p.drawVerdict(box{b.x + padding, b.y + 282, b.w - 2*padding, 44})
+}
+
+// drawStages is the translation as a list, for a narrow panel.
+func (p *painter) drawStages(b box) {
+	w, x, y := p.walk, b.x+padding, b.y+54
+	end := p.text(x, y, monoLarge, bright, addr.Logical(w.At.Address).String()) + 10
+	p.text(end, y, caption, muted, p.fit(caption, fmt.Sprintf("%v in %v space  %s", w.Access, w.At.Space, w.Symbol), b.right()-padding-end))
+	row := func(g progress, hue colour, name, value, meaning string) {
+		r := box{x, y + 10, b.w - 2*padding, 26}
+		p.stageCard(r, g)
+		p.text(r.x+8, r.y+17, caption, g.tint(hue), name)
+		p.text(r.x+112, r.y+17, mono, g.tint(bright), value)
+		p.text(r.x+178, r.y+17, caption, g.tint(plain), p.fit(caption, meaning, r.w-184))
+		y += 29
+	}
+	for _, s := range w.Stages {
+		_, g := p.stage(s.Stage)
+		hue := plain
+		if s.Stage >= event.StageSegment {
+			hue = p.tableColour(int(s.Stage - event.StageSegment))
+		}
+		row(g, hue, words.Capital(s.Stage.String()), words.Choose(s.Found, fmt.Sprintf("%08x", s.Value), ""), strings.TrimSpace(s.Flags+"  "+s.Meaning))
+	}
+	if p.reaches() {
+		row(p.frameProgress(), p.tableColour(2), "Physical", fmt.Sprintf("%08x", uint32(w.Physical)), w.Frame)
+	}
+	p.drawVerdict(box{x, y + 14, b.w - 2*padding, min(b.bottom()-y-14-8, 100)})
 }
 
 // drawAddress puts each field of the address above what it indexes.
 func (p *painter) drawAddress() {
-	a := p.walk.At.Address
-	p.text(rightX+padding, 114, monoLarge, bright, addr.Logical(a).String())
+	a, panel := p.walk.At.Address, p.layout.box(walkPanel)
+	p.text(panel.x+padding, panel.y+58, monoLarge, bright, addr.Logical(a).String())
 	for i, f := range []struct {
 		name        string
 		bits, value uint32
 	}{{"segment", 10, a >> 22}, {"page", 10, a >> 12 & 0x3ff}, {"offset", 12, a & 0xfff}} {
-		t, ink := tableBox(i), p.tableColour(i)
-		b := box{t.x, 94, t.w, 28}
+		t, ink := p.layout.tableBox(i), p.tableColour(i)
+		b := box{t.x, panel.y + 38, t.w, 28}
 		p.round(b, 5, ink.over(surface, 0.14))
 		p.text(b.x+9, b.y+18, caption, ink, f.name)
 		x := p.textBefore(b.right()-9, b.y+18, monoBold, bright, fmt.Sprintf("%03x", f.value))
-		p.textBefore(x-8, b.y+18, monoSmall, ink.over(surface, 0.8), fmt.Sprintf("%0*b", f.bits, f.value))
+		if b.w >= 170 {
+			p.textBefore(x-8, b.y+18, monoSmall, ink, fmt.Sprintf("%0*b", f.bits, f.value))
+		}
 		p.arrow(ink.over(surface, 0.5), point{b.centre().x, b.bottom() + 1}, point{b.centre().x, t.y - 2})
 	}
 }
@@ -115,7 +152,7 @@ func (p *painter) stageCard(b box, g progress) {
 }
 
 func (p *painter) drawLookup(which event.Stage) {
-	b := lookupBox(which)
+	b := p.layout.lookupBox(which)
 	s, g := p.stage(which)
 	p.stageCard(b, g)
 	title, value, note, ink := which.String(), "miss", "", muted
@@ -137,20 +174,20 @@ func (p *painter) drawLookup(which event.Stage) {
 	p.textBefore(b.right()-9, b.y+18, caption, g.tint(muted), note)
 	p.text(b.x+9, b.y+36, mono, g.tint(ink), p.fit(mono, value, b.w-14))
 	if which > 0 && g != absent {
-		p.arrow(g.tint(muted), point{b.centre().x, lookupBox(which-1).bottom() + 1}, point{b.centre().x, b.y - 2})
+		p.arrow(g.tint(muted), point{b.centre().x, p.layout.lookupBox(which-1).bottom() + 1}, point{b.centre().x, b.y - 2})
 	}
 }
 
 // usedRow is the row of a table that the walk goes through.
-func (p *painter) usedRow(i int) box { return rowBox(i, int(p.tables[i].used-p.tables[i].first)/4) }
+func (p *painter) usedRow(i int) box { return p.rowBox(i, int(p.tables[i].used-p.tables[i].first)/4) }
 
-func rowBox(i, row int) box {
-	b := tableBox(i)
+func (p *painter) rowBox(i, row int) box {
+	b := p.layout.tableBox(i)
 	return box{b.x + 4, b.y + 24 + float64(row)*tableRow, b.w - 8, tableRow}
 }
 
 func (p *painter) drawTable(i int) {
-	b, e, hue := tableBox(i), p.tables[i], p.tableColour(i)
+	b, e, hue := p.layout.tableBox(i), p.tables[i], p.tableColour(i)
 	s, g := p.stage(event.StageSegment + event.Stage(i))
 	if i == 2 {
 		g = p.frameProgress()
@@ -163,7 +200,7 @@ func (p *painter) drawTable(i int) {
 	}
 	p.textBefore(b.right()-9, b.y+17, mono, g.tint(muted), fmt.Sprintf("%#x", uint32(e.first.Frame())))
 	for row, word := range e.words {
-		at, r, ink, face := e.first+addr.Physical(4*row), rowBox(i, row), words.Choose(word == 0, faint, muted), mono
+		at, r, ink, face := e.first+addr.Physical(4*row), p.rowBox(i, row), words.Choose(word == 0, faint, muted), mono
 		if at == e.used {
 			p.round(r, 3, g.tint(hue).over(well, 0.25))
 			ink, face = bright, monoBold
@@ -206,13 +243,13 @@ func (p *painter) drawBits(b box, s debug.Stage, hue colour, g progress) {
 // drawLinks draws an arrow from each pointer to what it points at.
 func (p *painter) drawLinks() {
 	link := func(from box, to int, g progress) {
-		t, y := tableBox(to), from.centre().y
+		t, y := p.layout.tableBox(to), from.centre().y
 		if g != absent {
 			p.arrow(g.tint(p.tableColour(to)), point{from.right(), y}, point{t.x - 17, y}, point{t.x - 17, t.y + 12}, point{t.x - 2, t.y + 12})
 		}
 	}
 	_, g := p.stage(event.StageSegment)
-	link(lookupBox(event.StageAreaPointer), 0, g)
+	link(p.layout.lookupBox(event.StageAreaPointer), 0, g)
 	_, g = p.stage(event.StagePage)
 	link(p.usedRow(0), 1, g)
 	if p.walk.Via == event.ViaSearch {
@@ -228,8 +265,8 @@ func (p *painter) drawLinks() {
 			from = s.Stage
 		}
 	}
-	const under = 318
-	b, t := lookupBox(from), tableBox(2)
+	under := p.layout.box(walkPanel).y + 262
+	b, t := p.layout.lookupBox(from), p.layout.tableBox(2)
 	x, y, top := b.right()+14, b.centre().y, p.usedRow(2).centre().y
 	p.arrow(p.frameProgress().tint(green), point{b.right(), y}, point{x, y}, point{x, under}, point{t.x - 17, under}, point{t.x - 17, top}, point{t.x - 2, top})
 }
@@ -250,6 +287,11 @@ func (p *painter) drawVerdict(b box) {
 		text = words.Capital(text) + "."
 	}
 	p.round(b, 6, ink.over(surface, 0.12))
+	if b.h > 3*rowHeight {
+		p.text(b.x+12, b.y+19, heading, ink, label)
+		p.paragraph(box{b.x + 12, b.y + 24, b.w - 24, b.h - 28}, plain, text)
+		return
+	}
 	p.text(b.x+12, b.centre().y+4.5, heading, ink, label)
 	b.x, b.w = b.x+106, b.w-114
 	if p.width(prose, text) <= b.w {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"image"
 	"io"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -28,7 +29,8 @@ type Window struct {
 	keyboard keyboard
 	events   chan inputEvent
 	scenes   chan *scene // holds only the latest
-	scale    atomic.Pointer[float64]
+	first    *layout     // the one that it opened with
+	commands Commands
 	// cancel is set during a command that the Pause key can interrupt, and
 	// interrupts it.
 	cancel atomic.Pointer[context.CancelFunc]
@@ -40,39 +42,36 @@ type Window struct {
 // attach takes the pipes to and from the window process, and waits for the
 // window to open.
 func attach(events io.Reader, pictures io.WriteCloser) (*Window, error) {
-	w := &Window{keyboard: make(keyboard, typeAhead), events: make(chan inputEvent, 256), scenes: make(chan *scene, 1)}
+	w := &Window{keyboard: make(keyboard, typeAhead), events: make(chan inputEvent, typeAhead), scenes: make(chan *scene, 1)}
 	var first pane.Event
 	decoder := json.NewDecoder(events)
 	if err := decoder.Decode(&first); err != nil {
 		return nil, err
 	}
-	w.resize(first)
+	w.first = interpret(first, newLayout(pane.Width, pane.Height, 1, false)).after
 	w.closed, w.close = context.WithCancel(context.Background())
 	go w.listen(decoder)
 	go w.draw(pictures)
 	return w, nil
 }
 
-func (w *Window) resize(e pane.Event) {
-	w.scale.Store(new(min(max(min(float64(e.X)/pane.Width, float64(e.Y)/pane.Height), 0.5), pane.MaxScale)))
-}
+// UseCommands gives the window a command line. Call it before Show.
+func (w *Window) UseCommands(c Commands) { w.commands = c }
 
 func (w *Window) listen(events *json.Decoder) {
 	defer w.close()
-	for {
-		var g inputEvent
-		if events.Decode(&g.Event) != nil {
+	for l := w.first; ; {
+		var e pane.Event
+		if events.Decode(&e) != nil {
 			return
-		} else if g.Kind == pane.Resize {
-			w.resize(g.Event)
 		}
-		scale := *w.scale.Load()
-		g.at = point{(float64(g.X) + 0.5) / scale, (float64(g.Y) + 0.5) / scale}
+		g := interpret(e, l)
+		l = g.after
 		w.keyboard.press(g.typed())
 		switch a, cancel := g.action(), w.cancel.Load(); {
 		case a == quit:
 			return
-		case a == toggle && cancel != nil:
+		case (a == toggle || g.interrupts()) && cancel != nil:
 			(*cancel)()
 			continue
 		case a != nothing && cancel != nil:
@@ -94,7 +93,7 @@ func (w *Window) draw(pictures io.WriteCloser) {
 		case <-w.closed.Done():
 			return
 		case s := <-w.scenes:
-			if pane.Send(pictures, p.paint(s, *w.scale.Load()), last) != nil {
+			if pane.Send(pictures, p.paint(s), last) != nil {
 				w.close()
 			}
 			p.RGBA, last = last, p.RGBA
@@ -116,9 +115,12 @@ func (w *Window) Show(ctx context.Context, d *debug.Debugger, running bool) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(w.closed, cancel)()
-	v := newViewer(d)
-	v.running = running
-	for slice, changed := interval, true; ctx.Err() == nil; {
+	v := newViewer(d, w.first)
+	v.running, v.commands = running, w.commands
+	if v.commands != nil {
+		v.print(v.commands.Greeting(v.layout.columns(commandPanel)), muted)
+	}
+	for slice, changed := interval, true; ctx.Err() == nil && !v.quit; {
 		if began := time.Now(); changed {
 			w.publish(v.capture())
 			slice = min(max(interval, sampleRatio*time.Since(began)), maxInterval)
@@ -129,6 +131,14 @@ func (w *Window) Show(ctx context.Context, d *debug.Debugger, running bool) {
 		}
 		select {
 		case g := <-w.events:
+			// Only the last of a series of drags matters, and each may take long.
+			for g.Kind == pane.Drag && len(w.events) > 0 {
+				later := <-w.events
+				if later.Kind != pane.Drag {
+					w.handle(ctx, v, g)
+				}
+				g = later
+			}
 			w.handle(ctx, v, g)
 			changed = true
 		case <-ctx.Done():
@@ -139,12 +149,16 @@ func (w *Window) Show(ctx context.Context, d *debug.Debugger, running bool) {
 // run runs the machine for one time slice, and reports whether the picture
 // needs redrawing.
 func (v *viewer) run(ctx context.Context, slice time.Duration) (changed bool) {
-	ctx, cancel := context.WithTimeout(ctx, slice)
+	timed, cancel := context.WithTimeout(ctx, slice)
 	defer cancel()
 	printed, _ := v.d.Printed()
-	stop := v.d.Continue(ctx)
-	if stop.Reason != debug.Interrupted || ctx.Err() == nil { // the end of a console's script interrupts too
-		v.stopped(stop)
+	stop := v.d.Continue(timed)
+	v.unseen = slices.Compact(append(v.unseen, stop.Unseen...))
+	if stop.Reason != debug.Interrupted || timed.Err() == nil { // the end of a console's script interrupts too
+		if len(stop.Hits) == 0 {
+			stop.Unseen = v.unseen
+		}
+		v.report(ctx, stop)
 	}
 	now, _ := v.d.Printed()
 	return !v.running || now != printed || stop.Location != v.shown.at
@@ -158,7 +172,7 @@ func (w *Window) handle(ctx context.Context, v *viewer, g inputEvent) {
 	defer cancel()
 	busy, shown := *v.shown, make(chan struct{})
 	timer := time.AfterFunc(busyDelay, func() {
-		busy.running, busy.alarm, busy.message = true, false, "The move has not finished yet."
+		busy.running, busy.alarm, busy.message = true, false, "The command has not finished yet."
 		w.cancel.Store(&cancel)
 		w.publish(&busy)
 		close(shown)

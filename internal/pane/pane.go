@@ -14,13 +14,13 @@ const (
 	// Program is the executable's name.
 	Program = "aviion-window"
 	// Protocol is its only argument. It changes when anything in this package does.
-	Protocol = "--pane=1"
+	Protocol = "--pane=2"
 	// Width is how wide the window opens, if the screen has room.
 	Width = 1440
 	// Height goes with Width.
 	Height = 900
-	// MaxScale limits a picture to that many times the size.
-	MaxScale = 3
+	// MaxSize limits the width and the height of a picture.
+	MaxSize = 8192
 )
 
 // Kind is a kind of event.
@@ -28,19 +28,21 @@ type Kind string
 
 // The kinds. The first event of all is a Resize.
 const (
-	Resize Kind = "resize" // to X by Y pixels
+	Resize Kind = "resize" // to X by Y pixels, on a display that has Scale pixels to the point
 	Text   Kind = "text"   // was typed
 	Key    Kind = "key"    // that Text names went down, or repeated: "F5", "ArrowUp", "a"
 	Click  Kind = "click"  // at X, Y in the picture
+	Drag   Kind = "drag"   // to X, Y, with the button still down
 	Wheel  Kind = "wheel"  // turned up by Turn, with the pointer at X, Y
 )
 
 // Event is something that the user did. It is sent as JSON.
 type Event struct {
 	Kind           Kind
-	Text           string `json:",omitzero"`
-	X, Y, Turn     int    `json:",omitzero"`
-	Shift, Control bool   `json:",omitzero"`
+	Text           string  `json:",omitzero"`
+	X, Y, Turn     int     `json:",omitzero"`
+	Scale          float64 `json:",omitzero"`
+	Shift, Control bool    `json:",omitzero"`
 }
 
 // band is the header of some rows of a picture.
@@ -76,7 +78,7 @@ func Receive(r io.Reader) (size image.Point, rows *image.RGBA, err error) {
 		return size, nil, err
 	}
 	size, bottom := image.Pt(int(b.Width), int(b.Height)), int(b.Top)+int(b.Rows)
-	if size.X == 0 || b.Rows == 0 || size.X > Width*MaxScale || size.Y > Height*MaxScale || bottom > size.Y {
+	if size.X == 0 || b.Rows == 0 || size.X > MaxSize || size.Y > MaxSize || bottom > size.Y {
 		return size, nil, fmt.Errorf("not part of a picture: %+v", b)
 	}
 	rows = image.NewRGBA(image.Rect(0, int(b.Top), size.X, bottom))

@@ -45,6 +45,7 @@ func (d *Debugger) showWindow(ctx context.Context, s *prompt.Session) (interrupt
 	ctx, release := signals.NotifyContext(ctx, syscall.SIGINT)
 	defer release()
 	if !s.Quit() {
+		d.window.UseCommands(s.WindowCommands(openHistory()))
 		d.window.Show(ctx, s.Debugger, d.running)
 	}
 	if end, _ := s.Debugger.Outcome(); end.Reason == machine.Halted {

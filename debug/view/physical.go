@@ -12,15 +12,15 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-func (p *painter) drawMemory() {
-	end := min(p.span.first+p.span.count, len(p.frames))
-	p.panel(memoryPanel(), "Physical memory", fmt.Sprintf("frames %#x to %#x", p.span.first, end-1), "click to inspect  ·  wheel or Ctrl+↑↓ zooms")
+func (p *painter) drawPhysical() {
+	end, grid := min(p.span.first+p.span.count, len(p.frames)), p.layout.grid()
+	p.hint(physicalPanel, fmt.Sprintf("frames %#x to %#x", p.span.first, end-1), "the wheel zooms")
 	p.drawOverview(end)
 	for f := addr.Frame(p.span.first); int(f) < end; f++ {
-		p.drawFrameCell(p.span.cell(f), p.frames[f])
+		p.drawFrameCell(p.span.cell(grid, f), p.frames[f])
 	}
 	if f := p.frame; f != nil && p.span.has(f.Number) && int(f.Number) < end {
-		cell := p.gapped(p.span.cell(f.Number))
+		cell := p.gapped(p.span.cell(grid, f.Number))
 		p.outline(cell.inset(-3), 3, backdrop)
 		p.outline(cell.inset(-3), 2, bright)
 	}
@@ -29,7 +29,7 @@ func (p *painter) drawMemory() {
 
 // drawOverview gives each part of the strip the colour of its first frame in use.
 func (p *painter) drawOverview(end int) {
-	b, n := overview(), len(p.frames)
+	b, n := p.layout.overview(), len(p.frames)
 	for x := range int(b.w) {
 		part := p.frames[x*n/int(b.w) : ((x+1)*n-1)/int(b.w)+1]
 		i := slices.IndexFunc(part, func(f debug.FrameState) bool { return !isEmpty(f.Use) })
@@ -50,7 +50,8 @@ func (p *painter) gapped(cell box) box {
 }
 
 // drawFrameCell draws one frame. A wired or locked frame has a white corner, or
-// is all white if the cell is too small. A frame that is in a PATC has a dot.
+// is all white if the cell is too small. A frame that is in a PATC has a dot, and
+// one that is modified has a red foot.
 func (p *painter) drawFrameCell(cell box, f debug.FrameState) {
 	b, held := p.gapped(cell), f.Wires+f.Locks > 0
 	if min(cell.w, cell.h) < 8 {
@@ -58,20 +59,31 @@ func (p *painter) drawFrameCell(cell box, f debug.FrameState) {
 		return
 	}
 	p.round(b, b.h/7, frameColour(f))
+	if f.Modified && !isTable(f.Use) {
+		p.round(box{b.x, b.bottom() - b.h*0.32, b.w, b.h * 0.32}, b.h/7, modified)
+	}
 	if r := p.pixels(b); held {
 		p.shade(r, bright, func(x, y float64) float64 {
-			return (x - float64(r.Max.X) - y + float64(r.Min.Y) + 0.62*float64(r.Dy())) * 0.7
+			return (x - float64(r.Max.X) - y + float64(r.Min.Y) + 0.62*float64(min(r.Dx(), r.Dy()))) * 0.7
 		})
 	}
 	if f.InPATC {
-		p.dot(b.centre(), b.h/6, words.Choose(isEmpty(f.Use), muted, backdrop))
+		p.dot(b.centre(), min(b.w, b.h)/6, words.Choose(isEmpty(f.Use), muted, backdrop))
 	}
 }
 
 func (p *painter) drawLegend() {
-	x, y := grid().x, grid().bottom()+10
+	grid := p.layout.grid()
+	x, y := grid.x, grid.bottom()+10
 	item := func(f debug.FrameState, name, count string) {
-		p.drawFrameCell(box{x, y, 13, 13}, f)
+		if x+20+p.width(caption, name+count) > grid.right() {
+			x, y = grid.x, y+20
+		}
+		if f.Use == debug.Free || f.Wires > 0 || f.InPATC {
+			p.drawFrameCell(box{x, y, 13, 13}, f)
+		} else {
+			p.round(p.gapped(box{x, y, 13, 13}), 2, words.Choose(f.Modified, modified, useColour(f.Use)))
+		}
 		x = p.text(p.text(x+16, y+10, caption, plain, name)+4, y+10, caption, muted, count) + 10
 	}
 	var counts [debug.Mapped + 1]uint64
@@ -83,30 +95,28 @@ func (p *painter) drawLegend() {
 		uses = []debug.Use{debug.Mapped, debug.PageTable, debug.SegmentTable, debug.Unmapped}
 	}
 	for _, u := range uses {
-		item(debug.FrameState{Use: u, Modified: true}, strings.TrimPrefix(u.String(), "kernel "), fmt.Sprint(counts[u]))
+		item(debug.FrameState{Use: u}, strings.TrimPrefix(u.String(), "kernel "), fmt.Sprint(counts[u]))
 	}
-	x, y = grid().x, y+20
+	x, y = grid.x, y+20
 	item(debug.FrameState{Use: uses[0], Modified: true}, "modified", "")
-	item(debug.FrameState{Use: uses[0]}, "clean", "")
-	item(debug.FrameState{Use: uses[0], InPATC: true}, "in a PATC", "")
+	item(debug.FrameState{Use: debug.NotRAM, InPATC: true}, "in a PATC", "")
 	if !p.board {
-		item(debug.FrameState{Use: uses[0], Wires: 1}, "wired or locked", "")
+		item(debug.FrameState{Use: debug.NotRAM, Wires: 1}, "wired or locked", "")
 	}
 }
 
 func (p *painter) drawFrame() {
-	b, f := framePanel(), p.frame
+	b, f := p.layout.box(framePanel), p.frame
 	if f == nil {
-		p.panel(b, "Frame", "", "Shift+arrows")
 		p.textIn(b, caption, faint, "Click a frame to inspect it")
 		return
 	}
-	p.panel(b, words.Capital(words.Frame(f.Number)), "", "Shift+arrows")
+	p.hint(framePanel, "", "Shift+arrows move")
 	p.drawFrameCell(box{b.x + padding, b.y + 35, 36, 36}, f.FrameState)
 	p.text(b.x+54, b.y+48, heading, plain, words.Capital(f.Use.String()))
-	p.text(b.x+54, b.y+65, mono, muted, f.Number.Address().String())
+	p.text(b.x+54, b.y+65, mono, muted, fmt.Sprintf("%#x, at %v", uint32(f.Number), f.Number.Address()))
 	facts := frameFacts(f)
-	const room = 8
+	room := int(b.h-80) / 18
 	if len(facts) > room {
 		facts = append(facts[:room-1], fact{"", fmt.Sprintf("and %d more", len(facts)-room+1)})
 	}
@@ -142,11 +152,11 @@ func frameFacts(f *debug.Frame) (facts []fact) {
 }
 
 // drawPATC draws the space, page and frame of each slot.
-func (p *painter) drawPATC(i int, title string) {
-	atc := p.atcs[i]
-	p.panel(patcPanel(i), title, fmt.Sprintf("%d of %d", len(atc.PATC), cmmu.PATCSize), "space, page → frame  ·  click to walk")
+func (p *painter) drawPATC(which panel) {
+	atc := p.atcs[which-dataPATCPanel]
+	p.hint(which, fmt.Sprintf("%d of %d", len(atc.PATC), cmmu.PATCSize), "space, page → frame")
 	for slot := range cmmu.PATCSize {
-		b := patcEntry(i, slot)
+		b := p.layout.patcEntry(which, slot)
 		p.fill(box{b.x, b.y + 1, 3, b.h - 2}, raised)
 		if !slices.ContainsFunc(atc.PATC, func(e debug.Entry) bool { return e.Slot == slot }) {
 			p.text(b.x+7, b.y+9.5, monoSmall, words.Choose(slot == atc.Next, faint, rule), words.Choose(slot == atc.Next, "next", "·"))
@@ -154,8 +164,8 @@ func (p *painter) drawPATC(i int, title string) {
 	}
 	hit, _ := p.stage(event.StagePATC)
 	for _, e := range atc.PATC {
-		b, ink, frame := patcEntry(i, e.Slot), plain, e.Physical.Frame()
-		if hit.Found && hit.Slot == e.Slot && (i == 1) == (p.walk.Access == debug.Fetch) {
+		b, ink, frame := p.layout.patcEntry(which, e.Slot), plain, e.Physical.Frame()
+		if hit.Found && hit.Slot == e.Slot && (which == codePATCPanel) == (p.walk.Access == debug.Fetch) {
 			p.fill(b, green.over(surface, 0.3))
 			ink = bright
 		}
