@@ -141,7 +141,8 @@ func (c *CPU) allowance() int64 {
 // serve is called by generated code at each exit.
 func (c *CPU) serve() {
 	f := &c.fast
-	if x := c.jit.Exit(); x == nil {
+	x := c.jit.Exit()
+	if x == nil {
 		c.clock.Advance(uint64(c.jit.granted - f.Budget))
 		c.xip, c.squashed = f.Last&^1, f.Last&1 != 0
 		c.nip, c.fip = f.Target&^3, f.Target&^3+4
@@ -149,7 +150,7 @@ func (c *CPU) serve() {
 		f.Code = 0
 		return
 	}
-	if !c.redirect() {
+	if !c.redirect(x == nil) {
 		c.jit.Leave()
 	}
 }
@@ -189,8 +190,9 @@ func (c *CPU) serveInstruction(x *native.Exit) bool {
 	return true
 }
 
-// redirect points generated code at the PC, if it may run there.
-func (c *CPU) redirect() bool {
+// redirect points generated code at the PC, if it may run there. missed means
+// that the code has already looked in its jump table.
+func (c *CPU) redirect(missed bool) bool {
 	allowed := c.allowance()
 	if allowed > 0 && c.fip != c.nip+4 && c.breaks.set[c.PC().Page()] == nil {
 		c.step() // a delay slot
@@ -202,6 +204,15 @@ func (c *CPU) redirect() bool {
 	}
 	space := c.psr.Space()
 	_, mapped := c.fast.Fetch[space].Frame(c.nip)
+	if mapped && !missed {
+		c.jit.Dispatch(c.PC(), space)
+		c.fast.Last = c.xip
+		if c.squashed {
+			c.fast.Last |= 1
+		}
+		c.grant(allowed)
+		return true
+	}
 	if !mapped && (c.breaks.set[c.PC().Page()] != nil || !c.code.Refill(cmmu.Request{Address: c.PC(), Space: space})) {
 		return false
 	}

@@ -35,8 +35,8 @@ func (g *Generator) dispatchRoutines() {
 
 // headOf returns the slot of the jump table for the Key in T0. It uses T1.
 func (g *Generator) headOf() emit.Operand {
-	g.Binary(emit.And, t1, t0, emit.Imm(2*(native.JumpSlots-1)))
-	return element(field(g, &g.frame.Jumps[0]), t1, 2)
+	g.Binary(emit.And, t1, t0, emit.Imm(4*(native.JumpSlots-1)))
+	return element(field(g, &g.frame.Jumps[0]), t1, 1)
 }
 
 // callOut emits a call whose delay slot has run. It returns the version of the

@@ -69,6 +69,13 @@ func New(cpu native.Registers, f *native.Frame, options Options) *Translator {
 	return &Translator{Options: options, cpu: cpu, frame: f}
 }
 
+// Dispatch makes pc the place where generated code goes next. It leaves the search
+// to that code, which makes a Jump if it finds no translation at once.
+func (t *Translator) Dispatch(pc addr.Logical, space addr.Space) {
+	f, key := t.frame, native.Key(pc, space)
+	f.Code, f.Target = f.Jumps[native.JumpSlot(key)], key
+}
+
 // noToken is less than every view's.
 const noToken = 1
 

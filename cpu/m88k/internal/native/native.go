@@ -69,8 +69,8 @@ const (
 // Key returns an instruction's address with its space in the two low bits.
 func Key(pc addr.Logical, space addr.Space) uint32 { return uint32(pc) | 3*uint32(space) }
 
-// JumpSlot returns a Key's index in Jumps. The spaces use even and odd slots.
-func JumpSlot(key uint32) uint32 { return key / 2 % JumpSlots }
+// JumpSlot returns a Key's index in Jumps.
+func JumpSlot(key uint32) uint32 { return key / 4 % JumpSlots }
 
 // Entry is a place where translated code may be entered.
 type Entry struct {
