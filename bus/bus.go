@@ -7,6 +7,7 @@ import (
 
 	"aviion/addr"
 	"aviion/event"
+	"aviion/internal/hugepage"
 )
 
 // Size is the width of one bus cycle in bytes.
@@ -35,7 +36,7 @@ type Bus struct {
 func New(ramSize uint32, events *event.Stream) *Bus {
 	frames := ramSize / addr.PageSize
 	return &Bus{
-		ram:    newRAM(frames * addr.PageSize),
+		ram:    hugepage.Make(int(frames * addr.PageSize)),
 		events: events,
 		guards: guards{onRAM: make([]Guard, frames), decoders: make([]uint8, frames)},
 	}

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/term"
 
 	"aviion/internal/diag"
+	_ "aviion/internal/hugepage/early" // for a quick start
 	"aviion/internal/input"
 	"aviion/internal/launch"
 	"aviion/internal/toolchain"
