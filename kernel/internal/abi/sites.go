@@ -51,7 +51,7 @@ func readSite(trap m88k.Vector, before []byte) Site {
 
 // CallAt names the call that a site makes, if the dispatcher has a row for it.
 func (d *Dispatcher) CallAt(site Site) (name string, implemented bool) {
-	for _, t := range d.tables {
+	for _, t := range d.tables() {
 		if t.Trap == site.Trap && (t.Vendor == 0 || t.Vendor == site.Vendor) && site.Number < uint32(len(t.Rows)) {
 			return t.Rows[site.Number].Name, t.Rows[site.Number].Do != nil
 		}

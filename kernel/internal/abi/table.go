@@ -6,6 +6,7 @@ package abi
 import (
 	"errors"
 	"fmt"
+	"sync"
 
 	"aviion/cpu/m88k"
 	"aviion/event"
@@ -49,32 +50,38 @@ type Convention interface {
 type Dispatcher struct {
 	convention Convention
 	events     *event.Stream
-	tables     []Table // each with its rows at their numbers
-	call       Call    // reused
+	tables     func() []Table // each with its rows at their numbers
+	call       Call           // reused
 }
 
-// NewDispatcher returns one that tells of each call on an event stream.
-func NewDispatcher(convention Convention, events *event.Stream, tables []Table) *Dispatcher {
-	d := &Dispatcher{convention: convention, events: events}
+// NewDispatcher returns one that reports each call on an event stream. It asks
+// for the tables only when it needs them, since most runs use one ABI.
+func NewDispatcher(convention Convention, events *event.Stream, tables func() []Table) *Dispatcher {
+	return &Dispatcher{convention: convention, events: events, tables: sync.OnceValue(func() []Table { return index(tables()) })}
+}
+
+// index returns tables whose rows stand at their numbers.
+func index(tables []Table) (indexed []Table) {
 	for _, t := range tables {
 		last := uint32(0)
 		for _, row := range t.Rows {
 			last = max(last, row.Number)
 		}
-		indexed := make([]Row, last+1)
+		rows := make([]Row, last+1)
 		for _, row := range t.Rows {
-			indexed[row.Number] = row
+			rows[row.Number] = row
 		}
-		t.Rows = indexed
-		d.tables = append(d.tables, t)
+		t.Rows = rows
+		indexed = append(indexed, t)
 	}
-	return d
+	return indexed
 }
 
 // find returns nil for a number that has no row.
 func (d *Dispatcher) find(s *sys.Syscall) *Row {
-	for i := range d.tables {
-		if t := &d.tables[i]; t.Trap == s.Trap && t.Vendor == s.Vendor && s.Number < uint32(len(t.Rows)) && t.Rows[s.Number].Name != "" {
+	tables := d.tables()
+	for i := range tables {
+		if t := &tables[i]; t.Trap == s.Trap && t.Vendor == s.Vendor && s.Number < uint32(len(t.Rows)) && t.Rows[s.Number].Name != "" {
 			return &t.Rows[s.Number]
 		}
 	}
@@ -91,7 +98,7 @@ func (d *Dispatcher) CallName(t *sys.Task) string {
 
 // CallNames implements sys.ABI.
 func (d *Dispatcher) CallNames() (names []string) {
-	for _, t := range d.tables {
+	for _, t := range d.tables() {
 		for _, row := range t.Rows {
 			if row.Name != "" {
 				names = append(names, row.Name)

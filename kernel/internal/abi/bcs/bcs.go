@@ -34,7 +34,7 @@ type ABI struct {
 // New returns the BCS of a system, which has a name and some calls on trap 128.
 func New(events *event.Stream, system string, calls []abi.Row, more ...abi.Table) *ABI {
 	a := &ABI{system: system}
-	a.Dispatcher = abi.NewDispatcher(a, events, slices.Concat(Tables(), more, []abi.Table{{Trap: TrapSystem, Rows: calls}}))
+	a.Dispatcher = abi.NewDispatcher(a, events, func() []abi.Table { return slices.Concat(Tables(), more, []abi.Table{{Trap: TrapSystem, Rows: calls}}) })
 	return a
 }
 

@@ -34,7 +34,7 @@ type ABI struct {
 // New returns the form of the ELF releases, or of the a.out releases.
 func New(events *event.Stream, elf bool) *ABI {
 	a := &ABI{elf: elf}
-	a.Dispatcher = abi.NewDispatcher(a, events, []abi.Table{Table(elf)})
+	a.Dispatcher = abi.NewDispatcher(a, events, func() []abi.Table { return []abi.Table{Table(elf)} })
 	return a
 }
 

@@ -28,7 +28,7 @@ type ABI struct {
 // New returns the ABI.
 func New(events *event.Stream) *ABI {
 	a := &ABI{}
-	a.Dispatcher = abi.NewDispatcher(a, events, []abi.Table{Table()})
+	a.Dispatcher = abi.NewDispatcher(a, events, func() []abi.Table { return []abi.Table{Table()} })
 	return a
 }
 
