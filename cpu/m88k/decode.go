@@ -2,7 +2,6 @@ package m88k
 
 import (
 	"encoding/binary"
-	"hash/crc32"
 
 	"aviion/addr"
 	"aviion/bus"
@@ -103,10 +102,20 @@ func (d *decodeCache) dropAll() {
 	clear(d.retired[:])
 }
 
+// hashOf is the same in every run, so that a run's use of the engines is too.
+func hashOf(text *[addr.PageSize]byte) uint32 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	var hash uint64
+	for i := 0; i < len(text); i += 8 {
+		hash = (hash ^ hash>>32 ^ binary.LittleEndian.Uint64(text[i:])) * goldenRatio
+	}
+	return uint32(hash >> 32)
+}
+
 // load gives a frame its page.
 func (d *decodeCache) load(f addr.Frame) {
 	text := (*[addr.PageSize]byte)(d.bus.RAM()[f.Address():])
-	hash := crc32.ChecksumIEEE(text[:])
+	hash := hashOf(text)
 	slot := &d.retired[hash%retiredPages]
 	switch p := *slot; {
 	case p != nil && p.text == *text:

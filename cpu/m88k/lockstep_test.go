@@ -194,6 +194,9 @@ func (c *chaos) instruction(rows []isa.Row) []uint32 {
 	case row.Size > 0 && !row.Is(isa.Immediate):
 		mask := c.row(func(r isa.Row) bool { return r.Name == "mask" })
 		words = slices.Insert(words, 0, mask.Encode(indexMask, c.random.Int32N(25), 0x7f00))
+	case row.Op == isa.Cmp && c.random.IntN(6) == 0:
+		extract := c.row(func(r isa.Row) bool { return r.Name == "extu" && r.Is(isa.Immediate) })
+		words = append(words, extract.Encode([...]int32{operands[0], operands[1], 24}[c.random.IntN(3)], operands[0], 1<<5|c.random.Int32N(13)))
 	case row.Op == isa.Cmp || row.Op == isa.Fcmp:
 		branch := c.row(func(r isa.Row) bool { return r.Op == isa.Bb0 || r.Op == isa.Bb1 })
 		words = append(words, c.instruction(rows)[:c.random.IntN(2)]...)

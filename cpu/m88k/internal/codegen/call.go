@@ -46,14 +46,14 @@ func (c *compiler) callOut(s *region.Step, last uint32) *version {
 	target, relative := s.Target(s.PC)
 	if !relative {
 		c.findTarget(s, last)
-		c.chargeKeepingFlags()
+		c.chargeAllBut(0)
 		c.CallVia(c.headOf())
 	} else if body := c.body(target); body != 0 {
 		c.charge()
 		c.JumpIf(emit.LessOrEqual, c.outOfLine(func() { c.JumpVia(c.headFor(target, last)) }))
 		c.Call(body)
 	} else {
-		c.chargeKeepingFlags()
+		c.chargeAllBut(0)
 		c.CallVia(c.headFor(target, last))
 	}
 

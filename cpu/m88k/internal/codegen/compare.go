@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"aviion/cpu/m88k/internal/emit"
+	"aviion/cpu/m88k/isa"
 )
 
 // comparison is a cmp whose result has not been written. A branch tests the
@@ -50,6 +51,28 @@ func (c *compiler) compareOperands() {
 		c.Compare(c.pending.operands[0], c.pending.operands[1])
 		c.inFlags = true
 	}
+}
+
+// extractsComparison reports whether the instruction takes one bit of the pending
+// comparison's result, as compilers do for the value of a < b.
+func (c *compiler) extractsComparison() bool {
+	in := c.in
+	if in.Op != isa.Extu || !in.Is(isa.Immediate) || in.S1() != c.pending.result || c.pending.result == 0 || in.D() == 0 {
+		return false
+	}
+	_, known := comparisonBit(in.Constant() % 32)
+	return known && in.Constant()>>5 == 1
+}
+
+func (c *compiler) extractComparison() {
+	holds, _ := comparisonBit(c.in.Constant() % 32)
+	c.prepare(0, c.in.Writes())
+	c.compareOperands()
+	work := c.workspace(c.in.D(), t0)
+	c.Move(work, zero)
+	c.Move(t1, emit.Imm(1))
+	c.MoveIf(holds, work, t1)
+	c.write(c.in.D(), work)
 }
 
 // materialise writes the result of the pending comparison, if there is one.

@@ -103,7 +103,7 @@ func (c *compiler) path(v *version) {
 			c.Jump(v.label)
 			return
 		}
-		v.emitted, c.state = true, state{blockState: v.blockState, swaps: c.swapsAt(v.step)}
+		v.emitted, c.state = true, state{blockState: v.blockState, swaps: c.swapsAt(v.step), ran: v.ran}
 		c.Bind(v.label)
 		v = c.run(v.step)
 	}
@@ -123,7 +123,8 @@ func (c *compiler) run(i int) *version {
 		case !s.FallsThrough():
 			return c.taken(i)
 		case s.Op.Branch():
-			c.branch(i)
+			i += c.branch(i)
+			s = &c.region.Steps[i]
 		case len(g.steps) > 1:
 			c.groupAccess(g)
 			i += len(g.steps) - 1
@@ -145,15 +146,19 @@ func (c *compiler) instruction() {
 	o := c.in.Op
 	if o >= isa.Tb0 && o <= isa.Tbnd {
 		if o != isa.Tb1 || c.in.S1() != 0 { // which never traps, and only serialises
-			holds := c.condition()
+			holds := c.evaluate(c.condition())
 			c.JumpIf(holds, c.bailout())
 		}
 		return
 	}
 
-	if o == isa.Cmp {
+	switch {
+	case o == isa.Cmp:
 		c.prepare(c.in.Reads(), 0)
-	} else {
+	case c.extractsComparison():
+		c.extractComparison()
+		return
+	default:
 		c.prepare(c.in.Reads(), c.in.Writes())
 	}
 	c.inFlags = false

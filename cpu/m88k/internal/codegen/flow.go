@@ -12,17 +12,30 @@ import (
 const squashed = 1
 
 // branch emits a conditional branch, and continues with the fall-through path.
-func (c *compiler) branch(i int) {
+// It returns 1 if that path has run the delay slot too, and otherwise 0.
+func (c *compiler) branch(i int) (skipped int) {
 	s := &c.region.Steps[i]
 	target, _ := s.Target(s.PC)
-	holds := c.condition()
-	takePath := func() { c.path(c.taken(i)) }
-	if j := c.region.Find(target); j > i && !s.Is(isa.Delayed) && c.swaps == c.swapsAt(j) && c.pending == c.versionFor(j, false).pending {
+	t := c.condition()
+	if j := c.region.Find(target); target > s.PC+4 && j >= 0 && c.swaps == c.swapsAt(j) && c.slotMayGoFirst(i, t) {
+		// Both paths now have the same state, so the jump may need no code of its own.
 		c.ran++
-		c.chargeKeepingFlags()
-		c.JumpIf(holds, c.versionFor(j, false).label)
-		return
+		if s.Is(isa.Delayed) {
+			c.begin(&c.region.Steps[i+1])
+			c.instruction()
+			skipped = 1
+		}
+		v := c.versionFor(j, false)
+		if c.pending == v.pending {
+			c.chargeAllBut(v.ran)
+			c.JumpIf(c.evaluate(t), v.label)
+		} else {
+			c.JumpIf(c.evaluate(t), c.outOfLine(func() { c.path(c.goTo(target, uint32(s.PC))) }))
+		}
+		return skipped
 	}
+
+	holds, takePath := c.evaluate(t), func() { c.path(c.taken(i)) }
 	if target > s.PC {
 		c.JumpIf(holds, c.outOfLine(takePath))
 	} else {
@@ -34,6 +47,23 @@ func (c *compiler) branch(i int) {
 		c.Bind(fall)
 	}
 	c.ran++
+	return 0
+}
+
+// slotMayGoFirst reports whether the branch at step i has no delay slot, or one
+// that cannot exit and that leaves the test's operands alone.
+func (c *compiler) slotMayGoFirst(i int, t test) bool {
+	s := &c.region.Steps[i]
+	if !s.Is(isa.Delayed) {
+		return true
+	}
+	if c.region.Find(s.PC+4) != i+1 {
+		return false
+	}
+	slot := &c.region.Steps[i+1]
+	written := c.place(slot.D())
+	usesComparison := slot.Op == isa.Cmp || slot.Reads()>>c.pending.result&1 != 0
+	return keepsT0(slot) && slot.Op != isa.Mul && written != t.a && written != t.b && (c.pending.result == 0 || !usesComparison)
 }
 
 // taken emits a taken branch: its effects, its delay slot and the jump. If the
@@ -75,7 +105,7 @@ func (c *compiler) taken(i int) *version {
 	if s.Op == isa.Jmp && s.S2() == 1 && s.Cases == 0 {
 		c.returnOut()
 	} else {
-		c.chargeKeepingFlags()
+		c.chargeAllBut(0)
 		c.JumpVia(c.headOf())
 	}
 	return nil
@@ -144,11 +174,12 @@ func (c *compiler) charge() {
 	c.ran, c.inFlags = 0, false
 }
 
-// chargeKeepingFlags is like charge, but does not change the flags.
-func (c *compiler) chargeKeepingFlags() {
-	if c.ran > 0 {
-		c.Address(budget, emit.At(budget, -int32(c.ran)))
-		c.ran = 0
+// chargeAllBut is like charge, but leaves some instructions to be charged later,
+// and does not change the flags.
+func (c *compiler) chargeAllBut(left uint16) {
+	if c.ran != left {
+		c.Address(budget, emit.At(budget, int32(left)-int32(c.ran)))
+		c.ran = left
 	}
 }
 
@@ -157,6 +188,7 @@ func (c *compiler) chargeKeepingFlags() {
 // that jump, but returns the target's version to the caller.
 func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 	var body emit.Label
+	var uncharged uint16
 	i := c.region.Find(target)
 	c.swapFor(i)
 	if i >= 0 {
@@ -165,11 +197,11 @@ func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 		if c.pending != v.pending {
 			c.materialise()
 		}
-		body = v.label
 		if forward {
-			c.chargeKeepingFlags()
+			c.chargeAllBut(v.ran)
 			return v
 		}
+		body, uncharged = v.label, v.ran
 	} else {
 		c.materialise()
 		body = c.body(target)
@@ -177,54 +209,12 @@ func (c *compiler) goTo(target addr.Logical, last uint32) *version {
 
 	c.charge()
 	if body != 0 {
+		c.chargeAllBut(uncharged)
 		c.JumpIf(emit.Greater, body)
+		c.chargeAllBut(0)
 		c.materialise()
 		c.swapFor(-1)
 	}
 	c.JumpVia(c.headFor(target, last))
 	return nil
-}
-
-// condition tests whether the current branch or trap is taken.
-func (c *compiler) condition() (holds emit.Condition) {
-	in, value := c.in, c.place(c.in.S1())
-	onBit := in.Op == isa.Bb0 || in.Op == isa.Bb1 || in.Op == isa.Tb0 || in.Op == isa.Tb1
-	if bit := in.D(); onBit && c.pending.result != 0 && c.pending.result == in.S1() && bit >= 2 && bit <= 11 {
-		c.compareOperands()
-		holds = [...]emit.Condition{2: emit.Equal, emit.NotEqual, emit.Greater, emit.LessOrEqual, emit.Less, emit.GreaterOrEqual, emit.Above, emit.BelowOrEqual, emit.Below, emit.AboveOrEqual}[bit]
-	} else {
-		c.prepare(in.Reads(), 0)
-		c.inFlags = false
-		switch {
-		case onBit:
-			c.Test(value, 1<<bit)
-			holds = emit.NotEqual
-		case in.Op == isa.Tbnd:
-			c.Compare(value, c.second())
-			holds = emit.Above
-		default:
-			holds = c.meets(value, in.D())
-		}
-	}
-	if in.Op == isa.Bb0 || in.Op == isa.Tb0 {
-		holds = holds.Not()
-	}
-	return holds
-}
-
-func (c *compiler) meets(value emit.Operand, mask uint8) emit.Condition {
-	if isa.Conditions()[mask%16] != "" {
-		c.Compare(value, zero)
-		return [...]emit.Condition{1: emit.Greater, 2: emit.Equal, 3: emit.GreaterOrEqual, 12: emit.Less, 13: emit.NotEqual, 14: emit.LessOrEqual}[mask%16]
-	}
-	// The mask's bit is chosen by the sign, and by whether the rest is zero.
-	c.Move(t0, emit.Imm(uint32(mask)))
-	c.Move(t1, emit.Imm(uint32(mask>>2)))
-	c.Compare(value, zero)
-	c.MoveIf(emit.Less, t0, t1)
-	c.Binary(emit.ShiftRight, t1, t0, emit.Imm(1))
-	c.Test(value, 1<<31-1)
-	c.MoveIf(emit.Equal, t0, t1)
-	c.Test(t0, 1)
-	return emit.NotEqual
 }

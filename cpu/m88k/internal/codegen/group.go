@@ -67,8 +67,10 @@ func keepsT0(s *region.Step) bool {
 		return true
 	case isa.Addu, isa.Subu:
 		return !s.Is(isa.CarryIn | isa.CarryOut)
-	case isa.Clr, isa.Set, isa.Ext, isa.Extu, isa.Mak, isa.Rot:
+	case isa.Clr, isa.Set, isa.Ext, isa.Mak, isa.Rot:
 		return s.Is(isa.Immediate)
+	case isa.Extu:
+		return s.Is(isa.Immediate) && s.Constant()>>5 != 1 // or it might extract a comparison
 	default:
 		return false
 	}

@@ -154,9 +154,28 @@ func (c *compiler) bitField() {
 		c.write(c.in.D(), t0)
 	case b.Kind == emit.Constant:
 		c.constantField(uint32(b.Value))
-	default:
+	case c.in.Op == isa.Clr || c.in.Op == isa.Set || c.in.Op == isa.Rot:
 		c.variableField(b)
+		c.write(c.in.D(), t0)
+	default:
+		c.variableShift(b)
 	}
+}
+
+// variableShift is for mak, ext and extu with the field in a register. Its width
+// is nearly always 0, which makes them shifts.
+func (c *compiler) variableShift(spec emit.Operand) {
+	done := c.NewLabel()
+	c.Move(t1, spec)
+	c.Test(t1, 31<<5)
+	c.JumpIf(emit.NotEqual, c.outOfLine(func() {
+		c.variableField(spec)
+		c.Jump(done)
+	}))
+	c.Move(t0, c.source(c.in.S1()))
+	c.Binary([...]emit.Op{isa.Mak: emit.ShiftLeft, isa.Ext: emit.ShiftRightSigned, isa.Extu: emit.ShiftRight}[c.in.Op], t0, t0, t1)
+	c.Bind(done)
+	c.write(c.in.D(), t0)
 }
 
 // constantField does not use T0.
@@ -194,8 +213,7 @@ func (c *compiler) constantField(spec uint32) {
 	c.write(c.in.D(), value)
 }
 
-// variableField is for a width and an offset in a register. Compilers use it for
-// shifts, with a width of 0.
+// variableField puts in T0 the result for a width and an offset in a register.
 func (c *compiler) variableField(spec emit.Operand) {
 	o, value := c.in.Op, c.place(c.in.S1())
 	shift := func(op emit.Op) { c.Binary(op, t0, t0, t1) }
@@ -237,5 +255,4 @@ func (c *compiler) variableField(spec emit.Operand) {
 		c.Binary(emit.Xor, t0, t0, allOnes)
 		c.Binary(emit.And, t0, t0, value)
 	}
-	c.write(c.in.D(), t0)
 }

@@ -29,7 +29,10 @@ func (k *blockState) covers(other *blockState) bool {
 // version is the code from a step onwards, compiled for one blockState.
 type version struct {
 	blockState
-	step    int
+	step int
+	// ran is what the budget has yet to be charged on arrival. It is taken from the
+	// first path that arrives, so that this path need not charge anything.
+	ran     uint16
 	label   emit.Label
 	emitted bool
 }
@@ -78,6 +81,9 @@ func (c *compiler) plainVersion(i int) *version {
 
 func (c *compiler) newVersion(i int, k blockState) *version {
 	v := &version{blockState: k, step: i, label: c.NewLabel()}
+	if !c.region.Steps[i].Entry {
+		v.ran = c.ran
+	}
 	c.versions[i], c.waiting = append(c.versions[i], v), append(c.waiting, v)
 	return v
 }
