@@ -20,6 +20,7 @@ const slice, timedSteps = 1 << 20, 1 << 12
 // true.
 func (d *Debugger) advance(ctx context.Context, limit uint64, shouldStop func() bool) Reason {
 	defer d.interruptOn(ctx)()
+	defer d.lookAt(d.m.Running())()
 	interrupted, timed, timedCount := false, cputime.Now(), d.Count()
 	cancelled := func() bool { return interrupted || ctx.Err() != nil }
 	for {
@@ -37,7 +38,7 @@ func (d *Debugger) advance(ctx context.Context, limit uint64, shouldStop func() 
 			budget = 0
 		}
 		d.setReplaying(count < d.history.frontier)
-		d.m.CPU.PassBreakpoint()
+		d.processor().CPU.PassBreakpoint()
 		interrupted = d.settle(d.options.Run(budget), cancelled)
 		if d.Count() != count {
 			d.replayEdits()
@@ -118,7 +119,9 @@ func (d *Debugger) setReplaying(on bool) {
 func (d *Debugger) breakAt(addresses []addr.Logical) {
 	if !slices.Equal(addresses, d.addresses) {
 		d.addresses = addresses
-		d.m.CPU.SetBreakpoints(addresses)
+		for _, p := range d.m.Processors {
+			p.CPU.SetBreakpoints(addresses)
+		}
 	}
 }
 

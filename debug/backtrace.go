@@ -64,7 +64,7 @@ func (d *Debugger) Stack(pid int) (frames []StackFrame, _ error) {
 	if err != nil {
 		return nil, err
 	}
-	running, inDriver := d.cpuHasContext(), d.m.CPU.PSR().Space() == addr.Supervisor
+	running, inDriver := d.cpuHasContext(), d.processor().CPU.PSR().Space() == addr.Supervisor
 	if d.m.Kernel() == nil {
 		return d.unwind(d.topFrame()), nil
 	} else if pid == 0 {

@@ -19,7 +19,7 @@ type CacheLine struct {
 
 // Cache returns the data cache's lines for n bytes of physical memory.
 func (d *Debugger) Cache(a addr.Physical, n uint64) (lines []CacheLine) {
-	for _, l := range d.m.Data.Lines(a, n) {
+	for _, l := range d.processor().Data.Lines(a, n) {
 		line := CacheLine{Line: l, Dirty: l.State == cmmu.ExclusiveModified}
 		for i := range line.Memory {
 			line.Memory[i], _ = d.m.Bus.PeekMemory(l.Address+addr.Physical(4*i), bus.Word)

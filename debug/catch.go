@@ -144,18 +144,19 @@ func (e *listener) offer(name string, t eventTarget, text func() string) {
 // search that only sets M, which it recognises because that search takes no new
 // slot.
 func (d *Debugger) missFinder() func(event.Event) bool {
-	var next [2]int
-	for _, u := range units() {
-		_, next[u] = d.unit(u).PATC()
+	next := map[*cmmu.CMMU]int{}
+	for _, p := range d.m.Processors {
+		_, next[p.Code] = p.Code.PATC()
+		_, next[p.Data] = p.Data.PATC()
 	}
 	return func(e event.Event) bool {
 		if f, ok := e.(*event.Fault); ok {
 			steps := d.unit(f.Unit).Lookup(cmmu.Request{Address: f.Address, Space: f.Space, Write: f.Write}).Steps
 			return slices.ContainsFunc(steps, func(s event.Step) bool { return s.Stage == event.StagePATC && !s.Found })
 		}
-		u := e.(*event.Fill).Unit
+		u := d.unit(e.(*event.Fill).Unit)
 		before := next[u]
-		_, next[u] = d.unit(u).PATC()
+		_, next[u] = u.PATC()
 		return next[u] != before
 	}
 }

@@ -57,7 +57,7 @@ func (d *Debugger) Write(p Place, data []byte) error {
 // SetRegister changes one of the processor's registers, and discards the
 // history after the current count.
 func (d *Debugger) SetRegister(name string, value uint32) error {
-	cpu, control := d.m.CPU, slices.Index(controlNames(), name)
+	cpu, control := d.processor().CPU, slices.Index(controlNames(), name)
 	var set func()
 	switch n, general := generalNumber(name); {
 	case general && n != 0:
@@ -90,7 +90,7 @@ func (d *Debugger) SetRegister(name string, value uint32) error {
 func (d *Debugger) change(apply func() error) error {
 	p, count := &d.history, d.Count()
 	p.checkpoints = p.checkpoints[:p.before(count)+1]
-	p.edits = append(slices.DeleteFunc(p.edits, func(e edit) bool { return e.count > count }), edit{count, apply})
+	p.edits = append(slices.DeleteFunc(p.edits, func(e edit) bool { return e.count > count }), edit{count, d.cpu.current, apply})
 	p.frontier, d.outcome, d.stepper = count, d.end, nil
 	if d.firstExit.count > count {
 		d.firstExit = exitRecord{}
@@ -111,7 +111,7 @@ func (d *Debugger) change(apply func() error) error {
 func (d *Debugger) replayEdits() {
 	for _, e := range d.history.edits {
 		if e.count == d.Count() {
-			_ = e.apply() // any error was reported the first time
+			d.Inspect(e.processor, func() { _ = e.apply() }) // any error was reported the first time
 		}
 	}
 }

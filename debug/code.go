@@ -60,7 +60,7 @@ func (d *Debugger) Code(before, after int) []Line {
 // instructionAt decodes the instruction at a in the current address space. An
 // unreadable word decodes as an illegal instruction.
 func (d *Debugger) instructionAt(a addr.Logical) isa.Instruction {
-	word, ok := d.word(logical(a, d.m.CPU.PSR().Space(), 0), event.CodeUnit)
+	word, ok := d.word(logical(a, d.processor().CPU.PSR().Space(), 0), event.CodeUnit)
 	if !ok {
 		word = 1<<32 - 1
 	}

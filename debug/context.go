@@ -14,7 +14,8 @@ import (
 
 // Location is where the machine is.
 type Location struct {
-	Count uint64
+	Count     uint64
+	Processor int
 	// PID is the process that is running or that a driver is working for, or 0.
 	PID   int
 	Space addr.Space
@@ -30,7 +31,7 @@ type Location struct {
 func (d *Debugger) Location() Location {
 	r, _ := d.Registers(0)
 	return Location{
-		Count: d.Count(), PID: d.pid(), Space: r.PSR.Space(), Line: d.line(logical(r.PC, r.PSR.Space(), 0)),
+		Count: d.Count(), Processor: d.cpu.current, PID: d.pid(), Space: r.PSR.Space(), Line: d.line(logical(r.PC, r.PSR.Space(), 0)),
 		Waiting: d.waiting(), Interrupt: d.interruptNext(), Ended: d.end.Final(),
 	}
 }
@@ -50,15 +51,15 @@ func (d *Debugger) cpuHasContext() bool {
 }
 
 func (d *Debugger) interruptNext() bool {
-	cpu := d.m.CPU
+	cpu := d.processor().CPU
 	return !d.end.Final() && !d.waiting() && (!d.cpuHasContext() || cpu.Interrupt() && cpu.PSR()&m88k.IND == 0)
 }
 
 // aboutToRun reports whether the next step is the first attempt to execute an
 // instruction that can be fetched. A breakpoint fires only then.
 func (d *Debugger) aboutToRun() bool {
-	cpu := d.m.CPU
-	if d.end.Final() || d.waiting() || d.interruptNext() || d.m.Code.Lookup(d.fetch()).Fault != event.NoFault {
+	cpu := d.processor().CPU
+	if d.end.Final() || d.waiting() || d.interruptNext() || d.processor().Code.Lookup(d.fetch()).Fault != event.NoFault {
 		return false
 	}
 	last, pc, _ := cpu.Pipeline()
@@ -67,12 +68,12 @@ func (d *Debugger) aboutToRun() bool {
 }
 
 func (d *Debugger) fetch() cmmu.Request {
-	return cmmu.Request{Address: d.m.CPU.PC(), Space: d.m.CPU.PSR().Space()}
+	return cmmu.Request{Address: d.processor().CPU.PC(), Space: d.processor().CPU.PSR().Space()}
 }
 
 // nextAccess returns the load or store that the next instruction makes, if it does.
 func (d *Debugger) nextAccess() (r cmmu.Request, ok bool) {
-	in := d.instructionAt(d.m.CPU.PC())
+	in := d.instructionAt(d.processor().CPU.PC())
 	if in.Op != isa.Ld && in.Op != isa.St && in.Op != isa.Xmem || !d.cpuHasContext() {
 		return r, false
 	}

@@ -7,7 +7,8 @@
 // about to take step N+1: the Go kernel has done all its work for the steps
 // before, and any wait for time or input is over. The debugger always stops in
 // such a state, with one exception: if a wait is interrupted, the machine is
-// left Waiting, just before that state.
+// left Waiting, just before that state. With several processors the count includes
+// the steps of all, and one of them is selected.
 //
 // Only one goroutine may use a Debugger at a time. Another stops a run by
 // cancelling its context.
@@ -73,6 +74,7 @@ type Debugger struct {
 	stepper    *accessStepper
 	subject    Report // what the last stop was about
 	selected   selection
+	cpu        processorView
 
 	// These two are used only on a bare board.
 	symbols     object.Symbols
@@ -149,17 +151,20 @@ func (d *Debugger) attach(m *machine.Machine) error {
 	if all := d.Processes(); len(all) > 0 {
 		d.firstPID = all[0].PID
 	}
-	m.Events.Listen(event.KindConsole|event.KindProcess|event.KindMapping|event.KindWarning, d.onEvent)
+	m.Events.Listen(event.KindTurn|event.KindConsole|event.KindProcess|event.KindMapping|event.KindWarning, d.onEvent)
 	// The Go kernel always flushes, so only a driver or an edit can leave an entry stale.
 	if k := m.Kernel(); k == nil || len(k.Drivers().Symbols()) > 0 {
 		d.enableStaleCheck()
 	}
 	d.settle(d.options.Run(0), func() bool { return true })
+	d.selectProcessor(m.Running())
 	return d.checkpoint()
 }
 
 func (d *Debugger) onEvent(e event.Event) {
 	switch e := e.(type) {
+	case *event.Turn:
+		d.onTurn(e)
 	case *event.Console:
 		d.console.print(e.Text)
 	case *event.Process:
@@ -227,9 +232,9 @@ func (d *Debugger) UseSymbols(symbols object.Symbols) { d.symbols, d.sitesKnown 
 
 func (d *Debugger) unit(u event.Unit) *cmmu.CMMU {
 	if u == event.CodeUnit {
-		return d.m.Code
+		return d.processor().Code
 	}
-	return d.m.Data
+	return d.processor().Data
 }
 
 func units() [2]event.Unit { return [2]event.Unit{event.DataUnit, event.CodeUnit} }

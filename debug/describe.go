@@ -52,7 +52,11 @@ func (d *Debugger) name(p Place) string {
 // site names the instruction that is being run.
 func (d *Debugger) site() string {
 	pc := d.fetch()
-	return d.name(logical(pc.Address, pc.Space, 0))
+	return d.name(logical(pc.Address, pc.Space, 0)) + d.onProcessor()
+}
+
+func (d *Debugger) onProcessor() string {
+	return choose(d.multiprocessor(), fmt.Sprint(" on processor ", d.cpu.current), "")
 }
 
 // writer names the bus master that has just written to memory.
@@ -75,14 +79,14 @@ func (d *Debugger) describeEvent(e event.Event) string {
 	case *event.Fault:
 		return fmt.Sprintf("%v on a %s", e.Code, d.accessText(e.Unit, cmmu.Request{Address: e.Address, Space: e.Space, Write: e.Write}))
 	case *event.Fill:
-		text := fmt.Sprintf("the %v PATC's slot %d took %v page %v: %s", e.Unit, e.Slot, e.Space, e.Page, descriptorText(cmmu.Descriptor(e.Entry)))
+		text := fmt.Sprintf("%s %v PATC's slot %d took %v page %v: %s", d.whose(d.cpu.current), e.Unit, e.Slot, e.Space, e.Page, descriptorText(cmmu.Descriptor(e.Entry)))
 		if e.Evicted {
 			text += fmt.Sprintf(", evicting %v page %v", e.EvictedSpace, e.EvictedPage)
 		}
 		return text
 	case *event.Flush:
 		scope := choose(e.Scope == event.ScopeAll, fmt.Sprintf("all %v pages", e.Space), fmt.Sprintf("%v %v %v", e.Space, e.Scope, e.Address))
-		return fmt.Sprintf("the %v PATC was flushed of %s, and lost %d of its entries", e.Unit, scope, e.Dropped)
+		return fmt.Sprintf("%s %v PATC was flushed of %s, and lost %d of its entries", d.whose(e.Processor), e.Unit, scope, e.Dropped)
 	case *event.DMA:
 		if _, answers := d.m.Bus.Peek(e.Address&^3, bus.Word); !answers {
 			return fmt.Sprintf("DMA by %s got a bus error, as there is no memory at physical %v", e.Device, e.Address)

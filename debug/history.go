@@ -59,8 +59,9 @@ type checkpoint struct {
 
 // edit is a change that the user made, which a replay must make again.
 type edit struct {
-	count uint64
-	apply func() error
+	count     uint64
+	processor int // that was selected
+	apply     func() error
 }
 
 // before returns the index of the last checkpoint that is not after a count.

@@ -124,6 +124,7 @@ func (e *listener) report(p *Point, text string, about *Place) *hit {
 // reports returns the hits of the last step whose conditions hold, and clears
 // the list.
 func (e *listener) reports() (reports []Report) {
+	defer e.d.lookAt(e.d.lastToRun())()
 	if e.codeChanged {
 		e.codeChanged = false
 		e.placeBreakpoints()

@@ -83,7 +83,7 @@ func regionOf(r vm.Region) Region {
 }
 
 func (d *Debugger) boardRegions(space addr.Space) (regions []Region) {
-	for slot, b := range d.m.Data.BATC() {
+	for slot, b := range d.processor().Data.BATC() {
 		if value := b.Descriptor(); value&cmmu.Valid != 0 && b.Space() == space {
 			regions = append(regions, Region{
 				Start: b.Logical(), Pages: cmmu.BlockSize / addr.PageSize, Protection: value.Flags(),

@@ -151,7 +151,7 @@ func (d *Debugger) readPart(p Place, part []byte, u event.Unit) error {
 // readPhysical reads a device in whole words if possible, because many devices
 // reject narrower accesses.
 func (d *Debugger) readPhysical(a addr.Physical, part []byte) error {
-	if d.m.Bus.InRAM(a, uint32(len(part))) && !d.m.Data.Caching() {
+	if d.m.Bus.InRAM(a, uint32(len(part))) && !d.processor().Data.Caching() {
 		copy(part, d.m.Bus.RAM()[a:])
 		return nil
 	}

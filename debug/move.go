@@ -48,42 +48,57 @@ type Stop struct {
 type goal struct {
 	addresses []addr.Logical
 	reached   func() bool // if not nil, must also be true at those addresses
+	anywhere  func() bool // if not nil, is enough by itself whenever the run pauses
 }
 
 func (d *Debugger) atGoal(g goal) bool {
-	return slices.Contains(g.addresses, d.m.CPU.PC()) && d.aboutToRun() && (g.reached == nil || g.reached())
+	if g.anywhere != nil {
+		return g.anywhere()
+	}
+	return slices.Contains(g.addresses, d.processor().CPU.PC()) && d.aboutToRun() && (g.reached == nil || g.reached())
 }
 
 // Continue runs until something stops it.
-func (d *Debugger) Continue(ctx context.Context) Stop { return d.Step(ctx, math.MaxUint64) }
+func (d *Debugger) Continue(ctx context.Context) Stop {
+	return d.finishRun(ctx, d.Count(), d.forward(ctx, math.MaxUint64, goal{}))
+}
 
 // Start is like Continue, but it also stops for a breakpoint on the current
 // instruction.
 func (d *Debugger) Start(ctx context.Context) Stop {
 	if hits := d.breakpointsHere(); len(hits) > 0 {
+		d.selectProcessor(d.m.Running())
 		return d.stopped(Stop{Reason: Hit, Hits: hits})
 	}
 	return d.Continue(ctx)
 }
 
-// Step takes n steps, unless something stops it first. The end of a wait that was
+// Step takes n steps of the selected processor, unless something stops it first. The end of a wait that was
 // interrupted counts as one.
 func (d *Debugger) Step(ctx context.Context, n uint64) Stop {
 	from := d.Count()
 	if d.waiting() && n > 0 {
 		n--
 	}
-	return d.finishRun(ctx, from, d.forward(ctx, from+min(n, math.MaxUint64-from), goal{}))
+	return d.finishRun(ctx, from, d.stepSelected(ctx, n))
 }
 
 // forward runs to a count or a goal, and stops for the user's points.
 func (d *Debugger) forward(ctx context.Context, limit uint64, g goal) (stop Stop) {
 	e := d.listen(g.addresses, limit-d.Count() == 1)
+	var afterStep []Report
 	stop.Reason = d.advance(ctx, min(limit, d.options.Limit), func() bool {
-		stop.Hits = slices.Concat(e.reports(), e.scopeEnds(), d.breakpointsHere())
+		afterStep = e.reports()
+		stop.Hits = slices.Concat(afterStep, e.scopeEnds(), d.breakpointsHere())
 		return len(stop.Hits) > 0 || d.atGoal(g)
 	})
 	e.close()
+	switch {
+	case len(afterStep) > 0:
+		d.selectProcessor(d.lastToRun())
+	case len(stop.Hits) > 0, stop.Reason == Hit && g.anywhere == nil, stop.Reason == Ended:
+		d.selectProcessor(d.m.Running())
+	}
 	stop.Notes, stop.Stale, stop.Unseen = e.notes, e.stale, d.unseenWrites(e.unseen, stop.Hits)
 	switch {
 	case stop.Reason == Hit && len(stop.Hits) == 0:
@@ -166,15 +181,19 @@ func (d *Debugger) ending() string {
 
 // thread identifies one flow of control among those that share the processor.
 type thread struct {
-	space addr.Space
-	pid   int
-	table addr.Physical // the user segment table, on a board
+	space     addr.Space
+	pid       int
+	table     addr.Physical // the user segment table, on a board
+	processor int           // in supervisor mode, where nothing else tells two threads apart
 }
 
 func (d *Debugger) thread() thread {
-	t := thread{space: d.m.CPU.PSR().Space(), pid: d.pid()}
+	t := thread{space: d.processor().CPU.PSR().Space(), pid: d.pid()}
 	if d.m.Kernel() == nil && t.space == addr.User {
 		t.table = d.areaPointer(0, addr.User).Address()
+	}
+	if t.table == 0 {
+		t.processor = d.cpu.current
 	}
 	return t
 }
@@ -183,7 +202,7 @@ func (d *Debugger) thread() thread {
 // the addresses with a stack pointer of at least sp.
 func (d *Debugger) returnTo(sp uint32, addresses ...addr.Logical) goal {
 	t := d.thread()
-	return goal{addresses, func() bool { return d.thread() == t && d.m.CPU.Register(31) >= sp }}
+	return goal{addresses: addresses, reached: func() bool { return d.thread() == t && d.processor().CPU.Register(31) >= sp }}
 }
 
 // Next completes the next instruction, with any function that it calls, any
@@ -199,7 +218,7 @@ func (d *Debugger) Next(ctx context.Context) Stop {
 // completeCall completes the next instruction. If that is a call it completes the delay slot
 // too and then, if stepOver returns true, the function.
 func (d *Debugger) completeCall(ctx context.Context, stepOver func() bool) Stop {
-	in := d.instructionAt(d.m.CPU.PC())
+	in := d.instructionAt(d.processor().CPU.PC())
 	stop := d.complete(ctx)
 	if in.Op != isa.Bsr && in.Op != isa.Jsr {
 		return stop
@@ -209,7 +228,7 @@ func (d *Debugger) completeCall(ctx context.Context, stepOver func() bool) Stop 
 	}
 	// Only now is r1 known, as a compiler may add to it in the delay slot. Position-independent
 	// code calls the next instruction, to learn its address.
-	cpu := d.m.CPU
+	cpu := d.processor().CPU
 	if resume := addr.Logical(cpu.Register(1) &^ 3); stop.Reason == Arrived && cpu.PC() != resume && stepOver() {
 		stop = stop.then(d.forward(ctx, math.MaxUint64, d.returnTo(cpu.Register(31), resume)))
 	}
@@ -223,23 +242,27 @@ func (s Stop) then(next Stop) Stop {
 
 // complete runs until the current thread has completed its next instruction.
 func (d *Debugger) complete(ctx context.Context) (stop Stop) {
-	cpu := d.m.CPU
+	cpu := d.processor().CPU
 	_, pc, after := cpu.Pipeline()
 	in, sp, t := d.instructionAt(pc), cpu.Register(31), d.thread()
 	// A successful system call skips the instruction after the trap.
 	back := d.returnTo(sp, pc, after, after+4)
 	for {
+		stop = stop.then(d.awaitTurn(ctx))
+		if stop.Reason != Arrived {
+			return stop
+		}
 		raised, cancel := d.trackExceptions()
 		stop = stop.then(d.forward(ctx, d.Count()+1, goal{}))
 		cancel()
 		elsewhere := !d.cpuHasContext() || d.thread() != t && in.Op != isa.Rte || *raised && d.m.Kernel() == nil
 		if stop.Reason == Arrived && elsewhere {
 			if !*raised { // the instruction completed, and the time slice ended
-				back = goal{[]addr.Logical{d.resumeAddress(t.pid)}, func() bool { return d.thread() == t }}
+				back = goal{addresses: []addr.Logical{d.resumeAddress(t.pid)}, reached: func() bool { return d.thread() == t }}
 			}
 			stop = stop.then(d.forward(ctx, math.MaxUint64, back))
 		}
-		if stop.Reason != Arrived || !*raised || cpu.PC() != pc {
+		if stop.Reason != Arrived || !*raised || d.processor().CPU.PC() != pc {
 			return stop
 		}
 	}
@@ -251,7 +274,7 @@ func (d *Debugger) Finish(ctx context.Context) (Stop, error) {
 	if err != nil {
 		return Stop{}, err
 	}
-	g := goal{[]addr.Logical{caller.Address}, func() bool { return d.thread() == caller.thread && d.m.CPU.Register(31) >= caller.SP }}
+	g := goal{addresses: []addr.Logical{caller.Address}, reached: func() bool { return d.thread() == caller.thread && d.processor().CPU.Register(31) >= caller.SP }}
 	if caller.Space != callee.Space { // a system call may be restarted, fail or succeed
 		g.addresses = append(g.addresses, caller.Address+4, caller.Address+8)
 	}
@@ -282,14 +305,9 @@ func (d *Debugger) Goto(ctx context.Context, count uint64) (stop Stop) {
 	return d.stopped(stop)
 }
 
-// ReverseStep goes back n steps. No point stops it.
+// ReverseStep goes back n steps of the selected processor. No point stops it.
 func (d *Debugger) ReverseStep(n uint64) Stop {
-	var stop Stop
-	if available := d.Count() - d.start(); n > available {
-		n, stop.Reason = available, NoHistory
-	}
-	d.seek(d.Count() - n)
-	return d.stopped(stop)
+	return d.stopped(Stop{Reason: choose(d.stepSelectedBack(n), Arrived, NoHistory)})
 }
 
 // ReverseContinue goes back to the last breakpoint hit, or to just before the
@@ -332,6 +350,9 @@ func (d *Debugger) backward(ctx context.Context, g goal) (stop Stop) {
 	d.seek(to)
 	if hits := d.breakpointsHere(); reason == NoHistory && to < present && len(hits) > 0 {
 		stop.Reason, stop.Hits = Hit, hits
+	}
+	if stop.Reason <= Hit {
+		d.selectProcessor(d.m.Running())
 	}
 	d.readOld(stop.Hits)
 	stop.Unseen = d.unseenWrites(unseen, stop.Hits)

@@ -84,7 +84,7 @@ func (d *Debugger) Resolve(p Place) Place {
 
 func (d *Debugger) has(p Place) bool {
 	if d.m.Kernel() == nil {
-		return d.m.Data.Lookup(p.request()).Fault == event.NoFault || d.m.Code.Lookup(p.request()).Fault == event.NoFault
+		return d.processor().Data.Lookup(p.request()).Fault == event.NoFault || d.processor().Code.Lookup(p.request()).Fault == event.NoFault
 	}
 	space, err := d.spaceOf(p)
 	if err != nil {

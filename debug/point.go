@@ -214,6 +214,7 @@ func (d *Debugger) passes(p *Point, r *Report) bool {
 }
 
 func (d *Debugger) breakpointsHere() (reports []Report) {
+	defer d.lookAt(d.m.Running())()
 	pc := d.fetch()
 	d.updateSites()
 	for _, p := range d.points {

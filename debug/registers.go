@@ -32,7 +32,7 @@ func (d *Debugger) Registers(pid int) (r Registers, err error) {
 		p, err := d.process(pid)
 		return registersOf(p), err
 	}
-	cpu := d.m.CPU
+	cpu := d.processor().CPU
 	r = Registers{PSR: cpu.PSR(), FPSR: cpu.FloatControl(m88k.FPSR), FPCR: cpu.FloatControl(m88k.FPCR)}
 	_, r.PC, r.After = cpu.Pipeline()
 	for n := range r.R {
@@ -64,7 +64,7 @@ func controlNames() []string {
 
 // RegisterNames returns the names that may follow $ in an expression.
 func RegisterNames() []string {
-	names := append(strings.Fields("pc sp fp fpsr fpcr count process sapr uapr pfsr pfar"), controlNames()...)
+	names := append(strings.Fields("pc sp fp fpsr fpcr count process processor sapr uapr pfsr pfar"), controlNames()...)
 	for n := range 32 {
 		names = append(names, fmt.Sprint("r", n))
 	}
@@ -103,15 +103,17 @@ func (d *Debugger) Register(name string) (int64, bool) {
 		return int64(d.Count()), true
 	case "process":
 		return int64(d.pid()), true
+	case "processor":
+		return int64(d.cpu.current), true
 	case "sapr":
 		return int64(d.areaPointer(event.DataUnit, addr.Supervisor)), true
 	case "uapr":
 		return int64(d.areaPointer(event.DataUnit, addr.User)), true
 	case "pfsr":
-		return int64(d.peek(d.m.Data.Base() + cmmu.PFSR)), true
+		return int64(d.peek(d.processor().Data.Base() + cmmu.PFSR)), true
 	case "pfar":
-		return int64(d.peek(d.m.Data.Base() + cmmu.PFAR)), true
+		return int64(d.peek(d.processor().Data.Base() + cmmu.PFAR)), true
 	}
 	n := slices.Index(controlNames(), name)
-	return int64(d.m.CPU.Control(m88k.CR(n))), n >= 0
+	return int64(d.processor().CPU.Control(m88k.CR(n))), n >= 0
 }

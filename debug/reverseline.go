@@ -19,10 +19,10 @@ func (d *Debugger) ReverseStepLine(ctx context.Context, how LineStep) Stop {
 		entersCallee := func() bool { return how == StepInto && d.hasLeftSourceFunction() }
 		var stop Stop
 		if entersCallee() && d.Count() > d.start() {
-			d.seek(d.Count() - 1)
+			d.stepSelectedBack(1)
 			s = d.newLineSearch()
 		} else {
-			stop = d.backward(ctx, goal{append(addressesOf(s.lines, choose(how == StepInto, s.returns, nil)), s.outermost().function.Low), func() bool {
+			stop = d.backward(ctx, goal{addresses: append(addressesOf(s.lines, choose(how == StepInto, s.returns, nil)), s.outermost().function.Low), reached: func() bool {
 				return s.atLineEntry() || s.atOutermostEntry() || entersCallee() && s.frameAt(s.returns) != nil
 			}})
 		}
@@ -44,7 +44,7 @@ func (s *lineSearch) outermost() StackFrame {
 
 // atOutermostEntry reports whether that frame's function is about to start. No line comes before that.
 func (s *lineSearch) atOutermostEntry() bool {
-	f, cpu := s.outermost(), s.d.m.CPU
+	f, cpu := s.outermost(), s.d.processor().CPU
 	return f.function != nil && cpu.PC() == f.function.Low && s.d.thread() == f.thread && (f.cfa == 0 || cpu.Register(31) == f.cfa)
 }
 
@@ -54,7 +54,7 @@ func (s *lineSearch) atLineEntry() bool {
 	if f == nil {
 		return false
 	}
-	last, pc, _ := s.d.m.CPU.Pipeline()
+	last, pc, _ := s.d.processor().CPU.Pipeline()
 	if f.program().isReturn(last) { // the line that made the call is the one that matters
 		last = f.program().callFor(pc)
 	}
@@ -63,7 +63,7 @@ func (s *lineSearch) atLineEntry() bool {
 
 // hasLeftSourceFunction reports whether the last step returned from a function that has line numbers.
 func (d *Debugger) hasLeftSourceFunction() bool {
-	last, _, _ := d.m.CPU.Pipeline()
+	last, _, _ := d.processor().CPU.Pipeline()
 	f := d.topFrame()
 	return f.inProcessor && f.program().isReturn(last) && d.SourceAt(f.place(last)).Number != 0
 }
@@ -90,7 +90,7 @@ func (d *Debugger) ReverseNext(ctx context.Context) Stop {
 	switch before := d.topFrame(); {
 	case stop.Reason != Arrived:
 	case before.thread != f.thread || !before.inProcessor || before.pc == f.pc:
-		last := goal{[]addr.Logical{f.pc - 8, f.pc - 4}, func() bool { return d.thread() == f.thread }}
+		last := goal{addresses: []addr.Logical{f.pc - 8, f.pc - 4}, reached: func() bool { return d.thread() == f.thread }}
 		// A jump may have come before the fault or the interrupt, so a short search by steps is tried first.
 		for back := 0; back < 4 && stop.Reason == Arrived && (before.thread != f.thread || before.pc == f.pc); back++ {
 			stop, before = d.ReverseStep(1), d.topFrame()
@@ -113,7 +113,7 @@ func (d *Debugger) ReverseFinish(ctx context.Context) (Stop, error) {
 	if err != nil {
 		return Stop{}, err
 	}
-	return d.stopped(d.backward(ctx, goal{[]addr.Logical{caller.pc}, func() bool {
-		return d.thread() == caller.thread && d.m.CPU.Register(31) >= caller.SP
+	return d.stopped(d.backward(ctx, goal{addresses: []addr.Logical{caller.pc}, reached: func() bool {
+		return d.thread() == caller.thread && d.processor().CPU.Register(31) >= caller.SP
 	}})), nil
 }

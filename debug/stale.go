@@ -21,9 +21,11 @@ type Stale struct {
 	// access that used it then, if there was one.
 	Count uint64
 	Use   string
-	Unit  event.Unit
-	Page  addr.Logical
-	Space addr.Space
+	// Processor and Unit say whose PATC has the entry.
+	Processor int
+	Unit      event.Unit
+	Page      addr.Logical
+	Space     addr.Space
 	// Entry is the descriptor in the PATC. Tables is what a table search would
 	// give now, or 0 if it would fault.
 	Entry, Tables cmmu.Descriptor
@@ -35,19 +37,23 @@ type Stale struct {
 }
 
 func (d *Debugger) enableStaleCheck() {
-	for _, u := range units() {
-		d.unit(u).OnStale(func(r cmmu.Request) {
-			if d.listener != nil {
-				d.listener.staleUse(u, r)
-			}
-		})
-	}
+	d.eachProcessor(func() {
+		for _, u := range units() {
+			d.unit(u).OnStale(func(r cmmu.Request) {
+				if d.listener != nil {
+					d.listener.staleUse(u, r)
+				}
+			})
+		}
+	})
 }
 
 func (e *listener) staleUse(u event.Unit, r cmmu.Request) {
 	d := e.d
 	use := func() string { return fmt.Sprintf("the %s at %s", d.accessText(u, r), d.site()) }
-	known := func(s Stale) bool { return s.Unit == u && s.Page == r.Address.Page() && s.Space == r.Space }
+	known := func(s Stale) bool {
+		return s.Processor == d.cpu.current && s.Unit == u && s.Page == r.Address.Page() && s.Space == r.Space
+	}
 	if len(e.stale) < maxStale && !slices.ContainsFunc(e.stale, known) {
 		if s := d.staleEntry(u, r); s != nil {
 			s.Use = use()
@@ -65,7 +71,10 @@ func (d *Debugger) staleEntry(u event.Unit, r cmmu.Request) *Stale {
 			continue
 		}
 		if tables, stale := d.unit(u).Stale(e); stale {
-			return &Stale{Count: d.Count(), Unit: u, Page: e.Page, Space: e.Space, Entry: e.Descriptor, Tables: tables, Difference: difference(e.Descriptor, tables)}
+			return &Stale{
+				Count: d.Count(), Processor: d.cpu.current, Unit: u, Page: e.Page, Space: e.Space,
+				Entry: e.Descriptor, Tables: tables, Difference: difference(e.Descriptor, tables),
+			}
 		}
 	}
 	return nil
@@ -90,6 +99,7 @@ func difference(entry, tables cmmu.Descriptor) string {
 // findStaleCause finds the last store that made the tables disagree with a PATC
 // entry.
 func (d *Debugger) findStaleCause(ctx context.Context, s *Stale) {
+	defer d.lookAt(s.Processor)()
 	s.Cause = "the tables were changed before history begins"
 	_ = d.preservingState(func() {
 		d.seek(s.Count)

@@ -76,7 +76,7 @@ func (s *lineSearch) inAssemblyLanguage() bool {
 
 // frameAt returns the frame of the stack that is running now, if its next instruction is one of those given.
 func (s *lineSearch) frameAt(instructions map[addr.Logical]addr.Logical) *StackFrame {
-	cpu := s.d.m.CPU
+	cpu := s.d.processor().CPU
 	function, listed := instructions[cpu.PC()]
 	if !listed {
 		return nil
@@ -100,7 +100,7 @@ func (s *lineSearch) frameAt(instructions map[addr.Logical]addr.Logical) *StackF
 
 // atNewLine reports whether a frame of the stack is about to start a line other than the one it was on.
 func (s *lineSearch) atNewLine(how LineStep) bool {
-	f, pc := s.frameAt(s.lines), s.d.m.CPU.PC()
+	f, pc := s.frameAt(s.lines), s.d.processor().CPU.PC()
 	if f == nil || how == StepOnward && f == &s.stack[0] && pc < f.Address {
 		return false
 	}
@@ -109,7 +109,7 @@ func (s *lineSearch) atNewLine(how LineStep) bool {
 
 // hasReturned reports whether the innermost frame of the stack has just returned.
 func (s *lineSearch) hasReturned() bool {
-	f, cpu := s.stack[0], s.d.m.CPU
+	f, cpu := s.stack[0], s.d.processor().CPU
 	return cpu.PC() == f.returnAddress && cpu.Register(31) >= f.cfa && s.d.thread() == f.thread
 }
 
@@ -147,7 +147,7 @@ func (d *Debugger) StepLine(ctx context.Context, how LineStep) Stop {
 			}
 		} else {
 			reached := func() bool { return s.atNewLine(how) || s.hasReturned() || atCall() }
-			stop = stop.then(d.forward(ctx, math.MaxUint64, goal{append(addresses, s.stack[0].returnAddress), reached}))
+			stop = stop.then(d.forward(ctx, math.MaxUint64, goal{addresses: append(addresses, s.stack[0].returnAddress), reached: reached}))
 		}
 		if stop.Reason != Arrived || s.atNewLine(how) {
 			break
@@ -167,9 +167,9 @@ func (d *Debugger) StepLine(ctx context.Context, how LineStep) Stop {
 // instructions only if it calls a macro.
 func (d *Debugger) stepAssemblyLine(ctx context.Context, from StackFrame, how LineStep) (stop Stop) {
 	for stop.Reason == Arrived && d.topFrame().Source == from.Source {
-		pc := d.m.CPU.PC()
+		pc := d.processor().CPU.PC()
 		stop = stop.then(d.completeCall(ctx, func() bool { return how != StepInto || d.topFrame().Source.Number == 0 }))
-		if d.m.CPU.PC() <= pc { // a line may be a loop by itself
+		if d.processor().CPU.PC() <= pc { // a line may be a loop by itself
 			break
 		}
 	}
@@ -221,9 +221,9 @@ func (d *Debugger) Advance(ctx context.Context, sites []Place, anyFrame bool) St
 	for _, site := range sites {
 		addresses = append(addresses, site.logical())
 	}
-	return d.finishRun(ctx, d.Count(), d.forward(ctx, math.MaxUint64, goal{addresses, func() bool {
-		if d.m.CPU.PC() == f.returnAddress {
-			return d.thread() == f.thread && d.m.CPU.Register(31) >= f.cfa
+	return d.finishRun(ctx, d.Count(), d.forward(ctx, math.MaxUint64, goal{addresses: addresses, reached: func() bool {
+		if d.processor().CPU.PC() == f.returnAddress {
+			return d.thread() == f.thread && d.processor().CPU.Register(31) >= f.cfa
 		}
 		now := d.unwind(d.topFrame())[0]
 		recursive := now.thread == f.thread && now.Function() == f.Function() && now.cfa < f.cfa

@@ -83,8 +83,13 @@ func (d *Debugger) StepMMU(ctx context.Context, anyFetch bool) MMUStep {
 func (d *Debugger) findAccess(ctx context.Context, anyFetch bool) (w Walk, stop Stop) {
 	from := d.Count()
 	for stop.Reason == Arrived {
+		// Another processor could still change the access's translation.
+		stop = d.awaitTurn(ctx)
+		if stop.Reason != Arrived {
+			break
+		}
 		if !d.end.Final() && !d.waiting() && !d.interruptNext() {
-			if anyFetch || d.m.Code.Lookup(d.fetch()).Via == event.ViaSearch {
+			if anyFetch || d.processor().Code.Lookup(d.fetch()).Via == event.ViaSearch {
 				w = d.walkRequest(event.CodeUnit, d.fetch())
 				break
 			} else if r, ok := d.nextAccess(); ok {
@@ -128,8 +133,8 @@ func (t *accessStepper) add(name string, lines ...string) {
 func (d *Debugger) takeStep(ctx context.Context, t *accessStepper) *Stop {
 	var undo cleanup
 	from, w, faulted, done := d.Count(), t.current.Walk, false, false
-	_, pc, after := d.m.CPU.Pipeline()
-	back := d.returnTo(d.m.CPU.Register(31), pc, after)
+	_, pc, after := d.processor().CPU.Pipeline()
+	back := d.returnTo(d.processor().CPU.Register(31), pc, after)
 	finish := func() {
 		if !done && !faulted {
 			t.add("access", fmt.Sprintf("fetched 0x%08x from physical %v", d.peek(w.Physical), w.Physical))
@@ -189,7 +194,7 @@ func (d *Debugger) takeStep(ctx context.Context, t *accessStepper) *Stop {
 	case d.m.Kernel() == nil:
 		t.handler = &back
 	case d.end.Final():
-	case d.cpuHasContext() && d.m.CPU.PC() == pc:
+	case d.cpuHasContext() && d.processor().CPU.PC() == pc:
 		t.add("kernel", d.descriptorAfterFault(w), "the instruction will be tried again")
 	default:
 		t.add("kernel", "the instruction is not the next to run")
@@ -199,7 +204,7 @@ func (d *Debugger) takeStep(ctx context.Context, t *accessStepper) *Stop {
 
 func (d *Debugger) exceptionText(e *event.Exception) string {
 	text := fmt.Sprintf("the processor takes exception %d, %v", e.Vector, m88k.Vector(e.Vector))
-	if cpu := d.m.CPU; m88k.Vector(e.Vector) == m88k.DataAccess {
+	if cpu := d.processor().CPU; m88k.Vector(e.Vector) == m88k.DataAccess {
 		text += fmt.Sprintf(": DMT0 0x%08x, DMA0 %v", cpu.Control(m88k.DMT0), addr.Logical(cpu.Control(m88k.DMA0)))
 	}
 	return text

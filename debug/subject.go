@@ -18,7 +18,7 @@ func (d *Debugger) Subject() Place {
 	if !ok {
 		p = d.NextWalk().At
 	}
-	if !ok && d.Count() > d.start() && d.m.Code.Lookup(d.fetch()).Fault == event.NoFault {
+	if !ok && d.Count() > d.start() && d.processor().Code.Lookup(d.fetch()).Fault == event.NoFault {
 		_ = d.preservingState(func() {
 			d.seek(d.Count() - 1)
 			if r, ok := d.nextAccess(); ok {

@@ -3,6 +3,7 @@ package debug
 import (
 	"fmt"
 	"iter"
+	"maps"
 
 	"aviion/addr"
 	"aviion/bus"
@@ -114,14 +115,16 @@ func (d *Debugger) watchTables(undo *cleanup, report func(descriptorWrite)) {
 		}
 	}
 	rescan := func() {
-		active = d.activeTables()
+		active = map[addr.Frame]table{}
+		d.eachProcessor(func() { maps.Copy(active, d.activeTables()) })
 		for f := range active {
 			watch(f)
 		}
 	}
 	rescan()
-	for _, u := range units() {
-		d.guard(undo, d.unit(u).Base().Frame(), bus.WatchedWrites)
+	for _, p := range d.m.Processors {
+		d.guard(undo, p.Code.Base().Frame(), bus.WatchedWrites)
+		d.guard(undo, p.Data.Base().Frame(), bus.WatchedWrites)
 	}
 	if memory := d.m.VM(); memory != nil {
 		memory.BeforeDescriptor(func(at addr.Physical, _ cmmu.Descriptor) { watch(at.Frame()) })

@@ -78,7 +78,7 @@ func (d *Debugger) Walk(ctx context.Context, p Place, a Access) (Walk, error) {
 // the instruction makes none, or cannot be fetched, it returns the translation
 // of the fetch. It does not search the history, so a Stale has no Cause.
 func (d *Debugger) NextWalk() Walk {
-	if r, ok := d.nextAccess(); ok && d.m.Code.Lookup(d.fetch()).Fault == event.NoFault {
+	if r, ok := d.nextAccess(); ok && d.processor().Code.Lookup(d.fetch()).Fault == event.NoFault {
 		return d.walkRequest(event.DataUnit, r)
 	}
 	r, _ := d.Registers(0)

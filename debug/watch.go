@@ -9,6 +9,7 @@ import (
 	"aviion/addr"
 	"aviion/event"
 	"aviion/internal/cexpr"
+	"aviion/mmu/cmmu"
 )
 
 // watchedExpression is the C expression of a watchpoint.
@@ -115,24 +116,30 @@ func (e *listener) watchLogical(p *Point) {
 
 // arm watches the point's memory. For an expression that may have moved, as a pointer in it has changed.
 func (w *logicalWatch) arm() {
-	p, unit := w.point, w.d.m.Data
+	p := w.point
 	w.spans = []span{{p.At, p.Length}}
 	if p.watch != nil {
 		w.value, w.spans = p.evaluate()
 	}
 	w.watched.run()
 	for _, s := range w.spans {
-		for page, last := s.pages(); page <= last; page++ {
-			if a := addr.Logical(page * addr.PageSize); p.Kind == WatchWrite {
-				from := max(uint32(a), s.at.Address)
-				w.watched.add(unit.WatchStores(addr.Logical(from), s.length-(from-s.at.Address)))
-			} else {
-				unit.Watch(a)
-				w.watched.add(func() { unit.Unwatch(a) })
-			}
+		for _, processor := range w.d.m.Processors {
+			w.armSpan(processor.Data, s)
 		}
 	}
 	w.takeSample()
+}
+
+func (w *logicalWatch) armSpan(unit *cmmu.CMMU, s span) {
+	for page, last := s.pages(); page <= last; page++ {
+		if a := addr.Logical(page * addr.PageSize); w.point.Kind == WatchWrite {
+			from := max(uint32(a), s.at.Address)
+			w.watched.add(unit.WatchStores(addr.Logical(from), s.length-(from-s.at.Address)))
+		} else {
+			unit.Watch(a)
+			w.watched.add(func() { unit.Unwatch(a) })
+		}
+	}
 }
 
 func (s span) pages() (first, last uint32) {
@@ -185,7 +192,7 @@ func (w *logicalWatch) afterStep() {
 
 // scopeEnds reports the local expressions whose function has just returned.
 func (e *listener) scopeEnds() (reports []Report) {
-	cpu := e.d.m.CPU
+	cpu := e.d.processor().CPU
 	for _, w := range e.watches {
 		p := w.point
 		if x := p.watch; x != nil && x.local && cpu.PC() == x.frame.returnAddress && cpu.Register(31) >= x.frame.cfa && e.d.thread() == x.frame.thread {

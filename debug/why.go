@@ -85,9 +85,9 @@ func (d *Debugger) nowText(p Place) string {
 	f := d.Frame(physical.Frame())
 	marks := choose(f.Used, cmmu.Used, 0) | choose(f.Modified, cmmu.Modified, 0)
 	if d.m.VM() == nil { // the frame's bits would include those of the guest kernel's own mapping
-		found := d.m.Data.LookupTables(p.request())
+		found := d.processor().Data.LookupTables(p.request())
 		marks = found.Flags & (cmmu.Used | cmmu.Modified)
-		if found.Fault != event.NoFault || d.m.Data.Lookup(p.request()).Via < event.ViaPATC {
+		if found.Fault != event.NoFault || d.processor().Data.Lookup(p.request()).Via < event.ViaPATC {
 			return fmt.Sprintf("It is now in %s, but not by way of the tables.", words.Frame(f.Number))
 		}
 	}

@@ -36,12 +36,19 @@ func (h *pageTracker) followBoard(w Walk) {
 	table := cmmu.Descriptor(w.Stages[0].Value).Address()
 	h.undo.add(d.m.Events.Listen(cmmuKinds|event.KindFlush, func(e event.Event) {
 		_, isDMA := e.(*event.DMA)
-		if f, ok := e.(*event.Flush); !isDMA && d.areaPointer(event.DataUnit, h.at.addrSpace()).Address() != table {
+		f, ok := e.(*event.Flush)
+		owner := d.cpu.current
+		if ok {
+			owner = f.Processor
+		}
+		var inUse addr.Physical
+		d.Inspect(owner, func() { inUse = d.areaPointer(event.DataUnit, h.at.addrSpace()).Address() })
+		if !isDMA && inUse != table {
 			return // the event belongs to another process
 		} else if !ok {
 			h.onCMMUEvent(e)
 		} else if f.Scope <= event.ScopePage && f.Dropped > 0 && h.isPage(f.Address, f.Space) {
-			h.add(0, "%s flushed it from the %v PATC", d.writer(event.ByCPU), f.Unit)
+			h.add(0, "%s flushed it from %s %v PATC", d.writer(event.ByCPU), d.whose(f.Processor), f.Unit)
 		}
 	}))
 }

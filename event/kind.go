@@ -28,4 +28,5 @@ const (
 	KindWarning
 	KindTransfer
 	KindStop
+	KindTurn
 )

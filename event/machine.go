@@ -10,3 +10,11 @@ type Stop struct {
 
 // Kind returns KindStop.
 func (*Stop) Kind() Kind { return KindStop }
+
+// Turn reports that another of a machine's processors takes the next step.
+type Turn struct {
+	Processor int
+}
+
+// Kind returns KindTurn.
+func (*Turn) Kind() Kind { return KindTurn }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"aviion/clock"
+	"aviion/event"
 )
 
 // scheduler runs a board's processors in turn, like QEMU's round-robin mode. They
@@ -80,6 +81,7 @@ func (s *scheduler) run(budget uint64) (stop Stop) {
 }
 
 func (s *scheduler) startTurn(n int) {
+	changed := n != s.current
 	s.current, s.left = n, uint64(s.board.idlers[n].loopLength)
 	if s.idleTurns == 0 {
 		s.due = s.board.machine.Clock.Next()
@@ -88,6 +90,9 @@ func (s *scheduler) startTurn(n int) {
 		config := &s.board.config
 		s.turns++
 		s.left = 1 + rand.NewPCG(mix(config.Seed, s.turns), s.turns).Uint64()%uint64(cmp.Or(config.Slice, DefaultSlice))
+	}
+	if events := s.board.machine.Events; changed && events.Wants(event.KindTurn) {
+		events.Emit(&event.Turn{Processor: n})
 	}
 }
 

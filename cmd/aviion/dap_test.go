@@ -29,7 +29,7 @@ func TestAnEditor(t *testing.T) {
 	check(t, err)
 	script, err := os.ReadFile(filepath.Join("testdata", "dap", "client.js"))
 	check(t, err)
-	for _, scenario := range []string{"tutorial", "program", "processes", "board", "demo", "pending"} {
+	for _, scenario := range []string{"tutorial", "program", "processes", "board", "processors", "demo", "pending"} {
 		t.Run(scenario, func(t *testing.T) {
 			t.Parallel()
 			ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)

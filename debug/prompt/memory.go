@@ -129,7 +129,7 @@ func (c *call) heap() error {
 }
 
 func (c *call) cache() error {
-	unit := c.d.Machine().Data
+	unit := c.d.Machine().Processors[c.d.SelectedProcessor()].Data
 	if !unit.Caching() {
 		return errors.New("the data cache is not emulated: start with --cache")
 	}

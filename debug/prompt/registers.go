@@ -25,7 +25,7 @@ func (c *call) registers() error {
 	}
 	// The other registers belong to the processor, not to a process.
 	for _, name := range debug.RegisterNames() {
-		if _, known := values[name]; !known && of.PID == 0 && name != "count" && name != "process" {
+		if _, known := values[name]; !known && of.PID == 0 && name != "count" && name != "process" && name != "processor" {
 			value, _ := c.d.Register(name)
 			values[name] = uint32(value)
 		}

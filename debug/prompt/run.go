@@ -113,9 +113,11 @@ func (c *call) steps(move func(n uint64) debug.Stop) error {
 	if err != nil {
 		return err
 	}
-	from := c.d.Count()
+	m, processor := c.d.Machine(), c.d.SelectedProcessor()
+	from := m.Executed(processor)
 	stop := move(n)
-	return c.showProgress(stop, max(from, c.d.Count())-min(from, c.d.Count()), n)
+	to := m.Executed(processor)
+	return c.showProgress(stop, max(from, to)-min(from, to), n)
 }
 
 // repeat makes a move as many times as the argument says, unless something stops it.

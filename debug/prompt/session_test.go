@@ -71,7 +71,7 @@ func inspections() []string {
 		`x/xw 0x10000000 physical;x/4xw 0x1000b000 supervisor;walk;walk $pc fetch;walk $sp store;walk buffer store;walk $r2 process 2;`+
 		`atc;maps;frame;frame phys($pc)>>12;heap;cache;cache all;help;why;why $sp;`+
 		`printf "%s", $sp;echo a;display/i $pc;undisplay;whatis $r2;ptype int;find $sp, +64, 0;show language;up;down;thread 2;list;directory .;`+
-		`info locals;info functions ^m;info devices;info warnings;info sharedlibrary;x/-2i $pc`, ";")
+		`info locals;info functions ^m;info devices;info warnings;info sharedlibrary;x/-2i $pc;processor;processor 0`, ";")
 }
 
 func isText(answer string, err error) bool {

@@ -2,6 +2,7 @@ package prompt
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strings"
 
@@ -17,6 +18,8 @@ func stackCommands() []command {
 		{names: "down", arguments: "[N]", summary: "Select the frame that this one called", repeats: true, recent: true, words: fixed(), run: func(c *call) error { return c.moveSelection(-1) }},
 		{names: "thread inferior", arguments: "[PID]", summary: "Select the innermost frame of a process", recent: true, words: fixed(), run: (*call).thread,
 			detail: "A selection lasts until the machine moves."},
+		{names: "processor cpu", arguments: "[N]", summary: "Select one of a board's processors, or list them", recent: true, words: fixed(), run: (*call).processor,
+			detail: "Registers, addresses and steps are those of the selected one. A breakpoint, a watchpoint or a catch selects the one that hit it."},
 	}
 }
 
@@ -121,6 +124,31 @@ func (c *call) thread() error {
 		pid, _ = c.d.Selection()
 	}
 	return c.selectFrame(pid, 0)
+}
+
+func (c *call) processor() error {
+	if c.rest == "" {
+		all, rows := c.d.Processors(), []string{row("  Processor", "State", "Steps", "Mode", "PC")}
+		for n, p := range all {
+			state := choose(p.Running, "next", choose(p.Idle, "idle", "ready"))
+			rows = append(rows, row(fmt.Sprint(choose(p.Selected, "* ", "  "), n), state, p.Steps, p.Space, words.Label(p.Address, p.Symbol)))
+		}
+		c.value = all
+		c.table(rows)
+		return nil
+	}
+	n, err := c.number(0, 0, math.MaxInt32)
+	if err == nil {
+		err = c.done()
+	}
+	if err == nil {
+		err = c.d.SelectProcessor(int(n))
+	}
+	if err == nil {
+		c.value, c.listing = c.d.Location(), listing{}
+		c.showLocation(c.d.Location())
+	}
+	return err
 }
 
 func (c *call) showScope(variables func(debug.StackFrame) []debug.Variable, ifNone string) error {

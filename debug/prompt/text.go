@@ -83,6 +83,8 @@ func (c *call) showPosition(l debug.Location, announced bool) {
 		who = "driver" + choose(l.PID == 0, "", fmt.Sprint(" for process ", l.PID))
 	} else if hosted {
 		who = fmt.Sprint("process ", l.PID)
+	} else if len(c.d.Machine().Processors) > 1 {
+		who = fmt.Sprintf("processor %d, %s", l.Processor, who)
 	}
 	switch at := words.Label(l.Address, l.Symbol); {
 	case l.Ended && c.d.Machine().Kernel() != nil:
@@ -155,13 +157,14 @@ func (c *call) showStale(s *debug.Stale) {
 	if s == nil {
 		return
 	}
-	entry := fmt.Sprintf("the %v PATC's entry for %v page %v", s.Unit, s.Space, s.Page)
+	whose := choose(len(c.d.Machine().Processors) > 1, fmt.Sprintf("processor %d's", s.Processor), "the")
+	entry := fmt.Sprintf("%s %v PATC's entry for %v page %v", whose, s.Unit, s.Space, s.Page)
 	if s.Use != "" {
 		entry = fmt.Sprintf("at count %d, %s used %s, which", s.Count, s.Use, entry)
 	}
 	cause := words.Capital(s.Cause) + "."
 	if s.CauseCount != 0 {
-		cause = fmt.Sprintf("In step %d, %s, and no flush has followed.", s.CauseCount, s.Cause)
+		cause = fmt.Sprintf("In step %d, %s, and no flush%s has followed.", s.CauseCount, s.Cause, choose(whose == "the", "", " of "+whose+" PATC"))
 	}
 	c.wrap("Warning: ", fmt.Sprintf("%s is stale: %s. %s", entry, s.Difference, cause))
 }

@@ -26,6 +26,8 @@ func (v *viewer) handle(ctx context.Context, g inputEvent) {
 		v.act(ctx, g.action())
 	case g.typed() != "":
 		v.scroll[consolePanel] = 0
+	case g.Kind == pane.Key && g.Text == processorKey, g.Kind == pane.Click && g.layout.whereLabel().has(g.at):
+		v.nextProcessor()
 	case g.layout.typing && v.edit(ctx, g):
 	case g.Kind == pane.Key:
 		v.press(g)
@@ -67,6 +69,13 @@ func (v *viewer) act(ctx context.Context, a action) {
 	}
 }
 
+func (v *viewer) nextProcessor() {
+	if n := len(v.d.Machine().Processors); n > 1 {
+		_ = v.d.SelectProcessor((v.d.SelectedProcessor() + 1) % n) // it exists
+		v.chosenWalk = nil
+	}
+}
+
 func (v *viewer) setRunning(on bool) {
 	v.stopped(debug.Stop{})
 	v.running = on
@@ -87,7 +96,7 @@ func (v *viewer) stopped(stop debug.Stop) {
 		parts = append(parts, strings.TrimSuffix(fmt.Sprintf("%v %d: %s", hit.Kind, hit.Point, hit.Text), ": "))
 	}
 	for _, s := range stop.Stale {
-		parts = append(parts, fmt.Sprintf("a stale PATC entry for %v was used: %s", s.Page, s.Cause))
+		parts = append(parts, fmt.Sprintf("a stale PATC entry for %v was used%s: %s", s.Page, words.Choose(len(v.d.Machine().Processors) > 1, fmt.Sprint(" by processor ", s.Processor), ""), s.Cause))
 	}
 	parts = append(parts, stop.Notes...)
 	parts = append(parts, stop.Ending, map[debug.Reason]string{debug.NoHistory: "history begins here", debug.Limited: "this is the limit of instructions"}[stop.Reason])

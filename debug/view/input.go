@@ -34,7 +34,7 @@ func buttons() []button {
 	}
 }
 
-const tabKey, focusKey = "F2", "F9"
+const processorKey, tabKey, focusKey = "F1", "F2", "F9"
 
 // inputEvent is a window event, with its position in layout units.
 type inputEvent struct {

@@ -263,3 +263,6 @@ func (s span) frameAt(grid box, p point) int {
 	first := s.cell(grid, addr.Frame(s.first))
 	return s.first + int((p.y-first.y)/first.h)*s.columns() + int((p.x-first.x)/first.w)
 }
+
+// whereLabel is the end of the header, which names the process or the processor.
+func (l *layout) whereLabel() box { return box{l.width - margin - 300, 17, 300, 24} }

@@ -93,6 +93,8 @@ func (p *painter) drawHeader() {
 	where := p.at.Space.String() + " mode"
 	if p.process != "" {
 		where = fmt.Sprintf("%s  ·  process %d  ·  %s", p.fit(prose, p.process, 200), p.at.PID, where)
+	} else if p.multiprocessor {
+		where = fmt.Sprintf("processor %d (%s)  ·  %s", p.at.Processor, processorKey, where)
 	}
 	end := p.textBefore(p.layout.width-margin-2, baseline, prose, muted, fmt.Sprintf("%s  ·  %s of RAM", where, size(len(p.frames))))
 	x := pill.right() + 16

@@ -71,6 +71,7 @@ type scene struct {
 	at             debug.Location
 	process        string
 	board          bool
+	multiprocessor bool
 	history        debug.History
 
 	lines     [vt.Rows]vt.Line
@@ -120,6 +121,7 @@ func (v *viewer) capture() *scene {
 	s := &scene{
 		layout: v.layout, running: v.running, message: v.message, alarm: v.alarm, at: d.Location(), history: d.History(), board: d.Machine().Kernel() == nil,
 		frames: d.Frames(), atcs: [...]debug.ATC{d.ATC(event.DataUnit), d.ATC(event.CodeUnit)}, warned: len(warnings) > 0,
+		multiprocessor: len(d.Machine().Processors) > 1,
 	}
 	for _, p := range d.Processes() {
 		if p.PID == s.at.PID {
@@ -127,7 +129,7 @@ func (v *viewer) capture() *scene {
 		}
 	}
 	s.registers, _ = d.Registers(0) // fails only while every process is waiting
-	if last := v.shown; last != nil && !v.running {
+	if last := v.shown; last != nil && !v.running && last.at.Processor == s.at.Processor {
 		for i, r := range s.registers.R {
 			s.changed[i] = r != last.registers.R[i] || last.changed[i] && last.at.Count == s.at.Count
 		}

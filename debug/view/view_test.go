@@ -229,3 +229,11 @@ func BenchmarkLook(b *testing.B) {
 		v.capture()
 	}
 }
+
+func TestSelectingAProcessor(t *testing.T) {
+	v := start(t, machine.Config{Memory: 1 << 20, System: machine.AViiON{Model: machine.AViiON4600, Processors: 2}})
+	equal(t, "after F1", v.do(t, key("F1")).at.Processor, 1)
+	equal(t, "after a step", v.do(t, key("F6")).at.Processor, 1)
+	equal(t, "its steps", v.d.Machine().Executed(1), 1)
+	equal(t, "after a click", v.do(t, click(v.layout.whereLabel())).at.Processor, 0)
+}

@@ -52,7 +52,7 @@ func (s *server) execute(ctx context.Context, r *dap.EvaluateRequest) (finish fu
 		case s.session.Quit():
 			s.notify("terminated", &dap.TerminatedEvent{})
 		case result.Resume:
-			s.notify("continued", &dap.ContinuedEvent{Body: dap.ContinuedEventBody{ThreadId: max(before.PID, noProcess), AllThreadsContinued: true}})
+			s.notify("continued", &dap.ContinuedEvent{Body: dap.ContinuedEventBody{ThreadId: threadAt(before), AllThreadsContinued: true}})
 			s.resume()
 		case s.suspended && paused:
 			s.stopped("pause", stop)

@@ -15,7 +15,8 @@ import (
 	"aviion/machine"
 )
 
-// noProcess is the thread of a board, or of a driver that is working for no process.
+// noProcess is the thread of a driver that is working for no process, or of a board's
+// first processor. Any second processor's follows it.
 // Process IDs start above it.
 const noProcess = 1
 
@@ -75,7 +76,7 @@ func (s *server) handleMove(request dap.RequestMessage) (_ dap.ResponseMessage, 
 	d := s.d
 	step := func(thread int, granularity dap.SteppingGranularity, instruction, line mover) func() {
 		return func() {
-			_ = d.Select(processOf(thread), 0) // if that has gone, what is running is stepped
+			_ = s.selectIn(s.frameOf(thread, 0)) // if that has gone, what is running is stepped
 			if granularity == "instruction" || d.Language() == debug.Assembly {
 				line = instruction
 			}
@@ -112,11 +113,25 @@ func (s *server) handleMove(request dap.RequestMessage) (_ dap.ResponseMessage, 
 	return nil, nil
 }
 
-func processOf(thread int) int {
-	if thread == noProcess {
-		return 0
+// frameOf returns a thread's frame at a level.
+func (s *server) frameOf(thread, level int) frame {
+	switch {
+	case s.d.Machine().Kernel() == nil:
+		return frame{processor: thread - noProcess, level: level}
+	case thread == noProcess:
+		return frame{level: level}
+	default:
+		return frame{pid: thread, level: level}
 	}
-	return thread
+}
+
+func threadAt(l debug.Location) int { return max(l.PID, noProcess+l.Processor) }
+
+func (s *server) selectIn(f frame) error {
+	if err := s.d.SelectProcessor(f.processor); err != nil {
+		return err
+	}
+	return s.d.Select(f.pid, f.level)
 }
 
 func (s *server) finish(ctx context.Context) debug.Stop {
@@ -186,7 +201,7 @@ func (s *server) move(reason string, first, again mover) {
 // reason is for a stop at the place that was asked for.
 func (s *server) stopped(reason string, stop debug.Stop) {
 	s.references, s.suspended = references{}, false
-	body := dap.StoppedEventBody{Reason: reason, AllThreadsStopped: true, ThreadId: max(s.d.Location().PID, noProcess)}
+	body := dap.StoppedEventBody{Reason: reason, AllThreadsStopped: true, ThreadId: threadAt(s.d.Location())}
 	switch end, _ := s.d.Outcome(); {
 	case stop.Reason == debug.Ended && s.isOver(end):
 		status, _ := errors.AsType[launch.Status](launch.StatusOf(end))
@@ -222,7 +237,11 @@ func (s *server) isOver(end machine.Stop) bool {
 // listThreads brings the list up to date, and tells the client of the changes.
 func (s *server) listThreads() {
 	var threads []dap.Thread
-	if s.d.Machine().Kernel() == nil {
+	if n := len(s.d.Machine().Processors); n > 1 {
+		for i := range n {
+			threads = append(threads, dap.Thread{Id: noProcess + i, Name: fmt.Sprint("processor ", i)})
+		}
+	} else if s.d.Machine().Kernel() == nil {
 		threads = []dap.Thread{{Id: noProcess, Name: "processor"}}
 	} else if s.d.Location().PID == 0 {
 		threads = []dap.Thread{{Id: noProcess, Name: "driver"}}

@@ -22,7 +22,7 @@ type references struct {
 	consoleFrame int
 }
 
-type frame struct{ pid, level int }
+type frame struct{ processor, pid, level int }
 
 func hex(word uint32) string { return fmt.Sprintf("0x%08x", word) }
 
@@ -70,13 +70,16 @@ func (s *server) sourceText(a dap.SourceArguments) (dap.ResponseMessage, error) 
 }
 
 func (s *server) stackTrace(a dap.StackTraceArguments) (dap.ResponseMessage, error) {
-	stack, err := s.d.Stack(processOf(a.ThreadId))
+	var stack []debug.StackFrame
+	var err error
+	top := s.frameOf(a.ThreadId, 0)
+	s.d.Inspect(top.processor, func() { stack, err = s.d.Stack(top.pid) })
 	body := dap.StackTraceResponseBody{StackFrames: []dap.StackFrame{}, TotalFrames: len(stack)}
 	for level, f := range stack {
 		if level < a.StartFrame || a.Levels > 0 && level >= a.StartFrame+a.Levels {
 			continue
 		}
-		s.frames = append(s.frames, frame{processOf(a.ThreadId), level})
+		s.frames = append(s.frames, s.frameOf(a.ThreadId, level))
 		described := dap.StackFrame{
 			Id: len(s.frames), Name: cmp.Or(f.Function(), f.Address.String()), Source: s.source(f.Source), Line: s.clientLine(f.Source),
 			InstructionPointerReference: s.memoryReference(debug.Place{Address: uint32(f.Address), Space: debug.User + debug.Space(f.Space), PID: f.PID}),
@@ -96,7 +99,7 @@ func (s *server) selectFrame(id int) (debug.StackFrame, error) {
 	if id < 0 || id > len(s.frames) {
 		return debug.StackFrame{}, errors.New("that stack frame is out of date")
 	} else if id > 0 {
-		if err := s.d.Select(s.frames[id-1].pid, s.frames[id-1].level); err != nil {
+		if err := s.selectIn(s.frames[id-1]); err != nil {
 			return debug.StackFrame{}, err
 		}
 	}

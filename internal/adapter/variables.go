@@ -55,7 +55,12 @@ func (s *server) reference(c container) int {
 	if c == nil {
 		return 0
 	}
-	s.containers = append(s.containers, c)
+	// Addresses and registers mean what they did for the frame that the container came from.
+	processor := s.d.SelectedProcessor()
+	s.containers = append(s.containers, func(start, count int) []item {
+		_ = s.d.SelectProcessor(processor) // it exists
+		return c(start, count)
+	})
 	return len(s.containers)
 }
 

@@ -169,6 +169,24 @@ const scenarios = {
 		assert.strictEqual(await value(stop.frames[2], 'n'), '3');
 	},
 
+	// Each processor of a board is a thread.
+	async processors() {
+		await launch({ command: 'demo', program: 'shootdown' });
+		await ask('setFunctionBreakpoints', { breakpoints: [{ name: 'enter_address_space' }] });
+		let stop = await move('configurationDone');
+		assert.deepStrictEqual(names((await ask('threads')).threads), ['processor 0', 'processor 1']);
+		assert.deepStrictEqual([stop.threadId, stop.frames[1].name], [2, 'second_processor']);
+		const { scopes } = await ask('scopes', { frameId: stop.top.id });
+		const { stackFrames } = await ask('stackTrace', { threadId: 1 });
+		assert(names(stackFrames).includes('main'));
+		assert.strictEqual(await value(stackFrames[0], '$processor'), '0');
+		const registers = await children(scopes.find(s => s.name === 'Registers'));
+		assert.strictEqual(Number(registers.pc.value), Number(stop.top.instructionPointerReference));
+		await ask('setFunctionBreakpoints', { breakpoints: [] });
+		stop = await move('next', { threadId: 1 });
+		assert(stop.threadId === 1 && names(stop.frames).includes('main'));
+	},
+
 	// A demo's sources are in no file.
 	async demo() {
 		await launch({ command: 'demo', program: 'paging-c', stopOnEntry: true });
