@@ -36,7 +36,7 @@ type Bus struct {
 func New(ramSize uint32, events *event.Stream) *Bus {
 	frames := ramSize / addr.PageSize
 	return &Bus{
-		ram:    hugepage.Make(int(frames * addr.PageSize)),
+		ram:    hugepage.Make[byte](int(frames * addr.PageSize)),
 		events: events,
 		guards: guards{onRAM: make([]Guard, frames), decoders: make([]uint8, frames)},
 	}

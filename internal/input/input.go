@@ -16,6 +16,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"aviion/internal/filetype"
+	"aviion/internal/hugepage"
 )
 
 // ReadFile returns a file's contents, decompressed. It refuses more than limit bytes.
@@ -40,7 +41,7 @@ func ReadMarked(path, mark string, limit int) ([]byte, error) {
 	if !bytes.HasPrefix(head, []byte(mark)) {
 		return io.ReadAll(io.LimitReader(r, filetype.HeadSize))
 	}
-	return readAll(path, r, limit)
+	return readAll(path, r, 0, limit)
 }
 
 // ReadStored is like ReadFile, but does not decompress.
@@ -53,7 +54,7 @@ func ReadStored(path string, limit int) ([]byte, error) {
 	if size > int64(limit) {
 		return nil, tooLarge(path, limit)
 	}
-	return readAll(path, &stream{name: path, reader: file}, limit)
+	return readAll(path, &stream{name: path, reader: file}, int(size), limit)
 }
 
 // Decompress returns data decompressed, or else data itself. It refuses more
@@ -72,17 +73,18 @@ func Decompress(name string, data []byte, limit int) ([]byte, error) {
 		return nil, err
 	}
 	defer s.Close()
-	return readAll(name, s, limit)
+	return readAll(name, s, len(data), limit)
 }
 
-func readAll(name string, r io.Reader, limit int) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, int64(limit)+1))
-	if err != nil {
+// readAll starts with room for the expected size, which saves copying.
+func readAll(name string, r io.Reader, expected, limit int) ([]byte, error) {
+	data := bytes.NewBuffer(hugepage.Make[byte](expected + bytes.MinRead)[:0])
+	if _, err := data.ReadFrom(io.LimitReader(r, int64(limit)+1)); err != nil {
 		return nil, err
-	} else if len(data) > limit {
+	} else if data.Len() > limit {
 		return nil, tooLarge(name, limit)
 	}
-	return data, nil
+	return data.Bytes(), nil
 }
 
 func tooLarge(name string, limit int) error {

@@ -5,7 +5,4 @@ package early
 
 import "aviion/internal/hugepage"
 
-func init() {
-	const large = 64 << 10 // so that it is placed at the end of what is in use
-	hugepage.Make(large)
-}
+func init() { hugepage.Make[byte](hugepage.Large) }
