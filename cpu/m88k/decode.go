@@ -7,6 +7,7 @@ import (
 	"aviion/bus"
 	"aviion/cpu/m88k/internal/jit"
 	"aviion/cpu/m88k/isa"
+	"aviion/internal/hugepage"
 )
 
 const pageWords = addr.PageSize / 4
@@ -56,7 +57,7 @@ type decodeCache struct {
 	dropped func(*jit.Page)
 
 	retired [retiredPages]*page // by hash
-	spare   *page               // one that is no longer needed, for its memory
+	free    []*page             // zeroed
 }
 
 const retiredPages = 1024
@@ -91,15 +92,37 @@ func (d *decodeCache) drop(f addr.Frame) {
 		p, *slot = *slot, p
 	}
 	if p != nil {
-		d.spare = p
+		d.recycle(p)
 	}
+}
+
+func (d *decodeCache) recycle(p *page) {
+	*p = page{}
+	d.free = append(d.free, p)
+}
+
+func (d *decodeCache) allocate() *page {
+	if len(d.free) == 0 {
+		batch := hugepage.Make[page](8)
+		for i := range batch {
+			d.free = append(d.free, &batch[i])
+		}
+	}
+	p := d.free[len(d.free)-1]
+	d.free = d.free[:len(d.free)-1]
+	return p
 }
 
 func (d *decodeCache) dropAll() {
 	for f := range d.pages {
 		d.drop(addr.Frame(f))
 	}
-	clear(d.retired[:])
+	for i, p := range &d.retired {
+		if p != nil {
+			d.recycle(p)
+			d.retired[i] = nil
+		}
+	}
 }
 
 // hashOf is the same in every run, so that a run's use of the engines is too.
@@ -117,14 +140,11 @@ func (d *decodeCache) load(f addr.Frame) {
 	text := (*[addr.PageSize]byte)(d.bus.RAM()[f.Address():])
 	hash := hashOf(text)
 	slot := &d.retired[hash%retiredPages]
-	switch p := *slot; {
-	case p != nil && p.text == *text:
+	if p := *slot; p != nil && p.text == *text {
 		d.pages[f], *slot = p, nil
-	case d.spare != nil:
-		d.pages[f], d.spare = d.spare, nil
-		*d.pages[f] = page{text: *text, hash: hash}
-	default:
-		d.pages[f] = &page{text: *text, hash: hash}
+	} else {
+		p = d.allocate()
+		p.text, p.hash, d.pages[f] = *text, hash, p
 	}
 	d.bus.RetainDecoded(f)
 }

@@ -23,12 +23,34 @@ func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 		if left == 0 || c.PC().Page() != from {
 			continue
 		}
-		if kind := code.at(c.nip).kind; kind >= opLd && kind <= opStH {
-			access = isa.Decode(binary.BigEndian.Uint32(c.hostCache(&c.fast.Fetch).Line(c.nip).Page[c.PC().Offset():]))
+		kind := code.at(c.nip).kind
+		if kind == opUndecoded {
+			c.decodeBlock(code)
+			continue
+		}
+		if kind >= opLd && kind <= opStH {
+			access = c.instructionAt(c.nip)
 		}
 		break
 	}
 	return n - left, access
+}
+
+// instructionAt reads an instruction from a page that is in the host cache.
+func (c *CPU) instructionAt(pc uint32) isa.Instruction {
+	return isa.Decode(binary.BigEndian.Uint32(c.hostCache(&c.fast.Fetch).Line(pc).Page[pc%addr.PageSize:]))
+}
+
+// decodeBlock decodes from the PC for as long as the next word is likely to run too.
+func (c *CPU) decodeBlock(code *page) {
+	for pc, inSlot := c.nip, false; ; pc += 4 {
+		in := c.instructionAt(pc)
+		ends := code.decode(in, pc).kind == opRare || in.Op.Branch() && !in.Is(isa.Delayed) || inSlot
+		if ends || (pc+4)%addr.PageSize == 0 {
+			return
+		}
+		inSlot = in.Is(isa.Delayed)
+	}
 }
 
 // pageAtPC returns the ops of the PC's page, if a fetch would hit and there are any.

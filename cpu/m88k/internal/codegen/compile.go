@@ -18,7 +18,6 @@ type compiler struct {
 	waiting  []*version
 	bodies   []emit.Label // by step; of entries only
 	loops    map[*region.Loop]native.Trades
-	deferred []deferredPath
 	exits    []native.Exit
 }
 
@@ -60,6 +59,7 @@ type Code struct {
 // the code's exits to those that exist.
 func (g *Generator) Compile(r *region.Region, origin uintptr, exits []native.Exit) Code {
 	g.Reset(origin)
+	g.deferred = g.deferred[:0]
 	c := &compiler{Generator: g, region: r, exits: exits, loops: map[*region.Loop]native.Trades{}}
 	c.versions, c.bodies = make([][]*version, len(r.Steps)), make([]emit.Label, len(r.Steps))
 	for i := range r.Steps {

@@ -29,6 +29,8 @@ type Generator struct {
 	frame *native.Frame
 	homes [32]emit.Operand // where each guest register is kept outside loops
 
+	deferred []deferredPath // here only to reuse its memory
+
 	// More shared routines.
 	dispatch  uintptr       // goes to the Key in T0
 	returned  uintptr       // likewise, unless the call stack is being emptied

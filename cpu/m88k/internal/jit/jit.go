@@ -12,6 +12,7 @@ import (
 	"aviion/cpu/m88k/internal/emit"
 	"aviion/cpu/m88k/internal/native"
 	"aviion/cpu/m88k/internal/region"
+	"aviion/internal/hugepage"
 )
 
 // Available reports whether this host has a back end.
@@ -122,6 +123,9 @@ func (t *Translator) Translate(p *Page, pc addr.Logical, space addr.Space, avoid
 	}, pc)
 	if r == nil {
 		return nil
+	}
+	if cap(t.exits)-len(t.exits) < native.Overrun { // append would grow it in smaller steps
+		t.exits = append(hugepage.Make[native.Exit](4*len(t.exits) + 4*native.Overrun)[:0], t.exits...)
 	}
 	code := t.generator.Compile(r, t.memory.next(), t.exits)
 	if !t.add(code.Bytes) {

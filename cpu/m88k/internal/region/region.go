@@ -50,7 +50,7 @@ func (r *Region) Find(pc addr.Logical) int {
 // Build returns the region that starts at an address, or nil if that address is to
 // be avoided.
 func Build(source Source, start addr.Logical) *Region {
-	r := &Region{Source: source}
+	r := &Region{Source: source, Steps: make([]Step, 0, maxSteps/4)}
 	if !r.open(start) {
 		return nil
 	}
