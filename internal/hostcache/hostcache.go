@@ -44,8 +44,19 @@ func (l *Line) Word(offset uint32) *[4]byte { return (*[4]byte)(unsafe.Pointer(l
 // Fence means none. The engines check it only after a miss.
 type Fence struct{ Low, High uint16 }
 
+// StackLine is a copy of one line, which generated code keeps for the guest's
+// stack. Its tags are 64 bits wide, so that NoPage matches no address.
+type StackLine struct {
+	ReadTag, WriteTag uint64
+	Page              uintptr
+}
+
+// NoPage is the tag of an empty StackLine.
+const NoPage = ^uint64(0)
+
 // Cache is direct-mapped, and serves one address space of one CMMU.
 type Cache struct {
+	Stack StackLine
 	Lines [Lines]Line
 
 	Frames [Lines]addr.Frame
@@ -57,7 +68,10 @@ type Cache struct {
 // Init makes a zero Cache an empty one. Only line 0 could be hit by a tag of
 // zero, so the host need not allocate memory for the others until they are
 // used.
-func (c *Cache) Init() { c.empty(0) }
+func (c *Cache) Init() {
+	c.empty(0)
+	c.Stack = StackLine{NoPage, NoPage, 0}
+}
 
 // Index returns the number of the line that serves an address.
 func Index(a uint32) uint32 { return a / addr.PageSize % Lines }
@@ -68,7 +82,15 @@ func Mask(size uint32) uint32 { return ^uint32(addr.PageSize-1) | (size - 1) }
 
 func noTag(i uint32) uint32 { return ^i * addr.PageSize }
 
+// uncopy empties the stack's line if it is a copy of line i.
+func (c *Cache) uncopy(i uint32) {
+	if Index(uint32(c.Stack.ReadTag)) == i {
+		c.Stack.ReadTag, c.Stack.WriteTag = NoPage, NoPage
+	}
+}
+
 func (c *Cache) empty(i uint32) {
+	c.uncopy(i)
 	c.Lines[i].ReadTag, c.Lines[i].WriteTag, c.Fences[i] = noTag(i), noTag(i), Fence{}
 }
 
@@ -91,6 +113,7 @@ func (c *Cache) Fill(page addr.Logical, frame addr.Frame, ram []byte, writable b
 	if !c.Listed[i] {
 		c.Listed[i], c.list = true, append(c.list, i)
 	}
+	c.uncopy(i)
 	c.Frames[i], c.Fences[i], c.Lines[i] = frame, Fence{}, Line{uint32(page), noTag(i), (*Page)(ram[frame.Address():])}
 	if writable {
 		c.Lines[i].WriteTag = uint32(page)

@@ -94,7 +94,7 @@ func (g *Generator) lookUp(space addr.Space, address emit.Operand) line {
 // findLine puts in T0 the address xor its tag, which on a hit is the offset in
 // the page. It returns T0 at the tag's size, and the line's pointer to the page.
 func (c *compiler) findLine(space addr.Space, address emit.Operand, write int) (offset, page emit.Operand) {
-	l := c.stackLine()
+	l := c.stackLine(space)
 	if !c.onStack() {
 		l = c.lookUp(space, address)
 	}

@@ -81,7 +81,6 @@ func (g *Generator) refillRoutine(space addr.Space, write int) {
 	g.searchTables(space, write, failed)
 	g.fillLine(cache)
 	g.replaceOldest(space)
-	g.invalidateStackLine()
 	giveBack()
 	g.returnWith(emit.Equal)
 
@@ -224,6 +223,7 @@ func (g *Generator) replaceOldest(space addr.Space) {
 	g.Binary(emit.Add, t1, t1, t0)
 	l := lineAt(g.Simplify(element(field(g, &g.frame.Data[0].Lines[0]), t1, 0)))
 	g.Move(t0, slotPage)
+	g.uncopy(t0)
 	g.Compare(t0, l.tags[0])
 	g.JumpIf(emit.NotEqual, emptied)
 	g.Binary(emit.Xor, t0, t0, noTag)

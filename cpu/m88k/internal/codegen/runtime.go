@@ -102,7 +102,6 @@ func (g *Generator) eachHome(move func(home, slot emit.Operand)) {
 func (g *Generator) fromGo(first bool) {
 	g.FromGo(uintptr(unsafe.Pointer(g.cpu.R)), field(g, &g.frame.Host[0]), first)
 	g.eachHome(g.Move)
-	g.invalidateStackLine()
 }
 
 // startRoutine is the bottom of the call stack. A guest's return that has no

@@ -9,14 +9,11 @@ import (
 
 // Accesses through the stack and frame pointers nearly always find the same
 // page as the last one did. They check only a copy of that page's host cache
-// line, which has a fixed location. The copy is invalidated whenever the host
-// cache may have changed.
+// line, which has a fixed location. The copy is emptied whenever that line changes.
 
-// stackLine returns the copy. Its tags are 64 bits wide, so that they have a
-// value that matches no address.
-func (g *Generator) stackLine() line {
-	l := &g.frame.StackLine
-	return line{[2]emit.Operand{field(g, &l[0]), field(g, &l[1])}, field(g, &l[2])}
+func (g *Generator) stackLine(space addr.Space) line {
+	l := &g.frame.Data[space].Stack
+	return line{[2]emit.Operand{field(g, &l.ReadTag), field(g, &l.WriteTag)}, field(g, &l.Page)}
 }
 
 func (c *compiler) onStack() bool {
@@ -24,20 +21,31 @@ func (c *compiler) onStack() bool {
 	return a.base >= 30 && a.index == 0 && !c.in.Is(isa.UserSpace)
 }
 
-func (g *Generator) invalidateStackLine() {
-	for _, tag := range g.stackLine().tags {
+func (g *Generator) emptyStackLine(space addr.Space) {
+	for _, tag := range g.stackLine(space).tags {
 		g.Move(tag, allOnes)
+	}
+}
+
+// uncopy empties the copy, in either space, if it is of a page.
+func (g *Generator) uncopy(page emit.Operand) {
+	for space := range addr.Space(len(g.frame.Data)) {
+		other := g.NewLabel()
+		g.Compare(page, g.stackLine(space).tags[0].Sized(4))
+		g.JumpIf(emit.NotEqual, other)
+		g.emptyStackLine(space)
+		g.Bind(other)
 	}
 }
 
 // findStackRoutine is like the refill routine, for an access that has missed the copy.
 func (g *Generator) findStackRoutine(space addr.Space, write int) {
-	l, kept, absent, readOnly := g.lookUp(space, t0), g.stackLine(), g.NewLabel(), g.NewLabel()
+	l, kept, absent, readOnly := g.lookUp(space, t0), g.stackLine(space), g.NewLabel(), g.NewLabel()
 	g.Binary(emit.Xor, t0, t0, l.tags[write])
 	g.Test(t0, hostcache.Mask(1))
 	g.JumpIf(emit.NotEqual, absent)
 
-	g.invalidateStackLine()
+	g.emptyStackLine(space)
 	g.Move(t0.Wide(), l.page)
 	g.Move(kept.page, t0.Wide())
 	g.Move(t0, l.tags[0])

@@ -40,11 +40,10 @@ type Frame struct {
 	// Compared are the operands of a cmp whose result has not been written: see Exit.
 	Compared [2]uint32
 
-	// These four fields are private to generated code.
-	Host      [3]uint64
-	StackLine [3]uint64
-	Scratch   [4]uint32
-	Floats    [16]float64
+	// These three fields are private to generated code.
+	Host    [3]uint64
+	Scratch [4]uint32
+	Floats  [16]float64
 	// FloatOrder is fcmp's result by five bits, from the top: S1 < S2, S1 > S2,
 	// S1 < 0, S1 > 0, S2 < 0.
 	FloatOrder [32]uint32
