@@ -178,7 +178,10 @@ func (f *files) call(r Request) (reply Reply, err error) {
 	case OpSymlink:
 		err = root.Symlink(filepath.FromSlash(string(r.Data)), name)
 	case OpSetTimes:
-		err = root.Chtimes(name, time.UnixMicro(r.Times.Accessed), time.UnixMicro(r.Times.Modified))
+		// Chtimes would follow a symbolic link, so the times of one are kept for the run only.
+		if info, failed := root.Lstat(name); failed != nil || info.Mode()&fs.ModeSymlink == 0 {
+			err = root.Chtimes(name, time.UnixMicro(r.Times.Accessed), time.UnixMicro(r.Times.Modified))
+		}
 	default:
 		err = ErrInvalid
 	}
