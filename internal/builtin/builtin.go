@@ -3,6 +3,7 @@
 package builtin
 
 import (
+	"encoding/binary"
 	"path"
 	"strings"
 
@@ -16,12 +17,20 @@ func File(name string) []byte {
 		return libc.Shared.Archive()
 	case "/etc/termcap", "/usr/share/misc/termcap", "/usr/share/lib/termcap":
 		return termcap()
+	case "/usr/share/misc/terminfo":
+		return terminfoText()
 	case "/etc/passwd":
-		return []byte("root:*:0:0:Superuser:/:/bin/sh\nguest:*:100:100:Guest:/:/bin/sh\nnobody:*:60001:60001:Nobody:/:/bin/false\n")
+		return passwd()
+	case "/etc/pwd.db":
+		return passwdDatabase()
 	case "/etc/group":
 		return []byte("root:*:0:root\nguest:*:100:guest\nnobody:*:60001:\n")
 	case "/etc/TIMEZONE":
 		return []byte("TZ=GMT0\nexport TZ\n")
+	case "/etc/localtime", "/usr/share/zoneinfo/GMT":
+		return zoneinfo("GMT")
+	case "/usr/share/zoneinfo/UTC":
+		return zoneinfo("UTC")
 	}
 	term := path.Base(name) // which is never empty
 	switch strings.TrimSuffix(name, "/"+term[:1]+"/"+term) {
@@ -29,4 +38,13 @@ func File(name string) []byte {
 		return terminfo(term)
 	}
 	return nil
+}
+
+// zoneinfo returns a TZif file for Greenwich's time under a name.
+func zoneinfo(name string) []byte {
+	const headerSize, typeSize = 36, 6
+	// There are no transitions, and so only one type of local time, which is all zeros.
+	file := append([]byte("TZif"), make([]byte, headerSize-4)...)
+	file = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(file, 1), uint32(len(name)+1))
+	return append(append(file, make([]byte, typeSize)...), name+"\x00"...)
 }

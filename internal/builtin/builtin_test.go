@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"aviion/internal/testenv"
 )
@@ -19,20 +20,32 @@ func TestTerminfoAndTermcapAgreeByNcurses(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, "x", "xterm"), File("/usr/lib/terminfo/x/xterm"), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	listing, err := exec.CommandContext(t.Context(), testenv.Program(t, "infocmp"), "-A", dir, "-1", "-C", "-r", "-T", "xterm").Output()
+	for file, flag := range map[string]string{"/etc/termcap": "-C", "/usr/share/misc/terminfo": "-I"} {
+		output, err := exec.CommandContext(t.Context(), testenv.Program(t, "infocmp"), "-A", dir, "-1", flag, "-r", "-T", "xterm").Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		listing := strings.NewReplacer(`\n`, "^J", `\r`, "^M", "^?", `\177`, "\t", ":", ",\n", ":").Replace(string(output))
+		entries := strings.Fields(string(File(file)))
+		fields := strings.Split(strings.Trim(entries[len(entries)-1], ":"), ":")[1:]
+		for _, field := range fields {
+			if !strings.Contains(listing, ":"+field+":") && field != "bs" {
+				t.Errorf("%s is not in\n%s", field, output)
+			}
+		}
+		if len(fields) < len(capabilities()) {
+			t.Errorf("the entry has only %v", fields)
+		}
+	}
+}
+
+func TestGoReadsTheTimeZone(t *testing.T) {
+	zone, err := time.LoadLocationFromTZData("", File("/etc/localtime"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	entries := strings.Fields(string(File("/etc/termcap")))
-	fields := strings.Split(strings.Trim(entries[len(entries)-1], ":"), ":")[1:]
-	spelling := strings.NewReplacer(`\n`, "^J", `\r`, "^M", "^?", `\177`)
-	for _, field := range fields {
-		if !strings.Contains(spelling.Replace(string(listing)), ":"+field+":") && field != "bs" {
-			t.Errorf("%s is not in\n%s", field, listing)
-		}
-	}
-	if len(fields) < len(capabilities()) {
-		t.Errorf("the entry has only %v", fields)
+	if got := time.Unix(86400, 0).In(zone).Format(time.RFC822); got != "02 Jan 70 00:00 GMT" {
+		t.Error(got)
 	}
 }
 

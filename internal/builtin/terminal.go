@@ -16,6 +16,9 @@ const (
 	xterm
 )
 
+// colours is how many an xterm has. Those of ECMA-48 are all that the programs of the period can use.
+const colours = 8
+
 // namesOf returns the values of TERM that a model serves.
 func namesOf(m model) []string {
 	return strings.Fields([...]string{
@@ -29,6 +32,7 @@ func namesOf(m model) []string {
 // capability is a string that a terminal obeys or sends.
 type capability struct {
 	index int    // in terminfo's table of strings
+	name  string // in terminfo's source
 	code  string // in termcap
 	text  string
 	since model
@@ -37,21 +41,22 @@ type capability struct {
 // The sequences are those of ECMA-48, with DEC's and xterm's private modes.
 func capabilities() []capability {
 	return []capability{
-		{1, "bl", "\a", vt100}, {2, "cr", "\r", vt100}, {3, "cs", "\x1b[%i%p1%d;%p2%dr", vt100},
-		{5, "cl", "\x1b[H\x1b[J", vt100}, {6, "ce", "\x1b[K", vt100}, {7, "cd", "\x1b[J", vt100},
-		{10, "cm", "\x1b[%i%p1%d;%p2%dH", vt100}, {11, "do", "\n", vt100}, {12, "ho", "\x1b[H", vt100},
-		{13, "vi", "\x1b[?25l", xterm}, {14, "le", "\b", vt100}, {16, "ve", "\x1b[?25h", xterm},
-		{17, "nd", "\x1b[C", vt100}, {19, "up", "\x1b[A", vt100}, {21, "dc", "\x1b[P", vt102}, {22, "dl", "\x1b[M", vt102},
-		{25, "as", "\x1b(0", vt100}, {26, "mb", "\x1b[5m", vt100}, {27, "md", "\x1b[1m", vt100},
-		{28, "ti", "\x1b[?1049h", xterm}, {31, "im", "\x1b[4h", vt102}, {34, "mr", "\x1b[7m", vt100},
-		{35, "so", "\x1b[7m", vt100}, {36, "us", "\x1b[4m", vt100}, {38, "ae", "\x1b(B", vt100}, {39, "me", "\x1b[m\x1b(B", vt100},
-		{40, "te", "\x1b[?1049l", xterm}, {42, "ei", "\x1b[4l", vt102}, {43, "se", "\x1b[m", vt100}, {44, "ue", "\x1b[m", vt100},
-		{53, "al", "\x1b[L", vt102}, {55, "kb", "\x7f", xterm}, {59, "kD", "\x1b[3~", xterm}, {61, "kd", "\x1bOB", vt100},
-		{66, "k1", "\x1bOP", vt100}, {68, "k2", "\x1bOQ", vt100}, {69, "k3", "\x1bOR", vt100}, {70, "k4", "\x1bOS", vt100},
-		{79, "kl", "\x1bOD", vt100}, {81, "kN", "\x1b[6~", xterm}, {82, "kP", "\x1b[5~", xterm},
-		{83, "kr", "\x1bOC", vt100}, {87, "ku", "\x1bOA", vt100}, {88, "ke", "\x1b[?1l\x1b>", vt100}, {89, "ks", "\x1b[?1h\x1b=", vt100},
-		{126, "rc", "\x1b8", vt100}, {128, "sc", "\x1b7", vt100}, {129, "sf", "\n", vt100}, {130, "sr", "\x1bM", vt100}, {134, "ta", "\t", vt100},
-		{146, "ac", "``aaffggjjkkllmmnnooqqssttuuvvwwxx~~", vt100},
+		{1, "bel", "bl", "\a", vt100}, {2, "cr", "cr", "\r", vt100}, {3, "csr", "cs", "\x1b[%i%p1%d;%p2%dr", vt100},
+		{5, "clear", "cl", "\x1b[H\x1b[J", vt100}, {6, "el", "ce", "\x1b[K", vt100}, {7, "ed", "cd", "\x1b[J", vt100},
+		{10, "cup", "cm", "\x1b[%i%p1%d;%p2%dH", vt100}, {11, "cud1", "do", "\n", vt100}, {12, "home", "ho", "\x1b[H", vt100},
+		{13, "civis", "vi", "\x1b[?25l", xterm}, {14, "cub1", "le", "\b", vt100}, {16, "cnorm", "ve", "\x1b[?25h", xterm},
+		{17, "cuf1", "nd", "\x1b[C", vt100}, {19, "cuu1", "up", "\x1b[A", vt100}, {21, "dch1", "dc", "\x1b[P", vt102}, {22, "dl1", "dl", "\x1b[M", vt102},
+		{25, "smacs", "as", "\x1b(0", vt100}, {26, "blink", "mb", "\x1b[5m", vt100}, {27, "bold", "md", "\x1b[1m", vt100},
+		{28, "smcup", "ti", "\x1b[?1049h", xterm}, {31, "smir", "im", "\x1b[4h", vt102}, {34, "rev", "mr", "\x1b[7m", vt100},
+		{35, "smso", "so", "\x1b[7m", vt100}, {36, "smul", "us", "\x1b[4m", vt100}, {38, "rmacs", "ae", "\x1b(B", vt100}, {39, "sgr0", "me", "\x1b[m\x1b(B", vt100},
+		{40, "rmcup", "te", "\x1b[?1049l", xterm}, {42, "rmir", "ei", "\x1b[4l", vt102}, {43, "rmso", "se", "\x1b[m", vt100}, {44, "rmul", "ue", "\x1b[m", vt100},
+		{53, "il1", "al", "\x1b[L", vt102}, {55, "kbs", "kb", "\x7f", xterm}, {59, "kdch1", "kD", "\x1b[3~", xterm}, {61, "kcud1", "kd", "\x1bOB", vt100},
+		{66, "kf1", "k1", "\x1bOP", vt100}, {68, "kf2", "k2", "\x1bOQ", vt100}, {69, "kf3", "k3", "\x1bOR", vt100}, {70, "kf4", "k4", "\x1bOS", vt100},
+		{79, "kcub1", "kl", "\x1bOD", vt100}, {81, "knp", "kN", "\x1b[6~", xterm}, {82, "kpp", "kP", "\x1b[5~", xterm},
+		{83, "kcuf1", "kr", "\x1bOC", vt100}, {87, "kcuu1", "ku", "\x1bOA", vt100}, {88, "rmkx", "ke", "\x1b[?1l\x1b>", vt100}, {89, "smkx", "ks", "\x1b[?1h\x1b=", vt100},
+		{126, "rc", "rc", "\x1b8", vt100}, {128, "sc", "sc", "\x1b7", vt100}, {129, "ind", "sf", "\n", vt100}, {130, "ri", "sr", "\x1bM", vt100}, {134, "ht", "ta", "\t", vt100},
+		{146, "acsc", "ac", "``aaffggjjkkllmmnnooqqssttuuvvwwxx~~", vt100},
+		{297, "op", "op", "\x1b[39;49m", xterm}, {359, "setaf", "AF", "\x1b[3%p1%dm", xterm}, {360, "setab", "AB", "\x1b[4%p1%dm", xterm},
 	}
 }
 
@@ -70,6 +75,9 @@ func (m model) compiled(name string) []byte {
 	// Automatic margins, a newline that is ignored after one, and safe movement in standout mode.
 	flags := []byte{1: 1, 4: 1, 14: 1}
 	numbers := []int16{80, 8, 24} // columns, the width of a tab, and lines
+	if m == xterm {
+		numbers = slices.Concat(numbers, slices.Repeat([]int16{absent}, 10), []int16{colours, colours * colours})
+	}
 	var offsets []int16
 	var texts []byte
 	for _, c := range capabilities() {
@@ -89,13 +97,26 @@ func (m model) compiled(name string) []byte {
 	return append(words(words(data, numbers...), offsets...), texts...)
 }
 
-func termcap() (file []byte) {
-	escape := strings.NewReplacer("%p1", "", "%p2", "", "\x1b", `\E`, "\a", "^G", "\b", "^H", "\t", "^I", "\n", "^J", "\r", "^M", "\x7f", `\177`)
+func termcap() []byte {
+	parameters := strings.NewReplacer("%p1", "", "%p2", "")
+	return capabilityFile("am:xn:ms:bs:co#80:it#8:li#24:", "Co#%d:pa#%d:", func(c capability) string { return c.code + "=" + parameters.Replace(c.text) })
+}
+
+// terminfoText returns OpenBSD's form of terminfo, which has the syntax of termcap.
+func terminfoText() []byte {
+	return capabilityFile("am:xenl:msgr:cols#80:it#8:lines#24:", "colors#%d:pairs#%d:", func(c capability) string { return c.name + "=" + c.text })
+}
+
+func capabilityFile(common, colourFormat string, field func(capability) string) (file []byte) {
+	escape := strings.NewReplacer("\x1b", `\E`, "\a", "^G", "\b", "^H", "\t", "^I", "\n", "^J", "\r", "^M", "\x7f", `\177`)
 	for m := range xterm + 1 {
-		file = fmt.Appendf(file, "%s|built into aviion:am:xn:ms:bs:co#80:it#8:li#24:", strings.Join(namesOf(m), "|"))
+		file = fmt.Appendf(file, "%s|built into aviion:%s", strings.Join(namesOf(m), "|"), common)
+		if m == xterm {
+			file = fmt.Appendf(file, colourFormat, colours, colours*colours)
+		}
 		for _, c := range capabilities() {
 			if c.since <= m {
-				file = fmt.Appendf(file, "%s=%s:", c.code, escape.Replace(c.text))
+				file = append(file, escape.Replace(field(c))+":"...)
 			}
 		}
 		file = append(file, '\n')
