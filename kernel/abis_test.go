@@ -2,6 +2,7 @@ package kernel_test
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"maps"
 	"math/rand/v2"
@@ -76,15 +77,18 @@ func withTerminal(r *rig) { r.host.Door = func(live host.Door) host.Door { retur
 
 // Each program runs once straight through, and once with the machine saved and restored on the way.
 func TestCallsOfOtherABIs(t *testing.T) {
-	for name := range kernel.OtherTables() {
-		t.Run(name, func(t *testing.T) {
-			source, err := os.ReadFile(filepath.Join("testdata", "abis", name+".s"))
+	files, err := filepath.Glob("testdata/abis/*/*.s")
+	check(t, err)
+	for _, file := range files {
+		name := filepath.Base(filepath.Dir(file))
+		t.Run(name+"/"+filepath.Base(file), func(t *testing.T) {
+			source, err := os.ReadFile(file)
 			check(t, err)
 			program := assembleFor(t, name, string(source))
-			for _, migrations := range []int{0, 12} {
-				r := newRigFor(t, program, withTerminal, func(r *rig) { r.config.ABI, r.host.Stdin = name, strings.NewReader("") })
+			for _, migrations := range []int{0, 20} {
+				r := newRigFor(t, program, withTerminal, func(r *rig) { r.config.ABI, r.config.Builtins, r.host.Stdin = name, true, strings.NewReader("") })
 				for range migrations {
-					r.Run(60)
+					r.Run(45)
 					r.migrate()
 				}
 				r.succeed()
@@ -152,6 +156,30 @@ func TestIdentifyListsTheCalls(t *testing.T) {
 	}
 }
 
+// likelyArguments are the first few of the calls that the pools would seldom get far with.
+func likelyArguments() map[string][]string {
+	return map[string][]string{
+		"kevent":   {"7", "changes changes+32 changes+64 changes+96 changes+128 changes+160", "0 1 2", "buf", "0 1 8", "moment"},
+		"minherit": {"buf buf+8192 0x10000 0x80000000 0xeffff000", "1 9000", "0 1 2 3"},
+		"sendmsg":  {"8 9", "message message43"}, "recvmsg": {"8 9", "message message43", "0x80 0x82 0xc0"},
+		"socket": {"1 2", "1 2 5", "0"},
+	}
+}
+
+const likelyData = `file: .asciz "b"
+dot: .asciz "."
+master: .asciz "/dev/ptyp0"
+slave: .asciz "/dev/ttyp0"
+	.align 4
+moment: .word 0,0,1000,0
+changes: .word 7,0xffff0001,0,0,0,0,0,0, 4,0xfffe0011,0,0,0,0,0,0, 5,0xfffc0021,0xff,0,0,0,0,0, 2,0xfffb0001,0xe0000001,0,0,0,0,0
+	.word 14,0xfffa0001,0,0,0,0,0,0, 1,0xfff90001,0,0,0,0,0,0, 1,0xfff90002,0,0,0,0,0,0
+vector: .word buf,3
+rights: .word 24,0xffff,1,0,5,9
+message: .word 0,0,vector,1,rights,24,0
+message43: .word 0,0,vector,1,rights+16,8,0
+`
+
 // otherFuzzProgram opens a file of each sort, and makes the calls that fuzzCalls chooses.
 func otherFuzzProgram(name string, data []byte) string {
 	var rows []kernel.Row
@@ -179,6 +207,7 @@ func otherFuzzProgram(name string, data []byte) string {
 		}
 	}
 	fmt.Fprintf(&text, "sys %d,buf\nsys 5,file,0x302,0777\nsys 4,5,buf,9000\nsys 5,dot\nsys %d\n", numbers["pipe"], max(numbers["kqueue"], numbers["getpid"]))
+	fmt.Fprintf(&text, "sys %d,1,%d,0,buf\nsys 5,master,2\nsys 5,slave,2\n", cmp.Or(numbers["socketpair"], numbers["pipe"]), []int{1, 2, 5}[len(data)%3])
 	random := rand.New(rand.NewPCG(uint64(len(data)), 0))
 	for call := range slices.Chunk(fuzzCalls(rows, data), 7) {
 		row := rows[call[0]]
@@ -186,13 +215,17 @@ func otherFuzzProgram(name string, data []byte) string {
 		for i, choice := range call[1:] {
 			value := values[choice]
 			if row.Name == "ioctl" && i == 1 && random.IntN(4) > 0 {
-				value = fmt.Sprint([]uint32{0x402c7413, 0x802c7416, 0x80067409, 0x80067411, 0x40067474, 0x80047476, 0x8004667e}[random.IntN(7)])
+				value = fmt.Sprint([]uint32{0x402c7413, 0x802c7416, 0x80067409, 0x80067411, 0x40067474, 0x80047476, 0x8004667e, 0x20007461}[random.IntN(8)])
+			}
+			if likely := likelyArguments()[row.Name]; i < len(likely) && random.IntN(4) > 0 {
+				choices := strings.Fields(likely[i])
+				value = choices[random.IntN(len(choices))]
 			}
 			text.WriteString("," + value)
 		}
 		text.WriteString("\n")
 	}
-	return text.String() + "sys 1\nh: jmp r1\n.data\nfile: .asciz \"b\"\ndot: .asciz \".\"\n.align 4\n" + objects.String() + ".bss\nbuf: .space 131072\n"
+	return text.String() + "sys 1\nh: jmp r1\n.data\n" + likelyData + objects.String() + ".bss\nbuf: .space 131072\n"
 }
 
 func FuzzCallsOfOtherABIs(f *testing.F) {

@@ -16,15 +16,6 @@ import (
 	"aviion/mmu/cmmu"
 )
 
-// The codes that come with a fault's signal.
-const (
-	codeIllegal    = 1
-	codePrivileged = 2
-	codeOverflow   = 0x80000001
-	codeZeroDivide = 0x80000002
-	codeBounds     = 0x80000003
-)
-
 // The traps that mean the same under every ABI.
 const (
 	trapSyncCaches m88k.Vector = 502
@@ -71,27 +62,27 @@ func complete(t *sys.Task, v m88k.Vector) proc.SignalInfo {
 		}
 		fallthrough
 	case v == trapZeroDivide:
-		return proc.SignalInfo{Signal: unix.SIGFPE, Code: codeZeroDivide, Cause: "integer division by zero"}
+		return proc.SignalInfo{Signal: unix.SIGFPE, Code: proc.CodeZeroDivide, Cause: "integer division by zero"}
 	case v == m88k.FloatPrecise || v == m88k.FloatImprecise:
 		enabled, ok := x.FinishFloat(word)
 		if !ok {
-			return proc.SignalInfo{Signal: unix.SIGILL, Code: codeIllegal, Cause: "unimplemented or privileged floating-point instruction"}
+			return proc.SignalInfo{Signal: unix.SIGILL, Code: proc.CodeIllegal, Cause: "unimplemented or privileged floating-point instruction"}
 		}
 		if enabled == 0 {
 			return proc.SignalInfo{}
 		}
 		return proc.SignalInfo{Signal: unix.SIGFPE, Code: uint32(enabled), Cause: floatCause(enabled)}
 	case v == m88k.IntegerOverflow:
-		return proc.SignalInfo{Signal: unix.SIGFPE, Code: codeOverflow, Cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGFPE, Code: proc.CodeOverflow, Cause: v.String()}
 	case v == m88k.BoundsCheck:
-		return proc.SignalInfo{Signal: unix.SIGFPE, Code: codeBounds, Cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGFPE, Code: proc.CodeBounds, Cause: v.String()}
 	case v == m88k.MisalignedAccess:
 		a := m88k.EffectiveAddress(isa.Decode(word), &x.R)
 		return proc.SignalInfo{Signal: unix.SIGBUS, Address: a, Cause: fmt.Sprintf("misaligned access to %v", a)}
 	case v == m88k.PrivilegeViolation:
-		return proc.SignalInfo{Signal: unix.SIGILL, Code: codePrivileged, Cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGILL, Code: proc.CodePrivileged, Cause: v.String()}
 	case v < m88k.FirstUserTrap:
-		return proc.SignalInfo{Signal: unix.SIGILL, Code: codeIllegal, Cause: v.String()}
+		return proc.SignalInfo{Signal: unix.SIGILL, Code: proc.CodeIllegal, Cause: v.String()}
 	case v >= trapFirstDebug:
 		return proc.SignalInfo{Signal: unix.SIGTRAP, Code: uint32(v), Cause: v.String()}
 	default:

@@ -7,7 +7,6 @@ package kernel
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"path"
 	"path/filepath"
@@ -153,11 +152,11 @@ func New(parts Parts, config Config) *Kernel {
 	if parts.Log == nil {
 		parts.Log = &logrus.Logger{Out: io.Discard}
 	}
-	k := &Kernel{config: config, parts: parts, sys: new(sys.Kernel), devices: devfs.New()}
+	k := &Kernel{config: config, parts: parts, sys: new(sys.Kernel), devices: devfs.New(config.UID)}
 	k.procs = proc.NewTable(proc.Config{CPU: parts.CPU, Clock: parts.Clock, Events: parts.Events, FirstEnded: k.firstEnded})
 	k.pipes, k.ipc, k.loader = pipe.NewTable(k.procs), ipc.New(k.procs, parts.VM), loader.New(parts.VM, k.sys.Recognise)
 	k.files = hostfs.New(hostfs.Config{Host: parts.Host, VM: parts.VM, UID: config.UID, Warn: k.sys.WarnOnce, OpenedForWriting: k.loader.Forget})
-	k.builtins = builtinfs.New(parts.VM, parts.Host.Builtin)
+	k.builtins = builtinfs.New(parts.VM, parts.Host.Builtin, config.builtinDevices()...)
 	mounts, builtins := k.mounts(), 0
 	if config.Builtins {
 		mounts, builtins = append(mounts, vfs.Mount{FS: k.builtins, ReadOnly: true}), len(mounts)
@@ -201,6 +200,16 @@ func (k *Kernel) mounts() []vfs.Mount {
 	return append(mounts, vfs.Mount{FS: k.files.Mount(len(k.config.Mounts)), ReadOnly: true})
 }
 
+func (c Config) builtinDevices() (devices []builtinfs.Device) {
+	for _, name := range [...]string{"/dev/random", "/dev/urandom", "/dev/arandom"} {
+		devices = append(devices, builtinfs.Device{Path: name, Device: devfs.Random{}})
+	}
+	if c.Sockets {
+		devices = append(devices, builtinfs.Device{Path: "/dev/ptm", Device: pty.Multiplexer{}})
+	}
+	return devices
+}
+
 func (k *Kernel) addTerminals() {
 	screen := k.console.Stream(host.Screen)
 	if !k.config.Sockets {
@@ -209,8 +218,8 @@ func (k *Kernel) addTerminals() {
 	}
 	k.addDevice("tty", pty.Controlling{Table: k.ptys, Console: screen})
 	for n := range pty.Count {
-		k.addDevice(fmt.Sprintf("ptyp%x", n), k.ptys.Master(n))
-		k.addDevice(fmt.Sprintf("ttyp%x", n), k.ptys.Slave(n))
+		k.addDevice(pty.MasterName(n), k.ptys.Master(n))
+		k.addDevice(pty.SlaveName(n), k.ptys.Slave(n))
 	}
 }
 
@@ -239,6 +248,8 @@ func (*Kernel) StateTypes() []any {
 		state.Type{Name: "stream", Value: &console.Stream{}},
 		state.Type{Name: "shared-object", Value: &ipc.SharedObject{}},
 		state.Type{Name: "event-queue", Value: &sys.EventQueue{}},
+		state.Type{Name: "pty-multiplexer", Value: pty.Multiplexer{}},
+		state.Type{Name: "random", Value: devfs.Random{}},
 		state.Type{Name: "null", Value: devfs.Null{}},
 		state.Type{Name: "zero", Value: devfs.Zero{}},
 		state.Type{Name: "driver-file", Value: &devfs.Driver{}},

@@ -1,203 +1,154 @@
+//go:build unix
+
 package main
 
 import (
-	"archive/tar"
-	"bytes"
-	"cmp"
-	"crypto/md5"
-	"fmt"
-	"io"
-	"math/rand/v2"
-	"net"
+	"context"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"testing"
 	"time"
+
+	"github.com/google/go-cmp/cmp"
 )
 
-// These tests need a disk of OpenBSD/aviion, and skip without it. docs/board.md says
-// what must be on it. No guest here has a route beyond its own subnet, or uses a name.
+// These tests need programs of OpenBSD 5.8, and skip without them. docs/other-systems.md says which.
 
-const (
-	on4300 = "--machine av4300"
-	on4600 = "--machine av4600 --cpus 2"
-)
+const openBSDPath = "PATH=/sbin:/bin:/usr/sbin:/usr/bin"
 
-// openBSD boots to single-user mode, types some commands, and returns all the output.
-// The disk is a copy if the flags start with "copy".
-func openBSD(t *testing.T, flags string, commands ...string) string {
-	t.Helper()
-	disk, kernel := os.Getenv("AVIION_OPENBSD_DISK"), "bsd"
-	if strings.Contains(flags, on4600) {
-		kernel = "bsd.mp"
+// forEachOpenBSDRoot runs a test on a copy of each tree.
+func forEachOpenBSDRoot(t *testing.T, test func(t *testing.T, root string)) {
+	trees := filepath.SplitList(os.Getenv("AVIION_OPENBSD_ROOTS"))
+	if len(trees) == 0 {
+		t.Skip("AVIION_OPENBSD_ROOTS is not set")
 	}
-	flags, isCopy := strings.CutPrefix(flags, "copy ")
-	args := append([]string{"boot", "--disk", disk, "--patience", "2m", "--boot-string", "sd(0,0,0)" + kernel + " -s"}, strings.Fields(flags)...)
-	if isCopy {
-		image, err := os.ReadFile(disk)
-		args[2] = filepath.Join(t.TempDir(), "disk")
-		check(t, err, os.WriteFile(args[2], image, 0o600))
-	} else {
-		args = append(args, "--snapshot")
-	}
-	args = append(args, "--expect", "for sh: ", "--send", "")
-	for _, command := range append([]string{"set +o emacs; PATH=/sbin:/bin:/usr/bin; mount -uw /"}, commands...) {
-		args = append(args, "--expect", "# ", "--send", command)
-	}
-	output, err := exec.CommandContext(t.Context(), "aviion", append(args, "--expect", "# ")...).CombinedOutput()
-	if err != nil {
-		t.Errorf("%v\n%s", err, output)
-	}
-	return strings.ReplaceAll(string(output), "\r", "")
-}
-
-func needOpenBSD(t *testing.T) {
-	t.Helper()
-	if os.Getenv("AVIION_OPENBSD_DISK") == "" {
-		t.Skip("AVIION_OPENBSD_DISK is not set")
-	}
-}
-
-func wantLines(t *testing.T, output string, patterns ...string) {
-	t.Helper()
-	for _, pattern := range patterns {
-		if !regexp.MustCompile("(?m)" + pattern).MatchString(output) {
-			t.Errorf("%q is not in:\n%s", pattern, output)
-		}
-	}
-}
-
-// sampleFile returns some random bytes, and the pattern of their line from md5.
-func sampleFile(size int) (data []byte, sum string) {
-	data = make([]byte, size)
-	_, _ = rand.NewChaCha8([32]byte{}).Read(data) // it cannot fail
-	return data, fmt.Sprintf("^%x$", md5.Sum(data))
-}
-
-func TestOpenBSDOnTwoProcessorsIsTheSameOnBothEngines(t *testing.T) {
-	needOpenBSD(t)
-	dir := t.TempDir()
-	var outputs, states []string
-	for _, engine := range []string{"jit", "interpreter"} {
-		name := filepath.Join(dir, engine)
-		flags := fmt.Sprintf("%s --seed 7 --check-patc --engine %s --trace-events fast --trace %[3]s.zst --save %[3]s.snapshot", on4600, engine, name)
-		output := openBSD(t, flags, `for n in 1 2 3; do awk "BEGIN { while (i++ < 3000) print i * $n % 997 }" | sort | md5 & done; wait`, "vmstat -s")
-		wantLines(t, output, "^cpu0: M88100", "^cpu1: M88100")
-		state, err := os.ReadFile(name + ".snapshot")
-		check(t, err)
-		outputs, states = append(outputs, output), append(states, string(state))
-	}
-	if outputs[0] != outputs[1] || states[0] != states[1] || strings.Contains(outputs[0], "stale-patc") {
-		t.Errorf("the output or the saved state differs, or has a warning:\n%s\n%s", outputs[0], outputs[1])
-	}
-	outputOf(t, "trace", "verify", "--engine", "interpreter", filepath.Join(dir, "jit.zst"))
-	outputOf(t, "trace", "verify", "--engine", "jit", filepath.Join(dir, "interpreter.zst"))
-}
-
-func TestOpenBSDPingsAnotherEmulator(t *testing.T) {
-	needOpenBSD(t)
-	dir := t.TempDir()
-	var both sync.WaitGroup
-	for n, board := range []string{on4300, on4600} {
-		both.Go(func() {
-			name, peer := filepath.Join(dir, fmt.Sprint(n)), fmt.Sprint("10.0.2.", 2-n)
-			flags := fmt.Sprintf("%s --net socket:%s/cable --pcap %[3]s.pcap --trace-events fast,-mmu --trace %[3]s.zst", board, dir, name)
-			// Each waits for the other to be up, and at the end for it to finish.
-			output := openBSD(t, flags, fmt.Sprintf("ifconfig le0 10.0.2.%d/24; until ping -nqc1 -w1 %s >/dev/null 2>&1; do sleep 1; done", 1+n, peer),
-				[...]string{"nc -nl 7 </dev/null", "until nc -nz 10.0.2.1 7; do sleep 1; done"}[n],
-				"ping -nc3 -s1400 "+peer,
-				[...]string{"nc -nl 8 </dev/null", "until nc -nz 10.0.2.1 8; do sleep 1; done"}[n])
-			wantLines(t, output, "^3 packets transmitted, 3 packets received")
-			if capture, _ := os.ReadFile(name + ".pcap"); len(capture) < 6*1400 {
-				t.Errorf("the capture has only %d bytes", len(capture))
-			}
+	for _, tree := range trees {
+		t.Run(filepath.Base(tree), func(t *testing.T) {
+			root := t.TempDir()
+			check(t, os.CopyFS(root, os.DirFS(tree)))
+			test(t, root)
 		})
 	}
-	both.Wait()
-	outputOf(t, "trace", "verify", filepath.Join(dir, "0.zst"))
-	outputOf(t, "trace", "verify", filepath.Join(dir, "1.zst"))
 }
 
-// TestOpenBSDUserNetwork uses whichever of passt and gvproxy is in PATH.
-func TestOpenBSDUserNetwork(t *testing.T) {
-	needOpenBSD(t)
-	_, noPasst := exec.LookPath("passt")
-	if _, noGvproxy := exec.LookPath("gvproxy"); noPasst != nil && noGvproxy != nil {
-		t.Skip("neither passt nor gvproxy is installed")
-	}
-	data, sum := sampleFile(1 << 20)
-	for _, board := range []string{on4300, on4600} {
-		server, serverPort := listenOnLoopback(t)
-		reserved, forwardedPort := listenOnLoopback(t)
-		reserved.Close()
-		returned := make(chan []byte, 1)
-		go func() {
-			defer close(returned)
-			conn, err := server.Accept()
-			if err != nil {
+func openBSDShell(ctx context.Context, root string, args ...string) *exec.Cmd {
+	return exec.CommandContext(ctx, "aviion", append([]string{"run", "--root", root, "--env", openBSDPath, "--env", "TERM=xterm-256color", filepath.Join(root, "bin", "ksh")}, args...)...)
+}
+
+func TestOpenBSDTools(t *testing.T) {
+	const script = `
+set -e; mkdir -p /tmp/work/d /tmp/work/copy; cd /tmp/work
+awk 'BEGIN { for (i = 0; i < 30000; i++) print i * i % 9973 }' >d/squares
+sort -nu d/squares | sed -n '$=;$p'
+printf 'all: b\nb: a\n\t@sed s/x/y/ $? >$@; echo made $@\n' >Makefile; echo x >a; sleep 1
+make -j2; make; cat b
+ln -s squares d/link; pax -wzf d.tgz d; (cd copy; gzip -dc ../d.tgz | pax -r); cmp d/squares copy/d/link
+cat |& print -p coprocess; read -p word; echo $word >/dev/stdout
+nc -l 127.0.0.1 80 </dev/null >got & sleep 1; echo network | nc -N 127.0.0.1 80; wait $!; cat got
+(echo 'tty; exit'; sleep 1) | SHELL=/bin/ksh script >/dev/null; grep -c /dev/ttyp0 typescript
+tput colors; TZ=UTC date -r 86400 +%F.%Z; id -un
+`
+	// 9973 is prime, so 4986 numbers and 0 are squares. It is 1 modulo 4, so -1 is one of them.
+	const want = "4987\n9972\nmade b\ny\ncoprocess\nnetwork\n1\n8\n1970-01-02.UTC\nroot\n"
+	forEachOpenBSDRoot(t, func(t *testing.T, root string) {
+		output, err := openBSDShell(t.Context(), root, "-c", script).CombinedOutput()
+		if diff := cmp.Diff(want, string(output)); diff != "" || err != nil {
+			t.Errorf("%v\n%s", err, diff)
+		}
+	})
+}
+
+func TestOpenBSDJobControlAndEditor(t *testing.T) {
+	forEachOpenBSDRoot(t, func(t *testing.T, root string) {
+		cmd := openBSDShell(t.Context(), root)
+		user := startOnTerminal(t, cmd)
+		for _, step := range [][2]string{
+			{"", "# "},
+			{"cat &\r", "[1] "},
+			{"sleep 1; jobs\r", "Stopped (tty input)"},
+			{"kill %1; mg /tmp/edited\r", "(New file)"},
+			{"hello\x1a", "Suspended"},
+			{"fg\r", "hello"},
+			{" again\r\x18\x13", "Wrote"},
+			{"\x18\x03", "# "},
+			{"sh -c 'echo $0$0; sleep 100'\r", "shsh"},
+			{"\x03", "# "},
+			{"exit $?\r", ""},
+		} {
+			user.Type(step[0])
+			if !user.Sees(step[1]) {
 				return
 			}
-			_, _ = conn.Read(make([]byte, 4096)) // the request
-			fmt.Fprintf(conn, "HTTP/1.0 200 OK\r\nContent-Length: %d\r\n\r\n%s", len(data), data)
-			conn.Close()
-			for t.Context().Err() == nil {
-				time.Sleep(500 * time.Millisecond)
-				if back := readFromPort(reserved.Addr()); len(back) > 0 {
-					returned <- back
-					return
+		}
+		_ = cmd.Wait()
+		if text, _ := os.ReadFile(filepath.Join(root, "tmp", "edited")); string(text) != "hello again\n" || cmd.ProcessState.ExitCode() != 130 {
+			t.Errorf("the file has %q: %v", text, cmd.ProcessState)
+		}
+		user.CheckModes()
+	})
+}
+
+// checkRegress compares a script's result with the table in the manual, where a test that is not listed passes.
+func checkRegress(t *testing.T, script string, column int, passed bool, output []byte) {
+	t.Helper()
+	page, err := os.ReadFile("../../docs/other-systems.md")
+	check(t, err)
+	want := true
+	for _, row := range regexp.MustCompile("(?m)^\\| (`.*`) \\| (passes|fails) \\| (passes|fails) \\|").FindAllStringSubmatch(string(page), -1) {
+		for name := range strings.SplitSeq(row[1], ", ") {
+			if strings.Contains(strings.TrimSuffix(script, ".run")+"/", "/"+strings.Trim(name, "`")+"/") {
+				want = row[2+column] == "passes"
+			}
+		}
+	}
+	if passed != want {
+		t.Errorf("%s: passed is %v, but the manual says %v\n%s", script, passed, want, output[max(len(output)-400, 0):])
+	}
+}
+
+func TestOpenBSDRegress(t *testing.T) {
+	forEachOpenBSDRoot(t, func(t *testing.T, root string) {
+		count, passes := 0, 0
+		check(t, fs.WalkDir(os.DirFS(root), ".", func(script string, _ fs.DirEntry, err error) error {
+			if path.Ext(script) == ".run" {
+				ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+				defer cancel()
+				output, failed := openBSDShell(ctx, root, "-c", "cd /"+path.Dir(script)+"; sh /"+script).CombinedOutput()
+				checkRegress(t, script, 0, failed == nil, output)
+				count++
+				if failed == nil {
+					passes++
 				}
 			}
-		}()
-		output := openBSD(t, fmt.Sprintf("%s --net user --forward-in %d:7", board, forwardedPort), "ifconfig le0 10.0.2.15/24",
-			fmt.Sprintf("ftp -V -o /file http://10.0.2.2:%d/file; md5 -q /file", serverPort), "nc -nNl 7 </file")
-		wantLines(t, output, sum)
-		if t.Failed() || !bytes.Equal(<-returned, data) {
-			t.Fatal("the file did not come back through the forwarded port")
-		}
-	}
+			return err
+		}))
+		t.Logf("%d of %d pass", passes, count)
+	})
 }
 
-func readFromPort(address net.Addr) []byte {
-	conn, err := net.Dial("tcp", address.String())
-	if err != nil {
-		return nil
+func TestOpenBSDRegressOnTheBoard(t *testing.T) {
+	disk := os.Getenv("AVIION_OPENBSD_REGRESS_DISK")
+	if disk == "" {
+		t.Skip("AVIION_OPENBSD_REGRESS_DISK is not set")
 	}
-	defer conn.Close()
-	data, _ := io.ReadAll(conn)
-	return data
-}
-
-func TestOpenBSDTapeAndDirectory(t *testing.T) {
-	needOpenBSD(t)
-	data, sum := sampleFile(100_000)
-	const name = "A-long-name.of.a.File"
-	for _, board := range []string{on4300, on4600} {
-		dir := t.TempDir()
-		var archive bytes.Buffer
-		w := tar.NewWriter(&archive)
-		check(t, w.WriteHeader(&tar.Header{Name: name, Mode: 0o644, Size: int64(len(data))}))
-		_, err := w.Write(data)
-		check(t, err, w.Close(), os.WriteFile(dir+"/in.tar", archive.Bytes(), 0o600))
-		check(t, os.Mkdir(dir+"/files", 0o700), os.WriteFile(filepath.Join(dir, "files", name), data, 0o600))
-
-		output := openBSD(t, fmt.Sprintf("copy %s --tape %[2]s/in.tar:ro --tape %[2]s/out.tar", board, dir),
-			"tar xf /dev/rst0; md5 -q "+name, "tar cf /dev/rst1 "+name)
-		wantLines(t, output, sum)
-		written, err := os.ReadFile(dir + "/out.tar")
-		r := tar.NewReader(bytes.NewReader(written))
-		header, errHeader := r.Next()
-		if back, errData := io.ReadAll(r); cmp.Or(err, errHeader, errData) != nil || header.Name != name || !bytes.Equal(back, data) {
-			t.Errorf("the guest's archive is wrong: %v", cmp.Or(err, errHeader, errData))
+	output := outputOf(t, "boot", "--memory", "128M", "--disk", disk, "--snapshot", "--boot-string", "-s", "--expect", "for sh: ", "--send", "",
+		"--expect", "# ", "--send", "set +o emacs; export "+openBSDPath+"; mount -uw /; ifconfig lo0 127.0.0.1; echo ready$?", "--expect", "ready0",
+		"--send", `for t in $(find /regress -name \*.run); do (cd ${t%/*}; ulimit -t 900; sh $t) </dev/null >/tmp/out 2>&1; echo result $t $?; done; echo done$?`,
+		"--expect", "done0")
+	results, passes := regexp.MustCompile(`result (/\S+) (\d+)`).FindAllStringSubmatch(output, -1), 0
+	for _, r := range results {
+		checkRegress(t, r[1], 1, r[2] == "0", nil)
+		if r[2] == "0" {
+			passes++
 		}
-
-		// The file goes from the directory to the second file of a SIMH tape, and back.
-		output = openBSD(t, fmt.Sprintf("copy %s --tape %[2]s/out.tap --cdrom %[2]s/files", board, dir),
-			"mount_cd9660 /dev/cd0c /mnt; tar cf /dev/nrst0 /etc/rc; tar cf /dev/rst0 -C /mnt "+name,
-			"mt -f /dev/nrst0 fsf 1; dd if=/dev/rst0 bs=10k | tar xf -; md5 -q "+name)
-		wantLines(t, output, sum)
+	}
+	t.Logf("%d of %d pass", passes, len(results))
+	if passes == 0 {
+		t.Error(output)
 	}
 }

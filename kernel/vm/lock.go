@@ -16,6 +16,8 @@ const (
 	// NestedLocks are CX/UX's. They are counted. A process that unlocks a page that it has
 	// not locked removes one of another process's locks.
 	NestedLocks
+	// BSDLocks do not nest, and they hold the shared pages of files too.
+	BSDLocks
 )
 
 // Lock makes the pages of a range resident and locks them. After an error, no new page is
@@ -113,7 +115,7 @@ func (s *Space) lock(pages pageRange, style LockStyle, selector Selector) error 
 			continue
 		}
 		for n := part.first; n < min(part.end, r.withinObject().end); n++ {
-			if old := s.slots.get(n); old.physical != 0 || style == FlatLocks && old.locks > 0 {
+			if old := s.slots.get(n); old.physical != 0 || style != NestedLocks && old.locks > 0 {
 				continue
 			}
 			if err := s.lockPage(n, r, style); err != nil {
@@ -152,7 +154,7 @@ func (s *Space) Unlock(a addr.Logical, bytes uint32, style LockStyle, selector S
 	if !s.isMapped(pages) {
 		return Unmapped
 	}
-	if style == FlatLocks {
+	if style != NestedLocks {
 		s.clearLocks(pages, selector)
 		return nil
 	}

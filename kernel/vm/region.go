@@ -68,6 +68,8 @@ type Region struct {
 	// Inherit keeps the region across exec: see Bequeath.
 	Inherit bool `state:"Inherit"`
 
+	// inheritance is what Fork does with the region.
+	inheritance Inheritance `state:"inheritance"`
 	// mappingID identifies the call that mapped the region. The pieces of a split region
 	// share it.
 	mappingID uint64 `state:"mapping"`

@@ -264,8 +264,8 @@ func (s *Space) Fork(owner int) (*Space, error) {
 	child := s.system.NewSpace(owner)
 	child.layout = s.layout
 	child.regions = make([]Region, 0, len(s.regions))
-	for _, r := range s.regions {
-		if err := s.copyRegionTo(child, r); err != nil {
+	for _, r := range slices.Clone(s.regions) {
+		if err := s.forkRegion(child, r); err != nil {
 			child.Destroy()
 			return nil, err
 		}

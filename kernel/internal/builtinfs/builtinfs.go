@@ -4,8 +4,10 @@ package builtinfs
 
 import (
 	"bytes"
+	"slices"
 	"strings"
 
+	"aviion/kernel/internal/devfs"
 	"aviion/kernel/internal/hostfs"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -14,22 +16,36 @@ import (
 
 // FS holds the files that the guest has found so far, so that a snapshot keeps them as they were.
 type FS struct {
-	memory *vm.System               `state:"-"`
-	fetch  func(path string) []byte `state:"-"`
+	memory  *vm.System               `state:"-"`
+	fetch   func(path string) []byte `state:"-"`
+	devices []Device                 `state:"-"`
 
 	files map[string]*File `state:"files"`
+}
+
+// Device is one that is built in. Unlike those of /dev proper, it gives way to a driver or a file of its name.
+type Device struct {
+	Path string
+	devfs.Device
 }
 
 // firstInode is above those of the host's files, and below those of the kernel's.
 const firstInode = 1<<30 - 1<<16
 
 // New returns a file system that gets each file from fetch, which gives nil if there is none.
-func New(memory *vm.System, fetch func(path string) []byte) *FS {
-	return &FS{memory: memory, fetch: fetch}
+func New(memory *vm.System, fetch func(path string) []byte, devices ...Device) *FS {
+	return &FS{memory: memory, fetch: fetch, devices: devices}
+}
+
+func (fs *FS) deviceIndex(v *vfs.Vnode) int {
+	return slices.IndexFunc(fs.devices, func(d Device) bool { return d.Path == v.Name() })
 }
 
 // Stat describes a file. The name of its vnode is its whole path.
 func (fs *FS) Stat(v *vfs.Vnode) (unix.Stat, error) {
+	if i := fs.deviceIndex(v); i >= 0 {
+		return unix.Stat{Inode: firstInode - 1 - unix.Inode(i), Mode: unix.Character | 0o666, Links: 1, Rdev: uint32(i + 1)}, nil
+	}
 	path := v.Name()
 	if fs.files[path] == nil && (strings.HasPrefix(path, "/usr/") || strings.HasPrefix(path, "/etc/")) {
 		if data := fs.fetch(path); len(data) > 0 {
@@ -47,7 +63,10 @@ func (fs *FS) Stat(v *vfs.Vnode) (unix.Stat, error) {
 }
 
 // Open opens a file that Stat has found.
-func (fs *FS) Open(_ *vfs.Caller, v *vfs.Vnode, _ unix.OpenFlags) (vfs.FileOps, error) {
+func (fs *FS) Open(c *vfs.Caller, v *vfs.Vnode, flags unix.OpenFlags) (vfs.FileOps, error) {
+	if i := fs.deviceIndex(v); i >= 0 {
+		return fs.devices[i].Open(c, flags)
+	}
 	return fs.files[v.Name()], nil
 }
 

@@ -1,6 +1,8 @@
 package ipc
 
 import (
+	"errors"
+
 	"aviion/addr"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
@@ -13,6 +15,9 @@ const (
 	// maxSegment is as much as there is room to attach.
 	maxSegment = uint32(vm.StackTop - vm.MaxStack - vm.MapBase)
 )
+
+// ErrOccupied is the EINVAL of shmat for an address that is in use.
+var ErrOccupied = errors.Join(unix.EINVAL)
 
 // Segment is System V's shared memory. Its pages outlive IPC_RMID for as long as they are attached.
 type Segment struct {
@@ -59,8 +64,10 @@ func (n *Namespace) Shmat(c Caller, space *vm.Space, id uint32, at addr.Logical,
 		if r.Start, err = space.FindRoom(size, alignment, 0); err != nil {
 			return 0, unix.ENOMEM
 		}
-	case r.Start != at && flags&round == 0, uint64(r.Start)+uint64(size) > uint64(vm.StackTop), !space.Vacant(r.Start, size):
+	case r.Start != at && flags&round == 0, uint64(r.Start)+uint64(size) > uint64(vm.StackTop):
 		return 0, unix.EINVAL
+	case !space.Vacant(r.Start, size):
+		return 0, ErrOccupied
 	}
 	r.End, r.Object = r.Start+addr.Logical(size), o.Body.Object
 	if err := space.Map(r); err != nil {

@@ -12,7 +12,6 @@ import (
 	"aviion/internal/dynamic"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/vm"
-	"aviion/object"
 )
 
 // maxObjects bounds the shared objects of one process.
@@ -64,6 +63,7 @@ type Linker struct {
 func (p *Program) clone() *Program {
 	p = new(*p)
 	p.Symbols, p.Modules, p.Auxiliary, p.segments = slices.Clone(p.Symbols), slices.Clone(p.Modules), slices.Clone(p.Auxiliary), nil
+	p.Placements = slices.Clone(p.Placements)
 	if old := p.Links; old != nil {
 		p.Links = &Links{slices.Clone(old.Objects), slices.Clone(old.SearchPath), slices.Clone(old.Inits), slices.Clone(old.Finis), slices.Clone(old.Missing)}
 		for i, o := range old.Objects {
@@ -275,18 +275,6 @@ func (l *Linker) mapLibrary(library Library) (bias uint32, err error) {
 	if err != nil || size == 0 {
 		return 0, WithErrno(fmt.Errorf("%s: there is no room to map it", library.Path), unix.ENOMEM)
 	}
-	symbols := l.Program.Symbols
-	for _, s := range library.Symbols {
-		if s.Kind != object.Absolute {
-			s.Address += addr.Logical(bias)
-			symbols = append(symbols, s)
-		}
-	}
-	slices.SortStableFunc(symbols, func(a, b object.Symbol) int { return cmp.Compare(a.Address, b.Address) })
-	l.Program.Symbols = symbols
-	for _, m := range library.Modules {
-		m.Bias = bias
-		l.Program.Modules = append(l.Program.Modules, m)
-	}
+	l.Program.addSymbols(library.Program, bias)
 	return bias, nil
 }

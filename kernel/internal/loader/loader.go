@@ -41,6 +41,8 @@ type Program struct {
 	Dynamic   *dynamic.Info `state:"Dynamic"`
 	Auxiliary []uint32      `state:"Auxiliary"`
 	Links     *Links        `state:"Links"`
+	// Placements are the shared objects that its own interpreter has mapped.
+	Placements []Placement `state:"Placements"`
 
 	segments []vm.Segment `state:"segments"` // with no Object yet
 }

@@ -58,6 +58,8 @@ type Task interface {
 	PushSignalFrame(SignalInfo, Action) error
 	// ReportFault explains to the user a fault that is about to kill the process.
 	ReportFault(SignalInfo)
+	// Signalled is called for each signal that is sent, even one that is ignored.
+	Signalled(unix.Signal)
 	// Sample is called at each tick of the profiling timer.
 	Sample()
 	// Account is called as the process ends, and Release after it to give back all that it holds.

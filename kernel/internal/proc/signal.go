@@ -14,6 +14,7 @@ func (p *Process) post(info SignalInfo) {
 	if p.zombie {
 		return
 	}
+	p.Task.Signalled(signal)
 	if stopSignals.Has(signal) {
 		s.pending &^= unix.SIGCONT.Set()
 	}

@@ -44,6 +44,15 @@ type Action struct {
 	Function bool `state:"Function"`
 }
 
+// The codes that come with a fault's signal.
+const (
+	CodeIllegal    = 1
+	CodePrivileged = 2
+	CodeOverflow   = 0x80000001
+	CodeZeroDivide = 0x80000002
+	CodeBounds     = 0x80000003
+)
+
 // SignalInfo is a siginfo: a signal, and where it came from.
 type SignalInfo struct {
 	Signal unix.Signal `state:"Signal"`

@@ -3,6 +3,8 @@
 package pty
 
 import (
+	"fmt"
+
 	"aviion/kernel/internal/devfs"
 	"aviion/kernel/internal/tty"
 	"aviion/kernel/internal/unix"
@@ -25,11 +27,13 @@ type Table struct {
 }
 
 type pair struct {
-	terminal  tty.Terminal `state:"terminal"`
-	output    []byte       `state:"output"` // for the master to read
-	hasMaster bool         `state:"hasMaster"`
-	slaves    int          `state:"slaves"`
-	hadSlave  bool         `state:"hadSlave"`
+	terminal    tty.Terminal `state:"terminal"`
+	output      []byte       `state:"output"` // for the master to read
+	hasMaster   bool         `state:"hasMaster"`
+	slaves      int          `state:"slaves"`
+	hadSlave    bool         `state:"hadSlave"`
+	endsWithEOF bool         `state:"endsWithEOF"`
+	owner       vfs.Owner    `state:"owner"` // the slave's, if OpenPair has given it one
 }
 
 // NewTable returns pairs that are all free. One session has the console, and so cannot take any.
@@ -40,6 +44,32 @@ func NewTable(jobs tty.Jobs, consoleSession int) *Table {
 	}
 	return t
 }
+
+// MasterName returns the name in /dev of a pair's master.
+func MasterName(number int) string { return fmt.Sprintf("ptyp%x", number) }
+
+// SlaveName returns that of its slave.
+func SlaveName(number int) string { return fmt.Sprintf("ttyp%x", number) }
+
+// OpenPair opens both ends of the first free pair, as BSD's openpty does.
+func (t *Table) OpenPair(slave vfs.Owner) (number int, _ error) {
+	for number := range t.pairs {
+		if _, err := t.Master(number).Open(nil, 0); err == nil {
+			p := &t.pairs[number]
+			p.slaves, p.hadSlave, p.endsWithEOF, p.owner = 1, true, true, slave
+			return number, nil
+		}
+	}
+	return 0, unix.ENXIO
+}
+
+// Multiplexer is OpenBSD's /dev/ptm, which serves only to ask for a pair.
+type Multiplexer struct {
+	devfs.Null `state:"-"`
+}
+
+// Open returns the device itself.
+func (d Multiplexer) Open(*vfs.Caller, unix.OpenFlags) (vfs.FileOps, error) { return d, nil }
 
 // controlling returns the number of a session's controlling terminal, if that is one of the pairs.
 func (t *Table) controlling(session int) (number int, ok bool) {
@@ -97,6 +127,9 @@ func (m Master) Open(*vfs.Caller, unix.OpenFlags) (vfs.FileOps, error) {
 	return m, nil
 }
 
+// EndWithEOF has a read give 0 in place of EIO once the slave is closed, as in BSD.
+func (m Master) EndWithEOF() { m.pair().endsWithEOF = true }
+
 func (p *pair) slaveClosed() bool { return p.hadSlave && p.slaves == 0 }
 
 func (m Master) Read(io *vfs.IO, f *vfs.File) error {
@@ -107,6 +140,8 @@ func (m Master) Read(io *vfs.IO, f *vfs.File) error {
 		p.output = p.output[n:]
 		m.wake()
 		return err
+	case p.slaveClosed() && p.endsWithEOF:
+		return nil
 	case p.slaveClosed():
 		return unix.EIO
 	}
@@ -158,7 +193,7 @@ func (m Master) Buffered() int { return len(m.pair().output) }
 // Close hangs up the terminal.
 func (m Master) Close() {
 	p := m.pair()
-	p.hasMaster, p.output = false, nil
+	p.hasMaster, p.output, p.owner = false, nil, vfs.Owner{}
 	p.terminal.Disconnect()
 }
 
@@ -183,6 +218,9 @@ func (s Slave) Open(c *vfs.Caller, flags unix.OpenFlags) (vfs.FileOps, error) {
 	}
 	return s, nil
 }
+
+// Owner implements devfs.Owned.
+func (s Slave) Owner() vfs.Owner { return s.pair().owner }
 
 // MakeControlling is TIOCSCTTY.
 func (s Slave) MakeControlling(pid int) error {

@@ -92,3 +92,18 @@ func (t *Task) Dlopen(name string, global bool) (index int, err error) {
 	})
 	return index, err
 }
+
+// noteLibrary adds the symbols of a shared object whose text the program's own interpreter has mapped.
+func (t *Task) noteLibrary(f *vfs.File, r vm.Region) {
+	file, ok := f.Ops.(loader.File)
+	if !ok || t.Program.Dynamic == nil || t.Program.Links != nil {
+		return
+	}
+	stat, err := f.Ops.Stat(f)
+	if err != nil {
+		return
+	}
+	if library, err := t.Kernel.Loader.Read(file, stat, loader.Source{Name: f.Vnode.Path()}); err == nil {
+		t.Program = t.Program.WithMapped(library.Program, r.Offset, r.Start)
+	}
+}

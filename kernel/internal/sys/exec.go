@@ -133,6 +133,7 @@ func (t *Task) exec(executable *loader.Executable, file loader.File, e Exec, fil
 	}
 	t.Space, t.Registers, t.Program, t.plocks, t.profile = space, registers, program, 0, Profile{}
 	t.DidExec(path.Base(e.Name), e.stat, t.CloseForExec)
+	t.notify(NoteExec, 0)
 	return nil
 }
 

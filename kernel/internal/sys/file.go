@@ -7,6 +7,7 @@ import (
 	"aviion/kernel/internal/devfs"
 	"aviion/kernel/internal/pipe"
 	"aviion/kernel/internal/proc"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
 	"aviion/kernel/internal/wait"
@@ -229,4 +230,21 @@ func (t *Task) DriverIoctl(f *vfs.File, command, argument uint32) (result uint32
 		result, err = d.Ioctl(t.caller(), command, argument)
 	}
 	return result, isDriver, err
+}
+
+// OpenPseudoTerminal opens both ends of a free pair, whose slave becomes the caller's.
+func (t *Task) OpenPseudoTerminal() (number, master, slave int, _ error) {
+	const ttyGroup = 4
+	master, slave, err := t.twoDescriptors()
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	k := t.Kernel
+	number, err = k.Ptys.OpenPair(vfs.Owner{UID: t.UID.Real, GID: ttyGroup, Mode: unix.Character | 0o620})
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	t.Install(master, k.VFS.NewFile(k.VFS.Device(pty.MasterName(number)), k.Ptys.Master(number), unix.ReadWrite))
+	t.Install(slave, k.VFS.NewFile(k.VFS.Device(pty.SlaveName(number)), k.Ptys.Slave(number), unix.ReadWrite))
+	return number, master, slave, nil
 }

@@ -22,6 +22,9 @@ func (t *Task) lockOf(f *vfs.File, l Flock) (vfs.Lock, error) {
 		return vfs.Lock{}, unix.EINVAL
 	}
 	start, err := f.Position(l.Start, l.Whence)
+	if l.Whence == unix.SeekSet && l.Start > vfs.MaxOffset { // no file is so large, but a lock may be
+		start, err = l.Start, nil
+	}
 	lock := vfs.Lock{Inode: f.Inode, PID: t.PID, Type: l.Type, Start: start, End: math.MaxInt64}
 	if l.Length != 0 {
 		lock.Start, lock.End = start+min(l.Length, 0), start+max(l.Length, 0)

@@ -48,7 +48,26 @@ func (t *Task) Mmap(f *vfs.File, m Mapping) (_ addr.Logical, err error) {
 	}
 	r.End = r.Start + addr.Logical(size)
 	t.Syscall.window = r.Start
-	return r.Start, t.mapFile(f, r, m.Fixed)
+	err = t.mapFile(f, r, m.Fixed)
+	if err == nil && m.Protection&vm.Execute != 0 {
+		t.noteLibrary(f, r)
+	}
+	return r.Start, err
+}
+
+// Munmap is munmap(2), for a valid range.
+func (t *Task) Munmap(at addr.Logical, length uint32) error {
+	if err := t.Space.Unmap(at, length); err != nil {
+		return unix.MappingError(err)
+	}
+	t.Program = t.Program.WithUnmapped(at, length)
+	return nil
+}
+
+// FitsDataLimit reports whether some bytes more of private anonymous memory are within the
+// limit on data, which BSD applies to mmap too.
+func (t *Task) FitsDataLimit(bytes uint32) bool {
+	return t.fits(proc.LimitData, bytes, func(r vm.Region) bool { return r.Kind == vm.Data || r.Kind == vm.Mapped && r.Object == nil })
 }
 
 // MapAnonymous is mmap(2) with MAP_ANON, which is the same as mapping /dev/zero.

@@ -18,7 +18,14 @@ func (t *Task) Poll(fds []PollFD, timeout clock.Ticks) (count uint32, _ error) {
 	for i := range fds {
 		p := &fds[i]
 		if f, err := t.File(p.FD); err == nil {
-			ready, channels := f.Ops.Poll(p.Wanted)
+			wanted := p.Wanted
+			if wanted&unix.PollReadNormal != 0 {
+				wanted |= unix.PollIn
+			}
+			ready, channels := f.Ops.Poll(wanted)
+			if ready&unix.PollIn != 0 {
+				ready |= unix.PollReadNormal
+			}
 			p.Found, on = ready&(p.Wanted|unix.PollError|unix.PollHangUp), on|channels
 		} else if p.FD >= 0 {
 			p.Found = unix.PollInvalid

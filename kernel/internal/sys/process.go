@@ -30,6 +30,8 @@ func (t *Task) Fork() (*Task, error) {
 	child := &Task{Process: p, Context: t.Inherit(pid, p.Credentials), Kernel: t.Kernel, Space: space, Program: t.Program, profile: t.profile}
 	p.Task = child
 	t.Kernel.Procs.Add(p)
+	child.closeQueues()
+	t.notify(NoteFork, pid)
 	return child, nil
 }
 
@@ -44,6 +46,7 @@ func (t *Task) Release() {
 	t.EndCall()
 	t.Kernel.Ptys.EndSession(t.PID)
 	t.CloseAll()
+	t.notify(NoteExit, 0)
 	t.Kernel.IPC.UndoSemaphores(t.PID)
 	t.Space.Destroy()
 	t.Space = nil

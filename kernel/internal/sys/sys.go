@@ -80,9 +80,10 @@ type Kernel struct {
 	warned map[string]bool `state:"-"`
 	io     vfs.IO          `state:"-"` // reused by each read and write
 
-	timeShift   int64      `state:"timeShift"` // microseconds by which the guest has set its date
-	accounting  accounting `state:"accounting"`
-	substituted bool       `state:"substituted"` // the user has been told of the built-in C library
+	timeShift   int64         `state:"timeShift"` // microseconds by which the guest has set its date
+	accounting  accounting    `state:"accounting"`
+	queues      []*EventQueue `state:"queues"`
+	substituted bool          `state:"substituted"` // the user has been told of the built-in C library
 }
 
 // ErrNoReturn is the result of a call that has replaced or ended its caller.
@@ -161,6 +162,7 @@ type Syscall struct {
 	opening   *vfs.File         `state:"opening"` // a FIFO that awaits its other end
 	window    addr.Logical      `state:"window"`  // what mmap has placed for a driver
 	semaphore ipc.SemaphoreWait `state:"semaphore"`
+	expiry    clock.Ticks       `state:"expiry"` // when kevent times out
 }
 
 // TaskOf returns the rest of a process.

@@ -86,6 +86,9 @@ func (t *Terminal) Foreground(pid int) (group int, _ error) {
 	return t.foreground, nil
 }
 
+// ForegroundGroup is Foreground for the master of a pseudo-terminal, which may always ask.
+func (t *Terminal) ForegroundGroup() int { return t.foreground }
+
 // SetForeground is tcsetpgrp.
 func (t *Terminal) SetForeground(pid, group int) error {
 	switch {

@@ -95,6 +95,8 @@ const (
 	PollError   PollEvents = 0x08
 	PollHangUp  PollEvents = 0x10
 	PollInvalid PollEvents = 0x20
+	// PollReadNormal is the same as PollIn, since no file has urgent data.
+	PollReadNormal PollEvents = 0x40
 )
 
 // Whence is what an offset counts from.

@@ -140,7 +140,7 @@ func (fs *VFS) Stat(v *Vnode) (unix.Stat, error) {
 		return unix.Stat{}, err
 	case v.device == kernelDevice:
 		rdev := stat.Rdev
-		stat = kernelStat(Owner{fs.config.UID, fs.config.UID, stat.Mode}, crc32.ChecksumIEEE([]byte(v.Path())))
+		stat = kernelStat(Owner{stat.UID, stat.GID, stat.Mode}, crc32.ChecksumIEEE([]byte(v.Path())))
 		stat.Rdev = rdev
 	case stat.Inode == 0: // a replay knows only that it is a directory
 		stat.Inode = v.stat.Inode

@@ -16,7 +16,9 @@ import (
 )
 
 // Convention implements abi.Convention, and the parts of sys.ABI that these systems share.
-type Convention struct{}
+type Convention struct {
+	WideClock bool // clock_t has 64 bits, which moves the fields of a siginfo
+}
 
 // Start puts argc at the stack pointer, and then argv, envp, the auxiliary vector and the strings.
 func (Convention) Start(space *vm.Space, program *loader.Program, args, env []string) (x m88k.Context, _ error) {

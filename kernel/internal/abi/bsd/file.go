@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"aviion/kernel/internal/abi"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -14,7 +15,7 @@ func fileCalls(time abi.TimeFormat) []abi.Row {
 	return []abi.Row{
 		abi.NewRow("flock", "fd operation", "The lock is a record lock on the whole file, so it belongs to the process.", abi.OnFile(flock)),
 		abi.NewRow("futimes", "fd times:x", "", abi.OnOpenNode(utimes)),
-		abi.NewRow("open", "path:s flags:x mode:o", "O_SHLOCK and O_EXLOCK are ignored.", func(c *abi.Call) (uint32, error) { return Open(c, 0) }),
+		abi.NewRow("open", "path:s flags:x mode:o", "O_SHLOCK and O_EXLOCK are ignored.", func(c *abi.Call) (uint32, error) { return Open(c, 0, 0) }),
 		abi.NewRow("utimes", "path:s times:x", "", abi.OnPath(vfs.FollowLast, utimes)),
 	}
 }
@@ -34,8 +35,8 @@ func OpenFlags() Bits[unix.OpenFlags] {
 	}
 }
 
-// Open is open(2), with the path, the flags and the mode from the given argument on.
-func Open(c *abi.Call, arg int) (uint32, error) {
+// Open is open(2), with the path, the flags and the mode from the given argument on, and some flags more.
+func Open(c *abi.Call, arg int, more unix.OpenFlags) (uint32, error) {
 	flags := c.Args[arg+1]
 	fd, err := c.Open(func() (string, error) {
 		path, err := c.Path(arg)
@@ -48,11 +49,16 @@ func Open(c *abi.Call, arg int) (uint32, error) {
 			path += "/"
 		}
 		return path, err
-	}, OpenFlags().Decode(flags), unix.Mode(c.Args[arg+2]))
-	if err == nil {
-		c.SetCloseOnExec(fd, flags&CloseOnExec != 0)
+	}, OpenFlags().Decode(flags)|more, unix.Mode(c.Args[arg+2]))
+	if err != nil {
+		return 0, err
 	}
-	return uint32(fd), err
+	c.SetCloseOnExec(fd, flags&CloseOnExec != 0)
+	f, _ := c.File(fd) // it is open
+	if master, ok := f.Ops.(pty.Master); ok {
+		master.EndWithEOF()
+	}
+	return uint32(fd), nil
 }
 
 // Fcntl runs the commands of fcntl that 4.3BSD has.

@@ -2,7 +2,7 @@ package bsd
 
 import (
 	"aviion/kernel/internal/abi"
-	"aviion/kernel/internal/console"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/tty"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -16,6 +16,8 @@ const (
 	fionbio     = 0x8004667e
 	tiocflush   = 0x80047410
 	tiocdrain   = 0x2000745e
+	tiocsctty   = 0x20007461
+	tiocgsid    = 0x40047463
 	tiocswinsz  = 0x80087467
 	tiocgwinsz  = 0x40087468
 	tiocstart   = 0x2000746e
@@ -51,7 +53,7 @@ func Ioctl(modes func(*abi.Call, *tty.Terminal) error) abi.Row {
 			}
 			return 0, err
 		}
-		stream, ok := f.Ops.(*console.Stream)
+		stream, ok := f.Ops.(tty.File)
 		if !ok {
 			return 0, unix.ENOTTY
 		}
@@ -59,7 +61,7 @@ func Ioctl(modes func(*abi.Call, *tty.Terminal) error) abi.Row {
 	}))
 }
 
-func controlTerminal(c *abi.Call, stream *console.Stream, modes func(*abi.Call, *tty.Terminal) error) error {
+func controlTerminal(c *abi.Call, stream tty.File, modes func(*abi.Call, *tty.Terminal) error) error {
 	command := c.Args[1]
 	t, err := stream.Terminal()
 	if err == nil && command&copiesOut == 0 {
@@ -69,12 +71,24 @@ func controlTerminal(c *abi.Call, stream *console.Stream, modes func(*abi.Call, 
 		return err
 	}
 	switch command {
-	case tiocgpgrp:
+	case tiocgpgrp, tiocgsid:
 		group, err := t.Foreground(c.PID)
+		if _, isMaster := stream.(pty.Master); isMaster {
+			group, err = t.ForegroundGroup(), nil
+		}
+		if command == tiocgsid {
+			group = t.Session()
+		}
 		if err != nil {
 			return err
 		}
 		return c.Store(2, uint32(group))
+	case tiocsctty:
+		if slave, ok := stream.(pty.Slave); ok {
+			return slave.MakeControlling(c.PID)
+		} else if t.Session() != c.PID {
+			return unix.EPERM
+		}
 	case tiocgwinsz:
 		size := stream.WindowSize()
 		return c.Store(2, uint32(size.Rows)<<16|uint32(size.Columns), 0)

@@ -70,9 +70,9 @@ func getrusage(c *abi.Call, time abi.TimeFormat) (uint32, error) {
 // WaitStatus encodes how a child ended or stopped.
 func WaitStatus(s proc.Status) uint32 {
 	if s.Stopped {
-		return numberOf(s.Signal)<<8 | 0x7f
+		return NumberOf(s.Signal)<<8 | 0x7f
 	}
-	return uint32(s.Code)<<8 | numberOf(s.Signal)
+	return uint32(s.Code)<<8 | NumberOf(s.Signal)
 }
 
 func wait4(c *abi.Call, time abi.TimeFormat) (uint32, error) {

@@ -1,6 +1,7 @@
 package bsd
 
 import (
+	"math/bits"
 	"slices"
 
 	"aviion/addr"
@@ -28,8 +29,8 @@ func SignalOf(number uint32) unix.Signal {
 	return unix.MaxSignal + 1
 }
 
-// numberOf leaves a signal that BSD lacks as it is.
-func numberOf(signal unix.Signal) uint32 {
+// NumberOf is the reverse of SignalOf. It leaves a signal that BSD lacks as it is.
+func NumberOf(signal unix.Signal) uint32 {
 	all := signals()
 	if number := slices.Index(all[:], signal); number >= 0 {
 		return uint32(number)
@@ -121,7 +122,7 @@ const (
 const WantsInfo = 0x80000
 
 // PushSignalFrame calls a handler with the signal, a siginfo if it asked for one, and a sigcontext.
-func (Convention) PushSignalFrame(t *sys.Task, info proc.SignalInfo, a proc.Action) error {
+func (c Convention) PushSignalFrame(t *sys.Task, info proc.SignalInfo, a proc.Action) error {
 	x := &t.Registers
 	context := [contextWords]uint32{
 		contextMask: MaskOf(t.ResumeMask()), contextPSR: uint32(x.PSR), contextFPSR: x.FPSR, contextFPCR: x.FPCR,
@@ -131,12 +132,12 @@ func (Convention) PushSignalFrame(t *sys.Task, info proc.SignalInfo, a proc.Acti
 	if t.SignalStack().Contains(x.R[31]) {
 		context[contextOnStack] = 1
 	}
-	frame := slices.Concat(make([]uint32, frameContext/4), context[:], siginfo(t, info))
+	frame := slices.Concat(make([]uint32, frameContext/4), context[:], c.siginfo(t, info))
 	sp := (t.HandlerStack(a) - 4*uint32(len(frame))) &^ 15
 	if _, err := t.Space.CopyOut(addr.Logical(sp), abi.AppendWords(nil, frame...)); err != nil {
 		return err
 	}
-	x.R[1], x.R[2], x.R[3], x.R[4], x.R[31] = uint32(handlerReturn), numberOf(info.Signal), 0, sp+frameContext, sp
+	x.R[1], x.R[2], x.R[3], x.R[4], x.R[31] = uint32(handlerReturn), NumberOf(info.Signal), 0, sp+frameContext, sp
 	if a.Flags&WantsInfo != 0 {
 		x.R[3] = sp + frameSiginfo
 	}
@@ -145,16 +146,47 @@ func (Convention) PushSignalFrame(t *sys.Task, info proc.SignalInfo, a proc.Acti
 }
 
 // siginfo returns the signal, a code and an errno, and then a fault's address or the sender.
-func siginfo(t *sys.Task, info proc.SignalInfo) []uint32 {
-	const firstCode, accessError = 1, 2
-	words := [siginfoWords]uint32{numberOf(info.Signal), info.Code, 0, uint32(info.PID), info.UID}
-	if info.Cause != "" {
-		words[1], words[3] = firstCode, uint32(info.Address)
-		if info.Signal == unix.SIGSEGV && !t.Space.Vacant(info.Address, 1) {
-			words[1] = accessError
+func (c Convention) siginfo(t *sys.Task, info proc.SignalInfo) []uint32 {
+	const childExited = 1
+	words := []uint32{NumberOf(info.Signal), info.Code, 0}
+	pad := make([]uint32, abi.Truth(c.WideClock))
+	switch {
+	case info.Cause != "":
+		words[1] = faultCode(t, info)
+		if info.Signal != unix.SIGSEGV && info.Signal != unix.SIGBUS {
+			info.Address = t.Registers.SXIP.Address()
 		}
+		words = slices.Concat(words, pad, []uint32{uint32(info.Address)})
+	case info.Signal == unix.SIGCLD && info.Code != 0:
+		if info.Code != childExited {
+			info.Status = NumberOf(unix.Signal(info.Status))
+		}
+		words = slices.Concat(words, pad, []uint32{uint32(info.PID)}, pad, pad, []uint32{proc.ClockTicks(info.Used)}, pad, []uint32{0, info.Status})
+	default:
+		words = slices.Concat(words, pad, []uint32{uint32(info.PID)}, pad, []uint32{info.UID})
 	}
-	return words[:]
+	return append(words, make([]uint32, siginfoWords-len(words))...)
+}
+
+// faultCode returns a fault's si_code.
+func faultCode(t *sys.Task, info proc.SignalInfo) uint32 {
+	const first, accessError, addressError, integerOverflow, privileged, subscript = 1, 2, 2, 2, 5, 8
+	switch {
+	case info.Signal == unix.SIGSEGV && !t.Space.Vacant(info.Address, 1):
+		return accessError
+	case info.Signal == unix.SIGBUS && info.Code == 0:
+		return addressError
+	case info.Signal == unix.SIGILL && info.Code == proc.CodePrivileged:
+		return privileged
+	case info.Signal != unix.SIGFPE, info.Code == proc.CodeZeroDivide:
+		return first
+	case info.Code == proc.CodeOverflow:
+		return integerOverflow
+	case info.Code == proc.CodeBounds:
+		return subscript
+	}
+	// The code has the FPSR's flags, of which the highest matters most: inexact, overflow, underflow, division and invalid.
+	return [...]uint32{first, 6, 4, 5, 3, 7}[bits.Len32(info.Code&0x1f)]
 }
 
 // ReturnFromHandler serves the exception that a returning handler raises, and reports whether this is one.

@@ -23,13 +23,14 @@ func (r release) atCalls() []abi.Row {
 	}
 	return []abi.Row{
 		row("faccessat", "mode:o flags:x", faccessat),
+		row("chflagsat", "flags:x at:x", onExisting(3, func(c *abi.Call, _ vfs.Node) error { return setFlags(c.Args[2]) })),
 		row("fchmodat", "mode:o flags:x", onExisting(3, func(c *abi.Call, at vfs.Node) error { return c.Chmod(at, unix.Mode(c.Args[2])) })),
 		row("fchownat", "uid gid flags:x", onExisting(4, func(c *abi.Call, at vfs.Node) error { return c.Chown(at, c.Args[2], c.Args[3]) })),
 		row("fstatat", "buffer:x flags:x", onExisting(3, func(c *abi.Call, at vfs.Node) error { return c.Store(2, r.stat(c.Stat(at))...) })),
 		row("mkdirat", "mode:o", func(c *abi.Call) (uint32, error) { return create(c, 1, c.Mkdir, unix.Mode(c.Args[2])) }),
 		row("mkfifoat", "mode:o", func(c *abi.Call) (uint32, error) { return mkfifo(c, 1) }),
 		row("mknodat", "mode:o device:x", func(c *abi.Call) (uint32, error) { return create(c, 1, c.Mknod, unix.Mode(c.Args[2])) }),
-		row("openat", "flags:x mode:o", func(c *abi.Call) (uint32, error) { return bsd.Open(c, 1) }),
+		row("openat", "flags:x mode:o", func(c *abi.Call) (uint32, error) { return open(c, 1) }),
 		row("readlinkat", "buffer:r size", readlinkat),
 		row("unlinkat", "flags:x", unlinkat),
 		row("utimensat", "times:x flags:x", onExisting(3, func(c *abi.Call, at vfs.Node) error { return bsd.SetTimes(c, at, 2, r.timespec) })),

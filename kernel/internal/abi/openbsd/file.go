@@ -10,7 +10,6 @@ import (
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bsd"
 	"aviion/kernel/internal/pipe"
-	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/tty"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -20,10 +19,14 @@ func (r release) fileCalls() []abi.Row {
 	const gapFlags, gapRoom, gapType = "No flag can be set.", "The free space is a fixed figure.", "Every type is DT_UNKNOWN."
 	stat := func(c *abi.Call, at vfs.Node) (uint32, error) { return 0, c.Store(1, r.stat(c.Stat(at))...) }
 	stat35 := func(c *abi.Call, at vfs.Node) (uint32, error) { return 0, c.Store(1, r.stat35(c.Stat(at))...) }
+	statfs := func(c *abi.Call, at vfs.Node) (uint32, error) { return 0, c.CopyOut(1, r.statfs(c, at)) }
 	opipe := abi.NewCatalog()["pipe"]
 	opipe.Name = "opipe"
 	return []abi.Row{
-		opipe, bsd.Ioctl(terminalModes),
+		opipe, ioctl(),
+		abi.NewRow("open", "path:s flags:x mode:o", "O_SHLOCK and O_EXLOCK are ignored.", func(c *abi.Call) (uint32, error) { return open(c, 0) }),
+		abi.NewRow("getfsstat", "buffer:x size flags", "Lists only the root. "+gapRoom, r.getfsstat),
+		abi.NewRow("getdirentries49", "fd buffer:x size base:x", gapType, abi.OnFile(getdirentries49)),
 		abi.NewRow("__getcwd", "buffer:x size", "", getcwd),
 		abi.NewRow("chflags", "path:s flags:x", gapFlags, abi.OnPath(vfs.FollowLast, chflags)),
 		abi.NewRow("closefrom", "fd", "", closefrom),
@@ -76,15 +79,40 @@ func (r release) stat35(s unix.Stat) []uint32 {
 	return slices.Concat([]uint32{s.Device, uint32(s.Inode), uint32(s.Mode)<<16 | s.Links&0xffff, s.UID, s.GID, s.Rdev}, r.statTail(s), make([]uint32, 5))
 }
 
-func statfs(c *abi.Call, at vfs.Node) (uint32, error) {
-	const readOnly, local, blocks, files, typeSize, namesSize = 1, 0x1000, 1 << 30 / addr.PageSize, 1 << 16, 16, 3 * 90
+func (r release) statfs(c *abi.Call, at vfs.Node) []byte {
+	const readOnly, local, blocks, files, typeSize, nameSize = 1, 0x1000, 1 << 30 / addr.PageSize, 1 << 16, 16, 90
 	flags := uint32(local)
 	if c.Kernel.VFS.ReadOnly(at.Device) {
 		flags |= readOnly
 	}
 	data := abi.AppendWords(nil, flags, addr.PageSize, addr.PageSize, 0, 0, 2*blocks, 0, blocks, 0, blocks, 0, 2*files, 0, files, 0, files)
 	data = abi.AppendWords(append(data, make([]byte, 4*8)...), at.Device, 0, vfs.MaxName, 0, 0, 0)
-	return 0, c.CopyOut(1, slices.Concat(data, abi.Padded("host", typeSize), abi.Padded("/", namesSize)))
+	if !r.timespec.Wide {
+		data = abi.AppendWords(data, 0, 0)
+	}
+	return slices.Concat(data, abi.Padded("host", typeSize), abi.Padded("/", nameSize), abi.Padded("host", nameSize), abi.Padded("", nameSize))
+}
+
+func (r release) getfsstat(c *abi.Call) (uint32, error) {
+	root, err := c.Lookup("/", vfs.FollowLast)
+	if err != nil || c.Args[0] == 0 {
+		return 1, err
+	}
+	data := r.statfs(c, root)
+	if c.Args[1] < uint32(len(data)) {
+		return 0, nil
+	}
+	return 1, c.CopyOut(0, data)
+}
+
+// getdirentries49 is the call of 4.9, whose base is an off_t.
+func getdirentries49(c *abi.Call, f *vfs.File) (uint32, error) {
+	base := quad(f.Offset)
+	count, err := bsd.Getdirentries(c, f)
+	if err != nil {
+		return 0, err
+	}
+	return count, c.StoreIfAsked(3, base...)
 }
 
 func getdents(c *abi.Call, f *vfs.File) (uint32, error) {
@@ -104,10 +132,13 @@ func lseek(c *abi.Call, f *vfs.File) (uint32, error) {
 	return c.Two(0, uint32(at))
 }
 
-// positioned makes a read or a write at a given offset, which leaves the file's own as it was.
+// positioned makes a read or a write at a given offset, which leaves the file's own as it was, and ignores O_APPEND.
 func positioned(name, plain string) abi.Row {
-	row := abi.NewCatalog()[plain]
+	row := abi.NewCatalog(abi.VectorCalls(abi.MaxVectors44))[plain]
 	return abi.NewRow(name, row.Args+" pad high offset", "", abi.OnFile(func(c *abi.Call, f *vfs.File) (uint32, error) {
+		if _, ok := f.Ops.(tty.File); ok && f.Vnode.LastStat().Mode.Type() == unix.Character {
+			return 0, unix.ESPIPE
+		}
 		old, err := f.Position(0, unix.SeekCurrent)
 		if err == nil {
 			_, err = f.Lseek(offset(c, 4), unix.SeekSet)
@@ -115,67 +146,22 @@ func positioned(name, plain string) abi.Row {
 		if err != nil {
 			return 0, err
 		}
+		flags := f.Flags
+		f.Flags &^= unix.Append
 		count, err := row.Do(c)
+		f.Flags = flags
 		_, _ = f.Lseek(old, unix.SeekSet) // the file was there before
 		return count, err
 	}))
 }
 
-func makePipe(c *abi.Call, flags uint32) error {
-	const nonBlock = 4
-	if flags&^(nonBlock|bsd.CloseOnExec) != 0 {
-		return unix.EINVAL
-	}
-	if !c.Space.Accessible(c.Address(0), 8, true) {
-		return unix.EFAULT
-	}
-	read, write, err := c.Pipe()
-	if err != nil {
-		return err
-	}
-	for _, fd := range [...]int{read, write} {
-		f, _ := c.File(fd) // it is open
-		f.SetFlags(bsd.OpenFlags().Decode(flags))
-		c.SetCloseOnExec(fd, flags&bsd.CloseOnExec != 0)
-	}
-	return c.Store(0, uint32(read), uint32(write))
-}
+func chflags(c *abi.Call, _ vfs.Node) (uint32, error) { return 0, setFlags(c.Args[1]) }
 
-func dup3(c *abi.Call) (uint32, error) {
-	if c.Args[0] == c.Args[1] || c.Args[2]&^bsd.CloseOnExec != 0 {
-		return 0, unix.EINVAL
+func setFlags(flags uint32) error {
+	if flags != 0 {
+		return unix.EOPNOTSUPP
 	}
-	err := c.Dup2(c.Int(0), c.Int(1))
-	if err == nil {
-		c.SetCloseOnExec(c.Int(1), c.Args[2] != 0)
-	}
-	return c.Args[1], err
-}
-
-func closefrom(c *abi.Call) (uint32, error) {
-	if c.Int(0) < 0 || c.Int(0) >= c.TableSize() {
-		return 0, unix.EBADF
-	}
-	for fd := c.Int(0); fd < c.TableSize(); fd++ {
-		_ = c.Close(fd) // it may be free
-	}
-	return 0, nil
-}
-
-func getdtablecount(c *abi.Call) (count uint32, _ error) {
-	for fd := range c.TableSize() {
-		if _, err := c.File(fd); err == nil {
-			count++
-		}
-	}
-	return count, nil
-}
-
-func chflags(c *abi.Call, _ vfs.Node) (uint32, error) {
-	if c.Args[1] != 0 {
-		return 0, unix.EOPNOTSUPP
-	}
-	return 0, nil
+	return nil
 }
 
 func getcwd(c *abi.Call) (uint32, error) {
@@ -201,53 +187,4 @@ func pathconf(c *abi.Call, _ vfs.Node) (uint32, error) {
 		return 0, unix.EINVAL
 	}
 	return values[c.Args[1]-1], nil
-}
-
-// The commands of fcntl that 4.3BSD lacks.
-const (
-	fGetLock = 7 + iota
-	fSetLock
-	fSetLockW
-	fDupCloseOnExec
-	fIsTerminal
-)
-
-func fcntl(c *abi.Call, f *vfs.File) (uint32, error) {
-	switch c.Args[1] {
-	case fGetLock, fSetLock, fSetLockW:
-		return 0, recordLock(c, f)
-	case fDupCloseOnExec:
-		fd, err := bsd.DupFrom(c, f)
-		if err == nil {
-			c.SetCloseOnExec(int(fd), true)
-		}
-		return fd, err
-	case fIsTerminal:
-		if t, ok := f.Ops.(interface{ IsTerminal() bool }); ok && t.IsTerminal() {
-			return 1, nil
-		}
-		return 0, unix.ENOTTY
-	default:
-		return bsd.Fcntl(c, f)
-	}
-}
-
-func recordLock(c *abi.Call, f *vfs.File) error {
-	types := []vfs.LockType{1: vfs.ReadLock, 2: vfs.Unlock, 3: vfs.WriteLock}
-	w, err := c.Load(2, 6)
-	if err != nil {
-		return err
-	}
-	l := sys.Flock{Whence: unix.Whence(w[5] & 0xffff), Start: int64(w[0])<<32 | int64(w[1]), Length: int64(w[2])<<32 | int64(w[3])}
-	if w[5]>>16 >= uint32(len(types)) || l.Length > math.MaxInt64-vfs.MaxOffset {
-		return unix.EINVAL
-	}
-	l.Type = types[w[5]>>16]
-	if c.Args[1] != fGetLock {
-		return bsd.LockError(c.SetLock(f, l, c.Args[1] == fSetLockW))
-	}
-	if l, err = c.GetLock(f, l); err != nil {
-		return err
-	}
-	return c.Store(2, slices.Concat(quad(l.Start), quad(l.Length), []uint32{uint32(l.PID), uint32(slices.Index(types, l.Type))<<16 | uint32(l.Whence)})...)
 }

@@ -1,12 +1,14 @@
 package openbsd
 
 import (
+	"errors"
 	"slices"
 
 	"aviion/addr"
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/sysvipc"
 	"aviion/kernel/internal/ipc"
+	"aviion/kernel/internal/unix"
 )
 
 func (r release) ipcCalls() []abi.Row {
@@ -19,7 +21,13 @@ func (r release) ipcCalls() []abi.Row {
 		abi.NewRow("semctl", "id member command argument:x", "", unionByAddress(f.Semctl)),
 		abi.NewRow("semget", "key:x count flags:o", "", sysvipc.Semget),
 		abi.NewRow("semop", "id operations:x count", "", sysvipc.Semop),
-		abi.NewRow("shmat", "id address:x flags:o", "", f.Shmat),
+		abi.NewRow("shmat", "id address:x flags:o", "", func(c *abi.Call) (uint32, error) {
+			at, err := f.Shmat(c)
+			if errors.Is(err, ipc.ErrOccupied) {
+				return 0, unix.ENOMEM
+			}
+			return at, err
+		}),
 		abi.NewRow("shmctl", "id command buffer:x", "", f.Shmctl),
 		abi.NewRow("shmdt", "address:x", "", sysvipc.Shmdt),
 		abi.NewRow("shmget", "key:x size:u flags:o", "", sysvipc.Shmget),

@@ -3,6 +3,7 @@ package openbsd
 import (
 	"slices"
 
+	"aviion/clock"
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bsd"
 	"aviion/kernel/internal/sys"
@@ -11,34 +12,54 @@ import (
 )
 
 func (r release) eventCalls() []abi.Row {
+	const gaps = "A change to a file is seen within 0.1 s. No NOTE_RENAME or NOTE_LOWAT, and NOTE_EXIT has no status. EVFILT_READ and EVFILT_WRITE ignore EV_CLEAR."
 	return []abi.Row{
-		abi.NewRow("kqueue", "", "A child inherits the queue.", func(c *abi.Call) (uint32, error) { return abi.Result(c.Kqueue()) }),
-		abi.NewRow("kevent", "fd changes:x count events:x count timeout:x", "Only EVFILT_READ and EVFILT_WRITE. EV_CLEAR is ignored.", abi.OnFile(r.kevent)),
+		abi.NewRow("kqueue", "", "", func(c *abi.Call) (uint32, error) { return abi.Result(c.Kqueue()) }),
+		abi.NewRow("kevent", "fd changes:x count events:x count timeout:x", gaps, abi.OnFile(r.kevent)),
 	}
 }
 
-// The filters and flags of a struct kevent.
+// The flags of a struct kevent.
 const (
-	filterRead  = 0xffff
-	filterWrite = 0xfffe
-
 	evAdd     = 0x1
 	evDelete  = 0x2
 	evEnable  = 0x4
 	evDisable = 0x8
 	evOneShot = 0x10
+	evClear   = 0x20
 	evError   = 0x4000
 	evEOF     = 0x8000
 
 	maxChanges = 4096
 )
 
-// encodeEvent returns a struct kevent. Its data is as wide as a time_t.
-func (r release) encodeEvent(ident, filter, flags, data, user uint32) []uint32 {
+// filters returns OpenBSD's number for each.
+func filters() []int16 {
+	return []int16{sys.FilterRead: -1, sys.FilterWrite: -2, sys.FilterVnode: -4, sys.FilterProcess: -5, sys.FilterSignal: -6, sys.FilterTimer: -7}
+}
+
+// kevent is a struct kevent, whose data is as wide as a time_t.
+type kevent struct {
+	ident              uint32
+	filter             int16
+	flags              uint16
+	notes, data, udata uint32
+}
+
+func (r release) encodeEvent(e kevent) []uint32 {
+	kind := uint32(e.filter)<<16 | uint32(e.flags)
 	if r.timespec.Wide {
-		return []uint32{ident, filter<<16 | flags, 0, 0, 0, data, user, 0}
+		return []uint32{e.ident, kind, e.notes, 0, 0, e.data, e.udata, 0}
 	}
-	return []uint32{ident, filter<<16 | flags, 0, data, user}
+	return []uint32{e.ident, kind, e.notes, e.data, e.udata}
+}
+
+func (r release) decodeEvent(w []uint32) kevent {
+	e := kevent{w[0], int16(w[1] >> 16), uint16(w[1]), w[2], w[3], w[4]}
+	if r.timespec.Wide {
+		e.data, e.udata = w[5], w[6]
+	}
+	return e
 }
 
 func (r release) kevent(c *abi.Call, f *vfs.File) (uint32, error) {
@@ -58,59 +79,65 @@ func (r release) kevent(c *abi.Call, f *vfs.File) (uint32, error) {
 			return failures, err
 		}
 	}
-	events, err := c.AwaitEvents(q, c.Int(4), timeout)
+	events, err := q.AwaitEvents(c.Int(4), timeout)
 	if err != nil {
 		return 0, err
 	}
 	var words []uint32
 	for _, e := range events {
-		filter, flags := uint32(filterRead), uint32(0)
-		if e.Wanted == unix.PollOut {
-			filter = filterWrite
+		ident := uint32(e.Ident)
+		if e.Filter == sys.FilterSignal {
+			ident = bsd.NumberOf(unix.Signal(ident))
 		}
-		if e.Ended {
-			flags = evEOF
-		}
-		words = append(words, r.encodeEvent(uint32(e.FD), filter, flags, uint32(e.Bytes), e.User)...)
+		flags := evEOF*abi.Truth(e.Ended) | evOneShot*abi.Truth(e.OneShot) | evClear*abi.Truth(e.Clear)
+		words = append(words, r.encodeEvent(kevent{ident, filters()[e.Filter], uint16(flags), uint32(e.Happened), uint32(e.Data), e.User})...)
 	}
 	return uint32(len(events)), c.Store(3, words...)
 }
 
 // applyChanges reports each change that fails as an event, while there is room.
 func (r release) applyChanges(c *abi.Call, q *sys.EventQueue) (failures uint32, _ error) {
-	blank := r.encodeEvent(0, 0, 0, 0, 1)
-	changes, err := c.Load(1, len(blank)*c.Int(2))
+	size := len(r.encodeEvent(kevent{}))
+	changes, err := c.Load(1, size*c.Int(2))
 	if err != nil {
 		return 0, err
 	}
 	var words []uint32
-	for w := range slices.Chunk(changes, len(blank)) {
-		user := w[slices.Index(blank, 1)]
-		if err := applyChange(c, q, int(int32(w[0])), w[1]>>16, w[1]&0xffff, user); err != nil {
+	for w := range slices.Chunk(changes, size) {
+		e := r.decodeEvent(w)
+		if err := applyChange(q, e); err != nil {
 			if failures == c.Args[4] {
 				return 0, err
 			}
 			failures++
-			words = append(words, r.encodeEvent(w[0], w[1]>>16, evError, bsd.Errno(unix.ErrnoOf(err)), user)...)
+			e.flags, e.data = evError, bsd.Errno(unix.ErrnoOf(err))
+			words = append(words, r.encodeEvent(e)...)
 		}
 	}
 	return failures, c.Store(3, words...)
 }
 
-func applyChange(c *abi.Call, q *sys.EventQueue, fd int, filter, flags, user uint32) error {
-	wanted, valid := map[uint32]unix.PollEvents{filterRead: unix.PollIn, filterWrite: unix.PollOut}[filter]
-	if !valid {
+func applyChange(q *sys.EventQueue, e kevent) error {
+	filter := slices.Index(filters(), e.filter)
+	if filter < 0 {
 		return unix.EINVAL
 	}
-	w, err := c.Watch(q, fd, wanted, flags&evAdd != 0)
+	r := sys.WatchRequest{
+		Filter: sys.Filter(filter), Ident: int(int32(e.ident)), Notes: sys.Notes(e.notes), Period: clock.Ticks(max(e.data, 1)) * 1000 * unix.Microsecond,
+		User: e.udata, OneShot: e.flags&evOneShot != 0, Clear: e.flags&evClear != 0,
+	}
+	if r.Filter == sys.FilterSignal {
+		r.Ident = int(bsd.SignalOf(e.ident))
+	}
+	w, err := q.Find(r.Filter, r.Ident)
+	if e.flags&evAdd != 0 {
+		w, err = q.Add(r)
+	}
 	if err != nil {
 		return err
 	}
-	if flags&evAdd != 0 {
-		w.User, w.OneShot = user, flags&evOneShot != 0
-	}
-	w.Disabled = flags&evDisable != 0 || w.Disabled && flags&evEnable == 0
-	if flags&evDelete != 0 {
+	w.Disabled = e.flags&evDisable != 0 || w.Disabled && e.flags&evEnable == 0
+	if e.flags&evDelete != 0 {
 		q.Remove(w)
 	}
 	return nil

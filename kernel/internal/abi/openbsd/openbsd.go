@@ -17,6 +17,8 @@ import (
 const (
 	trapAOut m88k.Vector = 128
 	trapELF  m88k.Vector = 450
+	// trapSyncCaches is for code that a program has written.
+	trapSyncCaches m88k.Vector = 451
 
 	numberRegister = 13
 	// These two calls take the number of another as their first argument, in one word or two.
@@ -33,7 +35,7 @@ type ABI struct {
 
 // New returns the form of the ELF releases, or of the a.out releases.
 func New(events *event.Stream, elf bool) *ABI {
-	a := &ABI{elf: elf}
+	a := &ABI{Convention: bsd.Convention{WideClock: elf}, elf: elf}
 	a.Dispatcher = abi.NewDispatcher(a, events, func() []abi.Table { return []abi.Table{Table(elf)} })
 	return a
 }
@@ -72,11 +74,22 @@ func (a *ABI) Start(space *vm.Space, program *loader.Program, args, env []string
 	return x, err
 }
 
-// Trap serves system calls, and the returns from signal handlers.
+// Trap serves system calls, misaligned accesses, and the returns from signal handlers.
 func (a *ABI) Trap(t *sys.Task, v m88k.Vector) (served bool) {
-	if a.elf && v != trapELF || !a.elf && v != trapAOut {
+	switch {
+	case a.elf && v == trapELF, !a.elf && v == trapAOut:
+		a.beginCall(t, v)
+	case v == trapSyncCaches:
+		t.Kernel.VM.SyncCaches()
+	case v == m88k.MisalignedAccess:
+		fixMisaligned(t)
+	default:
 		return bsd.ReturnFromHandler(t, v)
 	}
+	return true
+}
+
+func (a *ABI) beginCall(t *sys.Task, v m88k.Vector) {
 	r := &t.Registers.R
 	first := firstArgument(r)
 	t.Syscall = sys.Syscall{Trap: v, Number: r[numberRegister], Args: [6]uint32(r[first:])}
@@ -84,7 +97,6 @@ func (a *ABI) Trap(t *sys.Task, v m88k.Vector) (served bool) {
 		t.Syscall.Number = r[first-1]
 	}
 	a.Begin(t)
-	return true
 }
 
 // firstArgument returns the register that holds it.
@@ -99,13 +111,13 @@ func firstArgument(r *[32]uint32) int {
 	}
 }
 
-// argument returns one that may be beyond the six of a Call. In the ELF releases those
-// that do not fit in r2 to r9 are on the stack; before, the library loaded r10 to r12.
+// argument returns one that may be beyond the six of a Call. Those that do not fit in r2 to r9
+// are on the stack.
 func argument(c *abi.Call, n int) (uint32, error) {
 	const firstOnStack = 10
 	r := &c.Registers.R
 	n += firstArgument(r)
-	if n < firstOnStack || c.Syscall.Trap == trapAOut {
+	if n < firstOnStack {
 		return r[n], nil
 	}
 	return c.Space.LoadWord(addr.Logical(r[31]) + addr.Logical(4*(n-firstOnStack)))

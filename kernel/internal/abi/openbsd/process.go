@@ -34,10 +34,13 @@ func processCalls() []abi.Row {
 		abi.NewRow("getlogin", "buffer:x size", "The name is empty.", getlogin),
 		abi.NewRow("getlogin_r", "buffer:x size", "The name is empty.", getlogin),
 		abi.NewRow("getrlimit", "resource limit:x", "", getrlimit),
-		abi.NewRow("pledge", "promises:x paths:x", "Restricts nothing.", abi.Constant(0)),
+		abi.NewRow("kill", "pid signal", "", kill),
+		abi.NewRow("sendsyslog", "message:b size:u", "There is no syslogd, so it gives ENOTCONN.", func(*abi.Call) (uint32, error) { return 0, unix.ENOTCONN }),
+		abi.NewRow("pledge", "promises:x paths:x", "Restricts nothing. In 5.8 it is tame.", abi.Constant(0)),
 		abi.NewRow("sched_yield", "", "Has no effect.", abi.Constant(0)),
 		abi.NewRow("setrlimit", "resource limit:x", "Limits on resident and locked memory and on processes are not kept.", setrlimit),
 		abi.NewRow("sigaction", "signal action:x old:x", "SA_RESETHAND implies SA_NODEFER.", bsd.SwapAction(actionFlags, 0)),
+		abi.NewRow("osigaltstack", "stack:x old:x", "", sigaltstack),
 		abi.NewRow("sigaltstack", "stack:x old:x", "", sigaltstack),
 		abi.NewRow("sigprocmask", "how mask:x", "", sigprocmask),
 		abi.NewRow("sigsuspend", "mask:x", "", bsd.Suspend),
@@ -67,10 +70,7 @@ func idCalls(kind string, of func(*abi.Call) *unix.IDs) []abi.Row {
 }
 
 func issetugid(c *abi.Call) uint32 {
-	if c.UID.Real != c.UID.Saved || c.GID.Real != c.GID.Saved {
-		return 1
-	}
-	return 0
+	return abi.Truth(c.UID.Real != c.UID.Saved || c.GID.Real != c.GID.Saved)
 }
 
 func getlogin(c *abi.Call) (uint32, error) { return 0, c.CopyOut(0, make([]byte, min(c.Args[1], 1))) }
@@ -141,6 +141,14 @@ func sigaltstack(c *abi.Call) (uint32, error) {
 		}
 	}
 	return 0, c.StoreIfAsked(1, old.Base, old.Size, state)
+}
+
+// kill also takes a thread of the caller's, which is how raise works.
+func kill(c *abi.Call) (uint32, error) {
+	if c.Int(0) > threadOffset {
+		return thrkill(c)
+	}
+	return 0, c.Kill(c.Int(0), bsd.SignalOf(c.Args[1]))
 }
 
 func thrkill(c *abi.Call) (uint32, error) {

@@ -17,7 +17,7 @@ const maxEntropy = 256
 func (r release) systemCalls() []abi.Row {
 	return []abi.Row{
 		abi.NewRow("getentropy", "buffer:x size", "The bytes follow from the time and the process, so they are no secret.", getentropy),
-		abi.NewRow("sysctl", "name:x count old:x size:x new:x size", "Only what uname, sysconf and arc4random read. Nothing can be set.", r.sysctl),
+		abi.NewRow("sysctl", "name:x count old:x size:x new:x size", "Only what the C library reads, but for its list of interfaces and the counts of free memory. Nothing can be set.", r.sysctl),
 	}
 }
 
@@ -40,12 +40,13 @@ func getentropy(c *abi.Call) (uint32, error) {
 
 // variable returns nil for one that there is not. room is what the caller has for it.
 func (r release) variable(c *abi.Call, name [2]uint32, room uint32) []byte {
-	const kern, hw, random = 1, 6, 37
+	const kern, vm, hw, random = 1, 2, 6, 37
 	if name == [2]uint32{kern, random} {
 		return entropy(c, min(room, 2*maxEntropy))
 	}
 	text := func(s string) []byte { return append([]byte(s), 0) }
 	number := func(n uint32) []byte { return abi.AppendWords(nil, n) }
+	memory := uint32(c.Kernel.VM.Stats().Frames) * addr.PageSize
 	version := "4.9"
 	if r.timespec.Wide {
 		version = "5.8"
@@ -56,7 +57,10 @@ func (r release) variable(c *abi.Call, name [2]uint32, room uint32) []byte {
 		{kern, 10}: text(bsd.HostName), {kern, 11}: number(0), {kern, 18}: number(unix.MaxGroups), {kern, 19}: number(1),
 		{kern, 20}: number(1), {kern, 22}: text(""), {kern, 27}: text("GENERIC#0"),
 		{kern, 12}: abi.AppendWords(nil, 1_000_000/proc.TicksPerSecond, 0, proc.TicksPerSecond, proc.TicksPerSecond, proc.TicksPerSecond),
-		{hw, 1}:    text("aviion"), {hw, 2}: text("MC88100"), {hw, 3}: number(1), {hw, 4}: number(4321), {hw, 7}: number(addr.PageSize),
+		{kern, 17}: number(200809), {kern, 34}: number(1), {kern, 35}: number(1), {kern, 36}: number(1),
+		{vm, 2}: abi.AppendWords(nil, 0, 0, 0, 2048), // no load, and its scale
+		{hw, 5}: number(memory), {hw, 19}: abi.AppendWords(nil, 0, memory),
+		{hw, 1}: text("aviion"), {hw, 2}: text("MC88100"), {hw, 3}: number(1), {hw, 4}: number(4321), {hw, 7}: number(addr.PageSize),
 	}[name]
 }
 

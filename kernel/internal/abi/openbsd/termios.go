@@ -5,8 +5,10 @@ import (
 
 	"aviion/kernel/internal/abi"
 	"aviion/kernel/internal/abi/bsd"
+	"aviion/kernel/internal/pty"
 	"aviion/kernel/internal/tty"
 	"aviion/kernel/internal/unix"
+	"aviion/kernel/internal/vfs"
 )
 
 const (
@@ -15,6 +17,7 @@ const (
 	tiocsetaw = 0x802c7415
 	tiocsetaf = 0x802c7416
 	tiocgetd  = 0x4004741a
+	ptmget    = 0x40287401
 
 	termiosSize = 44
 	disabledKey = 0xff
@@ -109,4 +112,39 @@ func terminalModes(c *abi.Call, t *tty.Terminal) error {
 	default:
 		return unix.ENOTTY
 	}
+}
+
+func isTerminal(f *vfs.File) bool {
+	file, ok := f.Ops.(tty.File)
+	if !ok {
+		return false
+	}
+	_, err := file.Terminal()
+	return err == nil
+}
+
+func ioctl() abi.Row {
+	row := bsd.Ioctl(terminalModes)
+	common := row.Do
+	row.Do = abi.OnFile(func(c *abi.Call, f *vfs.File) (uint32, error) {
+		if _, ok := f.Ops.(pty.Multiplexer); ok && c.Args[1] == ptmget {
+			return 0, openPair(c)
+		}
+		return common(c)
+	})
+	return row
+}
+
+// openPair is PTMGET, which stores two new descriptors and the names of their files.
+func openPair(c *abi.Call) error {
+	const nameSize = 16
+	number, master, slave, err := c.OpenPseudoTerminal()
+	if err != nil {
+		return err
+	}
+	data := abi.AppendWords(nil, uint32(master), uint32(slave))
+	for _, name := range [...]string{pty.MasterName(number), pty.SlaveName(number)} {
+		data = append(data, abi.Padded("/dev/"+name, nameSize)...)
+	}
+	return c.CloseOnError(c.CopyOut(2, data), master, slave)
 }

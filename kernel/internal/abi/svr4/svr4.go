@@ -184,7 +184,7 @@ func munmap(c *abi.Call) (uint32, error) {
 	if at.Offset() != 0 || length == 0 || uint64(at)+uint64(length) > uint64(vm.StackTop) {
 		return 0, unix.EINVAL
 	}
-	return 0, unix.MappingError(c.Space.Unmap(at, length))
+	return 0, c.Munmap(at, length)
 }
 
 func sysconfig(c *abi.Call) (uint32, error) {

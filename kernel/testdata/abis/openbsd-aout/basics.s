@@ -11,9 +11,11 @@
 	sys 189,3,buf ; fstat of 3.5
 	holds buf+52,5000
 	or r8,r0,3
-	or r10,r0,0
+	subu r31,r31,16
 	or r11,r0,4096
-	sys 198,0,197,0,4,3,1 ; mmap, whose offset is in r10 and r11
+	st r0,r31,0
+	st r11,r31,4
+	sys 198,0,197,0,4,3,1 ; mmap, whose offset is on the stack
 	or r10,r0,42
 	st r10,r2,0
 	sys 173,3,buf,4,0,0,4096 ; pread
