@@ -33,7 +33,8 @@ type pair struct {
 	slaves      int          `state:"slaves"`
 	hadSlave    bool         `state:"hadSlave"`
 	endsWithEOF bool         `state:"endsWithEOF"`
-	owner       vfs.Owner    `state:"owner"` // the slave's, if OpenPair has given it one
+	revoked     bool         `state:"revoked"` // BSD takes the slave from everyone when its session ends
+	owner       vfs.Owner    `state:"owner"`   // the slave's, if OpenPair has given it one
 }
 
 // NewTable returns pairs that are all free. One session has the console, and so cannot take any.
@@ -84,9 +85,10 @@ func (t *Table) controlling(session int) (number int, ok bool) {
 // EndSession is for a session whose leader has ended.
 func (t *Table) EndSession(session int) {
 	if number, ok := t.controlling(session); ok {
-		terminal := &t.pairs[number].terminal
-		terminal.HangUp()
-		terminal.SetSession(0)
+		p := &t.pairs[number]
+		p.revoked = p.endsWithEOF
+		p.terminal.HangUp()
+		p.terminal.SetSession(0)
 	}
 }
 
@@ -130,7 +132,7 @@ func (m Master) Open(*vfs.Caller, unix.OpenFlags) (vfs.FileOps, error) {
 // EndWithEOF has a read give 0 in place of EIO once the slave is closed, as in BSD.
 func (m Master) EndWithEOF() { m.pair().endsWithEOF = true }
 
-func (p *pair) slaveClosed() bool { return p.hadSlave && p.slaves == 0 }
+func (p *pair) slaveClosed() bool { return p.hadSlave && p.slaves == 0 || p.revoked }
 
 func (m Master) Read(io *vfs.IO, f *vfs.File) error {
 	p := m.pair()
@@ -212,7 +214,7 @@ func (s Slave) Open(c *vfs.Caller, flags unix.OpenFlags) (vfs.FileOps, error) {
 	if !p.hasMaster {
 		return nil, unix.EIO
 	}
-	p.slaves, p.hadSlave = p.slaves+1, true
+	p.slaves, p.hadSlave, p.revoked = p.slaves+1, true, false
 	if flags&unix.NoControllingTerminal == 0 {
 		_ = s.MakeControlling(c.PID) // any other process just opens it
 	}

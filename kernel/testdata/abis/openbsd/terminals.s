@@ -25,14 +25,14 @@
 parent:
 	sys 11,-1,buf
 	holds buf,0
-	sys 6,5
+	; The end of the session is an end of file, though the slave is still open here.
 	sys 3,4,buf,9
 	want 3
 	holds buf,0x780d0a00
 	sys 3,4,buf,9
 	want 0
 	sys 5,random
-	sys 3,5,buf,64
+	sys 3,6,buf,64
 	want 64
 	sys 1
 
