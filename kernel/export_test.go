@@ -24,9 +24,9 @@ func tables(systems ...System) []abi.Table {
 	return all
 }
 
-// Rows returns the BCS's calls, and then a system's.
+// Rows returns the BCS's calls, a system's and Opus's.
 func Rows(s System) (rows []Row) {
-	for _, t := range tables(s) {
+	for _, t := range append(tables(s), bcs.OpusTable()) {
 		for _, row := range t.Rows {
 			rows = append(rows, Row{row, uint32(t.Trap), t.Vendor})
 		}

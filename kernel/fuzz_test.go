@@ -153,6 +153,7 @@ func FuzzSystemCalls(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		r := newRigFor(t, program, func(r *rig) {
 			check(t, os.WriteFile(filepath.Join(r.config.Mounts[1].Host, "file"), fuzzCalls(rows, data), 0o644))
+			r.config.ABI, r.config.ReserveSwap = "bcs", len(data)%3 == 0
 			r.quiet, r.limits.Swap, r.host.Stdin = true, 4<<20, bytes.NewReader(data[:min(len(data), 40)])
 			if len(data)%2 == 1 {
 				r.host.Door = func(live host.Door) host.Door { return terminalDoor{live} }

@@ -57,3 +57,62 @@ func TestForwardedPortsAreTracedAndVerifyWithNoNetwork(t *testing.T) {
 	server.Close()
 	outputOf(t, "trace", "verify", trace)
 }
+
+// answerEach serves clients one by one, and sends on the channel the line that each one asked.
+// If hold is set, it keeps each connection open after the answer.
+func answerEach(t *testing.T, hold bool) (flag string, questions chan string) {
+	server, port := listenOnLoopback(t)
+	questions = make(chan string, 10)
+	go func() {
+		for conn, err := server.Accept(); err == nil; conn, err = server.Accept() {
+			line, _ := bufio.NewReader(conn).ReadString('\n')
+			questions <- line
+			fmt.Fprintln(conn, "answer")
+			if hold {
+				_, _ = io.Copy(io.Discard, conn)
+			}
+			conn.Close()
+		}
+	}()
+	return fmt.Sprint("--forward-out=9:", port), questions
+}
+
+func TestAPortThatIsRefusedOrNotForwarded(t *testing.T) {
+	t.Parallel()
+	closed, port := listenOnLoopback(t)
+	closed.Close()
+	for flag, want := range map[string]string{
+		fmt.Sprint("--forward-out=9:", port):  "read: Connection reset\n",
+		fmt.Sprint("--forward-out=10:", port): "connect: Connection refused\n",
+	} {
+		if output, _ := exec.Command("aviion", "run", flag, "testdata/client.c").CombinedOutput(); string(output) != want {
+			t.Errorf("%s gave %q", flag, output)
+		}
+	}
+}
+
+func TestBadForwardsAreRefusedByName(t *testing.T) {
+	t.Parallel()
+	for _, flag := range []string{"--forward-in", "--forward-out"} {
+		for _, value := range []string{"", "0", "65536", "80:", ":80", "80:0", "1:2:3", "-1", "http"} {
+			output, err := exec.Command("aviion", "run", flag+"="+value, "testdata/client.c").CombinedOutput()
+			if err == nil || !strings.Contains(string(output), flag) || !strings.Contains(string(output), "from 1 to 65535") {
+				t.Errorf("%s=%s gave %q", flag, value, output)
+			}
+		}
+	}
+}
+
+func TestReverseExecutionSendsNothingTwice(t *testing.T) {
+	t.Parallel()
+	flag, questions := answerEach(t, false)
+	cmd := exec.Command("aviion", "debug", flag, "testdata/client.c")
+	cmd.Stdin = strings.NewReader("break connect\nbreak _exit\ncontinue\ncontinue\nreverse-continue\ncontinue\nprint $r2 + 700\ncontinue\n")
+	output, err := cmd.CombinedOutput()
+	if err != nil || strings.Count(string(output), "Breakpoint 2,") != 2 || strings.Count(string(output), "answer\n") != 1 || !strings.Contains(string(output), "700") {
+		t.Errorf("%v\n%s", err, output)
+	}
+	if len(questions) != 1 {
+		t.Errorf("the server had %d clients", len(questions))
+	}
+}

@@ -10,11 +10,13 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"slices"
 	"strings"
 	"testing"
 
 	"aviion/internal/toolchain"
 	"aviion/machine"
+	"aviion/object"
 	"aviion/trace"
 )
 
@@ -90,6 +92,34 @@ func TestAnInterpreterInTheRootIsUsed(t *testing.T) {
 	r.pass()
 	if r.output.Len() != 0 {
 		t.Errorf("the program ran, and printed %q", &r.output)
+	}
+}
+
+func TestWhatAnInterpreterMapsHasSymbols(t *testing.T) {
+	r := newDynamicRun(t)
+	r.cc("usr/dglib/libc.so.1", "-shared -fPIC -nostdlib mapper.c")
+	r.hosted.ABI, r.hosted.Args = "svr4", []string{"main", "/first.so"}
+	m, err := machine.New(r.connect(machine.Config{System: r.hosted}))
+	r.check(err)
+	defer m.Close()
+	m.Run(10_000)
+	library, err := object.Inspect("first.so", []byte(r.read("first.so")))
+	r.check(err)
+	process, _ := m.Kernel.Current()
+	var want, got []object.Symbol
+	for _, s := range library.Symbols() {
+		if s.Kind != object.Absolute {
+			s.Address += 0x50000000
+			want = append(want, s)
+		}
+	}
+	for _, s := range process.Symbols {
+		if s.Address >= 0x40000000 && s.Address < 0x60000000 {
+			got = append(got, s)
+		}
+	}
+	if len(want) == 0 || !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
