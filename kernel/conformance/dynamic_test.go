@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"slices"
 	"strings"
 	"testing"
 
@@ -105,7 +104,7 @@ func TestWhatAnInterpreterMapsHasSymbols(t *testing.T) {
 	m.Run(10_000)
 	library, err := object.Inspect("first.so", []byte(r.read("first.so")))
 	r.check(err)
-	process, _ := m.Kernel.Current()
+	process, _ := m.Kernel().Current()
 	var want, got []object.Symbol
 	for _, s := range library.Symbols() {
 		if s.Kind != object.Absolute {
