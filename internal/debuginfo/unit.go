@@ -5,6 +5,7 @@ import (
 	"debug/dwarf"
 	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"slices"
 	"strings"
 )
@@ -23,6 +24,8 @@ type unit struct {
 	filesRead bool
 	rows      []row // by address
 	rowsRead  bool
+
+	outline []uint32 // the sorted checksums of the names at file scope, or nil until they are read
 
 	nodes     map[dwarf.Offset]*node // nil until the entries are read
 	names     map[string]*node       // at file scope, with "struct " and the like before a tag
@@ -156,6 +159,8 @@ func (f *File) define(key string) *node {
 		// Searching a unit's bytes is hundreds of times faster than decoding it.
 		if u.nodes == nil && !slices.ContainsFunc(spellings, func(s []byte) bool { return bytes.Contains(u.raw, s) }) {
 			continue
+		} else if u.nodes == nil && !u.mayDeclare(key) {
+			continue
 		}
 		if n := u.load().names[key]; n != nil {
 			found.node = n
@@ -167,6 +172,35 @@ func (f *File) define(key string) *node {
 	}
 	f.definitions[key] = found
 	return found.node
+}
+
+// mayDeclare is a quick test of whether the unit has a name at file scope. It skips members
+// and locals, which are most of the entries and have the commonest names.
+func (u *unit) mayDeclare(key string) bool {
+	if u.outline == nil {
+		u.outline = []uint32{}
+		u.file.decode(u.readOutline)
+		slices.Sort(u.outline)
+	}
+	_, found := slices.BinarySearch(u.outline, crc32.ChecksumIEEE([]byte(key)))
+	return found
+}
+
+func (u *unit) readOutline() error {
+	reader := u.file.data.Reader()
+	reader.Seek(u.root.Offset)
+	for i := range u.raw {
+		entry, err := reader.Next()
+		if entry == nil || i > 0 && entry.Tag == dwarf.TagCompileUnit {
+			return err
+		}
+		u.outline = append(u.outline, crc32.ChecksumIEEE([]byte((&node{Entry: entry, unit: u}).key())))
+		// Reader.SkipChildren would never return from some damaged files.
+		if next, _ := entry.Val(dwarf.AttrSibling).(dwarf.Offset); next > entry.Offset && entry.Tag != dwarf.TagEnumerationType && i > 0 {
+			reader.Seek(next)
+		}
+	}
+	return nil
 }
 
 // spellings returns the ways in which an entry may hold a name: as text, or as an offset in .debug_str.
