@@ -11,6 +11,14 @@ import (
 // the line that ran before it. Where nothing on the stack has line numbers, it moves by
 // one instruction.
 func (d *Debugger) ReverseStepLine(ctx context.Context, how LineStep) Stop {
+	if s := d.newLineSearch(); !s.hasLines() && !s.inAssemblyLanguage() && d.m.Kernel() != nil && d.HasDebugInfo() {
+		present := d.Count()
+		if stop := d.backToSourceFunction(ctx, s.stack); stop.Reason == NoHistory {
+			d.seek(present)
+		} else if stop.Reason != Arrived {
+			return d.stopped(stop)
+		}
+	}
 	for {
 		s := d.newLineSearch()
 		if s.inAssemblyLanguage() || !s.hasLines() || s.atOutermostEntry() {
@@ -23,13 +31,35 @@ func (d *Debugger) ReverseStepLine(ctx context.Context, how LineStep) Stop {
 			s = d.newLineSearch()
 		} else {
 			stop = d.backward(ctx, goal{addresses: append(addressesOf(s.lines, choose(how == StepInto, s.returns, nil)), s.outermost().function.Low), reached: func() bool {
-				return s.atLineEntry() || s.atOutermostEntry() || entersCallee() && s.frameAt(s.returns) != nil
+				return s.atLineEntry() || s.atOutermostEntry() || entersCallee() && s.levelAt(s.returns) >= 0
 			}})
 		}
 		if stop.Reason != Arrived || s.atLineEntry() || s.atOutermostEntry() {
 			return d.stopped(stop)
 		}
 	}
+}
+
+// backToSourceFunction goes back to the end of the last function with line numbers that
+// returned to a stack which has none, as main does before the program exits.
+func (d *Debugger) backToSourceFunction(ctx context.Context, stack []StackFrame) (stop Stop) {
+	var returns []addr.Logical
+	for _, f := range stack {
+		code := f.program()
+		low, high := d.functionExtent(f.place(f.pc))
+		for a := low; a < high && a-low < maxFunction; a += 4 {
+			if resume, isCall := code.returnAddress(a); isCall {
+				returns = append(returns, resume)
+			}
+		}
+	}
+	if !d.hasLeftSourceFunction() {
+		stop = d.backward(ctx, goal{addresses: returns, reached: func() bool { return d.thread() == stack[0].thread && d.hasLeftSourceFunction() }})
+	}
+	if stop.Reason == Arrived {
+		d.stepSelectedBack(1)
+	}
+	return stop
 }
 
 // outermost returns the last frame that has debug information.
@@ -50,10 +80,11 @@ func (s *lineSearch) atOutermostEntry() bool {
 
 // atLineEntry reports whether a frame of the stack has just come to a line from another.
 func (s *lineSearch) atLineEntry() bool {
-	f := s.frameAt(s.lines)
-	if f == nil {
+	level := s.levelAt(s.lines)
+	if level < 0 {
 		return false
 	}
+	f := s.stack[level]
 	last, pc, _ := s.d.processor().CPU.Pipeline()
 	if f.program().isReturn(last) { // the line that made the call is the one that matters
 		last = f.program().callFor(pc)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strings"
 
 	"aviion/addr"
 )
@@ -21,108 +20,6 @@ const (
 	StepOnward
 )
 
-// lineSearch recognises the places at which a step by line may end. It puts breakpoints on
-// the lines of every function on the stack, so the code between them runs at full speed,
-// and a longjmp or a return ends the step as any other jump does.
-type lineSearch struct {
-	d     *Debugger
-	stack []StackFrame
-	// lines and calls give the start of the function that holds each of these instructions.
-	lines, calls map[addr.Logical]addr.Logical
-	returns      map[addr.Logical]addr.Logical // where the calls return to
-	// cfas remembers the results of unwinding, as a recursive function hits the breakpoints often.
-	cfas map[[2]uint32]uint32
-}
-
-func (d *Debugger) newLineSearch() *lineSearch {
-	s := &lineSearch{d: d, lines: map[addr.Logical]addr.Logical{}, calls: map[addr.Logical]addr.Logical{}, returns: map[addr.Logical]addr.Logical{}, cfas: map[[2]uint32]uint32{}}
-	s.stack, _ = d.Stack(d.selected.pid)
-	seen := map[addr.Logical]bool{}
-	for _, f := range s.stack {
-		if f.function != nil && !seen[f.function.Low] {
-			seen[f.function.Low] = true
-			s.add(f)
-		}
-	}
-	return s
-}
-
-func (s *lineSearch) add(f StackFrame) {
-	code, low := f.program(), f.function.Low
-	body := code.bodyOf(f.function)
-	for _, row := range f.module.Rows(low, f.function.High) {
-		if row.Start >= body {
-			s.lines[row.Start] = low
-		}
-	}
-	if len(f.module.Rows(body, body+1)) > 0 {
-		s.lines[body] = low
-	}
-	for a := low; a < f.function.High && a-low < maxFunction; a += 4 {
-		if resume, isCall := code.returnAddress(a); isCall {
-			s.calls[a], s.returns[resume] = low, low
-		}
-	}
-}
-
-func (s *lineSearch) hasLines() bool {
-	return slices.ContainsFunc(s.stack, func(f StackFrame) bool { return f.function != nil && f.Source.Number != 0 })
-}
-
-// inAssemblyLanguage reports whether the code that is running has lines, but no functions.
-func (s *lineSearch) inAssemblyLanguage() bool {
-	return len(s.stack) > 0 && s.stack[0].inProcessor && s.stack[0].function == nil && s.stack[0].Source.Number != 0
-}
-
-// frameAt returns the frame of the stack that is running now, if its next instruction is one of those given.
-func (s *lineSearch) frameAt(instructions map[addr.Logical]addr.Logical) *StackFrame {
-	cpu := s.d.processor().CPU
-	function, listed := instructions[cpu.PC()]
-	if !listed {
-		return nil
-	}
-	key, t := [2]uint32{uint32(cpu.PC()), cpu.Register(31)}, s.d.thread()
-	cfa, known := s.cfas[key]
-	if !known {
-		top := s.d.topFrame()
-		if caller, found := top.registers.Caller(top.program()); found {
-			cfa = caller.SP()
-		}
-		s.cfas[key] = cfa
-	}
-	for i, f := range s.stack {
-		if f.thread == t && f.function != nil && f.function.Low == function && (f.cfa == cfa || f.cfa == 0 || cfa == 0) {
-			return &s.stack[i]
-		}
-	}
-	return nil
-}
-
-// atNewLine reports whether a frame of the stack is about to start a line other than the one it was on.
-func (s *lineSearch) atNewLine(how LineStep) bool {
-	f, pc := s.frameAt(s.lines), s.d.processor().CPU.PC()
-	if f == nil || how == StepOnward && f == &s.stack[0] && pc < f.Address {
-		return false
-	}
-	return f.module.RowAt(pc).Line != f.Source || f.pc < f.function.Body && pc == f.function.Body
-}
-
-// hasReturned reports whether the innermost frame of the stack has just returned.
-func (s *lineSearch) hasReturned() bool {
-	f, cpu := s.stack[0], s.d.processor().CPU
-	return cpu.PC() == f.returnAddress && cpu.Register(31) >= f.cfa && s.d.thread() == f.thread
-}
-
-func addressesOf(sets ...map[addr.Logical]addr.Logical) (all []addr.Logical) {
-	for _, set := range sets {
-		for a := range set {
-			all = append(all, a)
-		}
-	}
-	slices.Sort(all)
-	return all
-}
-
 // StepLine runs the selected process to the start of another source line. Where nothing on the stack has
 // line numbers, it moves by one instruction.
 func (d *Debugger) StepLine(ctx context.Context, how LineStep) Stop {
@@ -135,32 +32,42 @@ func (d *Debugger) StepLine(ctx context.Context, how LineStep) Stop {
 	case !s.hasLines():
 		return d.Next(ctx)
 	}
-	atCall := func() bool { return how == StepInto && d.aboutToRun() && s.frameAt(s.calls) != nil }
-	addresses := addressesOf(s.lines, choose(how == StepInto, s.calls, nil))
+	atCall := func() bool { return how == StepInto && d.aboutToRun() && s.levelAt(s.calls) >= 0 }
 	var stop Stop
-	for {
-		if atCall() {
-			var entered bool
-			stop, entered = d.enterCall(ctx, stop)
-			if entered {
-				break
-			}
-		} else {
-			reached := func() bool { return s.atNewLine(how) || s.hasReturned() || atCall() }
-			stop = stop.then(d.forward(ctx, math.MaxUint64, goal{addresses: append(addresses, s.stack[0].returnAddress), reached: reached}))
+	for over := false; !over; {
+		switch {
+		case atCall():
+			stop, over = d.enterCall(ctx, stop)
+		case s.isLeaving():
+			stop = d.leave(ctx, stop)
+			s = d.newLineSearch()
+			over = !s.hasLines() || s.stack[0].AtLineStart()
+		default:
+			addresses := slices.Concat(s.exits(how), s.returnPoints(), addressesOf(choose(how == StepInto, s.calls, nil)))
+			stop = stop.then(d.forward(ctx, math.MaxUint64, goal{addresses: addresses, reached: func() bool {
+				return s.atNewLine(how) || s.hasReturned() || s.isLeaving() || atCall()
+			}}))
 		}
-		if stop.Reason != Arrived || s.atNewLine(how) {
-			break
-		}
-		if s.hasReturned() {
+		over = over || stop.Reason != Arrived || s.atNewLine(how)
+		if !over && s.hasReturned() {
 			s.stack = s.stack[1:]
-			if !s.hasLines() {
-				break
-			}
+			over = !s.hasLines()
 		}
 	}
 	stop.Notes = nil
 	return d.finishRun(ctx, from, stop)
+}
+
+// leave steps through a return, and through the kernel's work if it is the return from a signal's handler.
+func (d *Debugger) leave(ctx context.Context, stop Stop) Stop {
+	const maxSteps = 4
+	for range maxSteps {
+		stop = stop.then(d.stepSelected(ctx, 1))
+		if stop.Reason != Arrived || d.Location().Error == "" {
+			break
+		}
+	}
+	return stop
 }
 
 // stepAssemblyLine is for code that has lines but no functions. A line has several
@@ -179,11 +86,10 @@ func (d *Debugger) stepAssemblyLine(ctx context.Context, from StackFrame, how Li
 // enterCall makes the call that is next. If the function has line numbers, it runs to the
 // end of its prologue and reports that the step is over.
 func (d *Debugger) enterCall(ctx context.Context, stop Stop) (_ Stop, over bool) {
-	// A call to a shared object goes through a stub.
 	const maxStub = 16
 	inStub := func() bool {
 		f := d.topFrame()
-		return f.Source.Number == 0 && (f.Symbol == "" || strings.Contains(f.Symbol, "@plt")) && !f.program().isReturn(f.pc)
+		return f.Source.Number == 0 && mayBeStub(f.Symbol) && !f.program().isReturn(f.pc)
 	}
 	stop = stop.then(d.completeCall(ctx, func() bool { return false }))
 	for i := 0; i < maxStub && stop.Reason == Arrived && inStub(); i++ {

@@ -1,7 +1,6 @@
 package prompt
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -108,6 +107,9 @@ func (c *call) libraries() error {
 	}
 	pid, _ := c.d.Selection()
 	m, err := c.d.Map(debug.Place{Space: debug.User, PID: pid})
+	if err != nil {
+		return err
+	}
 	code := slices.DeleteFunc(m.Regions, func(r debug.Region) bool { return r.Protection != "r-x" })
 	rows := []string{row("First", "Last", "What")}
 	for _, r := range code {
@@ -115,7 +117,7 @@ func (c *call) libraries() error {
 	}
 	c.value = code
 	c.table(rows)
-	return cmp.Or(err, c.done())
+	return c.done()
 }
 
 func (c *call) warnings() error {

@@ -220,8 +220,41 @@ func TestSteppingInARecursion(t *testing.T) {
 			bsr factorial
 			> next 500
 			Stopped early, after
-			The program exited with status 20`)
+			The program exited with status 20
+			> reverse-step
+			main () at sample.c:58`)
 	})
+}
+
+func TestSteppingOverALoopAndALongjmp(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "loop.c")
+	check(t, os.WriteFile(path, []byte("#include <setjmp.h>\njmp_buf b;\nvoid leave(void) { longjmp(b, 1); }\nint main(void) {\n"+
+		"int i, sum = 0;\nfor (i = 0; i < 50000; i++) sum += i;\nif (!setjmp(b))\nleave();\nreturn 0;\n}\n"), 0o600))
+	s := sessionInC(t, build(t, "-g", path))
+	converse(t, s, `
+		> start
+		> next 2
+		loop.c:7
+		> print i
+		= 50000
+		> reverse-next
+		loop.c:6
+		> print sum
+		= 0
+		> next 3
+		loop.c:9`)
+}
+
+func TestSteppingOutOfASignalHandler(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "signal.c")
+	check(t, os.WriteFile(path, []byte("#include <signal.h>\nint got;\nvoid handler(int s) {\ngot = s;\n}\nint main(void) {\n"+
+		"signal(SIGINT, handler);\nraise(SIGINT);\nreturn 0;\n}\n"), 0o600))
+	converse(t, sessionInC(t, build(t, "-g", path)), `
+		> break handler
+		> continue
+		handler (s=2) at signal.c:4
+		> next 2
+		main () at signal.c:9`)
 }
 
 func TestWatchingExpressions(t *testing.T) {
