@@ -68,8 +68,11 @@ func (s *lineSearch) mayHaveLines(function Place) bool {
 	return s.d.SourceAt(function).Number != 0 || mayBeStub(s.d.Describe(function))
 }
 
-// mayBeStub reports whether a symbol may be that of the code through which a shared object is called.
-func mayBeStub(symbol string) bool { return symbol == "" || strings.Contains(symbol, "@plt") }
+// mayBeStub reports whether a symbol may be that of the code through which a shared object
+// is called. With OpenBSD's ld.so, the first call goes through _dl_bind_start.
+func mayBeStub(symbol string) bool {
+	return symbol == "" || strings.Contains(symbol, "@plt") || strings.HasPrefix(symbol, "_dl_bind_start")
+}
 
 // exits returns the lines at which a step forwards could end.
 func (s *lineSearch) exits(how LineStep) []addr.Logical {

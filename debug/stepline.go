@@ -86,14 +86,14 @@ func (d *Debugger) stepAssemblyLine(ctx context.Context, from StackFrame, how Li
 // enterCall makes the call that is next. If the function has line numbers, it runs to the
 // end of its prologue and reports that the step is over.
 func (d *Debugger) enterCall(ctx context.Context, stop Stop) (_ Stop, over bool) {
-	const maxStub = 16
+	const maxStub = 64
 	inStub := func() bool {
 		f := d.topFrame()
 		return f.Source.Number == 0 && mayBeStub(f.Symbol) && !f.program().isReturn(f.pc)
 	}
 	stop = stop.then(d.completeCall(ctx, func() bool { return false }))
 	for i := 0; i < maxStub && stop.Reason == Arrived && inStub(); i++ {
-		stop = stop.then(d.complete(ctx))
+		stop = stop.then(d.completeCall(ctx, func() bool { return true }))
 	}
 	f := d.topFrame()
 	switch {

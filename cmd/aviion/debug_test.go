@@ -4,6 +4,8 @@ import (
 	"flag"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -12,13 +14,29 @@ import (
 	"aviion/internal/testenv"
 )
 
-var updateTutorial = flag.Bool("update-tutorial", false, "rewrite the transcript in docs/lost-dma.md")
+var updateTutorial = flag.Bool("update-tutorial", false, "rewrite the transcripts in docs/lost-dma*.md")
 
-// The tutorial's commands are run as one session, and must print what it shows.
 func TestTheTutorial(t *testing.T) {
 	t.Parallel()
+	followTutorial(t, "lost-dma.md", func(page string) string { return page },
+		"0x00  0x00  0x00", "65 'A'  66 'B'", "The data that DMA wrote is lost", "Every byte is right.\nThe program exited with status 0")
+}
+
+func TestTheTutorialInC(t *testing.T) {
+	t.Parallel()
+	// Counts and addresses change with the compiler and the C library.
+	layout := regexp.MustCompile(`0x[0-9a-f]+|\d{5,}|count \d+`)
+	followTutorial(t, "lost-dma-c.md", func(page string) string {
+		return strings.Join(strings.Fields(layout.ReplaceAllString(page, "N")), "\n")
+	},
+		"DMA by transfer board wrote to its memory", "The data that DMA wrote is lost", "at dma-driver.c:83\n83              vm_unwire_memory(", `"ABCDEFGH"`)
+}
+
+// followTutorial runs a page's commands as one session, which must print what the page
+// shows. It must also print the given parts, on which the prose depends.
+func followTutorial(t *testing.T, name string, comparable func(string) string, parts ...string) {
 	const prompt, opening, closing = "(aviion) ", "```console\n", "```\n"
-	path := testenv.Root(t) + "/docs/lost-dma.md"
+	path := filepath.Join(testenv.Root(t), "docs", name)
 	page, err := os.ReadFile(path)
 	check(t, err)
 	var args []string
@@ -42,14 +60,50 @@ func TestTheTutorial(t *testing.T) {
 		}
 	}
 	if got := strings.Join(blocks, opening); *updateTutorial {
-		err = os.WriteFile(path, []byte(got), 0o666)
-	} else if diff := cmp.Diff(string(page), got); diff != "" {
+		check(t, os.WriteFile(path, []byte(got), 0o666))
+	} else if diff := cmp.Diff(comparable(string(page)), comparable(got)); diff != "" {
 		t.Errorf("check the prose, and run go test ./cmd/aviion -run Tutorial -update-tutorial:\n%s", diff)
 	}
-	// What the prose says must hold, whatever the counts and the frames are.
-	for _, part := range []string{"0x00  0x00  0x00", "65 'A'  66 'B'", "The data that DMA wrote is lost", "Every byte is right.\nThe program exited with status 0"} {
-		if err != nil || !strings.Contains(string(out), part) {
-			t.Errorf("%v: the session lacks %q", err, part)
+	for _, part := range parts {
+		if !strings.Contains(string(out), part) {
+			t.Errorf("the session lacks %q", part)
+		}
+	}
+}
+
+// This test needs an OpenBSD kernel that was built with -gdwarf-2, its sources where they
+// were built, and a disk for it to boot from. docs/source-debugging.md has the command.
+func TestOpenBSDAtSourceLevel(t *testing.T) {
+	kernel, disk := os.Getenv("AVIION_OPENBSD_DEBUG_KERNEL"), os.Getenv("AVIION_OPENBSD_DISK")
+	if kernel == "" || disk == "" {
+		t.Skip("AVIION_OPENBSD_DEBUG_KERNEL or AVIION_OPENBSD_DISK is not set")
+	}
+	debug := func(commands ...string) string {
+		args := []string{"debug", "--machine", "av4300", "--snapshot", "--disk", disk, "--max-instructions", "2000000000", "--echo", "-e", "set language c"}
+		for _, command := range commands {
+			args = append(args, "-e", command)
+		}
+		out, err := exec.Command("aviion", append(args, kernel)...).CombinedOutput()
+		if err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
+		return string(out)
+	}
+	found := regexp.MustCompile(`(?m)^(\d+) .*ufi.entry->protection & access_type`).FindStringSubmatch(debug("list uvm_fault,+100"))
+	if found == nil {
+		t.Fatal("uvm_fault does not test the entry's protection")
+	}
+	line := found[1]
+	out := debug("break uvm_fault.c:"+line, "continue", "backtrace", "print *ufi.entry", "print ufi.entry->start <= vaddr && vaddr < ufi.entry->end",
+		"print uvmexp.pagesize", "delete", "next", "reverse-next")
+	_, session, _ := strings.Cut(out, "Breakpoint 1, ")
+	t.Log(session)
+	for _, want := range []string{
+		`^uvm_fault \(orig_map=.*\) at uvm_fault.c:` + line, `#1 .* in m88100_trap \(`, `\$1 = \{.*start = \d+, end = \d+.* protection = \d`, `\$2 = 1\n`, `\$3 = 4096\n`,
+		`\(aviion\) reverse-next\n.* at uvm_fault.c:` + line + `\n` + line + ` `,
+	} {
+		if !regexp.MustCompile(want).MatchString(session) {
+			t.Errorf("the session lacks %s", want)
 		}
 	}
 }

@@ -20,12 +20,12 @@ import (
 // notRun has the commands in the docs that a test cannot run, and why. Those that
 // are aviion's still have their flags parsed.
 var notRun = map[string]string{
-	`^make\b|^go install |\bgo test `: "it builds or tests the project",
-	`^apt `:                           "it changes the host",
-	` --window\b`:                     "it needs a display",
-	`bsd\.rd|root\.img`:               "it needs OpenBSD",
-	`~/sysv`:                          "it needs programs that are not ours",
-	`lost-dma --no-check --debug`:     "TestTheTutorial runs the whole session",
+	`^make\b|^go install |\bgo test `:  "it builds or tests the project",
+	`^apt `:                            "it changes the host",
+	` --window\b`:                      "it needs a display",
+	`bsd\.rd|root\.img`:                "it needs OpenBSD",
+	`~/sysv`:                           "it needs programs that are not ours",
+	`lost-dma(-c)? --no-check --debug`: "TestTheTutorial runs the whole session",
 }
 
 var (

@@ -3,7 +3,10 @@
 package main
 
 import (
+	"os"
 	"os/exec"
+	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 
@@ -46,6 +49,22 @@ func TestThePromptOnATerminal(t *testing.T) {
 		"\x04", "\n",
 	)
 	leaves(t, cmd, user, 0)
+}
+
+func TestATerminalStartsInCAndKeepsItsHistory(t *testing.T) {
+	t.Parallel()
+	const up, prompt = "\x1b[A", "(aviion) "
+	history := "AVIION_HISTORY=" + filepath.Join(t.TempDir(), "history")
+	for _, turns := range [][]string{
+		{"break factorial\r", "sample.c:25", "", prompt, "commands\r", "> ", "print n * 11\r", "> ", "end\r", prompt, "c\r", "= 33", "", prompt, "p first.wei\t\r", "2.25"},
+		{up + "\r", "2.25"},
+	} {
+		cmd := exec.Command("aviion", "debug", filepath.Join(testenv.Root(t), "debug", "prompt", "testdata", "sample.c"))
+		cmd.Env = append(os.Environ(), history)
+		user := startOnTerminal(t, cmd)
+		converse(user, slices.Concat([]string{"", "the language is c", "", prompt}, turns, []string{"", prompt, "\x04", "\n"})...)
+		leaves(t, cmd, user, 0)
+	}
 }
 
 func TestCtrlCReturnsToThePrompt(t *testing.T) {

@@ -37,7 +37,7 @@ func (s *sessionFlags) addFlags(cmd *cobra.Command, memory uint64) {
 	flags.Var((*kindsFlag)(&s.Tracing.Kinds), "trace-events", "the kinds of event to trace, such as insn,syscall or fast or all,-access (default all but walk)")
 	addFilterFlags(flags, "trace-", &s.Tracing.Filter)
 	flags.StringVar(&s.Save, "save", "", "when the run stops, write a snapshot to `FILE`")
-	flags.BoolVar(&s.debugger.Window, "window", false, "show the console, the frame buffer and the MMU in a window")
+	flags.BoolVar(&s.debugger.Window, "window", false, "show the console, the source, the MMU and a command line in a window")
 }
 
 func addFilterFlags(flags *pflag.FlagSet, prefix string, f *trace.Filter) {
