@@ -197,7 +197,7 @@ type commandView struct {
 
 func (v *viewer) captureCommands(s *scene) {
 	if v.commands == nil {
-		s.command = commandView{[]textRow{{"The commands are typed at the debugger's prompt.", faint}}, image.Pt(0, 1<<20)}
+		s.command = commandView{[]textRow{{"(aviion)", faint}}, image.Pt(0, 1<<20)}
 		return
 	}
 	columns, height, prompt := s.layout.columns(commandPanel), s.layout.rows(commandPanel), v.commands.Prompt()
