@@ -90,6 +90,9 @@ func (w Wiring) ForProcessor(n int) Wiring {
 // New returns a processor that has just been reset.
 func New(w Wiring) *CPU {
 	c := &CPU{bus: w.Bus, clock: w.Clock, events: w.Events, code: w.Code, data: w.Data}
+	for space := range c.fast.Fetch {
+		c.fast.Fetch[space].Scatter()
+	}
 	c.code.UseHostCaches(&c.fast.Fetch)
 	c.data.UseHostCaches(&c.fast.Data)
 	c.decoded.attach(w.Bus)

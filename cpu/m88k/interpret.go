@@ -38,7 +38,7 @@ func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 
 // instructionAt reads an instruction from a page that is in the host cache.
 func (c *CPU) instructionAt(pc uint32) isa.Instruction {
-	return isa.Decode(binary.BigEndian.Uint32(c.hostCache(&c.fast.Fetch).Line(pc).Page[pc%addr.PageSize:]))
+	return isa.Decode(binary.BigEndian.Uint32(c.hostCache(&c.fast.Fetch).Page(pc)[pc%addr.PageSize:]))
 }
 
 // decodeBlock decodes from the PC for as long as the next word is likely to run too.

@@ -141,7 +141,7 @@ func (c *CPU) fetch() (word uint32, at addr.Physical, via event.Via, ok bool) {
 	r := cmmu.Request{Address: c.PC(), Space: c.psr.Space()}
 	cache, page := &c.fast.Fetch[r.Space], uint32(r.Address.Page())|uint32(r.Space)
 	if frame, hit := cache.Frame(c.nip); hit && (!c.events.Wants(stepwise) || page == c.report.page && !c.events.Wants(event.KindWalk)) {
-		word = binary.BigEndian.Uint32(cache.Line(c.nip).Page[r.Address.Offset():])
+		word = binary.BigEndian.Uint32(cache.Page(c.nip)[r.Address.Offset():])
 		return word, frame.Address() + addr.Physical(r.Address.Offset()), c.report.via, true
 	}
 	t := c.code.Translate(r)

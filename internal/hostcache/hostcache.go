@@ -59,10 +59,11 @@ type Cache struct {
 	Stack StackLine
 	Lines [Lines]Line
 
-	Frames [Lines]addr.Frame
-	Fences [Lines]Fence
-	Listed [Lines]bool
-	list   []uint32 // every line that may be in use
+	Frames  [Lines]addr.Frame
+	Fences  [Lines]Fence
+	Listed  [Lines]bool
+	list    []uint32 // every line that may be in use
+	scatter uint32
 }
 
 // Init makes a zero Cache an empty one. Only line 0 could be hit by a tag of
@@ -72,6 +73,14 @@ func (c *Cache) Init() {
 	c.empty(0)
 	c.Stack = StackLine{NoPage, NoPage, 0}
 }
+
+// Scatter is for a cache of fetches, before it is used. It keeps pages that are a
+// multiple of 16 MiB apart from colliding, as a program's and a library's would.
+// That would cost a data access too much. Line must then not be called.
+func (c *Cache) Scatter() { c.scatter = 157 }
+
+// key returns the address under which an address is cached.
+func (c *Cache) key(a uint32) uint32 { return a ^ a>>24*c.scatter%Lines*addr.PageSize }
 
 // Index returns the number of the line that serves an address.
 func Index(a uint32) uint32 { return a / addr.PageSize % Lines }
@@ -99,24 +108,29 @@ func (c *Cache) Line(a uint32) *Line { return &c.Lines[Index(a)] }
 
 // Frame returns the frame of a page that may be read.
 func (c *Cache) Frame(a uint32) (addr.Frame, bool) {
+	a = c.key(a)
 	return c.Frames[Index(a)], Hit(a^c.Line(a).ReadTag, 1)
 }
+
+// Page returns the memory of a page for which Frame succeeds.
+func (c *Cache) Page(a uint32) *Page { return c.Line(c.key(a)).Page }
 
 // Token returns a word that the translator may set to an odd number, to stand
 // for the code that it has made from the page. Any change of the line clears it.
 // It takes the place of the write tag, which a cache for fetches does not need.
-func (c *Cache) Token(a addr.Logical) *uint32 { return &c.Line(uint32(a)).WriteTag }
+func (c *Cache) Token(a addr.Logical) *uint32 { return &c.Line(c.key(uint32(a))).WriteTag }
 
 // Fill enters a page.
 func (c *Cache) Fill(page addr.Logical, frame addr.Frame, ram []byte, writable bool) {
-	i := Index(uint32(page))
+	tag := c.key(uint32(page))
+	i := Index(tag)
 	if !c.Listed[i] {
 		c.Listed[i], c.list = true, append(c.list, i)
 	}
 	c.uncopy(i)
-	c.Frames[i], c.Fences[i], c.Lines[i] = frame, Fence{}, Line{uint32(page), noTag(i), (*Page)(ram[frame.Address():])}
+	c.Frames[i], c.Fences[i], c.Lines[i] = frame, Fence{}, Line{tag, noTag(i), (*Page)(ram[frame.Address():])}
 	if writable {
-		c.Lines[i].WriteTag = uint32(page)
+		c.Lines[i].WriteTag = tag
 	}
 }
 
@@ -133,13 +147,13 @@ func (c *Cache) OutsideFence(a, size uint32) []byte {
 
 // DropPage forgets a logical page.
 func (c *Cache) DropPage(page addr.Logical) {
-	if i := Index(uint32(page)); c.Lines[i].ReadTag == uint32(page) {
-		c.empty(i)
+	if tag := c.key(uint32(page)); c.Line(tag).ReadTag == tag {
+		c.empty(Index(tag))
 	}
 }
 
 // DropLine forgets whichever page is in the line that serves an address.
-func (c *Cache) DropLine(a addr.Logical) { c.empty(Index(uint32(a))) }
+func (c *Cache) DropLine(a addr.Logical) { c.empty(Index(c.key(uint32(a)))) }
 
 // DropFrame forgets every page that leads to a frame.
 func (c *Cache) DropFrame(frame addr.Frame) {

@@ -119,7 +119,7 @@ func (t *Translator) Translate(p *Page, pc addr.Logical, space addr.Space, avoid
 		v = &p.views[len(p.views)-1]
 	}
 	r := region.Build(region.Source{
-		Page: v.page, Space: space, Bytes: t.frame.Fetch[space].Line(uint32(pc)).Page, Token: v.token, Translated: v.entries, Avoid: avoid,
+		Page: v.page, Space: space, Bytes: t.frame.Fetch[space].Page(uint32(pc)), Token: v.token, Translated: v.entries, Avoid: avoid,
 	}, pc)
 	if r == nil {
 		return nil
