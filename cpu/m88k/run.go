@@ -120,6 +120,9 @@ func (c *CPU) stepDecoded(in isa.Instruction) bool {
 		if c.jit.Translator != nil {
 			c.data.Offer(&c.fast.Search) // in case the miss came here because it was withdrawn
 		}
+	case in.Op.Branch():
+		c.branch(in)
+		return true
 	default:
 		raised = c.execute(in, lower(in))
 		if raised == none {

@@ -117,9 +117,6 @@ func (c *compiler) run(i int) *version {
 		c.begin(s)
 		c.swapFor(i)
 		switch g := c.groupAt(i); {
-		case s.Interpret:
-			c.leave()
-			return nil
 		case !s.FallsThrough():
 			return c.taken(i)
 		case s.Op.Branch():

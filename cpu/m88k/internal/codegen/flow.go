@@ -68,9 +68,13 @@ func (c *compiler) slotMayGoFirst(i int, t test) bool {
 
 // taken emits a taken branch: its effects, its delay slot and the jump. If the
 // target is a version in this region, it may return that version instead of
-// emitting the jump.
+// emitting the jump. It also takes any step that is left to the interpreter.
 func (c *compiler) taken(i int) *version {
 	s := &c.region.Steps[i]
+	if s.Interpret {
+		c.leave()
+		return nil
+	}
 	target, relative := s.Target(s.PC)
 	if !relative {
 		c.prepare(s.Reads(), 0)

@@ -17,7 +17,8 @@ type Step struct {
 	// Loop is the loop that the step is in, if that makes no call.
 	Loop *Loop
 
-	// Interpret means that the instruction is left to the interpreter.
+	// Interpret means that the instruction is left to the interpreter. A conditional
+	// branch is left only if it is taken.
 	Interpret bool
 	// Label means that the step can be reached other than from the step before.
 	Label bool
@@ -39,7 +40,7 @@ func (s *Step) Case(n int) addr.Logical { return s.PC - 4*addr.Logical(s.Cases-n
 
 // FallsThrough reports whether translated code can go on to the next word.
 func (s *Step) FallsThrough() bool {
-	return !s.Interpret && (!s.Op.Branch() || s.Op == isa.Bb0 || s.Op == isa.Bb1 || s.Op == isa.Bcnd)
+	return !s.Interpret && !s.Op.Branch() || s.Op == isa.Bb0 || s.Op == isa.Bb1 || s.Op == isa.Bcnd
 }
 
 // Links reports whether the step puts After in r1.
