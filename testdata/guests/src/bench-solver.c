@@ -33,12 +33,12 @@ int main(void)
 	u32 hash = 0;
 	int round, i, j;
 
-	for (round = 0; round < 30; round++) {
+	for (round = 0; round < 400; round++) {
 		for (i = 0; i < N; i++)
 			for (j = 0; j <= N; j++)
 				a[i][j] = ((int)(next_random() & 0xffff) - 0x8000) / 77.0;
 		solve();
-		hash = mix_double(hash, x[round]);
+		hash = mix_double(hash, x[round % N]);
 	}
 	say("solver %x\n", hash);
 	return 0;
