@@ -3,7 +3,7 @@ COMMIT = $(shell git describe --always --abbrev=40 --dirty --exclude '*' 2>/dev/
 FUZZTIME = 2m
 RELEASES = 6a2542b
 
-.PHONY: build window libc dap-client test api lint fetch-linter fuzz bench dist clean
+.PHONY: build window libc dap-client test test-arm64 api lint fetch-linter fuzz bench dist clean
 
 # With no cgo the program is static, and starts sooner.
 build:
@@ -25,6 +25,10 @@ dap-client:
 test:
 	AVIION_ENGINE=jit go test ./...
 	AVIION_ENGINE=interpreter go test ./...
+
+# The translator's other back end, in lock step with the interpreter. This needs qemu-user.
+test-arm64:
+	GOARCH=arm64 go test -exec qemu-aarch64 ./cpu/m88k
 
 # This needs the releases' commits, so a shallow clone will not do.
 api:

@@ -15,7 +15,7 @@ import (
 // instruction, over the start of each program. It reads QEMU's log, so it needs no
 // such host.
 func (b *bench) density() error {
-	const guestInstructions = 20_000_000
+	const guestInstructions = 5_000_000
 	fmt.Println("\nhost instructions for each guest instruction")
 	for _, host := range [][2]string{{"amd64", "qemu-x86_64"}, {"arm64", "qemu-aarch64"}} {
 		binary := filepath.Join(b.scratch, "aviion-"+host[0])
