@@ -32,7 +32,7 @@ func buildLibraryTest(t *testing.T, name string, flags ...string) string {
 func TestCLibrary(t *testing.T) {
 	t.Parallel()
 	for system, names := range map[string]string{
-		"dgux":     "dates layout math memory numbers old patterns posix ptys sockets streams strings utilities",
+		"dgux":     "dates layout math memory numbers old patterns posix ptys sockets streams strings sysv utilities",
 		"cxux":     "memory posix",
 		"domainos": "memory posix",
 	} {

@@ -16,4 +16,8 @@ struct group *getgrent(void);
 void setgrent(void);
 void endgrent(void);
 
+#ifdef __DGUX__
+int initgroups(const char *, gid_t);
+#endif
+
 #endif

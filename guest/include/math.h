@@ -135,6 +135,9 @@ extern int signgam;
 
 int finite(double);
 double atof(const char *);
+int isnand(double);
+double scalb(double, double);
+double gamma(double);
 #endif
 
 #endif

@@ -1,4 +1,4 @@
-/* The names of hosts. The only ones are "localhost" and the machine's own, and services are numbers. */
+/* The names of hosts. The only ones are "localhost" and the machine's own. */
 #ifndef _NETDB_H
 #define _NETDB_H
 
@@ -11,6 +11,19 @@ struct hostent {
 	char **h_addr_list;
 };
 #define h_addr h_addr_list[0]
+
+struct protoent {
+	char *p_name;
+	char **p_aliases;
+	int p_proto;
+};
+
+struct servent {
+	char *s_name;
+	char **s_aliases;
+	int s_port;
+	char *s_proto;
+};
 
 extern int h_errno;
 
@@ -43,6 +56,10 @@ struct addrinfo {
 
 struct hostent *gethostbyaddr(const void *, socklen_t, int);
 struct hostent *gethostbyname(const char *);
+struct protoent *getprotobyname(const char *);
+struct protoent *getprotobynumber(int);
+struct servent *getservbyname(const char *, const char *);
+struct servent *getservbyport(int, const char *);
 int getaddrinfo(const char *, const char *, const struct addrinfo *, struct addrinfo **);
 void freeaddrinfo(struct addrinfo *);
 const char *gai_strerror(int);

@@ -99,6 +99,8 @@ long jrand48(unsigned short[3]);
 void srand48(long);
 unsigned short *seed48(unsigned short[3]);
 void lcong48(unsigned short[7]);
+int getsubopt(char **, char *const *, char **);
+char *getpass(const char *);
 #endif
 
 #endif

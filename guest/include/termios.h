@@ -118,4 +118,8 @@ int cfsetispeed(struct termios *, speed_t);
 int cfsetospeed(struct termios *, speed_t);
 void cfmakeraw(struct termios *);
 
+#ifdef __DGUX__
+pid_t tcgetsid(int);
+#endif
+
 #endif

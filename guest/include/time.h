@@ -42,6 +42,10 @@ char *asctime_r(const struct tm *, char *);
 char *ctime_r(const time_t *, char *);
 time_t timegm(struct tm *);
 int nanosleep(const struct timespec *, struct timespec *);
+char *strptime(const char *, const char *, struct tm *);
+
+extern int getdate_err;
+struct tm *getdate(const char *);
 #endif
 
 #endif

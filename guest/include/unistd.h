@@ -134,6 +134,11 @@ extern int optind, opterr, optopt;
 
 int getopt(int, char *const *, const char *);
 
+off_t tell(int);
+int profil(unsigned short *, size_t, size_t, unsigned);
+char *getpass(const char *);
+char *gettxt(const char *, const char *);
+
 #ifdef __DGUX__
 int fchdir(int);
 pid_t getpgid(pid_t);

@@ -7,6 +7,7 @@ import (
 	"path"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -60,24 +61,53 @@ func buildShared(guest fs.FS, names []string, warn func(line string)) ([]byte, e
 	if err != nil {
 		return nil, err
 	}
-	o := asm.Options{Entry: "__dl_entry"}
-	var wanted strings.Builder
+	var units []*link.Unit
+	defined := map[string]bool{}
 	for _, part := range parts {
-		archive, err := link.WriteArchive(members[part])
-		if err != nil {
-			return nil, err
-		}
-		o.Libraries = append(o.Libraries, asm.Source{Name: string(part), Data: archive})
 		for _, m := range members[part] {
-			unit, _ := link.ReadObject(m.Name, m.Data) // WriteArchive has read it
-			for _, s := range unit.Symbols {
-				if s.Bind != elf.STB_LOCAL && s.Definition != link.Undefined {
-					wanted.WriteString(".globl " + s.Name + "\n")
-				}
+			unit, err := link.ReadObject(m.Name, m.Data)
+			if err != nil {
+				return nil, err
+			}
+			units = append(units, unit)
+			for _, s := range exportsOf(unit) {
+				defined[s.Name] = true
 			}
 		}
 	}
+
+	var wanted strings.Builder
+	var all []link.Member
+	for _, unit := range units {
+		for _, s := range exportsOf(unit) {
+			wanted.WriteString(".globl " + s.Name + "\n")
+			// The System V ABI gives each name that a program may take for itself a synonym.
+			s.Name = "_" + s.Name
+			if s.Name[1] != '_' && !defined[s.Name] {
+				unit.Symbols = append(unit.Symbols, &s)
+			}
+		}
+		data, err := link.WriteObject([]*link.Unit{unit})
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, link.Member{Name: strconv.Itoa(len(all)) + ".o", Data: data})
+	}
+	archive, err := link.WriteArchive(all)
+	if err != nil {
+		return nil, err
+	}
+	o := asm.Options{Entry: "__dl_entry", Libraries: []asm.Source{{Name: "libc", Data: archive}}}
 	return asm.SharedObject(o, libc.SharedName, asm.Text("exports", wanted.String()))
+}
+
+func exportsOf(unit *link.Unit) (exports []link.Symbol) {
+	for _, s := range unit.Symbols {
+		if s.Bind != elf.STB_LOCAL && s.Definition != link.Undefined {
+			exports = append(exports, *s)
+		}
+	}
+	return exports
 }
 
 func buildMembers(guest fs.FS, names []string, s settings) (map[libc.Part][]link.Member, error) {

@@ -160,18 +160,68 @@ static unsigned long long next_unsigned(va_list *args, size_t size)
 	return size == sizeof(char) ? (unsigned char)value : size == sizeof(short) ? (unsigned short)value : value;
 }
 
-/* Reads a width or a precision. */
-static int parse_count(const char **format, va_list *args)
+static int parse_number(const char **format)
 {
-	int count = 0;
+	int number = 0;
 
-	if (**format == '*') {
-		++*format;
-		return va_arg(*args, int);
-	}
 	for (; **format >= '0' && **format <= '9'; ++*format)
-		count = count < INT_MAX / 10 ? 10 * count + (**format - '0') : INT_MAX;
-	return count;
+		number = number < INT_MAX / 10 ? 10 * number + (**format - '0') : INT_MAX;
+	return number;
+}
+
+int __position(const char **format)
+{
+	const char *s = *format;
+	int position = parse_number(&s);
+
+	if (*s != '$')
+		return 0;
+	*format = s + 1;
+	return position;
+}
+
+struct arguments {
+	va_list all, rest;
+	const char *format;
+};
+
+/* Reports whether a format takes a numbered argument as a double or a long long. */
+static int takes_two_words(const char *format, int position)
+{
+	while ((format = strchr(format, '%'))) {
+		int is_long;
+
+		format++;
+		if (*format == '%') {
+			format++;
+		} else if (__position(&format) == position) {
+			format += strspn(format, "-+ #'0123456789.*$");
+			return __length_modifier(&format, &is_long) == sizeof(long long) || (*format && strchr("aAeEfFgG", *format));
+		}
+	}
+	return 0;
+}
+
+/* Makes a numbered argument the next. Position 0 leaves the next as it is. */
+static void seek(struct arguments *args, int position)
+{
+	if (position > 0)
+		va_copy(args->rest, args->all);
+	for (int i = 1; i < position; i++)
+		if (takes_two_words(args->format, i))
+			va_arg(args->rest, long long);
+		else
+			va_arg(args->rest, int);
+}
+
+/* Reads a width or a precision. */
+static int parse_count(const char **format, struct arguments *args)
+{
+	if (**format != '*')
+		return parse_number(format);
+	++*format;
+	seek(args, __position(format));
+	return va_arg(args->rest, int);
 }
 
 static int flag_of(char c)
@@ -180,7 +230,7 @@ static int flag_of(char c)
 }
 
 /* Reads the flags, the width and the precision. */
-static const char *parse_field(const char *format, struct conversion *c, va_list *args)
+static const char *parse_field(const char *format, struct conversion *c, struct arguments *args)
 {
 	/* The "C" locale has no separator of thousands, so ' does nothing. */
 	for (c->flags = 0; flag_of(*format) || *format == '\''; format++)
@@ -199,13 +249,16 @@ static const char *parse_field(const char *format, struct conversion *c, va_list
 }
 
 /* Prints the conversion that follows a %. Returns the rest of the format, or null after an error. */
-static const char *convert(struct printer *p, const char *start, va_list *args)
+static const char *convert(struct printer *p, const char *start, struct arguments *arguments)
 {
 	struct conversion c;
-	int is_long;
-	const char *format = parse_field(start, &c, args);
-	size_t size = __length_modifier(&format, &is_long);
+	const char *format = start;
+	int is_long, position = __position(&format);
+	va_list *args = &arguments->rest;
 
+	format = parse_field(format, &c, arguments);
+	size_t size = __length_modifier(&format, &is_long);
+	seek(arguments, position);
 	c.letter = *format;
 	switch (c.letter) {
 	case 'd': case 'i': {
@@ -258,9 +311,11 @@ static const char *convert(struct printer *p, const char *start, va_list *args)
 
 int __format(struct printer *p, const char *format, va_list given)
 {
-	va_list args;
+	struct arguments args;
 
-	va_copy(args, given);
+	args.format = format;
+	va_copy(args.all, given);
+	va_copy(args.rest, given);
 	while (format && *format && p->count <= INT_MAX) {
 		const char *plain = format;
 
@@ -270,6 +325,7 @@ int __format(struct printer *p, const char *format, va_list given)
 		if (*format)
 			format = convert(p, format + 1, &args);
 	}
-	va_end(args);
+	va_end(args.rest);
+	va_end(args.all);
 	return format && p->count <= INT_MAX ? (int)p->count : -1;
 }

@@ -38,6 +38,9 @@ const char *__sign_prefix(const struct conversion *, int negative);
 /* Writes a number's digits so that they end at end, and returns the first. Zero has no digits. */
 char *__digits(char *end, unsigned long long value, unsigned base, int upper_case);
 
+/* Reads the number of an argument, as in "%2$d". Returns 0, and reads nothing, if there is none. */
+int __position(const char **format);
+
 /* Reads a length modifier, as printf and scanf have them, and returns the size of its integer type. */
 size_t __length_modifier(const char **format, int *is_long);
 

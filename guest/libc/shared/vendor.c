@@ -1,4 +1,5 @@
 /* What the vendors' start-up files and headers have programs call. */
+#include <math.h>
 #include <stdio.h>
 #include "../internal.h"
 
@@ -18,3 +19,8 @@ void (*__xsignal2(int number, void (*handler)()))()
 {
 	return signal(number, handler);
 }
+
+/* The vendors' headers have macros for these. */
+const double __huge_val = HUGE_VAL;
+int __flt_rounds = 1;
+unsigned char _numeric[2] = "."; /* the decimal point, and the separator of thousands */

@@ -210,12 +210,27 @@ static enum outcome convert(struct scanner *s, const char **format, void *to)
 	return MISMATCHED;
 }
 
+/* Returns the next of the rest of the arguments, or the one of them all that the format numbers. */
+static void *destination(const char **format, va_list *rest, va_list all)
+{
+	int position = __position(format);
+
+	if (position > 0) {
+		va_copy(*rest, all);
+		while (--position > 0)
+			va_arg(*rest, void *);
+	}
+	return va_arg(*rest, void *);
+}
+
 static int scan(FILE *stream, const char *string, const char *format, va_list args)
 {
 	struct scanner s;
 	enum outcome outcome = MATCHED;
 	int assigned = 0;
+	va_list rest;
 
+	va_copy(rest, args);
 	s.stream = stream;
 	s.string = (const unsigned char *)string;
 	s.count = 0;
@@ -233,10 +248,11 @@ static int scan(FILE *stream, const char *string, const char *format, va_list ar
 			format++;
 			outcome = convert(&s, &format, NULL);
 		} else {
-			outcome = convert(&s, &format, va_arg(args, void *));
+			outcome = convert(&s, &format, destination(&format, &rest, args));
 			assigned += outcome == MATCHED && format[-1] != 'n';
 		}
 	}
+	va_end(rest);
 	return outcome == NO_INPUT && assigned == 0 ? EOF : assigned;
 }
 

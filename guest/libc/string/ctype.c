@@ -14,6 +14,8 @@ int (isspace)(int c) { return isspace(c); }
 int (isupper)(int c) { return isupper(c); }
 int (isxdigit)(int c) { return isxdigit(c); }
 int (toascii)(int c) { return toascii(c); }
+int (_tolower)(int c) { return _tolower(c); }
+int (_toupper)(int c) { return _toupper(c); }
 int isblank(int c) { return c == ' ' || c == '\t'; }
 int tolower(int c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; }
 int toupper(int c) { return c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c; }

@@ -12,3 +12,6 @@
 	function __sys_ioctl
 	trap	450, 23
 	jmp	r1
+
+	syscall	getmsg, 450, 18
+	syscall	putmsg, 450, 39
