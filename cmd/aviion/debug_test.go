@@ -34,7 +34,7 @@ func TestTheTutorialInC(t *testing.T) {
 
 // followTutorial runs a page's commands as one session, which must print what the page
 // shows. It must also print the given parts, on which the prose depends.
-func followTutorial(t *testing.T, name string, comparable func(string) string, parts ...string) {
+func followTutorial(t *testing.T, name string, normalise func(string) string, parts ...string) {
 	const prompt, opening, closing = "(aviion) ", "```console\n", "```\n"
 	path := filepath.Join(testenv.Root(t), "docs", name)
 	page, err := os.ReadFile(path)
@@ -61,7 +61,7 @@ func followTutorial(t *testing.T, name string, comparable func(string) string, p
 	}
 	if got := strings.Join(blocks, opening); *updateTutorial {
 		check(t, os.WriteFile(path, []byte(got), 0o666))
-	} else if diff := cmp.Diff(comparable(string(page)), comparable(got)); diff != "" {
+	} else if diff := cmp.Diff(normalise(string(page)), normalise(got)); diff != "" {
 		t.Errorf("check the prose, and run go test ./cmd/aviion -run Tutorial -update-tutorial:\n%s", diff)
 	}
 	for _, part := range parts {
