@@ -93,7 +93,8 @@ func (d *Debugger) enterCall(ctx context.Context, stop Stop) (_ Stop, over bool)
 	}
 	stop = stop.then(d.completeCall(ctx, func() bool { return false }))
 	for i := 0; i < maxStub && stop.Reason == Arrived && inStub(); i++ {
-		stop = stop.then(d.completeCall(ctx, func() bool { return true }))
+		// A stub may enter the next with a call that never returns.
+		stop = stop.then(d.completeCall(ctx, func() bool { return !mayBeStub(d.topFrame().Symbol) }))
 	}
 	f := d.topFrame()
 	switch {
