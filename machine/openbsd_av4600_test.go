@@ -83,7 +83,7 @@ func BenchmarkOpenBSDRawDisk(b *testing.B) {
 			s.do("dd </dev/null")
 			started, before := cputime.Now(), s.Clock.Instructions()
 			for b.Loop() {
-				s.keys.WriteString(fmt.Sprintf("dd if=/dev/rsd0c of=/dev/null bs=64k count=%d\n", 16*c.megabytes))
+				fmt.Fprintf(s.keys, "dd if=/dev/rsd0c of=/dev/null bs=64k count=%d\n", 16*c.megabytes)
 				if output := s.await("# "); !strings.Contains(output, fmt.Sprint(c.megabytes<<20, " bytes")) {
 					b.Fatal(output)
 				}
