@@ -48,10 +48,13 @@ lint:
 fetch-linter:
 	go install -n $(GOLANGCI_LINT) >/dev/null 2>&1
 
+# Before Go 1.27 a run can fail just because its time has ended (golang/go#75804).
+FUZZVERDICT = { print } /^ok/ || /^ +context deadline exceeded$$/ { passed = 1 } /Failing input/ { found = 1 } END { exit found || !passed }
+
 fuzz:
 	@grep -ro --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ name; do \
 		echo "$$file: $$name"; \
-		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1x || exit; \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 1x 2>&1 | awk '$(FUZZVERDICT)' || exit; \
 	done
 
 bench: build
