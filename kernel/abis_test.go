@@ -162,6 +162,7 @@ func likelyArguments() map[string][]string {
 		"kevent":   {"7", "changes changes+32 changes+64 changes+96 changes+128 changes+160", "0 1 2", "buf", "0 1 8", "moment"},
 		"minherit": {"buf buf+8192 0x10000 0x80000000 0xeffff000", "1 9000", "0 1 2 3"},
 		"sendmsg":  {"8 9", "message message43"}, "recvmsg": {"8 9", "message message43", "0x80 0x82 0xc0"},
+		"ptrace": {"0 1 4 7 9 9 10 11 32 33 34", "3 4", "1 buf changes"},
 		"socket": {"1 2", "1 2 5", "0"},
 	}
 }

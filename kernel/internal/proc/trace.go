@@ -50,6 +50,29 @@ func (p *Process) TraceMe() error {
 	return nil
 }
 
+// Attach makes the process the debugger of a child, which it stops.
+func (p *Process) Attach(pid int) error {
+	child := p.table.Find(pid)
+	switch {
+	case child == nil || child.zombie:
+		return unix.ESRCH
+	case child.Parent != p.PID, !p.Privileged() && (child.UID != p.UID || child.GID != p.GID):
+		return unix.EPERM
+	case child.tracing.on:
+		return unix.EBUSY
+	}
+	child.tracing.on = true
+	if child.stopped {
+		child.unreported = true
+	} else {
+		child.Post(unix.SIGSTOP)
+	}
+	return nil
+}
+
+// Detach ends the tracing of a process that has been continued.
+func (p *Process) Detach() { p.tracing = tracing{} }
+
 // Tracee returns a traced child that is stopped.
 func (p *Process) Tracee(pid int) (*Process, error) {
 	child := p.table.Find(pid)

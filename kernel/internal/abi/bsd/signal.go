@@ -10,6 +10,7 @@ import (
 	"aviion/kernel/internal/proc"
 	"aviion/kernel/internal/sys"
 	"aviion/kernel/internal/unix"
+	"aviion/kernel/vm"
 )
 
 // signals lists the kernel's signals by BSD's numbers. SIGPWR stands for SIGINFO, which is ignored by default too.
@@ -95,19 +96,41 @@ func SwapAction(flags Bits[uint32], inverted uint32) abi.Handler {
 	}
 }
 
-// OpenBSD's sigcontext, by word. The registers that describe a fault follow, and are zero.
+// OpenBSD's struct reg, by word. The registers that describe a fault follow, and are zero.
 const (
-	contextOnStack = iota
-	contextMask
-	contextRegisters
-	contextPSR = contextRegisters + 32 + iota - 3
-	contextFPSR
-	contextFPCR
-	contextSXIP
-	contextSNIP
-	contextSFIP
-	contextWords = contextRegisters + 32 + 25
+	registerPSR = 32 + iota
+	registerFPSR
+	registerFPCR
+	registerSXIP
+	registerSNIP
+	registerSFIP
+	registerWords = 32 + 25
 )
+
+// A sigcontext has a flag for the signal stack, the mask, and then a struct reg.
+const contextMask, contextRegisters, contextWords = 1, 2, 2 + registerWords
+
+// Registers encodes a struct reg.
+func Registers(x *m88k.Context) []uint32 {
+	words := [registerWords]uint32{
+		registerPSR: uint32(x.PSR), registerFPSR: x.FPSR, registerFPCR: x.FPCR,
+		registerSXIP: uint32(x.SXIP), registerSNIP: uint32(x.SNIP), registerSFIP: uint32(x.SFIP),
+	}
+	copy(words[:], x.R[:])
+	return words[:]
+}
+
+// LoadRegisters sets those that a program may choose from a struct reg.
+func LoadRegisters(space *vm.Space, from addr.Logical, x *m88k.Context) error {
+	w, err := abi.LoadWords(space, from, registerSFIP+1)
+	if err != nil {
+		return err
+	}
+	x.R, x.FPSR, x.FPCR = [32]uint32(w), w[registerFPSR], w[registerFPCR]
+	x.R[0], x.PSR = 0, x.PSR&^m88k.C|m88k.PSR(w[registerPSR])&m88k.C
+	x.SNIP, x.SFIP = m88k.IP(w[registerSNIP])&^m88k.E, m88k.IP(w[registerSFIP])&^m88k.E
+	return nil
+}
 
 // A handler's stack has an argument area, then a sigcontext, then a siginfo.
 const (
@@ -124,15 +147,8 @@ const WantsInfo = 0x80000
 // PushSignalFrame calls a handler with the signal, a siginfo if it asked for one, and a sigcontext.
 func (c Convention) PushSignalFrame(t *sys.Task, info proc.SignalInfo, a proc.Action) error {
 	x := &t.Registers
-	context := [contextWords]uint32{
-		contextMask: MaskOf(t.ResumeMask()), contextPSR: uint32(x.PSR), contextFPSR: x.FPSR, contextFPCR: x.FPCR,
-		contextSXIP: uint32(x.SXIP), contextSNIP: uint32(x.SNIP), contextSFIP: uint32(x.SFIP),
-	}
-	copy(context[contextRegisters:], x.R[:])
-	if t.SignalStack().Contains(x.R[31]) {
-		context[contextOnStack] = 1
-	}
-	frame := slices.Concat(make([]uint32, frameContext/4), context[:], c.siginfo(t, info))
+	context := append([]uint32{abi.Truth(t.SignalStack().Contains(x.R[31])), MaskOf(t.ResumeMask())}, Registers(x)...)
+	frame := slices.Concat(make([]uint32, frameContext/4), context, c.siginfo(t, info))
 	sp := (t.HandlerStack(a) - 4*uint32(len(frame))) &^ 15
 	if _, err := t.Space.CopyOut(addr.Logical(sp), abi.AppendWords(nil, frame...)); err != nil {
 		return err
@@ -202,16 +218,14 @@ func ReturnFromHandler(t *sys.Task, v m88k.Vector) bool {
 }
 
 func loadContext(t *sys.Task, at addr.Logical) error {
-	w, err := abi.LoadWords(t.Space, at, contextSFIP+1)
-	if err != nil {
-		return err
+	mask, err := t.Space.LoadWord(at + 4*contextMask)
+	if err == nil {
+		err = LoadRegisters(t.Space, at+4*contextRegisters, &t.Registers)
 	}
-	x := &t.Registers
-	x.R, x.FPSR, x.FPCR = [32]uint32(w[contextRegisters:]), w[contextFPSR], w[contextFPCR]
-	x.R[0], x.PSR = 0, x.PSR&^m88k.C|m88k.PSR(w[contextPSR])&m88k.C
-	x.SNIP, x.SFIP = m88k.IP(w[contextSNIP])&^m88k.E, m88k.IP(w[contextSFIP])&^m88k.E
-	t.SetMask(SetOf(w[contextMask]))
-	return nil
+	if err == nil {
+		t.SetMask(SetOf(mask))
+	}
+	return err
 }
 
 func sigreturn(c *abi.Call) (uint32, error) {

@@ -37,6 +37,7 @@ func processCalls() []abi.Row {
 		abi.NewRow("kill", "pid signal", "", kill),
 		abi.NewRow("sendsyslog", "message:b size:u", "There is no syslogd, so it gives ENOTCONN.", func(*abi.Call) (uint32, error) { return 0, unix.ENOTCONN }),
 		abi.NewRow("pledge", "promises:x paths:x", "Restricts nothing. In 5.8 it is tame.", abi.Constant(0)),
+		abi.NewRow("ptrace", "request pid address:x data:x", "PT_ATTACH takes only a child. No event masks.", ptrace),
 		abi.NewRow("sched_yield", "", "Has no effect.", abi.Constant(0)),
 		abi.NewRow("setrlimit", "resource limit:x", "Limits on resident and locked memory and on processes are not kept.", setrlimit),
 		abi.NewRow("sigaction", "signal action:x old:x", "SA_RESETHAND implies SA_NODEFER.", bsd.SwapAction(actionFlags, 0)),
