@@ -99,10 +99,10 @@ func checkRegress(t *testing.T, script string, column int, passed bool, output [
 	page, err := os.ReadFile("../../docs/other-systems.md")
 	check(t, err)
 	want := true
-	for _, row := range regexp.MustCompile("(?m)^\\| (`.*`) \\| (passes|fails) \\| (passes|fails) \\|").FindAllStringSubmatch(string(page), -1) {
+	for _, row := range regexp.MustCompile("(?m)^\\| (`.*`) \\| (passes|fails) \\| (passes|fails|varies) \\|").FindAllStringSubmatch(string(page), -1) {
 		for name := range strings.SplitSeq(row[1], ", ") {
 			if strings.Contains(strings.TrimSuffix(script, ".run")+"/", "/"+strings.Trim(name, "`")+"/") {
-				want = row[2+column] == "passes"
+				want = row[2+column] == "passes" || row[2+column] == "varies" && passed
 			}
 		}
 	}

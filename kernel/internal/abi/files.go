@@ -88,7 +88,10 @@ func pipe(c *Call) (uint32, error) {
 func (c *Call) vector() vfs.Vector { return vfs.Vector{Address: c.Address(1), Size: c.Args[2]} }
 
 // IOV_MAX, in System V and 4.3BSD, and in 4.4BSD.
-const MaxVectors, MaxVectors44 = 16, 1024
+const (
+	MaxVectors   = 16
+	MaxVectors44 = 1024
+)
 
 // LoadVectors reads an array of struct iovec.
 func (c *Call) LoadVectors(from addr.Logical, count int) ([]vfs.Vector, error) {
