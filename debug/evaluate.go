@@ -127,8 +127,8 @@ type evalContext struct {
 func (w *evalContext) Symbol(name string) (uint32, error) {
 	s, found := lookupIn(w.Symbols(w.pid), name)
 	// A C function's own variables have no symbols, so their names can only mean their
-	// values. They hide the static symbols of other files.
-	if !s.Global {
+	// values. Old scripts need them to hide nothing, but a bare count would mislead.
+	if _, isRegister := w.Register(strings.ToLower(name)); !found && !isRegister || name == "count" && !s.Global {
 		if local, ok := w.local(name); ok {
 			n, err := local.Int()
 			return uint32(n), err

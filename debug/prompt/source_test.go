@@ -375,6 +375,22 @@ func TestScriptsKeepTheirMeaning(t *testing.T) {
 		Stopped early, after`)
 }
 
+func TestALocalHidesNoSymbolOrRegisterInAssembly(t *testing.T) {
+	source := filepath.Join(t.TempDir(), "hide.c")
+	check(t, os.WriteFile(source, []byte("static int kept = 1;\nint *use = &kept;\nint main(void) {\nint r0 = 5, kept = 6, own = 7;\nreturn r0 + kept + own;\n}\n"), 0o666))
+	s := sessionInC(t, build(t, "-g", source))
+	s.Debugger.SetLanguage(debug.Assembly)
+	converse(t, s, `
+		> break hide.c:5
+		> continue
+		> print r0
+		0 = 0x0
+		> print kept
+		<kept>
+		> print own
+		7 = 0x7`)
+}
+
 // damage returns a program in which change has been applied to a section.
 func damage(t testing.TB, program []byte, section string, change func([]byte)) []byte {
 	program = bytes.Clone(program)
