@@ -9,7 +9,7 @@ RELEASES = 6a2542b
 build:
 	CGO_ENABLED=0 go build -ldflags "-X aviion/internal/version.commit=$(COMMIT)" -o bin/aviion ./cmd/aviion
 
-# On Linux this and lint need cgo and X11's headers: see docs/window.md.
+# On Linux this and lint need cgo and X11's headers: see docs/guides/window.md.
 window: build
 	go build -tags window -o bin/ ./cmd/aviion-window
 

@@ -21,7 +21,7 @@ import (
 var seeds = flag.Uint64("seeds", 24, "how many random sequences to compare with Linux")
 
 // difference is a result that is not Linux's, on purpose. Its strings are regular
-// expressions. docs/running.md has the same list, and also those differences that the
+// expressions. docs/guides/running.md has the same list, and also those differences that the
 // generator avoids or that an outcome leaves out.
 type difference struct {
 	line         string

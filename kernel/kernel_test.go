@@ -24,7 +24,7 @@ import (
 	"aviion/machine"
 )
 
-var update = flag.Bool("update", false, "rewrite docs/system-calls.md")
+var update = flag.Bool("update", false, "rewrite docs/reference/system-calls.md")
 
 func scripts(t testing.TB, dir string) (all []txtar.File) {
 	names, err := filepath.Glob(dir + "/*.txtar")
@@ -81,7 +81,7 @@ func TestEveryCallIsInAScript(t *testing.T) {
 
 func TestReferenceIsInStep(t *testing.T) {
 	const marker = "<!-- The rest is made from the tables, by: go test ./kernel -run Reference -update -->\n"
-	name := filepath.Join(testenv.Root(t), "docs", "system-calls.md")
+	name := filepath.Join(testenv.Root(t), "docs", "reference", "system-calls.md")
 	page, err := os.ReadFile(name)
 	check(t, err)
 	head, _, _ := strings.Cut(string(page), marker)

@@ -31,7 +31,7 @@ type Hosted struct {
 	Checking driver.Checking `state:"Checking"`
 	// Failures are hard errors to inject into the pager's I/O.
 	Failures []vm.Failure `state:"Failures"`
-	// Disturb, if not 0, is the seed of the disturbances that docs/testing.md lists.
+	// Disturb, if not 0, is the seed of the disturbances that docs/guides/testing.md lists.
 	Disturb uint64 `state:"Disturb"`
 	// Contents, if not nil, is what the file Program holds, and is read in its place.
 	Contents []byte `state:"Contents"`

@@ -22,7 +22,7 @@ import (
 	"aviion/object"
 )
 
-// These tests need files of OpenBSD/aviion, and skip without them. docs/board.md
+// These tests need files of OpenBSD/aviion, and skip without them. docs/guides/board.md
 // says which.
 
 func openBSDFile(t testing.TB, variable string) string {

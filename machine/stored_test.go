@@ -40,7 +40,7 @@ func TestSnapshotsHoldNoGoIdentifier(t *testing.T) {
 	for _, schema := range schemas(t) {
 		for _, name := range schema.GoNamed {
 			if !strings.HasPrefix(name, "object.Image.") { // always nil in a savedConfig
-				t.Errorf("%s has no stored name: see docs/snapshots.md", name)
+				t.Errorf("%s has no stored name: see docs/guides/snapshots.md", name)
 			}
 		}
 		for _, numeric := range schema.Numeric {
@@ -80,7 +80,7 @@ func TestSnapshotsLoseNoField(t *testing.T) {
 	known := strings.FieldsFunc(stored, func(r rune) bool { return r == '\n' })
 	for _, line := range known {
 		if !now[line] {
-			t.Errorf("stored snapshots can hold %q, which is gone. That needs a migration: see docs/snapshots.md", line)
+			t.Errorf("stored snapshots can hold %q, which is gone. That needs a migration: see docs/guides/snapshots.md", line)
 		}
 		delete(now, line)
 	}

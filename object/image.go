@@ -1,5 +1,5 @@
 // Package object reads the 88000's executables and relocatable objects. It knows
-// each format by its contents, never by its name. docs/formats.md has the details.
+// each format by its contents, never by its name. docs/reference/formats.md has the details.
 package object
 
 import (

@@ -1,5 +1,5 @@
 // Package trace records a machine's events as text, and reads, compares, replays
-// and summarises what it recorded. docs/traces.md gives the format.
+// and summarises what it recorded. docs/guides/traces.md gives the format.
 package trace
 
 import (

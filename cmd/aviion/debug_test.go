@@ -14,7 +14,7 @@ import (
 	"aviion/internal/testenv"
 )
 
-var updateTutorial = flag.Bool("update-tutorial", false, "rewrite the transcripts in docs/lost-dma*.md")
+var updateTutorial = flag.Bool("update-tutorial", false, "rewrite the transcripts in docs/tutorials/lost-dma*.md")
 
 func TestTheTutorial(t *testing.T) {
 	t.Parallel()
@@ -36,7 +36,7 @@ func TestTheTutorialInC(t *testing.T) {
 // shows. It must also print the given parts, on which the prose depends.
 func followTutorial(t *testing.T, name string, normalise func(string) string, parts ...string) {
 	const prompt, opening, closing = "(aviion) ", "```console\n", "```\n"
-	path := filepath.Join(testenv.Root(t), "docs", name)
+	path := filepath.Join(testenv.Root(t), "docs", "tutorials", name)
 	page, err := os.ReadFile(path)
 	check(t, err)
 	var args []string
@@ -72,7 +72,7 @@ func followTutorial(t *testing.T, name string, normalise func(string) string, pa
 }
 
 // This test needs an OpenBSD kernel that was built with -gdwarf-2, its sources where they
-// were built, and a disk for it to boot from. docs/source-debugging.md has the command.
+// were built, and a disk for it to boot from. docs/guides/source-debugging.md has the command.
 func TestOpenBSDAtSourceLevel(t *testing.T) {
 	kernel, disk := os.Getenv("AVIION_OPENBSD_DEBUG_KERNEL"), os.Getenv("AVIION_OPENBSD_DISK")
 	if kernel == "" || disk == "" {

@@ -4,10 +4,12 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -43,8 +45,7 @@ var (
 func TestTheDocs(t *testing.T) {
 	t.Parallel()
 	root := testenv.Root(t)
-	pages, _ := filepath.Glob(filepath.Join(root, "docs", "*.md"))
-	for _, path := range append(pages, filepath.Join(root, "README.md")) {
+	for _, path := range pagesOf(root) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Parallel()
 			page, err := os.ReadFile(path)
@@ -60,6 +61,43 @@ func TestTheDocs(t *testing.T) {
 				follow(t, dir, block[1], block[2], block[3])
 			}
 		})
+	}
+}
+
+func pagesOf(root string) (pages []string) {
+	for _, pattern := range []string{"*.md", "docs/*.md", "docs/*/*.md"} {
+		found, _ := filepath.Glob(filepath.Join(root, pattern))
+		pages = append(pages, found...)
+	}
+	return pages
+}
+
+func TestLinksLeadSomewhereAndTheIndexIsComplete(t *testing.T) {
+	t.Parallel()
+	link, heading := regexp.MustCompile(`\]\(([^)#:\s]*)#?([^):\s]*)\)`), regexp.MustCompile(`(?m)^#+ (.*)$`)
+	punctuation := regexp.MustCompile(`[^\w -]`)
+	read := func(path string) string {
+		text, _ := os.ReadFile(path) // a directory has no text
+		return codeBlock.ReplaceAllString(string(text), "")
+	}
+	index := filepath.Join(testenv.Root(t), "docs", "README.md")
+	indexed := map[string]bool{index: true}
+	for _, path := range pagesOf(testenv.Root(t)) {
+		for _, l := range link.FindAllStringSubmatch(read(path), -1) {
+			target := filepath.Join(filepath.Dir(path), cmp.Or(l[1], filepath.Base(path)))
+			indexed[target] = indexed[target] || path == index
+			_, err := os.Stat(target)
+			if err != nil || l[2] != "" && !slices.ContainsFunc(heading.FindAllStringSubmatch(read(target), -1), func(h []string) bool {
+				return strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-") == l[2]
+			}) {
+				t.Errorf("%s: %s leads nowhere", path, l[0][1:])
+			}
+		}
+	}
+	for _, path := range pagesOf(testenv.Root(t)) {
+		if !indexed[path] {
+			t.Errorf("the index lacks %s", path)
+		}
 	}
 }
 

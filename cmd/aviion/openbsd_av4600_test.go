@@ -19,7 +19,7 @@ import (
 	"time"
 )
 
-// These tests need a disk of OpenBSD/aviion, and skip without it. docs/board.md says
+// These tests need a disk of OpenBSD/aviion, and skip without it. docs/guides/board.md says
 // what must be on it. No guest here has a route beyond its own subnet, or uses a name.
 
 const (

@@ -17,7 +17,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-// These tests need programs of OpenBSD 5.8, and skip without them. docs/other-systems.md says which.
+// These tests need programs of OpenBSD 5.8, and skip without them. docs/guides/other-systems.md says which.
 
 const openBSDPath = "PATH=/sbin:/bin:/usr/sbin:/usr/bin"
 
@@ -96,7 +96,7 @@ func TestOpenBSDJobControlAndEditor(t *testing.T) {
 // checkRegress compares a script's result with the table in the manual, where a test that is not listed passes.
 func checkRegress(t *testing.T, script string, column int, passed bool, output []byte) {
 	t.Helper()
-	page, err := os.ReadFile("../../docs/other-systems.md")
+	page, err := os.ReadFile("../../docs/guides/other-systems.md")
 	check(t, err)
 	want := true
 	for _, row := range regexp.MustCompile("(?m)^\\| (`.*`) \\| (passes|fails) \\| (passes|fails|varies) \\|").FindAllStringSubmatch(string(page), -1) {

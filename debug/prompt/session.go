@@ -1,5 +1,5 @@
 // Package prompt is the debugger's command language. One table drives the commands,
-// their help, their completion and the reference in docs/debugger.md.
+// their help, their completion and the reference in docs/guides/debugger.md.
 package prompt
 
 import (

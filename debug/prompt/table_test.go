@@ -11,11 +11,11 @@ import (
 	"aviion/internal/testenv"
 )
 
-var update = flag.Bool("update", false, "rewrite the reference in docs/debugger.md")
+var update = flag.Bool("update", false, "rewrite the reference in docs/guides/debugger.md")
 
 func TestTheReferenceIsUpToDate(t *testing.T) {
 	const heading = "\n## Commands\n\n"
-	path := testenv.Root(t) + "/docs/debugger.md"
+	path := testenv.Root(t) + "/docs/guides/debugger.md"
 	page, err := os.ReadFile(path)
 	prose, tables, _ := strings.Cut(string(page), heading)
 	switch {
@@ -23,7 +23,7 @@ func TestTheReferenceIsUpToDate(t *testing.T) {
 	case *update:
 		err = os.WriteFile(path, []byte(prose+heading+reference()), 0o666)
 	case tables != reference():
-		t.Error("docs/debugger.md is out of date: run go test ./debug/prompt -update")
+		t.Error("docs/guides/debugger.md is out of date: run go test ./debug/prompt -update")
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -40,7 +40,7 @@ func TestEachNameFindsItsOwnCommand(t *testing.T) {
 	}
 }
 
-// reference returns the tables of docs/debugger.md.
+// reference returns the tables of docs/guides/debugger.md.
 func reference() string {
 	var text strings.Builder
 	for _, g := range groups() {

@@ -1,4 +1,4 @@
-/* The calls and constants that all three systems have. Link with lib/bcs.s. See docs/three-systems.md. */
+/* The calls and constants that all three systems have. Link with lib/bcs.s. See docs/guides/three-systems.md. */
 #ifndef BCS_H
 #define BCS_H
 

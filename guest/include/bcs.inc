@@ -1,4 +1,4 @@
-; bcs.h for the assembler. See docs/three-systems.md.
+; bcs.h for the assembler. See docs/guides/three-systems.md.
 
 	.ifndef	BCS_INC
 BCS_INC=1

@@ -1,4 +1,4 @@
-/* CX/UX's memory calls. Link with lib/cxux.s. See docs/three-systems.md. */
+/* CX/UX's memory calls. Link with lib/cxux.s. See docs/guides/three-systems.md. */
 #ifndef CXUX_H
 #define CXUX_H
 

@@ -1,4 +1,4 @@
-; cxux.h for the assembler. See docs/three-systems.md.
+; cxux.h for the assembler. See docs/guides/three-systems.md.
 
 	.ifndef	CXUX_INC
 CXUX_INC=1

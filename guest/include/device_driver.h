@@ -1,4 +1,4 @@
-/* All that a driver needs: see docs/drivers.md. The entries are named after DG/UX's device_driver(3K); the rest is ours. */
+/* All that a driver needs: see docs/guides/drivers.md. The entries are named after DG/UX's device_driver(3K); the rest is ours. */
 #ifndef AVIION_DEVICE_DRIVER_H
 #define AVIION_DEVICE_DRIVER_H
 

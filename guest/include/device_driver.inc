@@ -1,4 +1,4 @@
-; All that a driver needs: device_driver.h for the assembler. See docs/drivers.md.
+; All that a driver needs: device_driver.h for the assembler. See docs/guides/drivers.md.
 ; The routines need no declaration: "bsr vm_get_wired_memory" is bound at loading.
 
 	.include "devices.inc"

@@ -1,4 +1,4 @@
-/* The devices of "aviion run": see docs/devices.md. */
+/* The devices of "aviion run": see docs/reference/devices.md. */
 #ifndef AVIION_DEVICES_H
 #define AVIION_DEVICES_H
 

@@ -1,4 +1,4 @@
-; The devices of "aviion run": devices.h for the assembler. See docs/devices.md.
+; The devices of "aviion run": devices.h for the assembler. See docs/reference/devices.md.
 
 TRANSFER_REGISTERS = 0xfe000000
 TRANSFER_MEMORY = 0xfe100000

@@ -1,4 +1,4 @@
-/* DG/UX's memory calls. Link with lib/dgux.s. See docs/three-systems.md. */
+/* DG/UX's memory calls. Link with lib/dgux.s. See docs/guides/three-systems.md. */
 #ifndef DGUX_H
 #define DGUX_H
 

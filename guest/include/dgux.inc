@@ -1,4 +1,4 @@
-; dgux.h for the assembler. See docs/three-systems.md.
+; dgux.h for the assembler. See docs/guides/three-systems.md.
 
 	.ifndef	DGUX_INC
 DGUX_INC=1

@@ -1,4 +1,4 @@
-/* Domain/OS's memory calls. Link with lib/domainos.s. See docs/three-systems.md. */
+/* Domain/OS's memory calls. Link with lib/domainos.s. See docs/guides/three-systems.md. */
 #ifndef DOMAINOS_H
 #define DOMAINOS_H
 

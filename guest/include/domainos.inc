@@ -1,4 +1,4 @@
-; domainos.h for the assembler. See docs/three-systems.md.
+; domainos.h for the assembler. See docs/guides/three-systems.md.
 
 	.ifndef	DOMAINOS_INC
 DOMAINOS_INC=1

@@ -1,4 +1,4 @@
-; Macros for the stubs of system calls. See docs/system-calls.md for the traps.
+; Macros for the stubs of system calls. See docs/reference/system-calls.md for the traps.
 
 ; Starts a function.
 	.macro	function name

@@ -22,7 +22,7 @@ import (
 // maxInput is the size of the largest file that can be a guest's standard input.
 const maxInput = 256 << 20
 
-// launchArguments are the attributes of a launch configuration. docs/editors.md describes them.
+// launchArguments are the attributes of a launch configuration. docs/guides/editors.md describes them.
 type launchArguments struct {
 	Command, Program, Machine string
 	Args, Flags, Drivers      []string

@@ -1,5 +1,5 @@
 // Package builtin holds the files that old programs expect and a user's root seldom has.
-// docs/running.md lists them.
+// docs/guides/running.md lists them.
 package builtin
 
 import (

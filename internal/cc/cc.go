@@ -1,6 +1,6 @@
 // Package cc compiles C into text for the 88100 assembler. modernc.org/cc preprocesses,
 // parses and types a source, package lower turns that into the IR of package ir, and
-// package codegen writes it out. docs/c.md describes the language.
+// package codegen writes it out. docs/guides/c.md describes the language.
 package cc
 
 import (

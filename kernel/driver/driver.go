@@ -1,5 +1,5 @@
 // Package driver runs device drivers, written in 88100 code or in Go, and checks
-// how they use memory. docs/drivers.md describes both kinds.
+// how they use memory. docs/guides/drivers.md describes both kinds.
 //
 // A Go driver is a pointer with an Init method, and whichever of the other
 // entries it needs. A snapshot saves its fields, so they follow the rules of

@@ -229,7 +229,7 @@ func TestHeaderTestsAndDocsAgree(t *testing.T) {
 		return text
 	}
 	header := read("../../testdata/guests/include/i_vm.h")
-	tests, docs := read("routines_test.go", "wire_test.go", "physical_test.go"), read("../../docs/kernel-memory.md")
+	tests, docs := read("routines_test.go", "wire_test.go", "physical_test.go"), read("../../docs/reference/kernel-memory.md")
 
 	var names []string
 	for _, m := range regexp.MustCompile(`#define (\w+) (0x8001\w+)`).FindAllStringSubmatch(header, -1) {

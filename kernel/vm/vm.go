@@ -9,7 +9,7 @@
 // freed when they are empty. Only the U and M bits live in the tables alone.
 //
 // The fifteen routines of DG/UX's memory_allocation(3K) are the methods of
-// Caller. docs/kernel-memory.md describes the whole.
+// Caller. docs/reference/kernel-memory.md describes the whole.
 package vm
 
 import (

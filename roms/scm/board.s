@@ -1,5 +1,5 @@
 | The System Control Monitor for the emulated AViiONs: addresses and names.
-| docs/firmware.md describes what it does for a guest.
+| docs/reference/firmware.md describes what it does for a guest.
 |
 | It has no stack. A routine that calls another keeps its return address in a
 | register of its own, and a failure just jumps back to the prompt. What a call

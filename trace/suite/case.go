@@ -1,5 +1,5 @@
 // Package suite runs regression cases: small text files that each name a command
-// line, its input, and what it should print, return and trace. docs/testing.md gives
+// line, its input, and what it should print, return and trace. docs/guides/testing.md gives
 // the format.
 package suite
 

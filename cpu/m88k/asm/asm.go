@@ -1,5 +1,5 @@
 // Package asm assembles and links 88100 programs, in GNU's syntax or Motorola's,
-// and lists them again. docs/assembler.md describes the language.
+// and lists them again. docs/reference/assembler.md describes the language.
 //
 // An error has one line for each problem, as "file:line: cause".
 package asm

@@ -1,4 +1,4 @@
-/* The memory calls of the system that --os chooses. See docs/three-systems.md. */
+/* The memory calls of the system that --os chooses. See docs/guides/three-systems.md. */
 #ifndef _SYS_MMAN_H
 #define _SYS_MMAN_H
 

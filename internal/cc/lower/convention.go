@@ -6,7 +6,7 @@ import (
 	"aviion/internal/cc/ir"
 )
 
-// Convention is a way to pass arguments. docs/c.md describes both.
+// Convention is a way to pass arguments. docs/guides/c.md describes both.
 type Convention uint8
 
 // The conventions.
