@@ -97,6 +97,20 @@ func TestCallsOfOtherABIs(t *testing.T) {
 	}
 }
 
+func TestAWatchOnAFileThatNothingCanChangeIsADeadlock(t *testing.T) {
+	program := assembleFor(t, "openbsd", `
+		sys 5,file,0x202,0666
+		sys 269
+		sys 72,4,change,1,change,1
+		.data
+	change: .word 3,0xffff0001,0,0,0,0,0,0
+	file: .asciz "file"`)
+	r := newRigFor(t, program, func(r *rig) { r.config.ABI = "openbsd" })
+	if stop := r.Run(1000); !strings.Contains(stop.Message, "is waiting in kevent") {
+		t.Error(stop)
+	}
+}
+
 // exitWith7 returns the instructions of exit(7), with the number in a register, after two that do nothing.
 func exitWith7(register, trap uint32) []byte {
 	return abi.AppendWords(nil, 0x58000000, 0x58000000, 0x58400007, 0x58000001|register<<21, 0xf000d000|trap)

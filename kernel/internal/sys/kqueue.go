@@ -146,7 +146,10 @@ func (q *EventQueue) AwaitEvents(room int, timeout clock.Ticks) (events []Event,
 	for _, w := range slices.Clone(q.watches) {
 		e, channels := w.check(now)
 		if e == nil || len(events) == room {
-			on, wakeAt = on|channels, min(wakeAt, w.nextCheck(now))
+			on |= channels
+			if w.Filter == FilterTimer && !w.Disabled {
+				wakeAt = min(wakeAt, w.due)
+			}
 			continue
 		}
 		events = append(events, *e)
@@ -157,6 +160,9 @@ func (q *EventQueue) AwaitEvents(room int, timeout clock.Ticks) (events []Event,
 	}
 	if len(events) > 0 || now >= t.Syscall.expiry {
 		return events, nil
+	}
+	if on&wait.File != 0 && t.Kernel.Console.Streams().Stdin { // the host may change the file, and time passes as the host's does
+		wakeAt = min(wakeAt, now+clock.Second)
 	}
 	t.Call.NoRestart, t.Call.Deadline = true, 0
 	if wakeAt != clock.Never {

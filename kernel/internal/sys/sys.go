@@ -23,6 +23,7 @@ import (
 	"aviion/kernel/internal/socket"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
+	"aviion/kernel/internal/wait"
 	"aviion/kernel/vm"
 	"aviion/object"
 )
@@ -189,6 +190,9 @@ func (t *Task) EndCall() {
 		t.Syscall.opening = nil
 	}
 	t.Call.Active, t.Call.Deadline = false, 0
+	if len(t.Kernel.queues) > 0 {
+		t.Kernel.Procs.Wake(wait.File)
+	}
 }
 
 // SetDate is stime(2) and settimeofday(2). It changes only what programs are told.

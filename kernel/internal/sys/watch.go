@@ -44,8 +44,6 @@ const (
 )
 
 const (
-	// fileInterval is how often a waiting queue looks at a file, since nothing wakes it when one changes.
-	fileInterval = clock.Second / 10
 	// leastPipeRoom is BSD's PIPE_BUF. A pipe with less room is not reported as writable.
 	leastPipeRoom = 512
 )
@@ -115,13 +113,14 @@ func (now fileState) since(old fileState) (notes Notes) {
 }
 
 // check returns the watch's event, or nil and what to wait on.
-func (w *Watch) check(now clock.Ticks) (*Event, wait.Channel) {
+func (w *Watch) check(now clock.Ticks) (_ *Event, on wait.Channel) {
 	switch {
 	case w.Disabled:
 		return nil, 0
 	case w.Filter <= FilterWrite:
 		return w.checkReady()
 	case w.Filter == FilterVnode:
+		on = wait.File
 		state := fileStateOf(w.file)
 		w.happened, w.seen = w.happened|state.since(w.seen)&w.Notes, state
 	case w.Filter == FilterTimer && now >= w.due:
@@ -129,7 +128,7 @@ func (w *Watch) check(now clock.Ticks) (*Event, wait.Channel) {
 		w.data, w.due = w.data+int(periods), w.due+periods*w.Period
 	}
 	if w.happened == 0 && w.data == 0 && !w.ended {
-		return nil, 0
+		return nil, on
 	}
 	return &Event{w.WatchRequest, w.happened, w.data, w.ended}, 0
 }
@@ -141,7 +140,9 @@ func (w *Watch) checkReady() (*Event, wait.Channel) {
 	ready := found&wanted != 0
 	if w.Filter == FilterRead {
 		e.Data, _ = w.file.Available() // 0 if the file cannot tell
-		ready = ready && (e.Data > 0 || !w.onRegularFile())
+		if w.file.Vnode.LastStat().Mode.Type() == unix.Regular {
+			ready, on = e.Data > 0, wait.File
+		}
 	} else if end, ok := w.file.Ops.(*pipe.End); ok {
 		e.Data -= end.Buffered()
 		ready = ready && e.Data >= leastPipeRoom
@@ -150,20 +151,6 @@ func (w *Watch) checkReady() (*Event, wait.Channel) {
 		return nil, on
 	}
 	return e, 0
-}
-
-func (w *Watch) onRegularFile() bool { return w.file.Vnode.LastStat().Mode.Type() == unix.Regular }
-
-// nextCheck returns when the watch may have an event that no channel tells of.
-func (w *Watch) nextCheck(now clock.Ticks) clock.Ticks {
-	switch {
-	case w.Disabled:
-	case w.Filter == FilterTimer:
-		return w.due
-	case w.Filter == FilterVnode, w.Filter == FilterRead && w.onRegularFile():
-		return now + fileInterval
-	}
-	return clock.Never
 }
 
 // rearm readies a watch whose event has been reported, and tells whether it goes on.

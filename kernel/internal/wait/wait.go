@@ -25,13 +25,14 @@ const (
 	Driver
 	Socket
 	Pseudo // a pseudo-terminal, in either direction
+	File   // a change to a regular file, which any system call may have made
 )
 
 // StateEnum gives the names that snapshots store.
 func (Channel) StateEnum() state.Enum {
 	return state.Flags(map[Channel]string{
 		Signal: "signal", Child: "child", Pipe: "pipe", Input: "input", Output: "output", Lock: "lock", IPC: "ipc", Driver: "driver",
-		Socket: "socket", Pseudo: "pseudo",
+		Socket: "socket", Pseudo: "pseudo", File: "file",
 	})
 }
 

@@ -12,7 +12,7 @@ import (
 )
 
 func (r release) eventCalls() []abi.Row {
-	const gaps = "A change to a file is seen within 0.1 s. No NOTE_RENAME or NOTE_LOWAT, and NOTE_EXIT has no status. EVFILT_READ and EVFILT_WRITE ignore EV_CLEAR."
+	const gaps = "The host's changes to a file are looked for once a second, and only on a terminal. No NOTE_RENAME or NOTE_LOWAT, and NOTE_EXIT has no status. EVFILT_READ and EVFILT_WRITE ignore EV_CLEAR."
 	return []abi.Row{
 		abi.NewRow("kqueue", "", "", func(c *abi.Call) (uint32, error) { return abi.Result(c.Kqueue()) }),
 		abi.NewRow("kevent", "fd changes:x count events:x count timeout:x", gaps, abi.OnFile(r.kevent)),
