@@ -65,6 +65,7 @@ func TestEveryCallIsInAScript(t *testing.T) {
 	for _, script := range append(scripts(t, "testdata"), scripts(t, "testdata/terminal")...) {
 		all = append(all, script.Data...)
 	}
+	const opus = 3840 // whose calls are in TestOpusExtensions
 	// These have tests of their own, beside their manual pages.
 	memory := strings.Fields("memctl plock shmsys mmap munmap mprotect memcntl stkprotect page_state")
 	for _, row := range kernel.Rows(dgux.System()) {
@@ -73,7 +74,7 @@ func TestEveryCallIsInAScript(t *testing.T) {
 			name = "dg." + name
 		}
 		used := regexp.MustCompile(`(?m)(^|\s)` + regexp.QuoteMeta(name) + `(\s|$)`).Match(all)
-		if !used && row.Do != nil && !slices.Contains(memory, row.Name) {
+		if !used && row.Do != nil && row.Vendor != opus && !slices.Contains(memory, row.Name) {
 			t.Errorf("no script calls %s", name)
 		}
 	}
