@@ -25,10 +25,12 @@ var notRun = map[string]string{
 	`^make\b|^go install |\bgo test `:  "it builds or tests the project",
 	`^apt `:                            "it changes the host",
 	` --window\b`:                      "it needs a display",
-	`bsd\.rd|root\.img`:                "it needs OpenBSD",
+	needsOpenBSD:                       "it needs OpenBSD",
 	`~/sysv`:                           "it needs programs that are not ours",
 	`lost-dma(-c)? --no-check --debug`: "TestTheTutorial runs the whole session",
 }
+
+const needsOpenBSD = `bsd\.rd|root\.img`
 
 var (
 	codeBlock   = regexp.MustCompile("(?ms)^```(\\S*) ?(\\S*)\n(.*?)^```$")
@@ -54,6 +56,9 @@ func TestTheDocs(t *testing.T) {
 			if bytes.Contains(page, []byte(" testdata/")) { // a copy, which --update may rewrite
 				check(t, os.CopyFS(filepath.Join(dir, "testdata"), os.DirFS(filepath.Join(root, "testdata"))))
 			}
+			if filepath.Base(path) == "openbsd.md" {
+				provideOpenBSD(t, dir)
+			}
 			for _, span := range codeSpan.FindAllSubmatch(page, -1) {
 				checkFlagNames(t, strings.Fields(string(span[1])))
 			}
@@ -61,6 +66,14 @@ func TestTheDocs(t *testing.T) {
 				follow(t, dir, block[1], block[2], block[3])
 			}
 		})
+	}
+}
+
+// provideOpenBSD lets a page's commands for OpenBSD run, if the environment names its files.
+func provideOpenBSD(t *testing.T, dir string) {
+	kernel, disk := os.Getenv("AVIION_OPENBSD_RAMDISK"), os.Getenv("AVIION_OPENBSD_DISK")
+	if kernel != "" && disk != "" {
+		check(t, os.Symlink(kernel, filepath.Join(dir, "bsd.rd")), os.Symlink(disk, filepath.Join(dir, "root.img")))
 	}
 }
 
@@ -124,8 +137,9 @@ func follow(t *testing.T, dir, kind, file, text string) {
 
 func runLine(t *testing.T, dir, line string) (out string, ran bool) {
 	line = ourCommand.ReplaceAllString(strings.TrimSpace(line), "aviion ")
+	_, noOpenBSD := os.Stat(filepath.Join(dir, "bsd.rd"))
 	for pattern, why := range notRun {
-		if regexp.MustCompile(pattern).MatchString(line) {
+		if (pattern != needsOpenBSD || noOpenBSD != nil) && regexp.MustCompile(pattern).MatchString(line) {
 			t.Logf("not run, as %s: %s", why, line)
 			parseOnly(t, line)
 			return "", false
