@@ -2,6 +2,7 @@ package sys
 
 import (
 	"aviion/clock"
+	"aviion/internal/state"
 	"aviion/kernel/internal/pipe"
 	"aviion/kernel/internal/unix"
 	"aviion/kernel/internal/vfs"
@@ -20,6 +21,13 @@ const (
 	FilterSignal
 	FilterTimer
 )
+
+// StateEnum gives the names that snapshots store.
+func (Filter) StateEnum() state.Enum {
+	return state.Values(map[Filter]string{
+		FilterRead: "read", FilterWrite: "write", FilterVnode: "vnode", FilterProcess: "process", FilterSignal: "signal", FilterTimer: "timer",
+	})
+}
 
 // Notes is a set of the things that may happen to a file or a process, with BSD's values.
 type Notes uint32
