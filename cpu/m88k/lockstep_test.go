@@ -340,9 +340,10 @@ func (c *chaos) state() *state.Image {
 func lockStep(t *testing.T, seed uint64, words []byte) {
 	want := newChaos(t, stepping, seed, words)
 	others := []*chaos{newChaos(t, interpreted, seed, words), newChaos(t, translated, seed, words)}
-	if seed%3 == 0 {
+	switch seed % 3 {
+	case 0:
 		others[1].useTranslator(jit.Options{Eager: true, CacheSize: 1 << 20, Baseline: true})
-	} else if seed%3 == 1 { // large enough for a branch that arm64 cannot encode directly
+	case 1: // large enough for a branch that arm64 cannot encode directly
 		others[1].useTranslator(jit.Options{Eager: true})
 	}
 	for end := uint64(30_000); end <= 90_000; end += 30_000 {

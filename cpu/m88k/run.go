@@ -117,8 +117,8 @@ func (c *CPU) stepDecoded(in isa.Instruction) bool {
 	case done:
 	case in.Op >= isa.Ld && in.Op <= isa.Xmem:
 		raised = c.memory(in)
-		if c.jit.Translator != nil {
-			c.data.Offer(&c.fast.Search) // in case the miss came here because it was withdrawn
+		if c.jit.Translator != nil && c.fast.Search.Withdrawn {
+			c.data.Offer(&c.fast.Search)
 		}
 	case in.Op.Branch():
 		c.branch(in)

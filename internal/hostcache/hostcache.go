@@ -185,6 +185,8 @@ type Search struct {
 	// search. AreaFlags are the area pointers' caching flags.
 	Segments  [2]*Page
 	AreaFlags [2]uint32
+	// Withdrawn means that the CMMU has changed, and has cleared Segments.
+	Withdrawn bool
 
 	RAM    unsafe.Pointer
 	Guards unsafe.Pointer // a byte for each frame

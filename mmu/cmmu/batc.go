@@ -71,7 +71,7 @@ func (t *batc) find(a addr.Logical, space addr.Space, translating bool) (slot in
 	case !translating:
 		return 0, 0, false
 	}
-	for slot, entry := range t.entries {
+	for slot, entry := range &t.entries {
 		if entry.maps(a, space) {
 			return slot, entry, true
 		}

@@ -2,6 +2,7 @@ package cmmu
 
 import (
 	"iter"
+	"math/bits"
 
 	"aviion/addr"
 	"aviion/event"
@@ -67,28 +68,28 @@ func (s *set) disabled(way int) bool { return s.status>>(20+way)&1 != 0 }
 // way low.
 func newer(high, low int) uint32 { return 1 << (24 + high*(high-1)/2 + low) }
 
-func (s *set) use(way int) {
-	for other := range Ways {
-		if other < way {
-			s.status |= newer(way, other)
-		} else if other > way {
-			s.status &^= newer(other, way)
+// The LRU bits that a use of each way sets, and those that it clears.
+var setByUse, clearedByUse = useMasks()
+
+func useMasks() (set, cleared [Ways]uint32) {
+	for high := range Ways {
+		for low := range high {
+			set[high] |= newer(high, low)
+			cleared[low] |= newer(high, low)
 		}
 	}
+	return set, cleared
 }
 
+func (s *set) use(way int) { s.status = s.status&^clearedByUse[way] | setByUse[way] }
+
 // age returns how many ways were used after this one.
-func (s *set) age(way int) (age int) {
-	for other := range Ways {
-		if other < way && s.status&newer(way, other) == 0 || other > way && s.status&newer(other, way) != 0 {
-			age++
-		}
-	}
-	return age
+func (s *set) age(way int) int {
+	return bits.OnesCount32(^s.status&setByUse[way] | s.status&clearedByUse[way])
 }
 
 func (s *set) find(a addr.Physical) (way int, ok bool) {
-	for way, tag := range s.tags {
+	for way, tag := range &s.tags {
 		if tag == uint32(a.Page()) && s.state(way) != Invalid && !s.disabled(way) {
 			return way, true
 		}

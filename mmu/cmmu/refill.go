@@ -62,7 +62,7 @@ func (c *CMMU) Offer(s *hostcache.Search) {
 			Searches: &c.stats.Searches, Evictions: &c.stats.Evictions,
 		}
 	}
-	c.offered, s.TableGuard = s, uint32(c.stale.guard)
+	c.offered, s.Withdrawn, s.TableGuard = s, false, uint32(c.stale.guard)
 	for space, area := range &c.areaPointer {
 		s.Segments[space], s.AreaFlags[space] = nil, uint32(area&caching)
 		if c.mayRefill(addr.Space(space)) && !c.batc.mayHit(0, addr.Space(space)) && c.bus.GuardedOnly(area.Address(), c.stale.guard) {
@@ -73,7 +73,7 @@ func (c *CMMU) Offer(s *hostcache.Search) {
 
 func (c *CMMU) withdrawOffer() {
 	if c.offered != nil {
-		c.offered.Segments = [2]*hostcache.Page{}
+		c.offered.Segments, c.offered.Withdrawn = [2]*hostcache.Page{}, true
 	}
 }
 
