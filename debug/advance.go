@@ -24,6 +24,7 @@ func (d *Debugger) advance(ctx context.Context, limit uint64, shouldStop func() 
 	interrupted, timed, timedCount := false, cputime.Now(), d.Count()
 	cancelled := func() bool { return interrupted || ctx.Err() != nil }
 	for {
+		d.yielder.yield()
 		count := d.Count()
 		switch {
 		case d.end.Final():

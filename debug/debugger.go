@@ -75,6 +75,7 @@ type Debugger struct {
 	subject    Report // what the last stop was about
 	selected   selection
 	cpu        processorView
+	yielder    yielder
 
 	// These two are used only on a bare board.
 	symbols     object.Symbols

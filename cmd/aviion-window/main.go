@@ -11,6 +11,7 @@ import (
 	"image"
 	"math"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/hajimehoshi/ebiten/v2"
@@ -25,6 +26,12 @@ const idleDelay = 60 * time.Millisecond
 
 // redrawTime is how long the screen is drawn for after a resize.
 const redrawTime = 200 * time.Millisecond
+
+// inBrowser is set for the web site, which runs this program in a frame.
+const inBrowser = runtime.GOOS == "js"
+
+// pixelsPerTurn is what a browser reports for one notch of the wheel.
+const pixelsPerTurn = 100
 
 func main() {
 	w := &window{events: json.NewEncoder(os.Stdout), changes: make(chan change, 1)}
@@ -100,11 +107,12 @@ func (w *window) Update() error {
 }
 
 func (w *window) reportKeys() {
-	if typed := ebiten.AppendInputChars(nil); len(typed) > 0 {
-		w.send(pane.Event{Kind: pane.Text, Text: string(typed)})
-	}
 	// Windows reports AltGr as Control with Alt.
 	shift, control := ebiten.IsKeyPressed(ebiten.KeyShift), ebiten.IsKeyPressed(ebiten.KeyControl) && !ebiten.IsKeyPressed(ebiten.KeyAlt)
+	// A browser reports the letter of Ctrl-C as text too.
+	if typed := ebiten.AppendInputChars(nil); len(typed) > 0 && (!inBrowser || !control) {
+		w.send(pane.Event{Kind: pane.Text, Text: string(typed)})
+	}
 	for _, key := range inpututil.AppendPressedKeys(nil) {
 		if w.pressedOrRepeats(key) {
 			name := ebiten.KeyName(key) // as the keyboard's layout has it
@@ -138,6 +146,9 @@ func (w *window) reportMouse() {
 	}
 	w.pointer = image.Pt(x, y)
 	_, turn := ebiten.Wheel()
+	if inBrowser {
+		turn /= pixelsPerTurn
+	}
 	var whole float64
 	whole, w.turn = math.Modf(w.turn + turn)
 	if whole != 0 {
@@ -152,7 +163,7 @@ func (w *window) Draw(screen *ebiten.Image) {
 	if w.picture != nil && (w.pending || time.Now().Before(w.redraw)) {
 		screen.DrawImage(w.picture, &ebiten.DrawImageOptions{Blend: ebiten.BlendCopy})
 		w.pending, w.active = false, time.Now()
-	} else if time.Since(w.active) > time.Second {
+	} else if !inBrowser && time.Since(w.active) > time.Second {
 		time.Sleep(idleDelay)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"aviion/internal/adapter"
 	"aviion/internal/launch"
 	"aviion/internal/session"
+	"aviion/internal/signals"
 )
 
 func dapCommand() *cobra.Command {
@@ -24,7 +25,7 @@ func dapCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			ctx, release := session.CatchSignals(syscall.SIGINT)
 			defer release()
-			signal.Ignore(syscall.SIGPIPE) // so that the run's files are written even if the editor has gone
+			signal.Ignore(signals.BrokenPipe) // so that the run's files are written even if the editor has gone
 			return adapter.Serve(ctx, cmd.InOrStdin(), cmd.OutOrStdout(), prepareRun)
 		},
 	}

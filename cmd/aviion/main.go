@@ -58,8 +58,11 @@ func execute(args []string) int {
 
 func rootCommand() *cobra.Command {
 	root := group("aviion", "An exact, fast and explainable emulator of the Motorola 88100 and Data General's AViiON",
-		runCommand(), bootCommand(), debugCommand(), dapCommand(), demoCommand(), ccCommand(), asmCommand(), disasmCommand(), infoCommand(),
-		traceCommand(), testCommand(), manCommand(), versionCommand())
+		runCommand(), bootCommand(), debugCommand(), demoCommand(), ccCommand(), asmCommand(), disasmCommand(), infoCommand(),
+		traceCommand(), versionCommand())
+	if runtime.GOOS != "js" { // these are of no use in a browser, and would make the download larger
+		root.AddCommand(dapCommand(), testCommand(), manCommand())
+	}
 	root.Version, root.SilenceErrors, root.SilenceUsage = versionText(), true, true
 	root.Example = "  aviion demo paging\n  aviion run PROGRAM\n  aviion boot"
 	root.SetUsageFunc(wrapped(root.UsageFunc()))

@@ -120,7 +120,7 @@ func (t *testFlags) run(cmd *cobra.Command, dirs []string) error {
 		return err
 	}
 	// Every signal stops the run in good order, so that no child or scratch directory is left.
-	ctx, release := session.CatchSignals(append(signals.Fatal(), syscall.SIGINT, syscall.SIGPIPE)...)
+	ctx, release := session.CatchSignals(append(signals.Fatal(), syscall.SIGINT, signals.BrokenPipe)...)
 	defer release()
 
 	// Where no bar can be drawn, as in a CI's log, each case gets a line.

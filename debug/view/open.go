@@ -1,3 +1,5 @@
+//go:build !js
+
 package view
 
 import (
@@ -68,13 +70,4 @@ func failureReason(stderr string, exit error) string {
 		line, _, _ = strings.Cut(line[i+len("X11: "):], ": a platform")
 	}
 	return input.Printable(cmp.Or(strings.TrimPrefix(line, "panic: "), exit.Error()))
-}
-
-// Close closes the window, and reports if it had failed.
-func (w *Window) Close() error {
-	w.close()
-	if err := w.wait(); err != nil {
-		return fmt.Errorf("the window failed: %w", err)
-	}
-	return nil
 }

@@ -3,6 +3,7 @@ package view
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"image"
 	"io"
 	"slices"
@@ -53,6 +54,15 @@ func attach(events io.Reader, pictures io.WriteCloser) (*Window, error) {
 	go w.listen(decoder)
 	go w.draw(pictures)
 	return w, nil
+}
+
+// Close closes the window, and reports if it had failed.
+func (w *Window) Close() error {
+	w.close()
+	if err := w.wait(); err != nil {
+		return fmt.Errorf("the window failed: %w", err)
+	}
+	return nil
 }
 
 // UseCommands gives the window a command line. Call it before Show.

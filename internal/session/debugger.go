@@ -112,7 +112,7 @@ func interruptWithCtrlC(config *machine.Config) {
 func (d *Debugger) debug(r *launch.Run, m *machine.Machine, start uint64) error {
 	ctx, release := CatchSignals()
 	defer release()
-	signal.Ignore(syscall.SIGPIPE)
+	signal.Ignore(signals.BrokenPipe)
 	m.Host.ReleaseTerminal()
 	if m.Clock.Instructions() == 0 {
 		r.AwaitClient(ctx, m)

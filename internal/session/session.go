@@ -10,6 +10,7 @@ import (
 
 	"aviion/event"
 	"aviion/internal/launch"
+	"aviion/internal/signals"
 	"aviion/trace"
 )
 
@@ -29,7 +30,7 @@ func Run(r *launch.Run, d Debugger) error {
 	}
 	defer m.Host.ReleaseTerminal() // even in a panic
 	// A closed pipe then ends the run in good order, or is the guest's own SIGPIPE.
-	signal.Ignore(syscall.SIGPIPE)
+	signal.Ignore(signals.BrokenPipe)
 	var status error
 	if !d.On {
 		status = r.Execute(ctx, m)

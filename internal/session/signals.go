@@ -24,7 +24,7 @@ const duplicateWindow = 250 * time.Millisecond
 // since the command may be blocked by the host.
 func CatchSignals(extra ...syscall.Signal) (_ context.Context, release func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
-	orderly := append(extra, syscall.SIGTERM, syscall.SIGHUP)
+	orderly := append(extra, syscall.SIGTERM, signals.Hangup)
 	received := make(chan os.Signal, 4)
 	signals.Notify(received, slices.Concat(orderly, signals.Fatal())...)
 	go func() {

@@ -7,10 +7,15 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
 )
+
+// Hangup and BrokenPipe are SIGHUP and SIGPIPE. They have these numbers on every host,
+// but package syscall lacks their names in a browser.
+const Hangup, BrokenPipe = syscall.Signal(1), syscall.Signal(13)
 
 // Caught is the cause of a context that a signal has cancelled.
 type Caught syscall.Signal
@@ -25,6 +30,9 @@ func Cause(ctx context.Context) syscall.Signal {
 
 // Notify is signal.Notify for those of the signals that are not ignored.
 func Notify(c chan<- os.Signal, list ...syscall.Signal) {
+	if runtime.GOOS == "js" { // a browser has no signals, and signal.Ignored panics there
+		return
+	}
 	for _, s := range list {
 		if ignored(s) {
 			signal.Ignore(s) // the runtime may have installed its own handler
