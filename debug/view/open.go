@@ -26,7 +26,8 @@ func Open() (*Window, error) {
 	}
 	path, err := findProgram()
 	if err != nil {
-		return nil, fmt.Errorf("%s is not beside aviion or on the PATH: build it with make window", pane.Program)
+		return nil, fmt.Errorf("%s is not beside aviion or on the PATH: use the debugger's screenshot command for the same picture, "+
+			"or get aviion's source and run: go install -tags window ./cmd/%[1]s", pane.Program)
 	}
 	var stderr bytes.Buffer
 	cmd := exec.Command(path, pane.Protocol)
