@@ -14,7 +14,7 @@ import (
 // layer returns how far down the list in docs/architecture.md a package is.
 func layer(dir string) int {
 	layers := [][]string{
-		{"cmd", "internal/bench", "internal/testdisk", "internal/mklibc"}, {"internal/session", "internal/adapter"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"},
+		{"cmd", "internal/bench", "internal/testdisk", "internal/mklibc", "internal/web"}, {"internal/session", "internal/adapter"}, {"debug"}, {"internal/demo"}, {"internal/launch"}, {"trace"},
 		{"internal/toolchain"}, {"machine"}, {"kernel"},
 		{"kernel/internal/abi/svr4"}, {"kernel/internal/abi/bcs", "kernel/internal/abi/openbsd", "kernel/internal/abi/unios"},
 		{"kernel/internal/abi/bsd", "kernel/internal/abi/sockets", "kernel/internal/abi/sysvipc"}, {"kernel/internal/abi"}, {"kernel/internal/sys"},
