@@ -1,9 +1,10 @@
 GOLANGCI_LINT = github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 COMMIT = $(shell git describe --always --abbrev=40 --dirty --exclude '*' 2>/dev/null)
 FUZZTIME = 2m
+NPM_INSTALL = npm install --no-save --no-package-lock --no-audit --no-fund --ignore-scripts
 RELEASES = 6a2542b
 
-.PHONY: build window libc dap-client test test-arm64 api lint fetch-linter fuzz bench dist clean
+.PHONY: build window libc dap-client test test-arm64 test-web test-dist api lint fetch-linter fuzz bench web dist clean
 
 # With no cgo the program is static, and starts sooner.
 build:
@@ -19,7 +20,7 @@ libc:
 
 # The tests of aviion dap use VS Code's own client, and skip without it.
 dap-client:
-	npm install --prefix bin/dap-client --no-save --no-package-lock --no-audit --no-fund --ignore-scripts @vscode/debugadapter-testsupport@1.68.0
+	$(NPM_INSTALL) --prefix bin/dap-client @vscode/debugadapter-testsupport@1.68.0
 
 # Go's cache keeps the second pass to the packages that choose an engine.
 test:
@@ -29,6 +30,15 @@ test:
 # The translator's other back end, in lock step with the interpreter. This needs qemu-user.
 test-arm64:
 	GOARCH=arm64 go test -exec qemu-aarch64 ./cpu/m88k
+
+# The site in headless Chromium, which must be on the PATH. The screenshots go to bin/screenshots.
+test-web: web
+	$(NPM_INSTALL) --prefix bin/web-client playwright-core@1.64.1
+	NODE_PATH=bin/web-client/node_modules node --test internal/web/browser_test.cjs
+
+# This host's archive, used as its own README says.
+test-dist:
+	go test -tags dist -count 1 ./internal/dist
 
 # This needs the releases' commits, so a shallow clone will not do.
 api:
@@ -42,8 +52,8 @@ api:
 
 # Optimising the linter takes longer than it saves.
 lint:
-	go vet -tags window ./...
-	go run -gcflags 'github.com/...=-N -l' $(GOLANGCI_LINT) run --build-tags window ./...
+	go vet -tags window,dist ./...
+	go run -gcflags 'github.com/...=-N -l' $(GOLANGCI_LINT) run --build-tags window,dist ./...
 
 fetch-linter:
 	go install -n $(GOLANGCI_LINT) >/dev/null 2>&1
@@ -60,8 +70,12 @@ fuzz:
 bench: build
 	go run ./internal/bench $(BENCH)
 
+web:
+	go run ./internal/web -commit "$(COMMIT)"
+
+# TARGETS chooses the hosts, as in TARGETS="linux/amd64 windows/amd64".
 dist:
-	go run ./internal/dist -commit "$(COMMIT)"
+	go run ./internal/dist -commit "$(COMMIT)" $(if $(TARGETS),-targets "$(TARGETS)")
 
 clean:
 	rm -rf bin dist
