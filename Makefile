@@ -4,7 +4,7 @@ FUZZTIME = 2m
 NPM_INSTALL = npm install --no-save --no-package-lock --no-audit --no-fund --ignore-scripts
 RELEASES = 6a2542b
 
-.PHONY: build window libc dap-client test test-arm64 test-web test-dist api lint fetch-linter fuzz bench web dist clean
+.PHONY: build window libc dap-client test test-interpreter test-arm64 test-web test-dist api lint fetch-linter fuzz bench web dist clean
 
 # With no cgo the program is static, and starts sooner.
 build:
@@ -22,9 +22,11 @@ libc:
 dap-client:
 	$(NPM_INSTALL) --prefix bin/dap-client @vscode/debugadapter-testsupport@1.68.0
 
-# Go's cache keeps the second pass to the packages that choose an engine.
 test:
 	AVIION_ENGINE=jit go test ./...
+
+# After make test, Go's cache keeps this to the packages that choose an engine.
+test-interpreter:
 	AVIION_ENGINE=interpreter go test ./...
 
 # The translator's other back end, in lock step with the interpreter. This needs qemu-user.
