@@ -15,7 +15,10 @@ import (
 
 // Hangup and BrokenPipe are SIGHUP and SIGPIPE. They have these numbers on every host,
 // but package syscall lacks their names in a browser.
-const Hangup, BrokenPipe = syscall.Signal(1), syscall.Signal(13)
+const (
+	Hangup     = syscall.Signal(1)
+	BrokenPipe = syscall.Signal(13)
+)
 
 // Caught is the cause of a context that a signal has cancelled.
 type Caught syscall.Signal
