@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -14,6 +16,8 @@ import (
 
 	"github.com/creack/pty"
 )
+
+var errWrongOutput = errors.New("its output is wrong")
 
 // contender is one way to do a piece of work.
 type contender struct {
@@ -73,7 +77,7 @@ func (w workload) race(runs int, cost func(sample) float64) (medians []float64, 
 				samples[i] = append(samples[i], cost(s))
 				continue
 			}
-			err = fmt.Errorf("%s did not do %s (%v): %q", c.name, w.name, err, output[max(len(output)-200, 0):])
+			err = fmt.Errorf("%s did not do %s (%w): %q", c.name, w.name, cmp.Or(err, errWrongOutput), output[max(len(output)-200, 0):])
 			if c.required {
 				return nil, err
 			}

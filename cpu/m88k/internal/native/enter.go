@@ -11,4 +11,6 @@ package native
 func Enter(start, resume uintptr, server func())
 
 // callServer is for Enter, since assembly cannot call a func value.
+//
+//nolint:unused // the linter does not read assembly
 func callServer(server func()) { server() }
