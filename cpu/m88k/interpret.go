@@ -11,8 +11,8 @@ import (
 
 // interpret runs up to n ops and returns how many it ran. It stops early, with
 // nothing changed, at one that needs step. If that is an access which must go
-// through the CMMU, it returns the instruction too.
-func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
+// through the CMMU, or is always left to step, it returns the instruction too.
+func (c *CPU) interpret(n int) (done int, next isa.Instruction) {
 	left := n
 	for left > 0 && c.fip == c.nip+4 {
 		code, from := c.pageAtPC(), c.PC().Page()
@@ -28,12 +28,12 @@ func (c *CPU) interpret(n int) (done int, access isa.Instruction) {
 			c.decodeBlock(code)
 			continue
 		}
-		if kind >= opLd && kind <= opStH {
-			access = c.instructionAt(c.nip)
+		if kind == opRare || kind >= opLd && kind <= opStH {
+			next = c.instructionAt(c.nip)
 		}
 		break
 	}
-	return n - left, access
+	return n - left, next
 }
 
 // instructionAt reads an instruction from a page that is in the host cache.

@@ -62,11 +62,11 @@ func (c *CPU) advance(n uint64) {
 			}
 			n = min(n, uint64(max(c.jit.untilSample, 1)))
 		}
-		done, access := c.interpret(int(n))
+		done, next := c.interpret(int(n))
 		c.clock.Advance(uint64(done))
 		c.jit.untilSample -= done
-		if access.Row != nil {
-			c.stepDecoded(access)
+		if next.Row != nil {
+			c.stepDecoded(next)
 			c.clock.Advance(1)
 			return
 		}
@@ -123,6 +123,8 @@ func (c *CPU) stepDecoded(in isa.Instruction) bool {
 	case in.Op.Branch():
 		c.branch(in)
 		return true
+	case in.Op >= isa.Tb0 && in.Op <= isa.Tbnd:
+		raised = c.trap(in)
 	default:
 		raised = c.execute(in, lower(in))
 		if raised == none {

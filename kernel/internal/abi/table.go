@@ -6,7 +6,6 @@ package abi
 import (
 	"errors"
 	"fmt"
-	"sync"
 
 	"aviion/cpu/m88k"
 	"aviion/event"
@@ -50,14 +49,22 @@ type Convention interface {
 type Dispatcher struct {
 	convention Convention
 	events     *event.Stream
-	tables     func() []Table // each with its rows at their numbers
-	call       Call           // reused
+	build      func() []Table
+	built      []Table // each with its rows at their numbers
+	call       Call    // reused
 }
 
 // NewDispatcher returns one that reports each call on an event stream. It asks
 // for the tables only when it needs them, since most runs use one ABI.
 func NewDispatcher(convention Convention, events *event.Stream, tables func() []Table) *Dispatcher {
-	return &Dispatcher{convention: convention, events: events, tables: sync.OnceValue(func() []Table { return index(tables()) })}
+	return &Dispatcher{convention: convention, events: events, build: tables}
+}
+
+func (d *Dispatcher) tables() []Table {
+	if d.built == nil {
+		d.built = index(d.build())
+	}
+	return d.built
 }
 
 // index returns tables whose rows stand at their numbers.
